@@ -1,0 +1,3 @@
+from vassproof.cli.main import main
+
+main()

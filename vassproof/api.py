@@ -1,0 +1,100 @@
+"""The public Python API. Import these names from `vassproof`."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import partial
+
+from vassproof.checking.targets import select
+from vassproof.checking.verifier import Verifier
+from vassproof.language.limits import roomy_interpreter
+from vassproof.language.modules import LemmaSource
+from vassproof.language.source import InputError, printable
+from vassproof.reports.verdicts import outcome_lines
+
+__all__ = ["Counterexample", "InputError", "Lemma", "Report", "Result", "lemmas", "verify"]
+
+
+@dataclass(frozen=True)
+class Counterexample:
+    """`end` is None if the fault is not in a run: in arithmetic, or when a run is missing."""
+
+    parameters: Mapping[str, int]
+    start: Mapping[str, int]
+    end: Mapping[str, int] | None
+
+
+@dataclass(frozen=True)
+class Result:
+    """True if `ok`. `str()` gives the text that `vassproof verify` prints for the lemma."""
+
+    name: str
+    verdict: str
+    ok: bool
+    counterexample: Counterexample | None
+    _text: str = field(repr=False)
+
+    def __bool__(self) -> bool:
+        return self.ok
+
+    def __str__(self) -> str:
+        return self._text
+
+
+@dataclass(frozen=True)
+class Lemma:
+    """A `lemma` or a `refute` block that has been read, and is checked on demand."""
+
+    name: str
+    description: str
+    _check: Callable[[], Result] = field(repr=False)
+
+    def verify(self) -> Result:
+        return self._check()
+
+    def __str__(self) -> str:
+        return self.name
+
+
+@dataclass(frozen=True)
+class Report:
+    """True if `ok`."""
+
+    lemmas: tuple[Result, ...]
+
+    @property
+    def ok(self) -> bool:
+        return all(self.lemmas)
+
+    def __bool__(self) -> bool:
+        return self.ok
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.lemmas))
+
+
+def lemmas(*targets: str | os.PathLike[str]) -> list[Lemma]:
+    """Read the targets, which are as on the command line. Raises `InputError`, also if they hold no lemma."""
+    with roomy_interpreter():
+        selection = select(targets)
+    selection.require_lemmas()
+    verifier = Verifier(selection.resolver)
+    return [
+        Lemma(s.syntax.name, s.syntax.description, partial(_result, verifier, s)) for s in selection.lemmas
+    ]
+
+
+def verify(*targets: str | os.PathLike[str]) -> Report:
+    """Check every lemma of the targets."""
+    return Report(tuple(lemma.verify() for lemma in lemmas(*targets)))
+
+
+def _result(verifier: Verifier, source: LemmaSource) -> Result:
+    with roomy_interpreter():
+        outcome = verifier.outcome(source)
+        text = "\n".join(map(printable, outcome_lines(outcome)))
+    found = outcome.refutation
+    counterexample = Counterexample(found.parameters, found.start, found.end) if found else None
+    return Result(outcome.name, outcome.verdict, outcome.ok, counterexample, text)

@@ -1,0 +1,1 @@
+"""From proofs and counterexamples to verdicts."""

@@ -1,0 +1,90 @@
+"""What a TARGET on the command line selects."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from vassproof.language.modules import LemmaSource, Loader, Module
+from vassproof.language.resolver import Resolver
+from vassproof.language.source import InputError, did_you_mean
+
+_PACKAGE = Path(__file__).resolve().parent.parent
+
+
+def library_folder() -> Path:
+    """Inside the package in a wheel, and beside it in a checkout."""
+    shipped = _PACKAGE / "obligations"
+    return shipped if shipped.is_dir() else _PACKAGE.parent / "obligations"
+
+
+def group_name(module: Module) -> str:
+    return re.sub(r"^\d+_", "", module.path.stem)
+
+
+@dataclass(frozen=True)
+class Selection:
+    """`whole` lists those of the `modules` that were selected entire, not for some lemmas."""
+
+    resolver: Resolver
+    modules: list[Module]
+    whole: list[Module]
+    lemmas: list[LemmaSource]
+
+    def require_lemmas(self) -> None:
+        if not self.lemmas:
+            raise InputError("nothing is selected: the target holds no lemma")
+
+
+def select(targets: Sequence[str | os.PathLike[str]]) -> Selection:
+    loader, resolver = Loader(), Resolver()
+    whole: dict[Module, None] = {}
+    lemmas: dict[LemmaSource, None] = {}
+    for target in targets:
+        if isinstance(target, str) and not _is_path(target):
+            modules, some = _from_library(target, loader)
+        else:
+            modules, some = [loader.load(path) for path in _files(Path(target))], []
+        whole |= dict.fromkeys(modules)
+        lemmas |= dict.fromkeys([*some, *(lemma for module in modules for lemma in module.own_lemmas)])
+    modules = list(whole | dict.fromkeys(lemma.module for lemma in lemmas))
+    for module in modules:
+        resolver.check(module)
+    return Selection(resolver, modules, list(whole), list(lemmas))
+
+
+def _is_path(target: str) -> bool:
+    if target in ("all", ""):
+        return False
+    return target.lower().endswith(".vass") or "/" in target or os.sep in target or os.path.exists(target)
+
+
+def _files(path: Path) -> list[Path]:
+    if not os.path.isdir(path):
+        return [path]
+    found = []
+    for folder, subfolders, names in os.walk(path):
+        subfolders[:] = [name for name in subfolders if not name.startswith(".")]
+        found += [Path(folder, name) for name in names if name.lower().endswith(".vass") and name[0] != "."]
+    if not found:
+        raise InputError(f"nothing is selected: there is no .vass file in {path}")
+    return sorted(found)
+
+
+def _from_library(target: str, loader: Loader) -> tuple[list[Module], list[LemmaSource]]:
+    modules = [loader.load(path) for path in _files(library_folder())]
+    if whole := [module for module in modules if target in ("all", group_name(module))]:
+        return whole, []
+    lemmas = [lemma for module in modules for lemma in module.own_lemmas]
+    if some := [lemma for lemma in lemmas if target in _names(lemma)]:
+        return [], some
+    known = ["all", *map(group_name, modules), *(name for lemma in lemmas for name in _names(lemma))]
+    message = f"`{target}` is no file or folder, and no group or lemma of the library"
+    raise InputError(message + did_you_mean(target, known))
+
+
+def _names(lemma: LemmaSource) -> list[str]:
+    return [lemma.syntax.name, *([lemma.result.label] if lemma.result else [])]

@@ -1,0 +1,88 @@
+"""Output: colour and a progress bar on a terminal, plain text in a pipe; and exit statuses."""
+
+from __future__ import annotations
+
+import json
+import os
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+import typer
+
+from vassproof.language.limits import roomy_interpreter
+from vassproof.language.source import InputError, printable
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+NOT_OK, BAD_INPUT, INTERNAL_FAULT, INTERRUPTED = 1, 2, 3, 130
+
+
+@cache
+def _terminal(stderr: bool) -> Console:
+    from rich.console import Console
+
+    return Console(stderr=stderr, highlight=False, soft_wrap=True)
+
+
+def emit(lines: Iterable[str]) -> None:
+    for line in map(printable, lines):
+        if sys.stdout.isatty():
+            from rich.text import Text
+
+            text = Text(line)
+            text.highlight_regex(r"^ok  (?: (?:proved|refuted))?", "green")
+            text.highlight_regex(r"^FAIL(?: [a-z]+)?", "bold red")
+            _terminal(False).print(text)
+        else:
+            print(line, flush=True)
+
+
+def emit_json(document: dict[str, Any]) -> None:
+    print(json.dumps(document, indent=2), flush=True)
+
+
+@contextmanager
+def progress(total: int) -> Iterator[Callable[[str], None]]:
+    """Gives a function to call as each item starts."""
+    if not sys.stderr.isatty():
+        yield lambda name: None
+        return
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
+
+    columns = (BarColumn(), MofNCompleteColumn(), TextColumn("{task.description}", markup=False))
+    console = _terminal(not sys.stdout.isatty())
+    with Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task("", total=total, completed=-1)
+        yield lambda name: bar.update(task, description=name, advance=1)
+
+
+@contextmanager
+def reporting_errors(as_json: bool = False) -> Iterator[None]:
+    """Turns every failure into a message and an exit status."""
+    try:
+        with roomy_interpreter():
+            yield
+    except InputError as error:
+        print(error, file=sys.stderr)
+        if as_json:
+            from vassproof.reports.as_json import error_json
+
+            emit_json(error_json(error))
+        raise typer.Exit(BAD_INPUT) from None
+    except typer.Exit:
+        raise
+    except KeyboardInterrupt:
+        raise typer.Exit(INTERRUPTED) from None
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        raise typer.Exit(NOT_OK) from None
+    except Exception as error:
+        if os.environ.get("VASSPROOF_DEBUG"):
+            raise
+        fault = printable(f"{type(error).__name__}: {error}")
+        print(f"internal fault: {fault}\nSet VASSPROOF_DEBUG=1 to see where.", file=sys.stderr)
+        raise typer.Exit(INTERNAL_FAULT) from None

@@ -1,0 +1,1 @@
+"""The trusted part: loop summaries, proof rules, powers and solver calls."""

@@ -1,0 +1,69 @@
+"""Exact summaries of straight-line code, and of loops around it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+from vassproof.kernel import terms
+from vassproof.kernel.terms import ZERO, Term, conjunction, constant_value, disjunction, equal
+from vassproof.kernel.translate import Env, Translator
+from vassproof.language.programs import Update
+
+State = Mapping[str, Term]
+
+_LONGEST_COPIED_SUM = 12
+
+
+@dataclass(frozen=True)
+class Effect:
+    """What one round does to one counter.
+
+    `lows` are the changes so far just after its decrements: a round from v is possible exactly
+    if v + low is natural for each. `lowered` says that a decrement takes something away.
+    """
+
+    change: Term = ZERO
+    lows: tuple[Term, ...] = ()
+    lowered: Term = terms.FALSE
+
+
+class Summary:
+    def __init__(self, updates: Iterable[Update], translator: Translator, env: Env) -> None:
+        self.effects: dict[str, Effect] = {}
+        self.pops = False
+        for update in updates:
+            amount = translator.meaning(update.amount, env).value
+            so_far = self.effects.get(update.counter, Effect())
+            change, lows, lowered = so_far.change + update.sign * amount, so_far.lows, so_far.lowered
+            if update.sign < 0:
+                self.pops |= update.on_stack
+                lowered = disjunction(lowered, amount > 0)
+                if not any((low <= change) is terms.TRUE for low in lows):
+                    lows = (*[low for low in lows if (change <= low) is not terms.TRUE], change)
+            self.effects[update.counter] = Effect(change, lows, lowered)
+
+    def allows(self, state: State, rounds: Term) -> Term:
+        """Whether that many rounds can run: none, or both the first and the last."""
+        always, unless_none = [rounds >= 0], []
+        for counter, effect in self.effects.items():
+            first = state[counter]
+            last = first + (rounds - 1) * effect.change
+            change = constant_value(effect.change)
+            starts = (first, last) if change is None else (last,) if change < 0 else (first,)
+            for low in effect.lows:
+                # If the round ends at its low point, the condition is also right for no rounds.
+                ends_low = low is effect.change and change is not None
+                (always if ends_low else unless_none).extend(start + low >= 0 for start in starts)
+        return conjunction(*always, disjunction(equal(rounds, 0), conjunction(*unless_none)))
+
+    def after(self, state: State, rounds: Term) -> dict[str, Term]:
+        result = dict(state)
+        for counter, effect in self.effects.items():
+            value = state[counter] + rounds * effect.change
+            result[counter] = terms.shared(value) if len(value.args) > _LONGEST_COPIED_SUM else value
+        return result
+
+    def is_maximal(self, exit_state: State) -> Term:
+        zeros = [conjunction(e.lowered, equal(exit_state[counter], 0)) for counter, e in self.effects.items()]
+        return disjunction(*zeros)

@@ -1,0 +1,140 @@
+"""The rule for recursive functions: nothing is known of one until it is shown to terminate."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+
+from vassproof.kernel import terms
+from vassproof.kernel.models import Symbol
+from vassproof.kernel.obligations import Checker, Obligation, all_valid
+from vassproof.kernel.solver import Solver
+from vassproof.kernel.terms import TRUE, Term, conjunction
+from vassproof.kernel.translate import Env, Partial, Translator
+from vassproof.language import expressions as ex
+
+Measures = Mapping[ex.Function, tuple[ex.Expr, ...]]
+
+
+@dataclass(frozen=True)
+class _Checked:
+    terminates: bool
+    natural: bool
+    obligations: list[Obligation] = field(default_factory=list)
+
+
+class Functions:
+    """Checks each function when it is first asked about. `guess_measures` is not trusted."""
+
+    def __init__(self, guess_measures: Callable[[list[ex.Function]], Iterable[Measures]]) -> None:
+        self._guess_measures = guess_measures
+        self._checked: dict[ex.Function, _Checked] = {}
+        self._callees: dict[ex.Function, list[ex.Function]] = {}
+
+    def callees(self, function: ex.Function) -> list[ex.Function]:
+        if function not in self._callees:
+            self._callees[function] = ex.called_functions(function.body)
+        return self._callees[function]
+
+    def is_recursive(self, function: ex.Function) -> bool:
+        return function in self.callees(function)
+
+    def may_call(self, call: Partial) -> Term:
+        return terms.truth(self._check(call.function).terminates)
+
+    def is_natural(self, function: ex.Function) -> bool:
+        return self._check(function).natural
+
+    def may_unfold(self, symbol: Symbol) -> bool:
+        outer, *passed = symbol.functions
+        return self._check(outer).terminates and all(map(self.is_natural, passed))
+
+    def obligations(self, exprs: Iterable[ex.Expr]) -> list[Obligation]:
+        """Those of every recursive function that the expressions rest on."""
+        used = [function for function in ex.called_functions(*exprs) if self.is_recursive(function)]
+        return list({id(o): o for function in used for o in self._check(function).obligations}.values())
+
+    def _check(self, function: ex.Function) -> _Checked:
+        if function.is_unknown:
+            return _Checked(True, True)
+        if function not in self._checked:
+            group = [other for other in self.callees(function) if function in self.callees(other)]
+            self._checked |= dict.fromkeys(group or [function], self._check_group(group or [function]))
+        return self._checked[function]
+
+    def _check_group(self, group: list[ex.Function]) -> _Checked:
+        solver = Solver()
+        recursive = self.is_recursive(group[0])
+
+        def attempt(
+            title: str, natural: bool, measures: Measures | None, advice: str = ""
+        ) -> list[Obligation]:
+            obligations = []
+            for function in group:
+                theory = _Defining(self, group if recursive else [], natural, measures, function)
+                checker = Checker(solver, Translator(theory))
+                body = checker.translator.body(theory.call)
+                goal = body.is_natural if natural and not function.is_condition else body.defined
+                numbers = {str(number.data): number for number in theory.call.numbers}
+                naturals = conjunction(*[number >= 0 for number in numbers.values()])
+                name = f"`{function.name}` {title}"
+                obligations.append(
+                    checker.check(name, function.place, naturals, goal, (("at", numbers),), advice)
+                )
+            return obligations
+
+        defined = attempt("is defined and natural for all naturals", True, None)
+        natural = all_valid(defined)
+        if not recursive:
+            return _Checked(True, natural)
+        if not natural:
+            defined = attempt("is defined for all naturals", False, None)
+        terminates: list[Obligation] = []
+        for measures in self._guess_measures(group) if all_valid(defined) else ():
+            measured = [expr for function in group for expr in measures[function]]
+            if not set(ex.called_functions(*measured)) & set(group):
+                advice = "If it does, end its definition with `decreases e`, for an e that each call lowers."
+                tried = attempt("terminates", natural, measures, advice)
+                if all_valid(tried):
+                    return _Checked(True, natural, defined + tried)
+                terminates = terminates or tried
+        return _Checked(False, False, defined + terminates)
+
+
+class _Defining:
+    """The theory inside a recursive definition: a call of the group has a value only if it is smaller."""
+
+    def __init__(
+        self,
+        outer: Functions,
+        group: list[ex.Function],
+        natural: bool,
+        measures: Measures | None,
+        at: ex.Function,
+    ) -> None:
+        self._outer, self._group, self._natural, self._measures = outer, group, natural, measures
+        unknowns = [
+            Partial(p, ()) if isinstance(p, ex.Function) else terms.variable(p.name) for p in at.parameters
+        ]
+        self.call = Partial(at, tuple(unknowns))
+
+    def is_recursive(self, function: ex.Function) -> bool:
+        return self._outer.is_recursive(function)
+
+    def may_call(self, call: Partial) -> Term:
+        if call.function not in self._group:
+            return self._outer.may_call(call)
+        if self._measures is None:
+            return TRUE
+        new, old = (self._measure(one, self._measures[one.function]) for one in (call, self.call))
+        return terms.lexicographically_less(new, old)
+
+    def _measure(self, call: Partial, measure: tuple[ex.Expr, ...]) -> list[Term]:
+        env = Env(dict(zip(call.function.parameters, call.arguments, strict=True)))
+        return [Translator(self).meaning(part, env).value for part in measure]
+
+    def is_natural(self, function: ex.Function) -> bool:
+        return self._natural if function in self._group else self._outer.is_natural(function)
+
+    def may_unfold(self, symbol: Symbol) -> bool:
+        return not set(symbol.functions) & set(self._group) and self._outer.may_unfold(symbol)

@@ -1,0 +1,57 @@
+"""One step of a proof, and what came of it."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from vassproof.kernel.solver import Answer, Solver
+from vassproof.kernel.terms import Term, conjunction, negation
+from vassproof.kernel.translate import Translator
+from vassproof.kernel.unfolding import Schema
+from vassproof.language.source import Place
+
+_STATUS = {"unsat": "valid", "sat": "failed", "unknown": "unknown"}
+
+# Named valuations that explain a failure, such as the states before and after a round.
+Watched = tuple[tuple[str, Mapping[str, Term]], ...]
+
+
+@dataclass(frozen=True)
+class Obligation:
+    """`status` is valid, failed or unknown. A side condition that needs no solver has no `answer`."""
+
+    title: str
+    place: Place
+    status: str
+    answer: Answer | None = None
+    seconds: float = 0.0
+    watched: Watched = ()
+    advice: str = ""
+
+
+@dataclass(frozen=True)
+class Checker:
+    solver: Solver
+    translator: Translator
+    schemas: Sequence[Schema] = ()
+
+    def solve(self, formula: Term) -> Answer:
+        return self.solver.solve(formula, self.translator, self.schemas)
+
+    def check(
+        self, title: str, place: Place, hypothesis: Term, goal: Term, watched: Watched = (), advice: str = ""
+    ) -> Obligation:
+        began = time.perf_counter()
+        answer = self.solve(conjunction(hypothesis, negation(goal)))
+        seconds = time.perf_counter() - began
+        return Obligation(title, place, _STATUS[answer.status], answer, seconds, watched, advice)
+
+
+def side_condition(title: str, place: Place, holds: bool, advice: str = "") -> Obligation:
+    return Obligation(title, place, "valid" if holds else "failed", advice=advice)
+
+
+def all_valid(obligations: Sequence[Obligation]) -> bool:
+    return all(obligation.status == "valid" for obligation in obligations)

@@ -1,0 +1,166 @@
+"""Lemmas to obligations. This is the only place where a proof is made."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+
+from vassproof.kernel.cut_points import CutPoints
+from vassproof.kernel.existence import Advisor, some_run
+from vassproof.kernel.functions import Functions
+from vassproof.kernel.graph import Graph
+from vassproof.kernel.knowledge import Fresh, Knowledge, start_env, variables_of
+from vassproof.kernel.obligations import Checker, Obligation, all_valid, side_condition
+from vassproof.kernel.runs import Runs
+from vassproof.kernel.segments import Setting
+from vassproof.kernel.solver import Solver
+from vassproof.kernel.terms import TRUE, Term, conjunction
+from vassproof.kernel.translate import Translator
+from vassproof.language.modules import LemmaSource
+from vassproof.language.programs import Change, Loop, Program, footprint, is_flat, walk
+from vassproof.language.resolver import Resolver
+from vassproof.language.statements import Case, Claim
+
+
+@dataclass(frozen=True)
+class Proof:
+    """`valid` says that the statement is true. It does not say that the statement is not vacuous."""
+
+    obligations: tuple[Obligation, ...]
+    notes: tuple[str, ...]
+    valid: bool
+
+
+class Prover:
+    def __init__(self, resolver: Resolver, advisor: Advisor) -> None:
+        self._resolver, self._advisor = resolver, advisor
+        self.functions = Functions(advisor.function_measures)
+        self._proofs: dict[LemmaSource, Proof] = {}
+
+    def prove(self, source: LemmaSource) -> Proof:
+        if source not in self._proofs:
+            lemma = self._resolver.lemma(source)
+            used = [self.prove(other) for other in lemma.uses]
+            own = self.prove_cases(lemma.cases)
+            self._proofs[source] = replace(own, valid=own.valid and all(proof.valid for proof in used))
+        return self._proofs[source]
+
+    def prove_cases(self, cases: tuple[Case, ...]) -> Proof:
+        """Valid only on the condition that the lemmas which the cases use are."""
+        solver = Solver()
+        claimed = [expr for case in cases for claim in case.statement.claims for expr in claim.expressions]
+        obligations = self.functions.obligations([*claimed, *(e for c in cases for e in c.hints.expressions)])
+        notes: list[str] = []
+        for case in cases:
+            shows = case.statement.shows
+            for stated in shows.footprints if shows else ():
+                outside = [name for name in footprint(stated.program) if name not in stated.allowed]
+                title = _titled(f"`{stated.program.text}` keeps to its footprint", case.title)
+                obligations.append(
+                    side_condition(title, stated.place, not outside, f"It uses {', '.join(outside)}.")
+                )
+            for claim in case.statement.claims:
+                proof = _ClaimProof(case, claim, Translator(self.functions), solver)
+                found = proof.obligations(self._advisor)
+                obligations += [
+                    replace(o, title=_titled(o.title, case.title, claim.name * bool(shows))) for o in found
+                ]
+                notes += proof.notes() if not all_valid(found) else []
+        return Proof(tuple(obligations), tuple(dict.fromkeys(notes)), all_valid(obligations))
+
+
+def _titled(title: str, *scopes: str) -> str:
+    return "".join(f"{scope}: " for scope in scopes if scope) + title
+
+
+class _ClaimProof:
+    def __init__(self, case: Case, claim: Claim, translator: Translator, solver: Solver) -> None:
+        self._case, self._claim, self._translator, self._fresh = case, claim, translator, Fresh()
+        self._variables = variables_of(case, claim)
+        self._env, naturals = start_env(claim, self._variables)
+        self._knowledge = Knowledge(case, self._env, translator, self._fresh)
+        self._checker = Checker(solver, translator, self._knowledge.schemas)
+        self._hypothesis = conjunction(naturals, self._knowledge.facts_at(self._env))
+
+    def obligations(self, advisor: Advisor) -> list[Obligation]:
+        obligations = list(self._at_the_start())
+        if self._claim.program is None:
+            return obligations
+        found = self._runs(self._claim.program, advisor, prefer_lemmas=False)
+        calls = [call for call in walk(self._claim.program) if isinstance(call, Program) and is_flat(call)]
+        if not all_valid(found) and any(
+            self._knowledge.kinds_about(call) & {"some", "one"} for call in calls
+        ):
+            second = self._runs(self._claim.program, advisor, prefer_lemmas=True)
+            found = second if all_valid(second) else found
+        return obligations + found
+
+    def _at_the_start(self) -> Iterator[Obligation]:
+        """Also takes `requires` into the hypothesis, line by line."""
+        claim, env = self._claim, self._env
+        parameters = {p.name: value for p, value in env.parameters.items() if isinstance(value, Term)}
+        check = partial(
+            self._checker.check, watched=(("parameters", parameters), ("at the start", env.start))
+        )
+        for line in claim.requires:
+            meaning = self._translator.meaning(line.expr, env)
+            if meaning.defined is not TRUE:
+                yield check("`requires` is defined", line.place, self._hypothesis, meaning.defined)
+            self._hypothesis = conjunction(self._hypothesis, meaning.holds)
+        for command in walk(claim.program) if claim.program else ():
+            for update in command.updates if isinstance(command, Change) else ():
+                if (natural := self._translator.meaning(update.amount, env).is_natural) is not TRUE:
+                    yield check("the amount is a natural number", command.place, self._hypothesis, natural)
+        hypothesis = self._hypothesis
+        for line in () if claim.program else claim.ensures:
+            holds = self._translator.meaning(line.expr, env).holds
+            yield check("`ensures` holds", line.place, hypothesis, holds)
+            hypothesis = conjunction(hypothesis, holds)
+
+    def _runs(self, program: Program, advisor: Advisor, prefer_lemmas: bool) -> list[Obligation]:
+        claim, hints = self._claim, self._case.hints
+        treat = partial(self._treatment, program, prefer_lemmas)
+        graph = Graph(program, dict.fromkeys(self._variables), claim.ghost_updates, treat)
+        cuts = CutPoints(graph, {*hints.invariant, *hints.doomed, *hints.decreases})
+        setting = Setting(graph, cuts.order, self._env, self._translator, self._knowledge, self._fresh)
+        runs = Runs(claim, hints, setting, cuts, self._checker, self._hypothesis)
+        obligations = list(runs.flat_loop_invariants())
+        if claim.kind in ("some", "one"):
+            obligations += some_run(runs, advisor)
+        if claim.kind != "some":
+            obligations += runs.all_runs()
+        if claim.kind == "one":
+            obligations += [*runs.doom_is_final(), *runs.at_most_one()]
+        return obligations or [side_condition("no way leads to the end", claim.place, True)]
+
+    def _treatment(self, whole: Program, prefer_lemmas: bool, call: Program) -> str:
+        """A call that lemmas speak of is left closed, unless it is flat or the lemma looks inside it."""
+        knowledge = self._knowledge
+        is_whole = knowledge.shapes.of(call) == knowledge.shapes.of(whole)
+        useful = {"every", "no"} if self._claim.kind in ("every", "no") else {"every", "no", "some", "one"}
+        if knowledge.kinds_about(call, with_hypotheses=not is_whole) & useful:
+            sites = {site for table in self._case.hints.tables for site in table}
+            sites |= {update.site for update in self._claim.ghost_updates}
+            looks_inside = any(
+                inner.site in sites
+                or (isinstance(inner, Loop) and {inner.count, inner.maximal} & {*self._variables})
+                for inner in walk(call)
+                if inner is not call
+            )
+            if not looks_inside and (prefer_lemmas or not is_flat(call)):
+                return "call"
+        return "watched" if knowledge.kinds_about(call) & {"every", "no"} else "inlined"
+
+    def notes(self) -> Iterator[str]:
+        """Why a `use` may not have helped."""
+        shapes, program = self._knowledge.shapes, self._claim.program
+        called = {shapes.of(call) for call in (walk(program) if program else ()) if isinstance(call, Program)}
+        for use in self._case.uses:
+            name, about = use.source.syntax.name, [claim.program for claim in use.statement.claims]
+            for given in self._knowledge.unmet_givens(use):
+                yield f"`{name}` needs `{given.place.text}`, which is not known for the arguments at {use.place}."
+            if use.smaller is None and not any(
+                other is None or shapes.of(other) in called for other in about
+            ):
+                yield f"`{name}` is about a program that this run does not call ({use.place})."

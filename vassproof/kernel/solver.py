@@ -1,0 +1,108 @@
+"""Satisfiability with powers and functions: solve, add the facts that the model violates, repeat.
+
+Only true facts are added, so `unsat` is final. `sat` means something only if it is `exact`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from vassproof.kernel import refinement, terms
+from vassproof.kernel.backend import Z3Session, new_context
+from vassproof.kernel.models import Model
+from vassproof.kernel.smtlib import Script
+from vassproof.kernel.terms import Term
+from vassproof.kernel.translate import Translator
+from vassproof.kernel.unfolding import Schema, Unfolding
+
+_MOST_ROUNDS = 200
+_MOST_ROUNDS_OF_POINTS = 40
+_ROUND_OF_NEW_TERMS = 3
+_ROUND_OF_PRODUCTS = 8
+_EFFORT_FOR_PRODUCTS = 0.02
+
+
+@dataclass(frozen=True)
+class Answer:
+    """`status` is sat, unsat or unknown, and is the status of the query `smtlib`."""
+
+    status: str
+    smtlib: str
+    model: Model | None = None
+    exact: bool = False
+
+
+class Solver:
+    """Make one per lemma: its answers then do not depend on what else was solved."""
+
+    def __init__(self, effort: float = 1.0) -> None:
+        self._context, self._effort = new_context(), effort
+        self._answers: dict[tuple[Term, tuple[Schema, ...]], Answer] = {}
+
+    def solve(self, formula: Term, translator: Translator, schemas: Sequence[Schema] = ()) -> Answer:
+        key = (formula, tuple(schemas))
+        if key not in self._answers:
+            self._answers[key] = self._refine(formula, Unfolding(translator, schemas))
+        return self._answers[key]
+
+    def _refine(self, formula: Term, unfolding: Unfolding) -> Answer:
+        query = _Query(formula, self._context, self._effort)
+        query.add(unfolding.first_facts(formula))
+        stalls = 0
+        for rounds_left in reversed(range(_MOST_ROUNDS)):
+            answer = query.check()
+            model = answer.model
+            if model is None:
+                return answer
+            if model.satisfies(formula):
+                return Answer("sat", answer.smtlib, model, exact=True)
+            added = rounds_left > 0 and query.add(refinement.usual_facts(model))
+            while rounds_left > 0 and not added and stalls < _MOST_ROUNDS_OF_POINTS:
+                stalls += 1
+                if stalls == _ROUND_OF_PRODUCTS and (proof := self._with_products(query, model)):
+                    return proof
+                facts = refinement.rarer_facts(model) if stalls < 2 * _ROUND_OF_PRODUCTS else []
+                if stalls > 1 or not facts:
+                    facts += refinement.point_facts(model, query.divides) + unfolding.more_facts(model)
+                if stalls == _ROUND_OF_NEW_TERMS:
+                    facts += refinement.new_terms(model)
+                added = query.add(facts)
+            if not added:
+                break
+        return answer
+
+    def _with_products(self, query: _Query, model: Model) -> Answer | None:
+        """One try with x * k^e as a true product, which the linear facts only approximate."""
+        formula, *facts = query.asserted
+        attempt = _Query(formula, self._context, _EFFORT_FOR_PRODUCTS)
+        attempt.add(facts)
+        if attempt.add(refinement.products(model)) and (answer := attempt.check()).status == "unsat":
+            return answer
+        return None
+
+
+class _Query:
+    def __init__(self, formula: Term, context: object, effort: float) -> None:
+        self._script = Script(quantified=any(term.op == "exists" for term in terms.subterms(formula)))
+        self._session = Z3Session(self._script, context, effort)
+        self.asserted: dict[Term, None] = {}
+        self.divides = any(term.op == "quotient" for term in terms.subterms(formula))
+        self._assert(formula)
+
+    def add(self, facts: Iterable[Term]) -> bool:
+        """Whether any of the facts is new."""
+        new = [fact for fact in dict.fromkeys(facts) if fact is not terms.TRUE and fact not in self.asserted]
+        for fact in new:
+            self._assert(fact)
+        return bool(new)
+
+    def _assert(self, formula: Term) -> None:
+        self.asserted[formula] = None
+        for atom in self._script.add(formula):
+            defined = [terms.definition(atom)] if atom.op in ("shared", "quotient") else []
+            self.add(defined + refinement.first_facts(atom))
+
+    def check(self) -> Answer:
+        status = self._session.check()
+        return Answer(status, self._script.text(status), self._session.model() if status == "sat" else None)

@@ -1,0 +1,1 @@
+"""From text to resolved statements: grammar, syntax tree, names and diagnostics."""

@@ -1,0 +1,163 @@
+"""Resolved expressions: every name is looked up and every def is expanded."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from vassproof.language.source import Place
+
+COMPARISONS = frozenset({"==", "!=", "<", "<=", ">", ">="})
+CONNECTIVES = frozenset({"not", "and", "or", "==>", "<==>"})
+
+
+@dataclass(frozen=True)
+class Const:
+    value: int | bool
+
+
+@dataclass(frozen=True)
+class Param:
+    """A natural number that stays fixed. Anything from `#` on only keeps the name unique."""
+
+    name: str
+
+
+@dataclass(frozen=True)
+class Variable:
+    """Part of the state: a counter, a group's sum, a symbol's count, a ghost or a loop's record."""
+
+    name: str
+
+
+@dataclass(frozen=True)
+class Old:
+    body: Expr
+
+
+@dataclass(frozen=True)
+class Op:
+    operator: str
+    operands: tuple[Expr, ...]
+
+
+@dataclass(frozen=True)
+class Apply:
+    """With one argument too few this is a function of one number, to be passed on."""
+
+    function: Function
+    arguments: tuple[Expr, ...]
+
+
+@dataclass(frozen=True)
+class Named:
+    """An expanded def, which remembers how it was written."""
+
+    text: str = field(compare=False)
+    body: Expr
+
+
+Expr = Const | Param | Variable | Old | Op | Apply | Named
+
+TRUE = Const(True)
+FALSE = Const(False)
+ZERO = Const(0)
+ONE = Const(1)
+
+
+@dataclass(eq=False, repr=False)
+class Function:
+    """An unknown function is a parameter: it stands for any function from naturals to naturals."""
+
+    name: str
+    place: Place
+    is_unknown: bool = True
+    parameters: tuple[Param | Function, ...] = (Param("n"),)
+    is_condition: bool = False
+    body: Expr = ZERO
+    decreases: tuple[Expr, ...] = ()
+
+
+def children(expr: Expr) -> tuple[Expr, ...]:
+    match expr:
+        case Old(body) | Named(_, body):
+            return (body,)
+        case Op(_, operands) | Apply(_, operands):
+            return operands
+    return ()
+
+
+def subexpressions(*roots: Expr) -> Iterator[Expr]:
+    pending = list(reversed(roots))
+    while pending:
+        expr = pending.pop()
+        yield expr
+        pending.extend(reversed(children(expr)))
+
+
+def variables(*roots: Expr) -> list[str]:
+    return list(dict.fromkeys(e.name for e in subexpressions(*roots) if isinstance(e, Variable)))
+
+
+def called_functions(*roots: Expr) -> list[Function]:
+    """The functions that these expressions call or pass, directly or through others."""
+    found: dict[Function, None] = {}
+    pending = list(roots)
+    while pending:
+        for expr in subexpressions(pending.pop()):
+            if isinstance(expr, Apply) and expr.function not in found:
+                found[expr.function] = None
+                pending.append(expr.function.body)
+    return list(found)
+
+
+def is_condition(expr: Expr) -> bool:
+    match expr:
+        case Const(value):
+            return isinstance(value, bool)
+        case Old(body) | Named(_, body) | Op("if", (_, body, _)):
+            return is_condition(body)
+        case Op(operator, _):
+            return operator in COMPARISONS or operator in CONNECTIVES
+        case Apply(function, _):
+            return function.is_condition
+    return False
+
+
+def total(operands: list[Expr]) -> Expr:
+    return operands[0] if len(operands) == 1 else Op("+", tuple(operands)) if operands else ZERO
+
+
+def summands(expr: Expr) -> list[Expr]:
+    match expr:
+        case Named(_, body):
+            return summands(body)
+        case Op("+", operands):
+            return [summand for operand in operands for summand in summands(operand)]
+    return [expr]
+
+
+def is_constant(expr: Expr) -> bool:
+    return not any(
+        isinstance(part, Param | Variable) or (isinstance(part, Apply) and part.function.is_unknown)
+        for part in subexpressions(expr)
+    )
+
+
+def substitute(expr: Expr, values: dict[Param | Function, Expr]) -> Expr:
+    """Nothing in an expression binds a name, so nothing can be captured."""
+    inner = tuple([substitute(child, values) for child in children(expr)])
+    match expr:
+        case Param():
+            return values.get(expr, expr)
+        case Old():
+            return Old(*inner)
+        case Named():
+            return inner[0]
+        case Op(operator, _):
+            return Op(operator, inner)
+        case Apply(function, _):
+            passed = values.get(function, Apply(function, ()))
+            assert isinstance(passed, Apply)
+            return Apply(passed.function, passed.arguments + inner)
+    return expr

@@ -1,0 +1,165 @@
+"""Files with their imports, and the names that each can see."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from vassproof.language import syntax
+from vassproof.language.parser import parse_file
+from vassproof.language.source import InputError, Place, read_source
+
+BUILT_IN = frozenset({"old", "count", "maximal", "min", "max"})
+
+
+@dataclass(eq=False)
+class Family:
+    """The cases `program P[1]`, `program P[2]`, ... and the general `program P[d]`."""
+
+    name: str
+    place: Place
+    bases: dict[int, syntax.FamilyCase] = field(default_factory=dict)
+    general: syntax.FamilyCase | None = None
+
+
+Declaration = syntax.Declared | syntax.Parameterised | Family
+
+
+@dataclass(frozen=True)
+class Entry:
+    declaration: Declaration
+    module: Module
+
+
+@dataclass(frozen=True, eq=False)
+class LemmaSource:
+    syntax: syntax.Lemma
+    module: Module
+    result: syntax.Heading | None
+
+
+@dataclass(eq=False)
+class Module:
+    """Lemmas have names of their own. Indexed counters and families are listed as `c[]`."""
+
+    path: Path
+    imports: list[Module] = field(default_factory=list)
+    names: dict[str, Entry] = field(default_factory=dict)
+    lemmas: dict[str, LemmaSource] = field(default_factory=dict)
+    headings: list[syntax.Heading] = field(default_factory=list)
+
+    @property
+    def own_lemmas(self) -> list[LemmaSource]:
+        return [lemma for lemma in self.lemmas.values() if lemma.module is self]
+
+    def declared(self, sort: str) -> list[str]:
+        """The plain counters, groups or symbols in scope, in the order of their declarations."""
+        return [
+            name
+            for name, entry in self.names.items()
+            if isinstance(entry.declaration, syntax.Declared)
+            and entry.declaration.sort == sort
+            and not name.endswith("[]")
+        ]
+
+
+class Loader:
+    """Reads each file once, however often it is imported."""
+
+    def __init__(self) -> None:
+        self._modules: dict[str, Module] = {}
+        self._open: dict[str, Path] = {}
+
+    def load(self, path: Path, imported_at: Place | None = None) -> Module:
+        identity = os.path.realpath(path)
+        if identity in self._open:
+            cycle = [*list(self._open.values())[list(self._open).index(identity) :], path]
+            raise InputError(f"the imports form a cycle: {' -> '.join(p.name for p in cycle)}", imported_at)
+        if identity not in self._modules:
+            self._open[identity] = path
+            try:
+                self._modules[identity] = self._read(path, imported_at)
+            finally:
+                del self._open[identity]
+        return self._modules[identity]
+
+    def _read(self, path: Path, imported_at: Place | None) -> Module:
+        module = Module(path)
+        result = None
+        declared_here: set[str] = set()
+        for node in parse_file(read_source(path, imported_at)):
+            match node:
+                case syntax.Import():
+                    _merge(module, self.load(path.parent / node.path, node.place), node.place)
+                case syntax.Heading():
+                    module.headings.append(node)
+                    result = node if node.kind == "result" else result
+                case syntax.Lemma():
+                    _add_lemma(module, LemmaSource(node, module, result), node.place)
+                case syntax.FamilyCase():
+                    _add_family_case(module, node)
+                case syntax.Declared() | syntax.Parameterised():
+                    if node.name in declared_here:
+                        raise _clash(node.name, module.names[node.name].declaration.place, node.place)
+                    declared_here.add(node.name)
+                    _add(module, node.name, Entry(node, module), node.place)
+        return module
+
+
+def _merge(module: Module, imported: Module, place: Place) -> None:
+    module.imports.append(imported)
+    for name, entry in imported.names.items():
+        _add(module, name, entry, place)
+    for lemma in imported.lemmas.values():
+        _add_lemma(module, lemma, place)
+
+
+def _add(module: Module, name: str, entry: Entry, place: Place) -> None:
+    new = entry.declaration
+    check_plain_name(name, place)
+    if name in BUILT_IN and isinstance(new, syntax.Definition | syntax.Function):
+        raise InputError(f"`{name}` is built in and cannot be defined again", place)
+    if name.endswith("[]") and isinstance(new, syntax.Declared) and new.sort != "counter":
+        raise InputError("only counters can have an index", place)
+    old = module.names.setdefault(name, entry).declaration
+    same_counter = (
+        isinstance(old, syntax.Declared) and isinstance(new, syntax.Declared) and old.sort == new.sort
+    )
+    if old is not new and not same_counter:
+        raise _clash(name, old.place, place)
+
+
+def _add_lemma(module: Module, lemma: LemmaSource, place: Place) -> None:
+    check_plain_name(lemma.syntax.name, place)
+    old = module.lemmas.setdefault(lemma.syntax.name, lemma)
+    if old is not lemma:
+        raise _clash(lemma.syntax.name, old.syntax.place, place)
+
+
+def _add_family_case(module: Module, case: syntax.FamilyCase) -> None:
+    entry = module.names.setdefault(f"{case.name}[]", Entry(Family(case.name, case.place), module))
+    family = entry.declaration
+    if not isinstance(family, Family) or entry.module is not module:
+        raise _clash(f"{case.name}[]", family.place, case.place)
+    if family.general is not None:
+        raise InputError(f"the general case of `{case.name}` must be its last", case.place)
+    if isinstance(case.level, syntax.Literal) and type(case.level.value) is int:
+        if family.bases and case.level.value != max(family.bases) + 1:
+            raise InputError(f"expected level {max(family.bases) + 1} of `{case.name}`", case.level.place)
+        family.bases[case.level.value] = case
+    elif not isinstance(case.level, syntax.Name):
+        raise InputError("a level is a number, or a name for all higher levels", case.level.place)
+    elif not family.bases:
+        raise InputError(f"`{case.name}` needs a first level, such as `program {case.name}[1]`", case.place)
+    else:
+        family.general = case
+
+
+def check_plain_name(name: str, place: Place) -> None:
+    if "." in name or name == "_":
+        raise InputError(f"`{name}` cannot be used as a name", place)
+
+
+def _clash(name: str, first: Place, second: Place) -> InputError:
+    return InputError(f"`{name}` is already declared at {first}", second)

@@ -1,0 +1,178 @@
+"""Resolved programs: calls are expanded in place, unless the callee is abstract."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+from vassproof.language.expressions import Expr
+from vassproof.language.source import Place
+
+
+@dataclass(frozen=True, eq=False)
+class Command:
+    """`site` numbers this occurrence: a program that is called twice has each command twice."""
+
+    site: int
+    place: Place
+    label: str | None
+
+
+@dataclass(frozen=True)
+class Update:
+    """Adds `sign * amount` to a counter, or pushes or pops one symbol."""
+
+    counter: str
+    sign: int
+    amount: Expr
+    on_stack: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Change(Command):
+    updates: tuple[Update, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class ZeroTest(Command):
+    counter: str
+
+
+@dataclass(frozen=True, eq=False)
+class Loop(Command):
+    body: tuple[Command, ...]
+    entered_by_jump: bool
+
+    @cached_property
+    def flat_body(self) -> tuple[Update, ...] | None:
+        """The updates of one round, if the body holds nothing else."""
+        inner = list(walk(*self.body))
+        if self.entered_by_jump or not all(isinstance(command, Change | Call) for command in inner):
+            return None
+        return tuple(update for command in inner if isinstance(command, Change) for update in command.updates)
+
+    @property
+    def count(self) -> str:
+        """The variable that holds the number of rounds."""
+        return f"count#{self.site}"
+
+    @property
+    def maximal(self) -> str:
+        """The variable that is 1 if this flat loop was iterated maximally, and else 0."""
+        return f"maximal#{self.site}"
+
+
+@dataclass(frozen=True, eq=False)
+class Choice(Command):
+    branches: tuple[tuple[Command, ...], ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Goto(Command):
+    """The targets are distinct labels of the nearest enclosing call."""
+
+    targets: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Call(Command):
+    """A lemma cannot name the labels in a `sealed` call, since it also speaks of other programs."""
+
+    text: str
+    body: tuple[Command, ...]
+    sealed: bool = False
+
+
+@dataclass(eq=False)
+class AbstractProgram:
+    """A program parameter, or a member of a family at a symbolic level."""
+
+    name: str
+    footprint: tuple[str, ...] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class AbstractCall(Command):
+    program: AbstractProgram
+
+    @property
+    def text(self) -> str:
+        return self.program.name
+
+
+Program = Call | AbstractCall
+
+
+def parts(command: Command) -> tuple[Command, ...]:
+    if isinstance(command, Choice):
+        return tuple(inner for branch in command.branches for inner in branch)
+    return command.body if isinstance(command, Loop | Call) else ()
+
+
+def walk(*commands: Command) -> Iterator[Command]:
+    """These commands and all inside them, in the order written."""
+    pending = list(reversed(commands))
+    while pending:
+        command = pending.pop()
+        yield command
+        pending.extend(reversed(parts(command)))
+
+
+def updates_of(program: Command) -> list[Update]:
+    return [update for command in walk(program) if isinstance(command, Change) for update in command.updates]
+
+
+def footprint(program: Command) -> list[str]:
+    """Every counter, group and symbol that the program may change or test."""
+    names: list[str] = []
+    for command in walk(program):
+        if isinstance(command, Change):
+            names += [update.counter for update in command.updates]
+        elif isinstance(command, ZeroTest):
+            names.append(command.counter)
+        elif isinstance(command, AbstractCall):
+            names += command.program.footprint or ()
+    return list(dict.fromkeys(names))
+
+
+def is_flat(program: Command) -> bool:
+    """Whether the program has no abstract call, no `goto` and only flat loops."""
+    return not any(
+        isinstance(command, AbstractCall | Goto) or (isinstance(command, Loop) and command.flat_body is None)
+        for command in walk(program)
+    )
+
+
+class Shapes:
+    """Numbers programs so that two get one number only if they have the same commands."""
+
+    def __init__(self) -> None:
+        self._numbers: dict[Hashable, int] = {}
+        self._known: dict[Command, int] = {}
+
+    def of(self, command: Command) -> int:
+        if command not in self._known:
+            if isinstance(command, Call) and len(command.body) == 1 and isinstance(command.body[0], Program):
+                self._known[command] = self.of(command.body[0])
+            else:
+                key = (type(command), self._content(command))
+                self._known[command] = self._numbers.setdefault(key, len(self._numbers))
+        return self._known[command]
+
+    def _content(self, command: Command) -> Hashable:
+        match command:
+            case Change():
+                return command.updates
+            case ZeroTest():
+                return command.counter
+            case Goto():
+                return command.targets
+            case AbstractCall():
+                return command.program
+            case Choice():
+                return tuple(self._sequence(branch) for branch in command.branches)
+        return self._sequence(parts(command))
+
+    def _sequence(self, commands: tuple[Command, ...]) -> Hashable:
+        return tuple([(command.label, self.of(command)) for command in commands])

@@ -1,0 +1,163 @@
+"""Whole lemmas and whole files, resolved and checked for errors."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+
+from vassproof.language import expressions as ex
+from vassproof.language import syntax
+from vassproof.language.levels import Index, Levels, NeedsLevel, OutOfRange
+from vassproof.language.limits import MAX_LEVEL_CASES
+from vassproof.language.modules import Entry, Family, LemmaSource, Module
+from vassproof.language.programs import AbstractCall, Loop
+from vassproof.language.resolve_proofs import ProofResolver, used_lemma
+from vassproof.language.resolve_statements import StatementResolver
+from vassproof.language.scope import Binding, Scope, Value
+from vassproof.language.source import InputError
+from vassproof.language.statements import Case, Claim, Lemma, Line, Statement, as_case
+
+# Stands in for number parameters while a declaration is checked on its own.
+_SAMPLE_NUMBER = Value("number", ex.Const(3))
+
+
+class Resolver:
+    def __init__(self) -> None:
+        self._functions: dict[syntax.Function, ex.Function] = {}
+        self._lemmas: dict[LemmaSource, Lemma] = {}
+        self._open: list[LemmaSource] = []
+        self._checked: set[Module] = set()
+
+    def statements(self, levels: Levels | None = None) -> StatementResolver:
+        return StatementResolver(self._functions, levels or Levels())
+
+    def check(self, module: Module) -> None:
+        """Report the first error in the file or its imports, be it in something that no lemma uses."""
+        if module in self._checked:
+            return
+        self._checked.add(module)
+        for imported in module.imports:
+            self.check(imported)
+        for entry in module.names.values():
+            if entry.module is module:
+                self._check_declaration(entry)
+        for source in module.own_lemmas:
+            self.lemma(source)
+
+    def _check_declaration(self, entry: Entry) -> None:
+        resolver, declaration = self.statements(), entry.declaration
+        place = declaration.place
+        top = Scope(entry.module, find_loop=lambda label, flat: Loop(0, place, None, (), False))
+        if isinstance(declaration, Family):
+            general = [max(declaration.bases) + 1] if declaration.general else []
+            for level in [*declaration.bases, *general]:
+                resolver.programs.member(entry, Index(False, level), Scope(entry.module), place)
+        elif isinstance(declaration, syntax.Function):
+            resolver.expressions.function(declaration, entry.module)
+        elif isinstance(declaration, syntax.Parameterised):
+            bindings = {
+                name: _SAMPLE_NUMBER if isinstance(binding, Value) and binding.sort == "number" else binding
+                for name, binding in resolver.unknowns(declaration).items()
+            }
+            with suppress(OutOfRange):
+                if isinstance(declaration, syntax.Definition):
+                    resolver.expressions.expression(declaration.body, top.inside(entry, bindings, place))
+                elif isinstance(declaration, syntax.Program):
+                    resolver.programs.body("", declaration.body, top.inside(entry, bindings, place), place)
+                else:
+                    resolver.contract(entry, bindings, top, declaration)
+
+    def lemma(self, source: LemmaSource) -> Lemma:
+        if source not in self._lemmas:
+            self._open.append(source)
+            try:
+                uses = self._uses(source)
+            finally:
+                self._open.pop()
+            self._lemmas[source] = Lemma(source, *self._cases(source), uses)
+        return self._lemmas[source]
+
+    def _uses(self, source: LemmaSource) -> tuple[LemmaSource, ...]:
+        uses = []
+        for line in source.syntax.all(syntax.Use):
+            if used := used_lemma(source, line):
+                if used in self._open:
+                    cycle = " -> ".join(s.syntax.name for s in [*self._open[self._open.index(used) :], used])
+                    raise InputError(f"the uses form a cycle: {cycle}", line.place)
+                uses.append(self.lemma(used).source)
+        return tuple(dict.fromkeys(uses))
+
+    def _cases(self, source: LemmaSource) -> tuple[tuple[Case, ...], str | None]:
+        levels = Levels()
+        inductive = [name.name for line in source.syntax.all(syntax.Induction) for name in line.parameters]
+        while True:
+            try:
+                general = self._case(source, levels, {})
+                break
+            except NeedsLevel as need:
+                if need.parameter.name not in [parameter.name for parameter in source.syntax.parameters]:
+                    raise InputError("an index must come from a parameter of the lemma", need.place) from None
+                if need.least > MAX_LEVEL_CASES:
+                    message = f"this index needs more than {MAX_LEVEL_CASES} low levels to be proved apart"
+                    raise InputError(message, need.place) from None
+                levels = Levels(need.parameter, need.least, unfold=need.parameter.name in inductive)
+        if levels.parameter is None:
+            return (general,), None
+        name = levels.parameter.name
+        return (*(self._low_case(source, name, level) for level in range(levels.least)), general), name
+
+    def _case(self, source: LemmaSource, levels: Levels, fixed: dict[str, int]) -> Case:
+        resolver, lemma = self.statements(levels), source.syntax
+        unknowns = resolver.unknowns(lemma)
+        title = ", ".join(f"{name} = {value}" for name, value in fixed.items())
+        assumed: tuple[Line, ...] = ()
+        if levels.parameter is not None:
+            title = f"{levels.parameter.name} >= {levels.least}"
+            assumed = (Line(ex.Op(">=", (levels.parameter, ex.Const(levels.least))), lemma.place),)
+        statement, scope = resolver.statement(
+            lemma, Scope(source.module, unknowns | constants(fixed)), assumed
+        )
+        _set_footprints(lemma, unknowns, statement)
+        proof = ProofResolver(resolver, source, statement, scope, has_level=bool(title))
+        return Case(title, statement, proof.hints(), proof.uses())
+
+    def _low_case(self, source: LemmaSource, name: str, level: int) -> Case:
+        with suppress(OutOfRange):
+            return self._case(source, Levels(), {name: level})
+        # The statement means nothing at this level, so `requires` has to rule the level out.
+        resolver, lemma = self.statements(), source.syntax
+        bindings = resolver.unknowns(lemma) | constants({name: level})
+        requires = []
+        for line in lemma.all(syntax.Condition):
+            node = line.expression
+            is_conjunction = isinstance(node, syntax.Operation) and node.operator == "and"
+            for part in node.operands if isinstance(node, syntax.Operation) and is_conjunction else (node,):
+                with suppress(OutOfRange):
+                    if line.kind == "requires":
+                        expr = resolver.expressions.condition(part, Scope(source.module, bindings))
+                        requires.append(Line(expr, line.place))
+        values = [binding.expr for binding in bindings.values() if isinstance(binding, Value)]
+        parameters = tuple(value for value in values if isinstance(value, ex.Param))
+        claim = Claim(lemma.name, lemma.place, parameters, tuple(requires), (Line(ex.FALSE, lemma.place),))
+        return as_case(claim, f"{name} = {level}, which `requires` must rule out")
+
+
+def constants(values: dict[str, int]) -> dict[str, Binding]:
+    return {name: Value("number", ex.Const(value)) for name, value in values.items()}
+
+
+def _set_footprints(lemma: syntax.Lemma, unknowns: dict[str, Binding], statement: Statement) -> None:
+    stated = [footprint for given in statement.givens for footprint in given.footprints]
+    for parameter in lemma.parameters:
+        unknown = unknowns[parameter.name]
+        if isinstance(unknown, AbstractCall):
+            for footprint in stated:
+                if (
+                    isinstance(footprint.program, AbstractCall)
+                    and footprint.program.program is unknown.program
+                ):
+                    unknown.program.footprint = tuple(dict.fromkeys(footprint.allowed))
+            if unknown.program.footprint is None:
+                message = (
+                    f"nothing is known of `{parameter.name}`: it needs a `given` contract with a `footprint`"
+                )
+                raise InputError(message, parameter.place)

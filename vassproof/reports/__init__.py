@@ -1,0 +1,1 @@
+"""Views of verdicts, programs and runs."""

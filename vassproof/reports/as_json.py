@@ -1,0 +1,109 @@
+"""The JSON that `--json` prints. Fields may be added, but never changed or removed."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from vassproof.checking.outcomes import Outcome, Refutation
+from vassproof.checking.running import Ends
+from vassproof.checking.targets import Selection
+from vassproof.language.printer import command_text
+from vassproof.language.source import InputError, Place
+from vassproof.reports.layout import file_name
+
+SCHEMA = 1
+
+Json = dict[str, Any]
+
+
+def verify_json(selection: Selection, outcomes: Sequence[Outcome]) -> Json:
+    unchecked = [
+        heading for module in selection.whole for heading in module.headings if heading.kind != "result"
+    ]
+    return {
+        "schema": SCHEMA,
+        "ok": all(outcome.ok for outcome in outcomes),
+        "lemmas": [_lemma(outcome) for outcome in outcomes],
+        "unchecked": [{"kind": h.kind, "label": h.label, "text": h.text} for h in unchecked],
+    }
+
+
+def _lemma(outcome: Outcome) -> Json:
+    lemma, result = outcome.source.syntax, outcome.source.result
+    return {
+        "name": lemma.name,
+        "verdict": outcome.verdict,
+        "ok": outcome.ok,
+        "kind": lemma.kind,
+        "description": lemma.description,
+        "result": result.label if result else None,
+        **_place(lemma.place),
+        "reason": outcome.reason,
+        "seconds": round(outcome.seconds, 3),
+        "obligations": [
+            {"title": o.title, "status": o.status, **_place(o.place)} for o in outcome.obligations
+        ],
+        "counterexample": _counterexample(outcome.refutation) if outcome.refutation else None,
+    }
+
+
+def _counterexample(refutation: Refutation) -> Json:
+    found = refutation.counterexample
+    runs = [
+        {
+            "stack": list(run.stack),
+            "steps": [
+                {
+                    **_place(step.command.place),
+                    "command": command_text(step.command),
+                    "decision": step.decision,
+                    "counters": refutation.counters(step.values),
+                }
+                for step in run.steps
+            ],
+            "end": refutation.counters(run.end),
+        }
+        for run in found.runs
+    ]
+    return {
+        "parameters": refutation.parameters,
+        "start": refutation.start,
+        "end": refutation.end,
+        "kind": found.kind,
+        "instance": refutation.concrete.others,
+        "failing": {**_place(found.failing.place), "text": found.failing.place.text}
+        if found.failing
+        else None,
+        "runs": runs,
+    }
+
+
+def run_json(result: Ends) -> Json:
+    ends = [
+        {
+            "counters": {
+                name: value for name, value in end.state.values.items() if name not in result.symbols
+            },
+            "runs": end.runs,
+            **({"endless": True} if end.endless else {}),
+            **({"stack": end.state.stack} if result.symbols else {}),
+        }
+        for end in result.ends
+    ]
+    return {
+        "schema": SCHEMA,
+        "exhaustive": result.exhaustive,
+        "ends": ends,
+        "budget": result.budget,
+        "configurations": result.configurations,
+    }
+
+
+def error_json(error: InputError) -> Json:
+    place = {**_place(error.place), "column": error.place.column} if error.place else {}
+    return {"schema": SCHEMA, "ok": False, "lemmas": [], "error": {"message": error.message, **place}}
+
+
+def _place(place: Place) -> Json:
+    return {"file": file_name(place.source.name), "line": place.line}

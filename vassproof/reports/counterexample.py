@@ -1,0 +1,118 @@
+"""A counterexample as text: the runs as tables, and the line that fails with its values."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from contextlib import suppress
+
+from vassproof.checking.outcomes import Refutation
+from vassproof.language import expressions as ex
+from vassproof.language.printer import command_text, expression_text, plain
+from vassproof.language.programs import Choice, Goto, Loop
+from vassproof.language.source import counted
+from vassproof.reports.layout import indented, number, table, valuation, where
+from vassproof.semantics.evaluate import NoValue, Valuation, evaluate
+from vassproof.semantics.evidence import Run, Start
+from vassproof.semantics.replay import Step
+
+_LONGEST_COMMAND = 60
+_ROWS_AT_EACH_END = 30
+
+
+def counterexample_lines(refutation: Refutation) -> list[str]:
+    found = refutation.counterexample
+    start, claim = found.start, found.start.claim
+    chosen = [f"{name} = {text}" for name, text in refutation.concrete.others.items()]
+    chosen += [valuation(refutation.parameters)] if refutation.parameters else []
+    if not found.runs and start.values:
+        chosen.append(valuation({name: value for name, value in start.values.items() if name == plain(name)}))
+    clause = f" to `{claim.name}`" if refutation.concrete.statement.shows else ""
+    lines = [f"Counterexample{clause}{' with ' + ', '.join(filter(None, chosen)) if any(chosen) else ''}:"]
+    if found.kind == "two runs":
+        lines.append("Two different runs meet `ensures`.")
+    elif found.kind == "all miss" and found.ends:
+        lines.append(
+            f"No run meets `ensures`. All runs were followed, to {counted(found.ends, 'end')}. One of them:"
+        )
+    elif found.kind == "all miss":
+        lines.append("There is no complete run from this start: all attempts were followed.")
+    elif found.kind == "proved miss":
+        lines.append(
+            "The runs from this start are too many to list. It was proved that none meets `ensures`."
+        )
+    for position, run in enumerate(found.runs):
+        lines += [""] * position + indented(_run_lines(start, run))
+    if found.kind == "meets":
+        lines.append(
+            "This run is complete, and it meets `ensures`." if claim.ensures else "This run is complete."
+        )
+    if found.failing is not None:
+        lines.append(f"{where(found.failing.place)}: fails: {found.failing.place.text}")
+        end = found.runs[0].end if found.runs else start.values
+        lines += indented(_sides(found.failing.expr, start.valuation(end), False))
+    return lines
+
+
+def _run_lines(start: Start, run: Run) -> list[str]:
+    shown = [name for name in start.values if not name.startswith(("count#", "maximal#"))]
+
+    def row(line: str, command: str, decided: str, values: dict[str, int]) -> list[str]:
+        cut = command if len(command) <= _LONGEST_COMMAND else command[: _LONGEST_COMMAND - 3] + "..."
+        return [line, cut, decided, *(number(values[name]) for name in shown)]
+
+    rows = [["line", "command", "rounds", *map(plain, shown)], row("", "start", "", start.values)]
+    rounds: dict[int, int] = {}
+    for step in run.steps:
+        place = step.command.place
+        file = "" if place.source is start.claim.place.source else f"{os.path.basename(place.source.name)}:"
+        rows.append(
+            row(f"{file}{place.line}", command_text(step.command), _decided(step, rounds), step.values)
+        )
+    if len(rows) > 2 * _ROWS_AT_EACH_END + 1:
+        gap = ["", f"... {len(rows) - 2 * _ROWS_AT_EACH_END} more steps", "", *[""] * len(shown)]
+        rows[_ROWS_AT_EACH_END:-_ROWS_AT_EACH_END] = [gap]
+    stack = [f"stack at the start, bottom first: {' '.join(run.stack)}"] if run.stack else []
+    return stack + table(rows, left_aligned=[1])
+
+
+def _decided(step: Step, rounds: dict[int, int]) -> str:
+    command, decision = step.command, step.decision
+    if decision is None:
+        return ""
+    if isinstance(command, Choice):
+        return f"branch {decision + 1}"
+    if isinstance(command, Goto):
+        return f"to {command.targets[decision]}"
+    if isinstance(command, Loop) and command.flat_body is not None:
+        return number(decision)
+    if not decision:
+        return f"done after {rounds.pop(command.site, 0)}"
+    rounds[command.site] = rounds.get(command.site, 0) + 1
+    return f"round {rounds[command.site]}"
+
+
+def _sides(expr: ex.Expr, at: Valuation, value: bool) -> Iterator[str]:
+    """The comparisons that make `expr` have this truth value, each with the values of its sides."""
+    match expr:
+        case ex.Named(text, body) if not text.startswith("maximal("):
+            yield from _sides(body, at, value)
+        case ex.Op("not", (operand,)):
+            yield from _sides(operand, at, not value)
+        case ex.Op("and" | "or" as connective, operands):
+            deciding = (operand for operand in operands if evaluate(operand, at) == value)
+            for operand in [next(deciding)] if value == (connective == "or") else operands:
+                yield from _sides(operand, at, value)
+        case ex.Op("==>", (premise, conclusion)):
+            yield from _sides(conclusion, at, value) if evaluate(premise, at) else _sides(premise, at, False)
+        case ex.Op("if", (test, then, otherwise)):
+            yield from _sides(then if evaluate(test, at) else otherwise, at, value)
+        case ex.Op(_, operands) if ex.is_condition(operands[0]):
+            for operand in operands:
+                yield from _sides(operand, at, bool(evaluate(operand, at)))
+        case ex.Op(_, operands):
+            with suppress(NoValue):
+                left, right = (number(evaluate(operand, at)) for operand in operands)
+                yield f"{expression_text(expr)} is {number(value)}: the left side is {left}, the right side is {right}"
+        case _:
+            yield f"{expression_text(expr)} is {number(value)}"

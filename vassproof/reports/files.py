@@ -1,0 +1,42 @@
+"""Writing output files, so that each is there whole or not at all."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from vassproof.checking.outcomes import Outcome
+from vassproof.language.source import InputError, printable
+
+
+def write_atomically(path: Path, text: str) -> None:
+    temporary = path.with_name(f".{path.name}.{os.getpid()}.tmp")
+    try:
+        try:
+            temporary.write_text(text, encoding="utf-8")
+            os.replace(temporary, path)
+        finally:
+            temporary.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from None
+
+
+def make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make the folder {folder}: {error.strerror}") from None
+
+
+def dump_queries(folder: Path, outcomes: Sequence[Outcome]) -> None:
+    """One file for each obligation that went to the solver, and for each counterexample that it proposed."""
+    for position, outcome in enumerate(outcomes, 1):
+        queries = [(obligation.title, obligation.answer) for obligation in outcome.obligations]
+        queries += [("a counterexample exists", outcome.refutation.query)] if outcome.refutation else []
+        stem = f"{position:03}-{re.sub(r'[^A-Za-z0-9_]', '_', outcome.name)[:80]}"
+        for index, (title, answer) in enumerate(queries, 1):
+            if answer is not None:
+                comment = printable(f"; {outcome.name}: {title}").encode("ascii", "backslashreplace").decode()
+                write_atomically(folder / f"{stem}-{index:02}.smt2", f"{comment}\n{answer.smtlib}")

@@ -1,0 +1,51 @@
+"""Tables and numbers for the terminal."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+
+from vassproof.checking.targets import library_folder
+from vassproof.language.printer import plain
+from vassproof.language.source import Place
+
+_LONGEST_NUMBER = 40
+
+
+def number(value: int) -> str:
+    digits = str(value).lower()
+    if len(digits) <= _LONGEST_NUMBER:
+        return digits
+    return f"{digits[:8]}...{digits[-8:]} ({len(digits.lstrip('-'))} digits)"
+
+
+def valuation(values: Mapping[str, int]) -> str:
+    return ", ".join(f"{plain(name)} = {number(value)}" for name, value in values.items())
+
+
+def table(rows: Sequence[Sequence[str]], left_aligned: Iterable[int] = ()) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    left = set(left_aligned)
+    return [
+        "  ".join(
+            cell.ljust(widths[at]) if at in left else cell.rjust(widths[at]) for at, cell in enumerate(row)
+        ).rstrip()
+        for row in rows
+    ]
+
+
+def indented(lines: Iterable[str], depth: int = 2) -> list[str]:
+    return [" " * depth + line if line else "" for line in lines]
+
+
+def file_name(name: str) -> str:
+    """A file of the library is named without the folder where the package happens to be."""
+    return (
+        name.removeprefix(f"{library_folder().parent}{os.sep}")
+        if name.startswith(str(library_folder()))
+        else name
+    )
+
+
+def where(place: Place) -> str:
+    return file_name(str(place))

@@ -1,0 +1,125 @@
+"""Verdicts as text."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+
+from vassproof.checking.outcomes import Outcome
+from vassproof.checking.targets import Selection
+from vassproof.kernel.obligations import Obligation
+from vassproof.language import syntax
+from vassproof.language.printer import plain
+from vassproof.language.source import counted
+from vassproof.reports.counterexample import counterexample_lines
+from vassproof.reports.layout import file_name, indented, table, valuation, where
+from vassproof.semantics.evaluate import NoValue
+
+_MOST_FAILURES_SHOWN = 5
+
+
+def heading_lines(outcome: Outcome, previous: Outcome | None) -> list[str]:
+    """The file and the result that a lemma belongs to, where they differ from the one before."""
+    source = outcome.source
+    new_file = previous is None or previous.source.module is not source.module
+    lines = [*([""] if previous else []), file_name(str(source.module.path))] if new_file else []
+    if source.result and (previous is None or previous.source.result is not source.result):
+        lines.append(f"{source.result.label}: {source.result.text}")
+    return lines
+
+
+def outcome_lines(outcome: Outcome, name_width: int = 0, brief: bool = False) -> list[str]:
+    """With `brief`, a `refute` block that is ok does not show its counterexample."""
+    lemma = outcome.source.syntax
+    mark = "ok  " if outcome.ok else "FAIL"
+    lines = [f"{mark} {outcome.verdict:8} {lemma.name:{name_width}}  {lemma.description}".rstrip()]
+    details = [outcome.reason] if outcome.reason else []
+    if outcome.verdict == "proved" and not outcome.ok:
+        details.append("This `refute` block states something true.")
+    if outcome.refutation is not None:
+        details += [] if brief and outcome.ok else counterexample_lines(outcome.refutation)
+    else:
+        failures = [obligation for obligation in outcome.obligations if obligation.status != "valid"]
+        for obligation in failures[:_MOST_FAILURES_SHOWN]:
+            details += failure_lines(obligation)
+        if len(failures) > _MOST_FAILURES_SHOWN:
+            details.append(
+                f"... and {len(failures) - _MOST_FAILURES_SHOWN} more; `vassproof show` lists all."
+            )
+        details += outcome.notes
+    return lines + indented(details, 5)
+
+
+def failure_lines(obligation: Obligation) -> list[str]:
+    problem = "cannot show" if obligation.status == "failed" else "ran out of resources to show"
+    details = [obligation.place.excerpt().partition("\n")[0].strip()]
+    answer = obligation.answer
+    if answer is not None and answer.model is not None and answer.exact:
+        with suppress(NoValue):
+            states = [
+                (
+                    name,
+                    valuation(
+                        {_variable(n): answer.model.value(v) for n, v in values.items() if _is_shown(n, name)}
+                    ),
+                )
+                for name, values in obligation.watched
+            ]
+            if rows := [(f"{name}:", text) for name, text in states if text]:
+                details += ["The step fails for these values, which need not come from a run:"]
+                details += indented(table(rows, left_aligned=[0, 1]))
+    elif answer is not None and answer.status == "sat":
+        details.append(
+            "It does not follow from the facts tried about powers and functions. Try `induction` or `use`."
+        )
+    details += [obligation.advice] if obligation.advice else []
+    return [f"{where(obligation.place)}: {problem} that {obligation.title}", *indented(details)]
+
+
+def _is_shown(variable: str, moment: str) -> bool:
+    return not variable.startswith(("saved#", "maximal#")) and (
+        moment != "at the start" or "#" not in variable
+    )
+
+
+def _variable(name: str) -> str:
+    return plain(name)
+
+
+def summary_lines(selection: Selection, outcomes: Sequence[Outcome]) -> Iterator[str]:
+    failed = Counter(outcome.verdict for outcome in outcomes if not outcome.ok)
+    proved, refuted = (
+        sum(o.ok and o.verdict == verdict for o in outcomes) for verdict in ("proved", "refuted")
+    )
+    yield ""
+    yield from _result_lines(selection, outcomes)
+    parts = [f"{counted(proved, 'lemma')} proved"]
+    parts += [f"{counted(refuted, 'claim')} refuted as expected"] if refuted else []
+    if failed:
+        kinds = ", ".join(f"{times} {verdict}" for verdict, times in sorted(failed.items()))
+        yield f"FAIL {failed.total()} of {len(outcomes)} not ok ({kinds}); {', '.join(parts)}."
+    else:
+        yield f"ok   {', '.join(parts)}."
+
+
+def _result_lines(selection: Selection, outcomes: Sequence[Outcome]) -> Iterator[str]:
+    """A result counts as proved only if all of its lemmas were selected and are ok."""
+    by_result: dict[syntax.Heading, list[Outcome]] = {}
+    for outcome in outcomes:
+        if outcome.source.result is not None:
+            by_result.setdefault(outcome.source.result, []).append(outcome)
+    sorted_out: dict[str, list[str]] = {"Not established": [], "Proved for all values": [], "Refuted": []}
+    for result, found in by_result.items():
+        if not all(outcome.ok for outcome in found):
+            sorted_out["Not established"].append(result.label)
+        elif len(found) == sum(lemma.result is result for lemma in found[0].source.module.own_lemmas):
+            refuted = any(outcome.verdict == "refuted" for outcome in found)
+            sorted_out["Refuted" if refuted else "Proved for all values"].append(result.label)
+    for title, labels in sorted_out.items():
+        if labels:
+            yield f"{title}: {', '.join(dict.fromkeys(labels))}."
+    for heading in (heading for module in selection.whole for heading in module.headings):
+        if heading.kind != "result":
+            status = "Cited, not proved" if heading.kind == "cited" else "Argued on paper, not checked"
+            yield f"{status} ({heading.label}): {heading.text}"

@@ -1,0 +1,1 @@
+"""Untrusted helpers. The kernel or the interpreter checks whatever they suggest."""

@@ -1,0 +1,113 @@
+"""Conserved sums and closed forms of loops, with SymPy. These are shown to users and never used in a proof."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import sympy
+
+from vassproof.kernel import terms
+from vassproof.kernel.flat_loops import Summary
+from vassproof.kernel.terms import Term
+from vassproof.kernel.translate import Env, Translator
+from vassproof.language import expressions as ex
+from vassproof.language import programs
+from vassproof.language.printer import plain
+from vassproof.language.programs import AbstractCall, Change, Command, Loop, Program, Update
+
+
+@dataclass(frozen=True)
+class LoopForm:
+    """After k rounds each counter has changed by its `changes`. `needs` hold before a first round."""
+
+    rounds: Any
+    changes: dict[str, Any]
+    needs: dict[str, Any]
+    most_rounds: Any | None
+
+
+class ClosedForms:
+    def __init__(self, program: Program, translator: Translator) -> None:
+        self._program, self._translator = program, translator
+        amounts = [update.amount for update in programs.updates_of(program)]
+        found = [part for part in ex.subexpressions(*amounts) if isinstance(part, ex.Param)]
+        self._env = Env({parameter: terms.variable(parameter.name) for parameter in found})
+        taken = {*programs.footprint(program), *(parameter.name for parameter in found)}
+        self._rounds = _symbol(
+            next(name for size in range(len(taken) + 1) if (name := "k" + "'" * size) not in taken)
+        )
+
+    def loop(self, loop: Loop) -> LoopForm:
+        effects = Summary(loop.flat_body or (), self._translator, self._env).effects
+        changes = {name: _to_sympy(effect.change) for name, effect in effects.items()}
+        needs = {
+            name: sympy.Max(0, *[-_to_sympy(low) for low in effect.lows]) for name, effect in effects.items()
+        }
+        bounds = [
+            sympy.floor((_symbol(name) - needs[name] - change) / -change)
+            for name, change in changes.items()
+            if change != 0 and not change.is_nonnegative and needs[name] != 0
+        ]
+        return LoopForm(
+            self._rounds,
+            {name: self._rounds * change for name, change in changes.items() if change != 0},
+            {name: need for name, need in needs.items() if need != 0},
+            sympy.Min(*bounds) if bounds else None,
+        )
+
+    def conserved_sums(self) -> list[Any]:
+        """A basis of the weighted sums that no loop and no stretch of updates changes."""
+        counters = programs.footprint(self._program)
+        rows = [[0] * len(counters)]
+        for stretch in _stretches((self._program,)):
+            effects = Summary(stretch, self._translator, self._env).effects
+            rows.append([_to_sympy(effects[name].change) if name in effects else 0 for name in counters])
+        sums = []
+        for vector in sympy.Matrix(rows).nullspace() if counters else ():
+            whole = vector * sympy.lcm([sympy.denom(weight) for weight in vector])
+            sums.append(sum(weight * _symbol(name) for weight, name in zip(whole, counters, strict=True)))
+        return sums
+
+
+def as_text(formula: Any) -> str:
+    return str(formula).replace("**", "^").replace("Min(", "min(").replace("Max(", "max(")
+
+
+def _stretches(block: tuple[Command, ...]) -> Iterator[list[Update]]:
+    """Updates that always happen together. An unknown program may change any counter that it has."""
+    stretch: list[Update] = []
+    for command in block:
+        if command.label is not None or not isinstance(command, Change):
+            yield stretch
+            stretch = []
+        if isinstance(command, Change):
+            stretch += command.updates
+        elif isinstance(command, AbstractCall):
+            yield from ([Update(name, 1, ex.ONE)] for name in programs.footprint(command))
+        elif isinstance(command, Loop) and command.flat_body is not None:
+            yield list(command.flat_body)
+        else:
+            for inner in (
+                command.branches if isinstance(command, programs.Choice) else [programs.parts(command)]
+            ):
+                yield from _stretches(inner)
+    yield stretch
+
+
+def _symbol(name: str) -> Any:
+    return sympy.Symbol(plain(name), integer=True, nonnegative=True)
+
+
+def _to_sympy(term: Term) -> Any:
+    if term.op == "variable":
+        return _symbol(term.data)
+    if term.op == "sum":
+        summands, constant = terms.linear_form(term)
+        return sympy.Integer(constant) + sum(weight * _to_sympy(atom) for weight, atom in summands)
+    if term.op == "scale":
+        return _to_sympy(term.args[0]) * sympy.Integer(term.data) ** _to_sympy(term.args[1])
+    if term.op in ("product", "shared"):
+        return sympy.Mul(*map(_to_sympy, term.args))
+    return sympy.Symbol(f"amount{abs(term.rank) % 1000}", integer=True, nonnegative=True)

@@ -1,0 +1,217 @@
+"""Look for a start and runs that refute a claim, or that show it not to be vacuous.
+
+The solver proposes numbers. Only `semantics.evidence` can accept them.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from typing import TypeVar
+
+from vassproof.kernel import terms
+from vassproof.kernel.flat_loops import State
+from vassproof.kernel.graph import Graph
+from vassproof.kernel.knowledge import Fresh, Knowledge, start_env
+from vassproof.kernel.models import Model
+from vassproof.kernel.obligations import Checker
+from vassproof.kernel.segments import Setting, same_run
+from vassproof.kernel.solver import Answer
+from vassproof.kernel.terms import TRUE, Term, conjunction, disjunction, negation
+from vassproof.language.programs import updates_of
+from vassproof.language.statements import Claim, as_case
+from vassproof.search.small_models import smallest, with_small_exponents
+from vassproof.search.unrolling import BoundedRun, Unrolling, has_cycle
+from vassproof.search.witnesses import maximal_plans
+from vassproof.semantics import evidence
+from vassproof.semantics.evaluate import NoValue
+from vassproof.semantics.evidence import Counterexample, Start
+from vassproof.semantics.explore import End
+
+_BOUNDS = (0, 1, 2, 4, 8, 16, 32)
+_LARGEST_UNROLLING = 3000
+_MOST_STARTS = 12
+_MOST_REJECTED_MODELS = 4
+_EXPLORATION_BUDGET = 20_000
+
+_Found = TypeVar("_Found")
+_Accept = Callable[[Start, list[list[int]]], _Found | None]
+# A formula, and the runs that a model of it describes.
+_Question = tuple[Term, Sequence[BoundedRun]]
+
+
+class Search:
+    """For a claim with no unknown program or function. `answer` is the query behind the last find."""
+
+    def __init__(self, claim: Claim, checker: Checker) -> None:
+        self._claim, self._checker = claim, checker
+        self._translator = translator = checker.translator
+        self._env, naturals = start_env(claim, claim.variables)
+        amounts = [update.amount for update in updates_of(claim.program)] if claim.program else []
+        self._requires = conjunction(
+            naturals,
+            translator.all_hold([line.expr for line in claim.requires], self._env),
+            *[translator.meaning(amount, self._env).is_natural for amount in amounts],
+        )
+        values = [*self._env.parameters.values(), *self._env.start.values()]
+        self._unknowns = [value for value in values if isinstance(value, Term) and value.op == "variable"]
+        self.answer: Answer | None = None
+        self._cyclic = self._gave_up = False
+        if claim.program is not None:
+            graph = Graph(claim.program, self._env.start, claim.ghost_updates, lambda call: "inlined")
+            fresh = Fresh()
+            knowledge = Knowledge(as_case(claim), self._env, translator, fresh)
+            self._setting = Setting(graph, {}, self._env, translator, knowledge, fresh)
+            self._cyclic = has_cycle(graph)
+
+    def has_example(self) -> bool:
+        if self._claim.kind != "every":
+            return bool(
+                self._find(lambda _: (TRUE, []), lambda start, _: evidence.is_example(start, None), [0])
+            )
+
+        def question(bound: int) -> _Question:
+            run = Unrolling(self._setting, bound).run()
+            return run.completes, [run]
+
+        def accept(start: Start, runs: list[list[int]]) -> bool:
+            return evidence.is_example(start, runs[0])
+
+        return bool(
+            self._find(question, accept, self._bounds()) or self._find_by_exploring(lambda *_: True, accept)
+        )
+
+    def counterexample(self, proves_no_run: Callable[[Start], bool]) -> Counterexample | None:
+        kind, found = self._claim.kind, None
+        if kind != "some":
+            found = self._find(self._violation, evidence.refute_by_runs, self._bounds(), minimise=True)
+        if found is None and kind in ("every", "no"):
+            found = self._find_by_exploring(
+                lambda start, end: (start.failing_line(end.state.values) is None) == (kind == "no"),
+                evidence.refute_by_runs,
+            )
+        if found is None and kind in ("some", "one"):
+            found = self._start_without_run(proves_no_run)
+        return found
+
+    def _bounds(self) -> list[int]:
+        if not self._cyclic:
+            return [0]
+        return [bound for bound in _BOUNDS if bound * len(self._setting.graph.nodes) <= _LARGEST_UNROLLING]
+
+    def _violation(self, bound: int) -> _Question:
+        if self._claim.kind is None:
+            return self._misses(self._env.start), []
+        unrolling = Unrolling(self._setting, bound)
+        run = unrolling.run()
+        if self._claim.kind == "every":
+            return conjunction(run.completes, self._misses(run.end)), [run]
+        if self._claim.kind == "no":
+            return self._succeeds(run), [run]
+        other = unrolling.run()
+        differ = negation(same_run(unrolling.setting, run.segment, other.segment))
+        return conjunction(self._succeeds(run), self._succeeds(other), differ), [run, other]
+
+    def _succeeds(self, run: BoundedRun) -> Term:
+        ensures = [line.expr for line in self._claim.ensures]
+        return conjunction(run.completes, self._translator.all_hold(ensures, self._env.at(run.end)))
+
+    def _misses(self, state: State) -> Term:
+        """The first line of `ensures` that does not hold is defined, and false."""
+        misses = terms.FALSE
+        for line in reversed(self._claim.ensures):
+            value, defined = self._translator.meaning(line.expr, self._env.at(state))
+            misses = conjunction(defined, disjunction(negation(value), misses))
+        return misses
+
+    def _find(
+        self,
+        question: Callable[[int], _Question],
+        accept: _Accept[_Found],
+        bounds: list[int],
+        minimise: bool = False,
+    ) -> _Found | None:
+        """Try each bound with small exponents, and then, if that was a restriction, with any."""
+        unrestricted: list[_Question] = []
+
+        def questions() -> Iterator[_Question]:
+            for bound in bounds:
+                formula, runs = question(bound)
+                formula = conjunction(self._requires, formula)
+                restricted = with_small_exponents(formula)
+                if restricted is not formula and bound <= 2:
+                    unrestricted.append((formula, runs))
+                yield restricted, runs
+                if self._gave_up:
+                    break
+            yield from unrestricted
+
+        for formula, runs in questions():
+            unknowns = [*self._unknowns, *(unknown for run in runs for unknown in run.unknowns)]
+            for model in self._models(formula, unknowns, minimise, _MOST_REJECTED_MODELS):
+                with suppress(NoValue):
+                    if found := accept(self._start(model), [run.decisions(model) for run in runs]):
+                        return found
+        return None
+
+    def _models(self, formula: Term, unknowns: list[Term], minimise: bool, most: int) -> Iterator[Model]:
+        """Exact models that differ in the unknowns."""
+        for _ in range(most):
+            answer = self._checker.solve(formula)
+            self._gave_up = answer.status == "unknown"
+            if not answer.exact:
+                return
+            self.answer = smallest(self._checker, formula, answer, unknowns) if minimise else answer
+            model = self.answer.model
+            assert model is not None
+            yield model
+            formula = conjunction(
+                formula, negation(conjunction(*[terms.equal(u, model.value(u)) for u in unknowns]))
+            )
+
+    def _start(self, model: Model) -> Start:
+        parameters = {
+            p: model.value(v)
+            for p in self._claim.parameters
+            if isinstance(v := self._env.parameters[p], Term)
+        }
+        return Start(
+            self._claim, parameters, {name: model.value(value) for name, value in self._env.start.items()}
+        )
+
+    def _small_starts(self, condition: Term, most: int) -> Iterator[Start]:
+        formula = conjunction(self._requires, condition)
+        for variant in dict.fromkeys((with_small_exponents(formula), formula)):
+            yield from map(self._start, self._models(variant, self._unknowns, True, most))
+
+    def _find_by_exploring(
+        self, is_promising: Callable[[Start, End], bool], accept: _Accept[_Found]
+    ) -> _Found | None:
+        """From a start that `requires` pins down, the interpreter gets further than unrolling does."""
+        for start in self._small_starts(TRUE, 2) if self._cyclic else ():
+            with suppress(NoValue):
+                exploration = start.explore(_EXPLORATION_BUDGET)
+                for end in exploration.ends:
+                    if is_promising(start, end) and (found := accept(start, [exploration.decisions(end)])):
+                        return found
+        return None
+
+    def _start_without_run(self, proves_no_run: Callable[[Start], bool]) -> Counterexample | None:
+        for suspect in self._suspects():
+            for start in self._small_starts(suspect, _MOST_STARTS):
+                with suppress(NoValue):
+                    exploration = start.explore(_EXPLORATION_BUDGET)
+                    if found := evidence.refute_by_exhaustion(start, exploration):
+                        return found
+                    if not exploration.complete and start.meets_requires() and proves_no_run(start):
+                        return Counterexample("proved miss", start)
+        return None
+
+    def _suspects(self) -> Iterator[Term]:
+        """Conditions that a start without a good run meets, the most telling first."""
+        unrolling = Unrolling(self._setting, self._bounds()[:3][-1])
+        run = unrolling.run()
+        if (succeeds := terms.exists(run.unknowns, self._succeeds(run))) is not None:
+            yield negation(succeeds)
+        plans = maximal_plans(unrolling.setting, {}, run.segment.decisions)
+        yield negation(disjunction(*[self._succeeds(unrolling.run(plan)) for plan in plans]))

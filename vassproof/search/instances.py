@@ -1,0 +1,153 @@
+"""A lemma about unknown programs, functions or levels, made concrete so that it can be run."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+
+from vassproof.kernel.knowledge import Fresh, Knowledge, start_env
+from vassproof.kernel.prover import Prover
+from vassproof.kernel.terms import TRUE
+from vassproof.kernel.translate import Translator
+from vassproof.language import expressions as ex
+from vassproof.language import syntax
+from vassproof.language.modules import LemmaSource
+from vassproof.language.programs import AbstractCall, Program
+from vassproof.language.resolve_programs import binding_text
+from vassproof.language.resolve_proofs import require_distinct
+from vassproof.language.resolve_statements import StatementResolver
+from vassproof.language.resolver import Resolver, constants
+from vassproof.language.scope import Binding, Scope, Value
+from vassproof.language.source import InputError, Place
+from vassproof.language.statements import Claim, Instance, Lemma, Statement, Use, as_case
+
+_LEVELS_BEYOND_THE_CASES = 3
+_MOST_COMBINATIONS = 16
+
+_Renaming = dict[str, tuple[str, ...]]
+
+
+@dataclass(frozen=True)
+class Concrete:
+    """`numbers` and `others` say what was put for the lemma's parameters."""
+
+    statement: Statement
+    numbers: dict[str, int]
+    others: dict[str, str]
+
+
+class Instances:
+    def __init__(self, resolver: Resolver, prover: Prover) -> None:
+        self._resolver, self._prover = resolver, prover
+
+    def of(self, lemma: Lemma) -> Iterator[Concrete]:
+        """Each `given` is met by a proved lemma in scope that shows the contract outright."""
+        givens = lemma.cases[-1].statement.givens
+        levels = range(len(lemma.cases) + _LEVELS_BEYOND_THE_CASES)
+        for numbers in [{lemma.level: level} for level in levels] if lemma.level else [{}]:
+            combinations = itertools.product(*[self._providers(lemma.source, given) for given in givens])
+            for providers in itertools.islice(combinations, _MOST_COMBINATIONS):
+                with suppress(InputError):
+                    yield from self._fill(lemma.source, dict(numbers), providers)
+
+    def _providers(self, source: LemmaSource, given: Instance) -> list[LemmaSource]:
+        found = []
+        for other in source.module.lemmas.values():
+            statement = self._resolver.lemma(other).cases[-1].statement
+            if statement.shows is None or other.syntax.parameters or statement.givens or statement.requires:
+                continue
+            contracts = [instance.contract for instance in statement.shows.with_included()]
+            if given.contract in contracts and self._prover.prove(other).valid:
+                found.append(other)
+        return found
+
+    def _fill(
+        self, source: LemmaSource, numbers: dict[str, int], providers: tuple[LemmaSource, ...]
+    ) -> Iterator[Concrete]:
+        resolver, lemma = self._resolver.statements(), source.syntax
+        unknowns = resolver.unknowns(lemma) | constants(numbers)
+        generic, _ = resolver.statement(lemma, Scope(source.module, unknowns))
+        chosen: dict[str, Binding] = {}
+        renaming: _Renaming = {}
+        uses = []
+        for given, provider in zip(generic.givens, providers, strict=True):
+            use, shown = _aligned(resolver, provider, given, renaming, source)
+            uses.append(use)
+            for ours, theirs in zip(given.arguments, shown.arguments, strict=True):
+                for name, unknown in unknowns.items():
+                    if isinstance(ours, AbstractCall) and isinstance(unknown, AbstractCall):
+                        if ours.program is unknown.program and isinstance(theirs, Program):
+                            chosen.setdefault(name, theirs)
+                    elif isinstance(unknown, Value) and ours == unknown.expr and isinstance(theirs, ex.Expr):
+                        chosen.setdefault(name, Value(unknown.sort, theirs))
+        free = [
+            n
+            for n, u in unknowns.items()
+            if isinstance(u, Value) and u.sort == "function" and n not in chosen
+        ]
+        for samples in itertools.islice(
+            itertools.product(_samples(lemma.place), repeat=len(free)), _MOST_COMBINATIONS
+        ):
+            filled = chosen | dict(zip(free, samples, strict=True))
+            scope = Scope(source.module, unknowns | filled, renaming)
+            statement, _ = resolver.statement(lemma, scope)
+            require_distinct(scope.mentions, lemma.name, lemma.place)
+            if self._givens_hold(statement, tuple(uses), lemma):
+                others = {name: binding_text(binding) for name, binding in filled.items()}
+                others |= {name: " + ".join(members) or "0" for name, members in renaming.items()}
+                yield Concrete(statement, numbers, others)
+
+    def _givens_hold(self, statement: Statement, uses: tuple[Use, ...], lemma: syntax.Lemma) -> bool:
+        claim = Claim(lemma.name, lemma.place, statement.parameters, (), ())
+        env, _ = start_env(claim, [])
+        knowledge = Knowledge(as_case(claim, uses=uses), env, Translator(self._prover.functions), Fresh())
+        return all(knowledge.is_known(given, env) is TRUE for given in statement.givens)
+
+
+def _aligned(
+    resolver: StatementResolver,
+    provider: LemmaSource,
+    given: Instance,
+    our_renaming: _Renaming,
+    user: LemmaSource,
+) -> tuple[Use, Instance]:
+    """The provider on the counters of `given`. Where its groups are fixed, ours give way instead."""
+
+    def shown(scope: Scope) -> tuple[Use, Instance]:
+        statement, _ = resolver.statement(provider.syntax, scope)
+        assert statement.shows is not None
+        require_distinct(scope.mentions, provider.syntax.name, given.place)
+        found = next(found for found in statement.shows.with_included() if found.contract is given.contract)
+        return Use(provider, given.place, statement, (), (), None), found
+
+    as_written = Scope(provider.module)
+    renaming: _Renaming = {}
+    arguments = zip(given.contract.parameters, given.arguments, shown(as_written)[1].arguments, strict=True)
+    for parameter, ours, theirs in arguments:
+        if isinstance(ours, frozenset) and isinstance(theirs, frozenset):
+            if parameter.sort != "group" or (
+                len(theirs) == 1 and theirs <= {*provider.module.declared("group")}
+            ):
+                renaming[min(theirs)] = tuple(sorted(ours))
+            elif len(ours) == 1 and ours <= {*user.module.declared("group")}:
+                our_renaming[min(ours)] = tuple(sorted(theirs))
+    taken = {member for members in renaming.values() for member in members}
+    renaming |= {
+        name: (f"{name}_inner",) for name in as_written.mentions if name in taken and name not in renaming
+    }
+    return shown(Scope(provider.module, renaming=renaming))
+
+
+def _samples(place: Place) -> list[Binding]:
+    n = ex.Param("n")
+    bodies: dict[str, ex.Expr] = {
+        "n": n,
+        "n + 1": ex.Op("+", (n, ex.ONE)),
+        "0": ex.ZERO,
+        "2 * n": ex.Op("+", (n, n)),
+        "n % 2": ex.Op("%", (n, ex.Const(2))),
+    }
+    functions = [ex.Function(f"(n -> {text})", place, False, body=body) for text, body in bodies.items()]
+    return [Value("function", ex.Apply(function, ())) for function in functions]

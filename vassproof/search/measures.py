@@ -1,0 +1,81 @@
+"""Guesses at what a recursive function or a loop lowers."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterable, Iterator
+
+from vassproof.kernel.existence import LoopMeasures
+from vassproof.kernel.functions import Measures
+from vassproof.kernel.graph import Node, postorder
+from vassproof.kernel.runs import Runs
+from vassproof.language import expressions as ex
+from vassproof.language.programs import Loop, updates_of
+
+_MOST_FUNCTION_GUESSES = 24
+_MOST_LOOP_GUESSES = 8
+
+
+def function_measures(group: list[ex.Function]) -> Iterator[Measures]:
+    """In a group that calls in a ring, a call may keep the measure if it moves on in the ring."""
+    guesses = itertools.islice(itertools.product(*map(_function_guesses, group)), _MOST_FUNCTION_GUESSES)
+    for guess in guesses:
+        for step in (-1, 1) if len(group) > 1 else (0,):
+            ranks = [ex.Const(len(group) + step * position) for position in range(len(group))]
+            yield {
+                function: (*measure, rank)
+                for function, measure, rank in zip(group, guess, ranks, strict=True)
+            }
+
+
+def _function_guesses(function: ex.Function) -> list[tuple[ex.Expr, ...]]:
+    if function.decreases:
+        return [function.decreases]
+    numbers: list[ex.Expr] = [p for p in function.parameters if isinstance(p, ex.Param)]
+    guesses = [(*numbers[first:], *numbers[:first]) for first in range(len(numbers))]
+    guesses += [tuple(reversed(numbers)), (ex.total(numbers),)]
+    return list(dict.fromkeys(guesses + [(gap,) for gap in _gaps([function.body])]))
+
+
+def _gaps(exprs: Iterable[ex.Expr]) -> Iterator[ex.Expr]:
+    """The distances between the sides of each comparison."""
+    for part in ex.subexpressions(*exprs):
+        if (
+            isinstance(part, ex.Op)
+            and part.operator in ex.COMPARISONS
+            and not ex.is_condition(part.operands[0])
+        ):
+            left, right = part.operands if part.operator[0] == "<" else reversed(part.operands)
+            yield ex.Op("+", (right, ex.Op("negate", (left,))))
+            yield ex.Op("+", (left, ex.Op("negate", (right,))))
+
+
+def loop_measures(runs: Runs) -> Iterator[LoopMeasures]:
+    heads = runs.cuts.loop_heads
+    guesses = itertools.product(*[_loop_guesses(runs, head) for head in heads])
+    for guess in itertools.islice(guesses, _MOST_LOOP_GUESSES):
+        yield dict(zip(heads, guess, strict=True))
+
+
+def _loop_guesses(runs: Runs, head: Node) -> list[tuple[ex.Expr, ...]]:
+    """First the counters that only fall, then the bounds in the invariant, then any that can fall."""
+    if hinted := runs.lines(runs.hints.decreases, head):
+        return [tuple(line.expr for line in hinted)]
+    if isinstance(head.command, Loop):
+        updates = updates_of(head.command)
+    else:
+        onward = postorder([head], lambda node: node.successors)
+        updates = [u for node in onward if node.kind in ("step", "flat") for u in updates_of(node.command)]
+    lowered = list(dict.fromkeys(update.counter for update in reversed(updates) if update.sign < 0))
+    raised = {update.counter for update in updates if update.sign > 0}
+    guesses: list[ex.Expr] = [ex.Variable(counter) for counter in lowered if counter not in raised]
+    if len(guesses) > 1:
+        guesses.insert(1, ex.total(list(guesses)))
+    bounds = [
+        part
+        for line in runs.lines(runs.hints.invariant, head)
+        for part in ex.subexpressions(line.expr)
+        if isinstance(part, ex.Op) and part.operator in ("<", "<=", ">", ">=")
+    ]
+    guesses += [next(_gaps([bound])) for bound in bounds] + [ex.Variable(counter) for counter in lowered]
+    return [(guess,) for guess in dict.fromkeys(guesses or [ex.ZERO])]

@@ -1,0 +1,53 @@
+"""Exact models of a formula, as small as a few queries can make them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from vassproof.kernel import powers, terms
+from vassproof.kernel.obligations import Checker
+from vassproof.kernel.solver import Answer
+from vassproof.kernel.terms import Term, conjunction
+
+_SMALL_EXPONENT = 7
+_MOST_QUERIES = 48
+
+
+def with_small_exponents(formula: Term) -> Term:
+    """The formula where all exponents and arguments are small, and so all its powers are linear."""
+    limits = []
+    for term in terms.subterms(formula):
+        if term.op == "scale":
+            limits.append(term.args[1] <= _SMALL_EXPONENT)
+            power = powers.as_power(term)
+            rules = [
+                r
+                for p in (power, power.mirrored())
+                for n in range(_SMALL_EXPONENT + 1)
+                for r in powers.bracket(p, n)
+            ]
+            limits += map(powers.as_formula, rules)
+        elif term.op == "apply":
+            limits += [argument <= _SMALL_EXPONENT for argument in term.args]
+    return conjunction(formula, *limits)
+
+
+def smallest(checker: Checker, formula: Term, found: Answer, unknowns: Sequence[Term]) -> Answer:
+    """Lower the sum of the unknowns: try small sums first, and then bisect."""
+    size = terms.combine((1, unknown) for unknown in unknowns)
+    formula = conjunction(formula, *[unknown >= 0 for unknown in unknowns])
+    too_small = -1
+    for _ in range(_MOST_QUERIES):
+        assert found.model is not None
+        enough = sum(abs(found.model.value(unknown)) for unknown in unknowns)
+        if enough <= too_small + 1:
+            break
+        tried = min((too_small + enough) // 2, max(7, (too_small + 1) ** 2))
+        answer = checker.solve(conjunction(formula, size <= tried))
+        if answer.exact:
+            found = answer
+        elif answer.status == "unknown":
+            break
+        else:
+            too_small = tried
+    return found

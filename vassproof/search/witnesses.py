@@ -1,0 +1,131 @@
+"""Runs to try for `some run`: maximal iteration, then a quantifier, then runs learned from failures."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import reduce
+
+from vassproof.kernel import terms
+from vassproof.kernel.existence import Task
+from vassproof.kernel.flat_loops import State, Summary
+from vassproof.kernel.graph import Node
+from vassproof.kernel.models import Model
+from vassproof.kernel.segments import Decision, Setting
+from vassproof.kernel.terms import ONE, ZERO, Term, choose, conjunction
+from vassproof.kernel.translate import Env
+from vassproof.language.programs import Program
+from vassproof.language.statements import Line
+from vassproof.semantics.evaluate import NoValue
+
+_MOST_PATHS = 32
+_MOST_LEARNED = 12
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A strategy: loops take their `witness` hint or else are maximal, but for what is listed here.
+
+    `fixed` has plain numbers, and `picked` has positions among a loop's candidates.
+    """
+
+    setting: Setting
+    hints: Mapping[int, list[Line]]
+    fixed: Mapping[Node, int]
+    picked: Mapping[Node, int] = field(default_factory=dict)
+
+    def __call__(self, node: Node, env: Env) -> Term:
+        if node in self.fixed or node.kind != "flat":
+            return terms.lift(self.fixed.get(node, 0))
+        if node.command.site in self.hints and node not in self.picked:
+            return self.setting.translator.meaning(self.hints[node.command.site][0].expr, env).value
+        return next(
+            itertools.islice(_candidates(self.setting, node, env.state), self.picked.get(node, 0), None)
+        )
+
+
+def most_rounds(summary: Summary, state: State) -> Term:
+    """How often the loop can run; 0 if nothing bounds that."""
+    bounds = []
+    for counter, effect in summary.effects.items():
+        if (effect.change >= 0) is not terms.TRUE:
+            bounds += [(state[counter] + low) // -effect.change + 1 for low in effect.lows]
+    if not bounds:
+        return ZERO
+    least = reduce(lambda left, right: choose(left <= right, left, right), bounds)
+    simple = all(low is effect.change for effect in summary.effects.values() for low in effect.lows)
+    return least if simple else choose(summary.allows(state, ONE), least, ZERO)
+
+
+def _candidates(setting: Setting, node: Node, state: State) -> Iterator[Term]:
+    most = most_rounds(setting.summary(node), state)
+    yield from (most, ZERO)
+    parameters = [value for value in setting.env.parameters.values() if isinstance(value, Term)]
+    plain = [
+        *parameters,
+        *(at[name] for at in (state, setting.env.start) for name in setting.graph.variables),
+    ]
+    yield from plain
+    yield from (most - 1, most // 2)
+    yield from (most - value for value in plain)
+    yield from (value + step for value in plain for step in (-1, 1))
+
+
+def maximal_plans(setting: Setting, hints: Mapping[int, list[Line]], decisions: list[Decision]) -> list[Plan]:
+    """Maximal iteration along each path, as far as there are few."""
+    ways = {}
+    for decision in decisions:
+        node = decision.node
+        if node.kind == "call":
+            assert isinstance(node.command, Program)
+            entry = setting.env.at(decision.before)
+            ways[node] = max(1, len(setting.knowledge.at_call(node.command, entry, "some", "one")))
+        elif node.kind == "branch":
+            ways[node] = len(node.successors)
+    paths = itertools.islice(itertools.product(*map(range, ways.values())), _MOST_PATHS)
+    return [Plan(setting, hints, dict(zip(ways, path, strict=True))) for path in paths]
+
+
+def find_segment(task: Task) -> None:
+    setting, hints = task.runs.setting, task.runs.hints.witness
+    segment, good = task.attempt(lambda node, env: setting.fresh("decision"))
+    plans = maximal_plans(setting, hints, segment.decisions)
+    failure = task.try_strategies(plans)
+    if failure.status == "valid":
+        return
+    quantified = task.try_quantifier()
+    if quantified and quantified.answer and (quantified.status == "valid" or quantified.answer.exact):
+        return
+    for _ in range(_MOST_LEARNED):
+        model = failure.answer.model if failure.answer else None
+        if model is None:
+            return
+        # Find a run for the very state that the plans so far get wrong, and generalise it.
+        state = [*task.point.state.values(), *setting.env.start.values(), *setting.env.parameters.values()]
+        unknowns = {t for value in state if isinstance(value, Term) for t in terms.subterms(value)}
+        there = [
+            terms.equal(t, value)
+            for t, value in model.assigned.items()
+            if t in unknowns and t.op == "variable"
+        ]
+        found = task.runs.checker.solve(conjunction(task.point.context, *there, *segment.facts, good))
+        if found.model is None:
+            return
+        plans.append(_generalise(setting, segment.decisions, found.model))
+        failure = task.try_strategies(plans)
+
+
+def _generalise(setting: Setting, decisions: list[Decision], model: Model) -> Plan:
+    fixed, picked = {}, {}
+    for decision in decisions:
+        node, value = decision.node, model.proposed(decision.value)
+        with suppress(NoValue):
+            candidates = enumerate(_candidates(setting, node, decision.before) if node.kind == "flat" else ())
+            position = next((index for index, term in candidates if model.proposed(term) == value), None)
+            if position is not None:
+                picked[node] = position
+        if node not in picked:
+            fixed[node] = value
+    return Plan(setting, {}, fixed, picked)

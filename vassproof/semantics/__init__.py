@@ -1,0 +1,1 @@
+"""What programs and expressions mean, in exact integers. Knows no solver."""

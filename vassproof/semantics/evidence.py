@@ -1,0 +1,142 @@
+"""Examples and counterexamples. They are made only here, from numbers that pass exact evaluation."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from vassproof.language import expressions as ex
+from vassproof.language.programs import updates_of
+from vassproof.language.statements import Claim, Line, is_record
+from vassproof.semantics.evaluate import Closure, NoValue, TooLarge, Valuation, evaluate
+from vassproof.semantics.explore import Exploration
+from vassproof.semantics.machine import UNSEEN, Machine, State
+from vassproof.semantics.replay import MAX_STACK_ROUNDS, Step, replay
+
+
+@dataclass(frozen=True)
+class Run:
+    """A complete run. `stack` is the stack that it starts from, bottom first."""
+
+    decisions: tuple[int, ...]
+    stack: tuple[str, ...]
+    steps: list[Step]
+    end: dict[str, int]
+
+
+@dataclass(frozen=True)
+class Counterexample:
+    """`kind` says what is wrong at this start:
+
+    fails        the values, or the one run, miss the `failing` line of `ensures`
+    meets        a run meets the `ensures` of a `no run` claim
+    two runs     both runs meet the `ensures` of a `one run` claim
+    all miss     each of the `ends` that runs can reach misses `ensures`; a run shows one way to miss it
+    proved miss  there are too many runs to list, and the kernel proved that each misses `ensures`
+    """
+
+    kind: str
+    start: Start
+    runs: tuple[Run, ...] = ()
+    failing: Line | None = None
+    ends: int = 0
+
+
+class Start:
+    """Values for the parameters and counters of a claim. Any method may raise `NoValue`."""
+
+    def __init__(self, claim: Claim, parameters: Mapping[ex.Param, int], counters: Mapping[str, int]) -> None:
+        self.claim = claim
+        self.parameters: dict[ex.Param | ex.Function, int | Closure] = {
+            p: parameters[p] for p in claim.parameters
+        }
+        self.values = {name: 0 if is_record(name) else counters[name] for name in claim.variables}
+        updates = updates_of(claim.program) if claim.program else []
+        self._symbols = list(dict.fromkeys(update.counter for update in updates if update.on_stack))
+
+    def valuation(self, state: Mapping[str, int]) -> Valuation:
+        return Valuation(self.parameters, state, self.values)
+
+    def meets_requires(self) -> bool:
+        numbers = [*self.values.values(), *self.parameters.values()]
+        naturals = all(isinstance(number, int) and number >= 0 for number in numbers)
+        return naturals and all(
+            evaluate(line.expr, self.valuation(self.values)) for line in self.claim.requires
+        )
+
+    def failing_line(self, end: Mapping[str, int]) -> Line | None:
+        return next(
+            (line for line in self.claim.ensures if not evaluate(line.expr, self.valuation(end))), None
+        )
+
+    def run(self, decisions: Sequence[int], stack: Sequence[str] | None = None) -> Run | None:
+        """Without a given stack, the symbols lie in the order in which this run pops them."""
+        if stack is None:
+            probe = State(dict(self.values), [UNSEEN] * len(self._stack_topped_with([])))
+            if probe.stack and replay(self._machine(), probe, decisions) is None:
+                return None
+            stack = self._stack_topped_with(probe.seen)
+        state = State(dict(self.values), list(stack))
+        steps = replay(self._machine(), state, decisions)
+        return None if steps is None else Run(tuple(decisions), tuple(stack), steps, state.values)
+
+    def explore(self, budget: int) -> Exploration:
+        return Exploration(self._machine(), State(dict(self.values), self._stack_topped_with([])), budget)
+
+    def _machine(self) -> Machine:
+        assert self.claim.program is not None
+        return Machine(self.claim.program, self.parameters, self.values, self.claim.ghost_updates)
+
+    def _stack_topped_with(self, popped: list[str]) -> list[str]:
+        if sum(self.values[symbol] for symbol in self._symbols) > MAX_STACK_ROUNDS:
+            raise TooLarge(f"the stack holds more than {MAX_STACK_ROUNDS} symbols")
+        below = [
+            symbol for symbol in self._symbols for _ in range(self.values[symbol] - popped.count(symbol))
+        ]
+        return below + popped[::-1]
+
+
+def is_example(start: Start, decisions: Sequence[int] | None) -> bool:
+    """Whether the start meets `requires`, and the decisions, if any, make a complete run from it."""
+    try:
+        return start.meets_requires() and (decisions is None or start.run(decisions) is not None)
+    except NoValue:
+        return False
+
+
+def refute_by_runs(start: Start, decisions: Sequence[Sequence[int]]) -> Counterexample | None:
+    """Takes no run for arithmetic, one for `every` and `no`, and two for `one`."""
+    try:
+        runs: list[Run] = []
+        for decided in decisions if start.meets_requires() else ():
+            if run := start.run(decided, runs[0].stack if runs else None):
+                runs.append(run)
+        if len(runs) != len(decisions) or not start.meets_requires():
+            return None
+        failing = [start.failing_line(end) for end in [run.end for run in runs] or [start.values]]
+    except NoValue:
+        return None
+    match start.claim.kind, runs, failing:
+        case (None, [], [Line() as line]) | ("every", [_], [Line() as line]):
+            return Counterexample("fails", start, tuple(runs), line)
+        case "no", [_], [None]:
+            return Counterexample("meets", start, tuple(runs))
+        case "one", [first, second], [None, None] if first.decisions != second.decisions:
+            return Counterexample("two runs", start, tuple(runs))
+    return None
+
+
+def refute_by_exhaustion(start: Start, exploration: Exploration) -> Counterexample | None:
+    """For `some` and `one`: the exploration from this start saw every end, and each misses `ensures`."""
+    try:
+        if start.claim.kind not in ("some", "one") or not (exploration.complete and start.meets_requires()):
+            return None
+        failing = [start.failing_line(end.state.values) for end in exploration.ends]
+        if None in failing:
+            return None
+        if not failing:
+            return Counterexample("all miss", start)
+        run = start.run(exploration.decisions(exploration.ends[-1]))
+    except NoValue:
+        return None
+    return Counterexample("all miss", start, (run,) if run else (), failing[-1], len(failing))
