@@ -80,7 +80,7 @@ def run_program(
                 f"`{text}` needs arguments to run, since `{parameter.name}` is a {parameter.sort}"
             )
     symbols = module.declared("symbol")
-    start = State(dict.fromkeys([*module.declared("counter"), *footprint(program), *symbols], 0))
+    start = State(dict.fromkeys([*module.declared("counter"), *sorted(footprint(program)), *symbols], 0))
     assigned: set[str] = set()
     for assignment in assignments:
         name, equals, value = assignment.partition("=")

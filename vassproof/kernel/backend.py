@@ -2,43 +2,67 @@
 
 from __future__ import annotations
 
+import time
+from collections.abc import Iterator
 from typing import Any
 
 import z3
 
 from vassproof.kernel.models import Model
 from vassproof.kernel.smtlib import Script
+from vassproof.semantics.evaluate import Evaluator
 
 # Z3 counts its work in units that do not depend on the machine's load. The clock is only a backstop.
 RESOURCE_LIMIT = 20_000_000
-_BACKSTOP_MILLISECONDS = 30_000
+BACKSTOP_SECONDS = 60
+# A unit takes longer with quantifiers or products, so such a query gets fewer.
+_SHARE_FOR_HARD_QUERIES = 0.2
 
 
 class Z3Session:
-    """Checks one script again and again as it grows."""
+    """Checks one script again and again as it grows. All checks draw on one budget."""
 
     def __init__(self, script: Script, context: z3.Context, effort: float) -> None:
-        self._script, self._context, self._effort = script, context, effort
+        self._script, self._context = script, context
+        self._budget, self._spent = RESOURCE_LIMIT * effort, 0
+        self._deadline = time.monotonic() + BACKSTOP_SECONDS * max(effort, 0.1)
         self._solver: Any = None
+        self._evaluator = Evaluator()
         self._lines_read = 0
         self._constants: dict[str, Any] = {}
 
     def check(self) -> str:
         script = self._script
-        hard = script.quantified or script.nonlinear
-        if self._solver is None or hard:
-            # Z3 uses its procedures for quantifiers and products only on a solver's first check.
-            self._solver = z3.Solver(ctx=self._context) if hard else z3.SimpleSolver(ctx=self._context)
-            self._solver.set(
-                rlimit=int(RESOURCE_LIMIT * self._effort), timeout=_BACKSTOP_MILLISECONDS, random_seed=0
-            )
-            self._lines_read = 0
-        self._solver.from_string("\n".join(script.lines[self._lines_read :]))
-        self._lines_read = len(script.lines)
-        answer = str(self._solver.check())
-        if answer == "unknown" and "keyboard" in self._solver.reason_unknown():
-            raise KeyboardInterrupt
-        return answer
+        budget = self._budget * (_SHARE_FOR_HARD_QUERIES if script.quantified or script.nonlinear else 1)
+        for solver, share in self._solvers():
+            units, seconds = int((budget - self._spent) * share), self._deadline - time.monotonic()
+            if units <= 0 or seconds <= 0:
+                break
+            if solver is not self._solver:
+                self._solver, self._lines_read = solver, 0
+            solver.set(rlimit=units, timeout=int(seconds * 1000) + 1, random_seed=0)
+            solver.from_string("\n".join(script.lines[self._lines_read :]))
+            self._lines_read = len(script.lines)
+            before = _units(solver)
+            answer = str(solver.check())
+            self._spent += _units(solver) - before
+            if answer != "unknown":
+                return answer
+            if "keyboard" in solver.reason_unknown():
+                raise KeyboardInterrupt
+        return "unknown"
+
+    def _solvers(self) -> Iterator[tuple[Any, float]]:
+        """The solvers to try in turn, each with its share of what is left of the budget."""
+        script, context = self._script, self._context
+        if not (script.quantified or script.nonlinear):
+            yield z3.SimpleSolver(ctx=context) if self._solver is None else self._solver, 1
+            return
+        yield z3.SimpleSolver(ctx=context), 0.2
+        if script.nonlinear:
+            yield z3.Solver(ctx=context), 1
+        else:
+            yield z3.Then("simplify", "qe-light", "qsat", ctx=context).solver(), 1
 
     def model(self) -> Model:
         model = self._solver.model()
@@ -47,7 +71,12 @@ class Z3Session:
             if name not in self._constants:
                 self._constants[name] = z3.Int(name, self._context)
             values[term] = model.eval(self._constants[name], model_completion=True).as_long()
-        return Model(values)
+        return Model(values, self._evaluator)
+
+
+def _units(solver: Any) -> int:
+    statistics = solver.statistics()
+    return int(statistics.get_key_value("rlimit count")) if "rlimit count" in statistics.keys() else 0  # noqa: SIM118
 
 
 def new_context() -> Any:

@@ -45,7 +45,8 @@ class Summary:
 
     def allows(self, state: State, rounds: Term) -> Term:
         """Whether that many rounds can run: none, or both the first and the last."""
-        always, unless_none = [rounds >= 0], []
+        always = [rounds >= 0]
+        unless_none: list[Term] = []
         for counter, effect in self.effects.items():
             first = state[counter]
             last = first + (rounds - 1) * effect.change

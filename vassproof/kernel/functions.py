@@ -79,7 +79,7 @@ class Functions:
                 naturals = conjunction(*[number >= 0 for number in numbers.values()])
                 name = f"`{function.name}` {title}"
                 obligations.append(
-                    checker.check(name, function.place, naturals, goal, (("at", numbers),), advice)
+                    checker.check(name, function.place, naturals, goal, (("arguments", numbers),), advice)
                 )
             return obligations
 

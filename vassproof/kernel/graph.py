@@ -122,7 +122,7 @@ class Graph:
             return [node.assignment[0]]
         if node.kind == "enter":
             return [saved_as(node, name) for name in self.variables]
-        written = footprint(node.command) if node.kind in ("step", "flat", "call") else []
+        written = footprint(node.command, with_tests=False) if node.kind in ("step", "flat", "call") else []
         if node.kind == "flat" and isinstance(node.command, Loop):
             written += [name for name in (node.command.count, node.command.maximal) if name in self.variables]
         return written

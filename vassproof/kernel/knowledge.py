@@ -56,7 +56,7 @@ class Knowledge:
             statement = use.statement
             self._known += [_Known(claim, use) for claim in statement.claims]
             if statement.shows is not None and all(p in own.parameters for p in statement.parameters):
-                requires = translator.all_hold([line.expr for line in statement.requires], own)
+                requires = translator.of_lines(statement.requires, own).holds
                 condition = conjunction(self._applies(use, own), requires)
                 self.instances += [(found, condition) for found in statement.shows.with_included()]
         self._arithmetic = [known for known in self._known if known.claim.program is None]
@@ -92,7 +92,7 @@ class Knowledge:
         """The claim's own ghosts and loop counts have some values, but we do not know which."""
         records = {name: self._fresh(name) for name in call.claim.variables if is_record(name)}
         env = call.env.at({**after, **records})
-        return self._translator.all_hold([line.expr for line in call.claim.ensures], env)
+        return self._translator.of_lines(call.claim.ensures, env).holds
 
     def of_any_run(self, program: Program, entry: Env, after: State) -> Term:
         facts = []
@@ -128,7 +128,7 @@ class Knowledge:
             premises.append(defined)
         env = Env(parameters, here.state, here.state)
         premises.append(self._applies(known.use, env) if known.use else TRUE)
-        premises.append(self._translator.all_hold([line.expr for line in known.claim.requires], env))
+        premises.append(self._translator.of_lines(known.claim.requires, env).holds)
         return AtCall(known.claim, conjunction(*premises), env)
 
     def _applies(self, use: Use, env: Env) -> Term:

@@ -34,18 +34,18 @@ class Symbol:
 class Model:
     """A solver knows only some facts about powers and functions, so it may give them wrong values."""
 
-    def __init__(self, assigned: Mapping[Term, int]) -> None:
-        self.assigned = assigned
+    def __init__(self, assigned: Mapping[Term, int], evaluator: exact.Evaluator) -> None:
+        self.assigned, self._evaluator = assigned, evaluator
         self._proposed = dict(assigned)
         self._true = {term: value for term, value in assigned.items() if term.op == "variable"}
 
     def proposed(self, term: Term) -> int:
         """The value as the solver sees it."""
-        return _evaluate(term, self._proposed)
+        return self._evaluate(term, self._proposed)
 
     def value(self, term: Term) -> int:
         """The true value, given the solver's values for the variables. May raise `NoValue`."""
-        return _evaluate(term, self._true)
+        return self._evaluate(term, self._true)
 
     def satisfies(self, formula: Term) -> bool:
         """Whether the formula, which the solver takes to hold, is true with exact arithmetic."""
@@ -54,9 +54,7 @@ class Model:
         except exact.NoValue:
             pass
         try:
-            return all(
-                operate(t, [self.proposed(arg) for arg in t.args]) == self.assigned[t] for t in self.guessed
-            )
+            return all(self.corrected(atom) == self.assigned[atom] for atom in self.guessed)
         except exact.NoValue:
             return False
 
@@ -64,15 +62,18 @@ class Model:
     def guessed(self) -> list[Term]:
         return [term for term in self.assigned if term.op in ("scale", "apply", "valuation")]
 
+    def corrected(self, atom: Term) -> int:
+        """The true value of a power or a call at the arguments that the solver proposes."""
+        return _operate(atom, [self.proposed(arg) for arg in atom.args], self._evaluator)
 
-def _evaluate(root: Term, values: dict[Term, int]) -> int:
-    if root not in values:
-        for term in subterms(root, values):
-            values[term] = operate(term, [values[arg] for arg in term.args])
-    return values[root]
+    def _evaluate(self, root: Term, values: dict[Term, int]) -> int:
+        if root not in values:
+            for term in subterms(root, values):
+                values[term] = _operate(term, [values[arg] for arg in term.args], self._evaluator)
+        return values[root]
 
 
-def operate(term: Term, args: list[int]) -> int:
+def _operate(term: Term, args: list[int], evaluator: exact.Evaluator) -> int:
     """The value of a term from the values of its arguments. A variable left open is 0."""
     match term.op:
         case "sum":
@@ -104,5 +105,7 @@ def operate(term: Term, args: list[int]) -> int:
                 number, times = number // term.data, times + 1
             return times
         case "apply":
-            return 0 if min(args, default=0) < 0 else int(exact.call(term.data.closure(list(args))))
-    raise exact.TooLarge("a quantifier cannot be evaluated")
+            if not any(function.is_unknown for function in term.data.functions):
+                closure = term.data.closure(list(args))
+                return 0 if min(args, default=0) < 0 else int(evaluator.call(closure))
+    raise exact.TooLarge("a quantifier or an unknown function cannot be evaluated")

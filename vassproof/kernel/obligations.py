@@ -7,12 +7,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from vassproof.kernel.solver import Answer, Solver
-from vassproof.kernel.terms import Term, conjunction, negation
-from vassproof.kernel.translate import Translator
+from vassproof.kernel.terms import TRUE, Term, conjunction, negation
+from vassproof.kernel.translate import Meaning, Translator
 from vassproof.kernel.unfolding import Schema
 from vassproof.language.source import Place
 
 _STATUS = {"unsat": "valid", "sat": "failed", "unknown": "unknown"}
+UNDEFINED = "It may be undefined: a divisor must be positive, and an exponent or an argument natural."
 
 # Named valuations that explain a failure, such as the states before and after a round.
 Watched = tuple[tuple[str, Mapping[str, Term]], ...]
@@ -41,10 +42,20 @@ class Checker:
         return self.solver.solve(formula, self.translator, self.schemas)
 
     def check(
-        self, title: str, place: Place, hypothesis: Term, goal: Term, watched: Watched = (), advice: str = ""
+        self,
+        title: str,
+        place: Place,
+        hypothesis: Term,
+        goal: Term | Meaning,
+        watched: Watched = (),
+        advice: str = "",
     ) -> Obligation:
+        """The hypothesis implies the goal; and that the goal is defined, if it is a `Meaning`."""
+        goal = goal if isinstance(goal, Meaning) else Meaning(goal, TRUE)
         began = time.perf_counter()
-        answer = self.solve(conjunction(hypothesis, negation(goal)))
+        answer = self.solve(conjunction(hypothesis, negation(goal.holds)))
+        if answer.model is not None and not answer.model.proposed(goal.defined):
+            advice = UNDEFINED
         seconds = time.perf_counter() - began
         return Obligation(title, place, _STATUS[answer.status], answer, seconds, watched, advice)
 

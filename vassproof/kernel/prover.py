@@ -16,7 +16,7 @@ from vassproof.kernel.runs import Runs
 from vassproof.kernel.segments import Setting
 from vassproof.kernel.solver import Solver
 from vassproof.kernel.terms import TRUE, Term, conjunction
-from vassproof.kernel.translate import Translator
+from vassproof.kernel.translate import Meaning, Translator
 from vassproof.language.modules import LemmaSource
 from vassproof.language.programs import Change, Loop, Program, footprint, is_flat, walk
 from vassproof.language.resolver import Resolver
@@ -106,7 +106,9 @@ class _ClaimProof:
         for line in claim.requires:
             meaning = self._translator.meaning(line.expr, env)
             if meaning.defined is not TRUE:
-                yield check("`requires` is defined", line.place, self._hypothesis, meaning.defined)
+                yield check(
+                    "`requires` is defined", line.place, self._hypothesis, Meaning(TRUE, meaning.defined)
+                )
             self._hypothesis = conjunction(self._hypothesis, meaning.holds)
         for command in walk(claim.program) if claim.program else ():
             for update in command.updates if isinstance(command, Change) else ():
@@ -114,9 +116,9 @@ class _ClaimProof:
                     yield check("the amount is a natural number", command.place, self._hypothesis, natural)
         hypothesis = self._hypothesis
         for line in () if claim.program else claim.ensures:
-            holds = self._translator.meaning(line.expr, env).holds
-            yield check("`ensures` holds", line.place, hypothesis, holds)
-            hypothesis = conjunction(hypothesis, holds)
+            meaning = self._translator.meaning(line.expr, env)
+            yield check("`ensures` holds", line.place, hypothesis, meaning)
+            hypothesis = conjunction(hypothesis, meaning.holds)
 
     def _runs(self, program: Program, advisor: Advisor, prefer_lemmas: bool) -> list[Obligation]:
         claim, hints = self._claim, self._case.hints
@@ -159,8 +161,8 @@ class _ClaimProof:
         for use in self._case.uses:
             name, about = use.source.syntax.name, [claim.program for claim in use.statement.claims]
             for given in self._knowledge.unmet_givens(use):
-                yield f"`{name}` needs `{given.place.text}`, which is not known for the arguments at {use.place}."
+                yield f"`{name}` needs `{given.place.text}`, which is not known on line {use.place.line}."
             if use.smaller is None and not any(
                 other is None or shapes.of(other) in called for other in about
             ):
-                yield f"`{name}` is about a program that this run does not call ({use.place})."
+                yield f"`{name}` is about a program that this run does not call (line {use.place.line})."

@@ -8,11 +8,13 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from vassproof.kernel import powers, terms
-from vassproof.kernel.models import Model, operate
+from vassproof.kernel.models import Model
 from vassproof.kernel.powers import Power, Rule
 from vassproof.kernel.terms import Term
 
-_LARGEST_POINT = 5000
+_SMALL_EXPONENT = 7
+_LARGEST_CHEAP_POINT = 128
+_LARGEST_POINT = 100_000
 _LARGEST_RATIO = 64
 _MOST_FACTS_AT_ONCE = 60
 _MOST_POWERS_IN_TRIPLES = 40
@@ -34,6 +36,25 @@ def first_facts(atom: Term) -> list[Term]:
     if atom.op == "quotient" and atom.args[1].op == "scale":
         return [powers.divides(*atom.args)]
     return []
+
+
+def with_small_exponents(formula: Term) -> Term:
+    """The formula where all exponents and arguments are small, and so all its powers are linear."""
+    limits = []
+    for term in terms.subterms(formula):
+        if term.op == "scale":
+            limits.append(term.args[1] <= _SMALL_EXPONENT)
+            power = powers.as_power(term)
+            rules = [
+                r
+                for p in (power, power.mirrored())
+                for n in range(_SMALL_EXPONENT + 1)
+                for r in powers.bracket(p, n)
+            ]
+            limits += map(powers.as_formula, rules)
+        elif term.op == "apply":
+            limits += [argument <= _SMALL_EXPONENT for argument in term.args]
+    return terms.conjunction(formula, *limits)
 
 
 def new_terms(model: Model) -> list[Term]:
@@ -58,13 +79,21 @@ def usual_facts(model: Model) -> list[Term]:
     return facts + list(_valuation_facts(model))
 
 
+def _gaps(p: _Seen, q: _Seen) -> list[int]:
+    """Lower bounds for the difference of the exponents that are worth a fact."""
+    gap = p.numbers.e - q.numbers.e
+    if abs(gap) <= _LARGEST_CHEAP_POINT and terms.constant_value(p.terms.e - q.terms.e) is not None:
+        return [gap]
+    return [tried for tried in (0, 1, -1, 2, -2) if tried <= gap]
+
+
 def _comparisons(p: _Seen, q: _Seen) -> list[Term]:
-    base, gap = q.numbers.base, p.numbers.e - q.numbers.e
-    fixed_gap = abs(gap) <= _LARGEST_POINT and terms.constant_value(p.terms.e - q.terms.e) is not None
-    for a, b in ((1, 1), (1, base), (base, 1)):
-        for tried in [gap] if fixed_gap else [g for g in (0, 1, -1, 2, -2) if g <= gap]:
-            if facts := _violated(powers.compare, [p, q], tried, a, b):
-                return facts
+    base, gaps = q.numbers.base, _gaps(p, q)
+    tries = [(gap, a, b) for a, b in ((1, 1), (1, base), (base, 1)) for gap in gaps]
+    tries += [(gap, base ** max(-gap, 0), base ** max(gap, 0)) for gap in gaps if abs(gap) > 1]
+    for constants in tries:
+        if facts := _violated(powers.compare, [p, q], *constants):
+            return facts
     return []
 
 
@@ -73,11 +102,15 @@ def rarer_facts(model: Model) -> list[Term]:
     seen = _seen(model)[:_MOST_POWERS_IN_TRIPLES]
     facts: list[Term] = []
     for p, q in itertools.permutations(seen, 2):
-        gap, common = p.numbers.e - q.numbers.e, math.gcd(p.numbers.x, q.numbers.x)
-        if 0 < min(p.numbers.x, q.numbers.x) <= max(p.numbers.x, q.numbers.x) <= common * _LARGEST_RATIO:
-            ratio = (q.numbers.x // common, p.numbers.x // common)
-            facts += _violated(powers.compare, [p, q], 0, *ratio)
-        if 2 < abs(gap) <= 16:
+        for gap in _gaps(p, q)[:1]:
+            left, right = (
+                p.numbers.x * q.numbers.base ** max(gap, 0),
+                q.numbers.x * q.numbers.base ** max(-gap, 0),
+            )
+            common = math.gcd(left, right)
+            if 0 < min(left, right) <= max(left, right) <= common * _LARGEST_RATIO:
+                facts += _violated(powers.compare, [p, q], gap, right // common, left // common)
+        if 2 < abs(gap := p.numbers.e - q.numbers.e) <= 16:
             facts += _violated(powers.compare, [p, q], gap, 1, 1)
     for p, q, r in itertools.product(seen, repeat=3):
         if len(facts) < 2 * _MOST_FACTS_AT_ONCE and p is not q and p is not r:
@@ -88,17 +121,17 @@ def rarer_facts(model: Model) -> list[Term]:
     return facts
 
 
-def point_facts(model: Model, with_residues: bool) -> list[Term]:
+def point_facts(model: Model, with_residues: bool, with_large: bool) -> list[Term]:
     """Violated facts that pin a term at the very exponent which the model proposes."""
     facts = []
     for p in _seen(model):
-        exponent = min(max(p.numbers.e, 0), _LARGEST_POINT)
+        exponent = min(max(p.numbers.e, 0), _LARGEST_POINT if with_large else _LARGEST_CHEAP_POINT)
         facts += _violated(powers.bracket, [p], exponent)
         for n in (1, 2, 3) if with_residues else ():
             facts += _violated(powers.residue, [p], n)
     for atom in model.guessed:
         if atom.op == "valuation":
-            true, proposed = operate(atom, [model.proposed(atom.args[0])]), model.proposed(atom)
+            true, proposed = model.corrected(atom), model.proposed(atom)
             if true != proposed and model.proposed(atom.args[0]):
                 facts.append(powers.valuation_bound(atom.data, atom.args[0], true + (proposed > true)))
     return facts

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 from vassproof.kernel.cut_points import CutPoints, Point
 from vassproof.kernel.flat_loops import State
@@ -10,6 +10,7 @@ from vassproof.kernel.graph import Graph, Node
 from vassproof.kernel.obligations import Checker, Obligation, Watched
 from vassproof.kernel.segments import Segment, Setting, Strategy, same_run
 from vassproof.kernel.terms import FALSE, TRUE, Term, conjunction, disjunction, implication, negation
+from vassproof.kernel.translate import Meaning
 from vassproof.language.programs import Loop
 from vassproof.language.source import Place
 from vassproof.language.statements import Claim, Hints, Line
@@ -35,8 +36,11 @@ class Runs:
     def lines(self, table: Mapping[int, list[Line]], node: Node) -> list[Line]:
         return table.get(self.graph.heads[node].site, []) if node in self.graph.heads else []
 
-    def holds(self, lines: list[Line] | tuple[Line, ...], state: State) -> Term:
-        return self.setting.translator.all_hold([line.expr for line in lines], self.setting.env.at(state))
+    def _meaning(self, lines: Sequence[Line], state: State) -> Meaning:
+        return self.setting.translator.of_lines(lines, self.setting.env.at(state))
+
+    def holds(self, lines: Sequence[Line], state: State) -> Term:
+        return self._meaning(lines, state).holds
 
     def invariant(self, node: Node, state: State) -> Term:
         return self.holds(self.lines(self.hints.invariant, node), state)
@@ -78,7 +82,7 @@ class Runs:
         what = "loop" if isinstance(node.command, Loop) else "cycle"
         label = node.command.label
         add = f"Add `invariant {label}: ...`" if label else "Label it, and add `invariant LABEL: ...`"
-        return f"The {what} at {node.command.place} has no invariant. {add}."
+        return f"The {what} on line {node.command.place.line} has no invariant. {add}."
 
     def flat_loop_invariants(self) -> Iterator[Obligation]:
         for point in self.points:
@@ -102,42 +106,34 @@ class Runs:
             segment = self.segment(point)
             context = conjunction(point.context, *segment.facts)
             yield from self._ghosts_defined(point, segment, context)
-            for node, (reached, state) in segment.arrivals.items():
+            for node, (reached, state) in sorted(
+                segment.arrivals.items(), key=lambda way: way[0] is self.graph.end
+            ):
                 hypothesis = conjunction(context, reached, negation(self._doomed(node, state)))
                 watched = self.watched(point, (f"then at {self.name(node)}", state))
                 for title, place, goal in self._goals(point.node, node, state):
                     yield self.checker.check(title, place, hypothesis, goal, watched, self.advice(point))
-                    hypothesis = conjunction(hypothesis, goal)
+                    hypothesis = conjunction(hypothesis, goal.holds)
 
-    def _goals(self, origin: Node, node: Node, state: State) -> Iterator[tuple[str, Place, Term]]:
+    def _goals(self, origin: Node, node: Node, state: State) -> Iterator[tuple[str, Place, Meaning]]:
         coming = f", coming from {self.name(origin)}" if origin is not self.graph.start else ""
         if node is not self.graph.end:
             event = "is kept" if node is origin else "holds on arrival" + coming
             doom = ", unless the run is doomed" if self.lines(self.hints.doomed, node) else ""
             for line in self.lines(self.hints.invariant, node):
-                yield (
-                    f"the invariant of {self.name(node)} {event}{doom}",
-                    line.place,
-                    self.holds([line], state),
-                )
+                title = f"the invariant of {self.name(node)} {event}{doom}"
+                yield title, line.place, self._meaning([line], state)
         elif self.claim.kind == "every":
             for line in self.claim.ensures:
-                yield f"`ensures` holds at the end{coming}", line.place, self.holds([line], state)
-        else:
-            yield from self._ensures_defined(state)
-            if self.claim.kind == "no":
-                yield f"no run ends in `ensures`{coming}", self.claim.place, negation(self._ensures(state))
+                yield f"`ensures` holds at the end{coming}", line.place, self._meaning([line], state)
+        elif self.claim.kind == "no":
+            yield f"no run ends in `ensures`{coming}", self.claim.place, self._misses(state)
+        elif (defined := self._misses(state).defined) is not TRUE:
+            yield f"`ensures` is defined at the end{coming}", self.claim.place, Meaning(TRUE, defined)
 
-    def _ensures(self, state: State) -> Term:
-        return self.holds(self.claim.ensures, state)
-
-    def _ensures_defined(self, state: State) -> Iterator[tuple[str, Place, Term]]:
-        earlier = TRUE
-        for line in self.claim.ensures:
-            meaning = self.setting.translator.meaning(line.expr, self.setting.env.at(state))
-            if meaning.defined is not TRUE:
-                yield "`ensures` is defined at the end", line.place, implication(earlier, meaning.defined)
-            earlier = conjunction(earlier, meaning.holds)
+    def _misses(self, state: State) -> Meaning:
+        value, defined = self._meaning(self.claim.ensures, state)
+        return Meaning(negation(value), defined)
 
     def _ghosts_defined(self, point: Point, segment: Segment, context: Term) -> Iterator[Obligation]:
         for line, defined in segment.defined:
@@ -159,13 +155,9 @@ class Runs:
                 context = conjunction(point.context, *segment.facts)
                 yield from self._ghosts_defined(point, segment, context)
                 for node, (reached, after) in segment.arrivals.items():
-                    outcome, goal = f"is doomed at {self.name(node)}", self._doomed(node, after)
-                    if node is self.graph.end:
-                        defined = [goal for _, _, goal in self._ensures_defined(after)]
-                        outcome, goal = (
-                            "misses `ensures`",
-                            conjunction(*defined, negation(self._ensures(after))),
-                        )
+                    ends = node is self.graph.end
+                    goal = self._misses(after) if ends else self._doomed(node, after)
+                    outcome = "misses `ensures`" if ends else f"is doomed at {self.name(node)}"
                     title = f"a run that is doomed at {self.name(origin)} then {outcome}"
                     watched = self.watched(point, (f"then at {self.name(node)}", after))
                     yield self.checker.check(title, line.place, conjunction(context, reached), goal, watched)
@@ -187,6 +179,7 @@ class Runs:
     def _is_viable(self, segment: Segment) -> Term:
         ways = []
         for node, (reached, state) in segment.arrivals.items():
-            viable = self._ensures(state) if node is self.graph.end else negation(self._doomed(node, state))
+            ends = node is self.graph.end
+            viable = self.holds(self.claim.ensures, state) if ends else negation(self._doomed(node, state))
             ways.append(conjunction(reached, viable))
         return disjunction(*ways)

@@ -66,7 +66,7 @@ class Setting:
         """Any state that differs from this one in these variables at most."""
         unknowns = {name: self.fresh(name) for name in names}
         naturals = [
-            v >= 0 for name, v in unknowns.items() if not is_record(name) or name.startswith("count#")
+            v >= 0 for name, v in unknowns.items() if not is_record(name) or name.startswith("count(")
         ]
         return Arrival(conjunction(*naturals), {**state, **unknowns})
 

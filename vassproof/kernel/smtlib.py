@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+import io
 import re
 from typing import Any
 
 from pysmt.environment import Environment
-from pysmt.smtlib.printers import to_smtlib
+from pysmt.smtlib.printers import SmtDagPrinter, SmtPrinter
 from pysmt.typing import INT
 
 from vassproof.kernel.terms import Term, linear_form, subterms
 
 _UNINTERPRETED = ("scale", "apply", "valuation")
 _NAMED = ("variable", "shared", "quotient", *_UNINTERPRETED)
+# A larger formula is written with `let`, because sharing may hide an exponential size.
+_LARGEST_PLAIN_FORMULA = 400
 
 
 class Script:
@@ -30,6 +33,10 @@ class Script:
         self._manager = self._environment.formula_manager
         self._nodes: dict[Term, Any] = {}
         self._functions: dict[object, Any] = {}
+        self._sizes: dict[Term, int] = {}
+        self._buffer = io.StringIO()
+        with self._environment:
+            self._plain_printer = SmtPrinter(self._buffer)
 
     @property
     def logic(self) -> str:
@@ -43,6 +50,7 @@ class Script:
         with self._environment:
             for term in new:
                 args = [self._nodes[arg] for arg in term.args]
+                self._sizes[term] = 1 if term.op in _NAMED else 1 + sum(self._sizes[arg] for arg in term.args)
                 if term.op not in _NAMED:
                     self._nodes[term] = self._operation(term, args)
                     continue
@@ -52,8 +60,14 @@ class Script:
                 if term not in bound:
                     atoms.append(term)
                     self._declare(name, term, args)
-            self.lines.append(f"(assert {to_smtlib(self._nodes[formula])})")
+            self._assert(self._nodes[formula], self._sizes[formula])
         return atoms
+
+    def _assert(self, node: Any, size: int) -> None:
+        (self._plain_printer if size <= _LARGEST_PLAIN_FORMULA else SmtDagPrinter(self._buffer)).printer(node)
+        self.lines.append(f"(assert {self._buffer.getvalue()})")
+        self._buffer.seek(0)
+        self._buffer.truncate()
 
     def text(self, status: str) -> str:
         header = [f"(set-logic {self.logic})", f"(set-info :status {status})"]
@@ -71,7 +85,9 @@ class Script:
                 self._functions[key] = self._manager.Symbol(name, sort)
                 self.lines.append(f"(declare-fun {name} ({' '.join(['Int'] * len(args))}) Int)")
             call = self._manager.Function(self._functions[key], args)
-            self.lines.append(f"(assert {to_smtlib(self._manager.Equals(self._nodes[term], call))})")
+            self._assert(
+                self._manager.Equals(self._nodes[term], call), sum(self._sizes[arg] for arg in term.args)
+            )
 
     def _operation(self, term: Term, args: list[Any]) -> Any:
         make = self._manager

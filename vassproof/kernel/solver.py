@@ -6,7 +6,7 @@ Only true facts are added, so `unsat` is final. `sat` means something only if it
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from vassproof.kernel import refinement, terms
 from vassproof.kernel.backend import Z3Session, new_context
@@ -17,10 +17,12 @@ from vassproof.kernel.translate import Translator
 from vassproof.kernel.unfolding import Schema, Unfolding
 
 _MOST_ROUNDS = 200
-_MOST_ROUNDS_OF_POINTS = 40
-_ROUND_OF_NEW_TERMS = 3
-_ROUND_OF_PRODUCTS = 8
-_EFFORT_FOR_PRODUCTS = 0.02
+_MOST_STALLS = 36
+_STALL_FOR_NEW_TERMS = 3
+_STALL_FOR_SMALL_MODEL = 5
+_STALL_FOR_PRODUCTS = 8
+_STALLS_FOR_LARGE = 4
+_EFFORT_FOR_PRODUCTS = 0.1
 
 
 @dataclass(frozen=True)
@@ -46,30 +48,40 @@ class Solver:
             self._answers[key] = self._refine(formula, Unfolding(translator, schemas))
         return self._answers[key]
 
-    def _refine(self, formula: Term, unfolding: Unfolding) -> Answer:
+    def _refine(self, formula: Term, unfolding: Unfolding, try_small: bool = True) -> Answer:
+        """A stall is a model that breaks none of the usual facts. Each stall brings costlier ones."""
         query = _Query(formula, self._context, self._effort)
         query.add(unfolding.first_facts(formula))
         stalls = 0
-        for rounds_left in reversed(range(_MOST_ROUNDS)):
+        for _ in range(_MOST_ROUNDS):
             answer = query.check()
             model = answer.model
-            if model is None:
-                return answer
-            if model.satisfies(formula):
-                return Answer("sat", answer.smtlib, model, exact=True)
-            added = rounds_left > 0 and query.add(refinement.usual_facts(model))
-            while rounds_left > 0 and not added and stalls < _MOST_ROUNDS_OF_POINTS:
+            if model is None or model.satisfies(formula):
+                return replace(answer, exact=model is not None)
+            added = query.add(refinement.usual_facts(model))
+            while not added:
                 stalls += 1
-                if stalls == _ROUND_OF_PRODUCTS and (proof := self._with_products(query, model)):
+                if stalls > _MOST_STALLS:
+                    return answer
+                if stalls == _STALL_FOR_SMALL_MODEL and try_small:
+                    small = self._refine(refinement.with_small_exponents(formula), unfolding.anew(), False)
+                    if small.exact:
+                        return small
+                if (
+                    stalls == _STALL_FOR_PRODUCTS
+                    and try_small
+                    and (proof := self._with_products(query, model))
+                ):
                     return proof
-                facts = refinement.rarer_facts(model) if stalls < 2 * _ROUND_OF_PRODUCTS else []
+                facts = refinement.rarer_facts(model) if stalls < 2 * _STALL_FOR_PRODUCTS else []
                 if stalls > 1 or not facts:
-                    facts += refinement.point_facts(model, query.divides) + unfolding.more_facts(model)
-                if stalls == _ROUND_OF_NEW_TERMS:
+                    facts += refinement.point_facts(
+                        model, query.divides, stalls > _MOST_STALLS - _STALLS_FOR_LARGE
+                    )
+                    facts += unfolding.more_facts(model)
+                if stalls == _STALL_FOR_NEW_TERMS:
                     facts += refinement.new_terms(model)
                 added = query.add(facts)
-            if not added:
-                break
         return answer
 
     def _with_products(self, query: _Query, model: Model) -> Answer | None:

@@ -13,6 +13,7 @@ from vassproof.kernel.models import Symbol
 from vassproof.kernel.terms import FALSE, ONE, TRUE, ZERO, Term, choose, conjunction, equal, implication
 from vassproof.language import expressions as ex
 from vassproof.language.limits import MAX_DEGREE
+from vassproof.language.statements import Line
 from vassproof.semantics import evaluate as exact
 
 
@@ -86,8 +87,9 @@ class Translator:
         self.theory = theory
         self._bodies: dict[Partial, Meaning] = {}
 
-    def all_hold(self, exprs: Iterable[ex.Expr], env: Env) -> Term:
-        return conjunction(*[self.meaning(expr, env).holds for expr in exprs])
+    def of_lines(self, lines: Iterable[Line], env: Env) -> Meaning:
+        """Several lines are a conjunction: each needs to be defined only where those before it hold."""
+        return self.meaning(ex.Op("and", tuple(line.expr for line in lines)), env)
 
     def meaning(self, expr: ex.Expr, env: Env) -> Meaning:
         match expr:
@@ -151,7 +153,7 @@ class Translator:
         ]
         if len(known) == len(call.numbers) and self.theory.may_unfold(call.symbol):
             with suppress(exact.NoValue):
-                result = terms.lift(exact.call(call.symbol.closure(known)))
+                result = terms.lift(exact.Evaluator().call(call.symbol.closure(known)))
         defined = TRUE if function.is_unknown else self.theory.may_call(call)
         return Meaning(equal(result, 1) if function.is_condition else result, defined)
 

@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from vassproof.kernel import terms
-from vassproof.kernel.models import Model, operate
+from vassproof.kernel.models import Model
 from vassproof.kernel.terms import Term, conjunction, equal, implication
 from vassproof.kernel.translate import Partial, Translator
 from vassproof.semantics.evaluate import NoValue
@@ -35,6 +35,9 @@ class Unfolding:
         self._frontier: list[Term] = []
         self._instantiated: set[tuple[Schema, tuple[Term, ...]]] = set()
 
+    def anew(self) -> Unfolding:
+        return Unfolding(self._translator, self._schemas)
+
     def first_facts(self, formula: Term) -> list[Term]:
         facts = self._notice([formula])
         for _ in range(_FIRST_DEPTH):
@@ -48,7 +51,7 @@ class Unfolding:
             if call.op == "apply" and self._translator.theory.may_unfold(call.data):
                 numbers = [model.proposed(argument) for argument in call.args]
                 with suppress(NoValue):
-                    if (value := operate(call, numbers)) != model.proposed(call):
+                    if (value := model.corrected(call)) != model.proposed(call):
                         there = conjunction(*map(equal, call.args, numbers))
                         facts.append(implication(there, equal(call, value)))
         return facts

@@ -34,9 +34,9 @@ class Entry:
 
 @dataclass(frozen=True, eq=False)
 class LemmaSource:
-    syntax: syntax.Lemma
     module: Module
     result: syntax.Heading | None
+    syntax: syntax.Lemma
 
 
 @dataclass(eq=False)
@@ -96,7 +96,7 @@ class Loader:
                     module.headings.append(node)
                     result = node if node.kind == "result" else result
                 case syntax.Lemma():
-                    _add_lemma(module, LemmaSource(node, module, result), node.place)
+                    _add_lemma(module, LemmaSource(module, result, node), node.place)
                 case syntax.FamilyCase():
                     _add_family_case(module, node)
                 case syntax.Declared() | syntax.Parameterised():

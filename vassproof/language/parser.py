@@ -7,7 +7,6 @@ from importlib import resources
 from typing import Any
 
 import lark
-from lark.parsers.lalr_interactive_parser import InteractiveParser
 
 from vassproof.language import syntax
 from vassproof.language.builder import Builder
@@ -69,7 +68,7 @@ def _parse(source: Source, start: str) -> Any:
     return Builder(source).build(tree)
 
 
-def _terminal(token: Token, following: Token, terminals: dict[str, str], parser: InteractiveParser) -> str:
+def _terminal(token: Token, following: Token, terminals: dict[str, str], parser: Any) -> str:
     if token.kind == "SYMBOL" or (token.kind == "NAME" and token.text in _RESERVED):
         return terminals[token.text]
     if token.kind == "NAME" and terminals.get(token.text) in parser.choices():
@@ -79,7 +78,7 @@ def _terminal(token: Token, following: Token, terminals: dict[str, str], parser:
     return token.kind
 
 
-def _syntax_error(tokens: list[Token], terminals: dict[str, str], parser: InteractiveParser) -> InputError:
+def _syntax_error(tokens: list[Token], terminals: dict[str, str], parser: Any) -> InputError:
     *before, token = tokens
     if token.kind == "$END" and (brace := _unclosed_brace(before)):
         return InputError("this `{` is never closed", brace.place)

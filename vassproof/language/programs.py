@@ -55,12 +55,12 @@ class Loop(Command):
     @property
     def count(self) -> str:
         """The variable that holds the number of rounds."""
-        return f"count#{self.site}"
+        return f"count({self.label})#{self.site}"
 
     @property
     def maximal(self) -> str:
         """The variable that is 1 if this flat loop was iterated maximally, and else 0."""
-        return f"maximal#{self.site}"
+        return f"maximal({self.label})#{self.site}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,13 +123,13 @@ def updates_of(program: Command) -> list[Update]:
     return [update for command in walk(program) if isinstance(command, Change) for update in command.updates]
 
 
-def footprint(program: Command) -> list[str]:
-    """Every counter, group and symbol that the program may change or test."""
+def footprint(program: Command, with_tests: bool = True) -> list[str]:
+    """Every counter, group and symbol that the program may change, or test."""
     names: list[str] = []
     for command in walk(program):
         if isinstance(command, Change):
             names += [update.counter for update in command.updates]
-        elif isinstance(command, ZeroTest):
+        elif isinstance(command, ZeroTest) and with_tests:
             names.append(command.counter)
         elif isinstance(command, AbstractCall):
             names += command.program.footprint or ()
@@ -156,7 +156,7 @@ class Shapes:
             if isinstance(command, Call) and len(command.body) == 1 and isinstance(command.body[0], Program):
                 self._known[command] = self.of(command.body[0])
             else:
-                key = (type(command), self._content(command))
+                key: Hashable = (type(command).__name__, self._content(command))
                 self._known[command] = self._numbers.setdefault(key, len(self._numbers))
         return self._known[command]
 

@@ -55,7 +55,7 @@ def counterexample_lines(refutation: Refutation) -> list[str]:
 
 
 def _run_lines(start: Start, run: Run) -> list[str]:
-    shown = [name for name in start.values if not name.startswith(("count#", "maximal#"))]
+    shown = [name for name in start.values if not name.startswith(("count(", "maximal("))]
 
     def row(line: str, command: str, decided: str, values: dict[str, int]) -> list[str]:
         cut = command if len(command) <= _LONGEST_COMMAND else command[: _LONGEST_COMMAND - 3] + "..."
@@ -113,6 +113,7 @@ def _sides(expr: ex.Expr, at: Valuation, value: bool) -> Iterator[str]:
         case ex.Op(_, operands):
             with suppress(NoValue):
                 left, right = (number(evaluate(operand, at)) for operand in operands)
-                yield f"{expression_text(expr)} is {number(value)}: the left side is {left}, the right side is {right}"
+                sides = f"the left side is {left}, the right side is {right}"
+                yield f"{expression_text(expr)} is {number(value)}: {sides}"
         case _:
             yield f"{expression_text(expr)} is {number(value)}"

@@ -10,7 +10,6 @@ from vassproof.checking.outcomes import Outcome
 from vassproof.checking.targets import Selection
 from vassproof.kernel.obligations import Obligation
 from vassproof.language import syntax
-from vassproof.language.printer import plain
 from vassproof.language.source import counted
 from vassproof.reports.counterexample import counterexample_lines
 from vassproof.reports.layout import file_name, indented, table, valuation, where
@@ -60,9 +59,7 @@ def failure_lines(obligation: Obligation) -> list[str]:
             states = [
                 (
                     name,
-                    valuation(
-                        {_variable(n): answer.model.value(v) for n, v in values.items() if _is_shown(n, name)}
-                    ),
+                    valuation({n: answer.model.value(v) for n, v in values.items() if _is_shown(n, name)}),
                 )
                 for name, values in obligation.watched
             ]
@@ -78,13 +75,9 @@ def failure_lines(obligation: Obligation) -> list[str]:
 
 
 def _is_shown(variable: str, moment: str) -> bool:
-    return not variable.startswith(("saved#", "maximal#")) and (
+    return not variable.startswith(("saved#", "maximal(")) and (
         moment != "at the start" or "#" not in variable
     )
-
-
-def _variable(name: str) -> str:
-    return plain(name)
 
 
 def summary_lines(selection: Selection, outcomes: Sequence[Outcome]) -> Iterator[str]:

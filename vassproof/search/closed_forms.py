@@ -1,4 +1,4 @@
-"""Conserved sums and closed forms of loops, with SymPy. These are shown to users and never used in a proof."""
+"""Conserved sums and closed forms of loops, with SymPy. They are only shown, never used in a proof."""
 
 from __future__ import annotations
 

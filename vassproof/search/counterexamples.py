@@ -15,24 +15,28 @@ from vassproof.kernel.graph import Graph
 from vassproof.kernel.knowledge import Fresh, Knowledge, start_env
 from vassproof.kernel.models import Model
 from vassproof.kernel.obligations import Checker
+from vassproof.kernel.refinement import with_small_exponents
 from vassproof.kernel.segments import Setting, same_run
 from vassproof.kernel.solver import Answer
 from vassproof.kernel.terms import TRUE, Term, conjunction, disjunction, negation
+from vassproof.kernel.translate import Meaning
 from vassproof.language.programs import updates_of
 from vassproof.language.statements import Claim, as_case
-from vassproof.search.small_models import smallest, with_small_exponents
+from vassproof.search.sampling import by_sampling
+from vassproof.search.small_models import smallest
 from vassproof.search.unrolling import BoundedRun, Unrolling, has_cycle
 from vassproof.search.witnesses import maximal_plans
 from vassproof.semantics import evidence
 from vassproof.semantics.evaluate import NoValue
 from vassproof.semantics.evidence import Counterexample, Start
-from vassproof.semantics.explore import End
+from vassproof.semantics.explore import End, Exploration
 
 _BOUNDS = (0, 1, 2, 4, 8, 16, 32)
 _LARGEST_UNROLLING = 3000
 _MOST_STARTS = 12
 _MOST_REJECTED_MODELS = 4
-_EXPLORATION_BUDGET = 20_000
+# Configurations for all explorations of one search. Each takes up to half of what is left.
+_EXPLORATION_BUDGET = 160_000
 
 _Found = TypeVar("_Found")
 _Accept = Callable[[Start, list[list[int]]], _Found | None]
@@ -50,13 +54,15 @@ class Search:
         amounts = [update.amount for update in updates_of(claim.program)] if claim.program else []
         self._requires = conjunction(
             naturals,
-            translator.all_hold([line.expr for line in claim.requires], self._env),
+            translator.of_lines(claim.requires, self._env).holds,
             *[translator.meaning(amount, self._env).is_natural for amount in amounts],
         )
         values = [*self._env.parameters.values(), *self._env.start.values()]
         self._unknowns = [value for value in values if isinstance(value, Term) and value.op == "variable"]
         self.answer: Answer | None = None
         self._cyclic = self._gave_up = False
+        self._configurations_left = _EXPLORATION_BUDGET
+        self._tried: set[tuple[object, ...]] = set()
         if claim.program is not None:
             graph = Graph(claim.program, self._env.start, claim.ghost_updates, lambda call: "inlined")
             fresh = Fresh()
@@ -85,6 +91,8 @@ class Search:
         kind, found = self._claim.kind, None
         if kind != "some":
             found = self._find(self._violation, evidence.refute_by_runs, self._bounds(), minimise=True)
+        if found is None and kind is None:
+            found = by_sampling(self._claim)
         if found is None and kind in ("every", "no"):
             found = self._find_by_exploring(
                 lambda start, end: (start.failing_line(end.state.values) is None) == (kind == "no"),
@@ -113,16 +121,14 @@ class Search:
         return conjunction(self._succeeds(run), self._succeeds(other), differ), [run, other]
 
     def _succeeds(self, run: BoundedRun) -> Term:
-        ensures = [line.expr for line in self._claim.ensures]
-        return conjunction(run.completes, self._translator.all_hold(ensures, self._env.at(run.end)))
+        return conjunction(run.completes, self._ensures(run.end).holds)
+
+    def _ensures(self, state: State) -> Meaning:
+        return self._translator.of_lines(self._claim.ensures, self._env.at(state))
 
     def _misses(self, state: State) -> Term:
-        """The first line of `ensures` that does not hold is defined, and false."""
-        misses = terms.FALSE
-        for line in reversed(self._claim.ensures):
-            value, defined = self._translator.meaning(line.expr, self._env.at(state))
-            misses = conjunction(defined, disjunction(negation(value), misses))
-        return misses
+        value, defined = self._ensures(state)
+        return conjunction(defined, negation(value))
 
     def _find(
         self,
@@ -182,7 +188,15 @@ class Search:
     def _small_starts(self, condition: Term, most: int) -> Iterator[Start]:
         formula = conjunction(self._requires, condition)
         for variant in dict.fromkeys((with_small_exponents(formula), formula)):
-            yield from map(self._start, self._models(variant, self._unknowns, True, most))
+            for start in map(self._start, self._models(variant, self._unknowns, True, most)):
+                if (values := (*start.parameters.values(), *start.values.values())) not in self._tried:
+                    self._tried.add(values)
+                    yield start
+
+    def _explore(self, start: Start) -> Exploration:
+        exploration = start.explore(max(self._configurations_left // 2, 1000))
+        self._configurations_left -= exploration.configurations
+        return exploration
 
     def _find_by_exploring(
         self, is_promising: Callable[[Start, End], bool], accept: _Accept[_Found]
@@ -190,28 +204,31 @@ class Search:
         """From a start that `requires` pins down, the interpreter gets further than unrolling does."""
         for start in self._small_starts(TRUE, 2) if self._cyclic else ():
             with suppress(NoValue):
-                exploration = start.explore(_EXPLORATION_BUDGET)
+                exploration = self._explore(start)
                 for end in exploration.ends:
                     if is_promising(start, end) and (found := accept(start, [exploration.decisions(end)])):
                         return found
         return None
 
     def _start_without_run(self, proves_no_run: Callable[[Start], bool]) -> Counterexample | None:
-        for suspect in self._suspects():
-            for start in self._small_starts(suspect, _MOST_STARTS):
+        for suspect, most in self._suspects():
+            for start in self._small_starts(suspect, most):
                 with suppress(NoValue):
-                    exploration = start.explore(_EXPLORATION_BUDGET)
+                    exploration = self._explore(start)
                     if found := evidence.refute_by_exhaustion(start, exploration):
                         return found
                     if not exploration.complete and start.meets_requires() and proves_no_run(start):
                         return Counterexample("proved miss", start)
         return None
 
-    def _suspects(self) -> Iterator[Term]:
-        """Conditions that a start without a good run meets, the most telling first."""
+    def _suspects(self) -> Iterator[tuple[Term, int]]:
+        """Conditions that a start without a good run meets, and how many such starts to try."""
         unrolling = Unrolling(self._setting, self._bounds()[:3][-1])
         run = unrolling.run()
-        if (succeeds := terms.exists(run.unknowns, self._succeeds(run))) is not None:
-            yield negation(succeeds)
         plans = maximal_plans(unrolling.setting, {}, run.segment.decisions)
-        yield negation(disjunction(*[self._succeeds(unrolling.run(plan)) for plan in plans]))
+        maximal_fails = negation(disjunction(*[self._succeeds(unrolling.run(plan)) for plan in plans]))
+        yield maximal_fails, 2
+        if (succeeds := terms.exists(run.unknowns, self._succeeds(run))) is not None:
+            yield negation(succeeds), _MOST_STARTS
+        if succeeds is None or self._gave_up:
+            yield maximal_fails, _MOST_STARTS

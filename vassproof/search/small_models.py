@@ -4,32 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from vassproof.kernel import powers, terms
+from vassproof.kernel import terms
 from vassproof.kernel.obligations import Checker
 from vassproof.kernel.solver import Answer
 from vassproof.kernel.terms import Term, conjunction
 
-_SMALL_EXPONENT = 7
 _MOST_QUERIES = 48
-
-
-def with_small_exponents(formula: Term) -> Term:
-    """The formula where all exponents and arguments are small, and so all its powers are linear."""
-    limits = []
-    for term in terms.subterms(formula):
-        if term.op == "scale":
-            limits.append(term.args[1] <= _SMALL_EXPONENT)
-            power = powers.as_power(term)
-            rules = [
-                r
-                for p in (power, power.mirrored())
-                for n in range(_SMALL_EXPONENT + 1)
-                for r in powers.bracket(p, n)
-            ]
-            limits += map(powers.as_formula, rules)
-        elif term.op == "apply":
-            limits += [argument <= _SMALL_EXPONENT for argument in term.args]
-    return conjunction(formula, *limits)
 
 
 def smallest(checker: Checker, formula: Term, found: Answer, unknowns: Sequence[Term]) -> Answer:

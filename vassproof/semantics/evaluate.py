@@ -52,11 +52,7 @@ class Valuation:
 
 def evaluate(expr: ex.Expr, valuation: Valuation) -> int:
     """A condition gives True or False. Operands are evaluated from the left, and only as needed."""
-    return _Evaluator().value(expr, valuation, 0)
-
-
-def call(closure: Closure) -> int:
-    return _Evaluator().call(closure, 0)
+    return Evaluator().value(expr, valuation, 0)
 
 
 def power(base: int, exponent: int) -> int:
@@ -80,7 +76,9 @@ class _TooDeep(Exception):
         self.closure = closure
 
 
-class _Evaluator:
+class Evaluator:
+    """Remembers the results of calls, and makes at most `MAX_CALLS` of them in all."""
+
     def __init__(self) -> None:
         self._results: dict[Closure, int] = {}
         self._calls = 0
@@ -127,7 +125,7 @@ class _Evaluator:
                 raise Undefined(f"`{expr.function.name}` gets the negative argument {number}")
         return Closure(head.function, (*head.arguments, *arguments))
 
-    def call(self, closure: Closure, depth: int) -> int:
+    def call(self, closure: Closure, depth: int = 0) -> int:
         if closure in self._results:
             return self._results[closure]
         if depth >= _CALLS_ON_THE_STACK:

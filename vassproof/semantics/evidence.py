@@ -122,7 +122,7 @@ def refute_by_runs(start: Start, decisions: Sequence[Sequence[int]]) -> Countere
         case "no", [_], [None]:
             return Counterexample("meets", start, tuple(runs))
         case "one", [first, second], [None, None] if first.decisions != second.decisions:
-            return Counterexample("two runs", start, tuple(runs))
+            return Counterexample("two runs", start, tuple(sorted(runs, key=lambda run: run.decisions)))
     return None
 
 

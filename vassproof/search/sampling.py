@@ -1,0 +1,41 @@
+"""Counterexamples to arithmetic by plain evaluation, which reaches arguments too large to unfold."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from vassproof.language.statements import Claim
+from vassproof.semantics.evidence import Counterexample, Start, refute_by_runs
+
+_LADDER = (10, 11, 20, 35, 64, 101, 200, 501)
+_MOST_UNKNOWNS = 4
+
+
+def by_sampling(claim: Claim) -> Counterexample | None:
+    parameters, counters = claim.parameters, claim.variables
+
+    def refute(values: list[int]) -> Counterexample | None:
+        by_name = dict(zip(counters, values[len(parameters) :], strict=True))
+        return refute_by_runs(Start(claim, dict(zip(parameters, values, strict=False)), by_name), [])
+
+    for values in _samples(len(parameters) + len(counters)):
+        if found := refute(values):
+            for position in range(len(values)):
+                passes = -1
+                while passes + 1 < values[position]:
+                    tried = (passes + values[position]) // 2
+                    if smaller := refute([*values[:position], tried, *values[position + 1 :]]):
+                        found, values[position] = smaller, tried
+                    else:
+                        passes = tried
+            return found
+    return None
+
+
+def _samples(size: int) -> Iterator[list[int]]:
+    """All unknowns large, or just one."""
+    for large in _LADDER if size else ():
+        yield [large] * size
+        for position in range(min(size, _MOST_UNKNOWNS) if size > 1 else 0):
+            for small in (0, 1, 2):
+                yield [large if index == position else small for index in range(size)]
