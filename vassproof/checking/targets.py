@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from vassproof.language import syntax
 from vassproof.language.modules import LemmaSource, Loader, Module
 from vassproof.language.resolver import Resolver
 from vassproof.language.source import InputError, did_you_mean
@@ -33,6 +34,11 @@ class Selection:
     modules: list[Module]
     whole: list[Module]
     lemmas: list[LemmaSource]
+
+    @property
+    def unchecked(self) -> list[syntax.Heading]:
+        """What the selected files say is only cited, or argued on paper."""
+        return [heading for module in self.whole for heading in module.headings if not heading.has_lemmas]
 
     def require_lemmas(self) -> None:
         if not self.lemmas:

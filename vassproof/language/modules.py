@@ -94,7 +94,7 @@ class Loader:
                     _merge(module, self.load(path.parent / node.path, node.place), node.place)
                 case syntax.Heading():
                     module.headings.append(node)
-                    result = node if node.kind == "result" else result
+                    result = node if node.has_lemmas else result
                 case syntax.Lemma():
                     _add_lemma(module, LemmaSource(module, result, node), node.place)
                 case syntax.FamilyCase():

@@ -206,11 +206,15 @@ class Import(Node):
 
 @_node
 class Heading(Node):
-    """`result`, `cited` or `argued`."""
+    """`result`, `headline`, `cited` or `argued`."""
 
     kind: str
     label: str
     text: str
+
+    @property
+    def has_lemmas(self) -> bool:
+        return self.kind in ("result", "headline")
 
 
 @_node

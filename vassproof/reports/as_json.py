@@ -18,14 +18,11 @@ Json = dict[str, Any]
 
 
 def verify_json(selection: Selection, outcomes: Sequence[Outcome]) -> Json:
-    unchecked = [
-        heading for module in selection.whole for heading in module.headings if heading.kind != "result"
-    ]
     return {
         "schema": SCHEMA,
         "ok": all(outcome.ok for outcome in outcomes),
         "lemmas": [_lemma(outcome) for outcome in outcomes],
-        "unchecked": [{"kind": h.kind, "label": h.label, "text": h.text} for h in unchecked],
+        "unchecked": [{"kind": h.kind, "label": h.label, "text": h.text} for h in selection.unchecked],
     }
 
 

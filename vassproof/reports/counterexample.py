@@ -42,7 +42,7 @@ def counterexample_lines(refutation: Refutation) -> list[str]:
             "The runs from this start are too many to list. It was proved that none meets `ensures`."
         )
     for position, run in enumerate(found.runs):
-        lines += [""] * position + indented(_run_lines(start, run))
+        lines += [""] * position + indented(_run_lines(start, run, refutation.declared))
     if found.kind == "meets":
         lines.append(
             "This run is complete, and it meets `ensures`." if claim.ensures else "This run is complete."
@@ -54,26 +54,30 @@ def counterexample_lines(refutation: Refutation) -> list[str]:
     return lines
 
 
-def _run_lines(start: Start, run: Run) -> list[str]:
-    shown = [name for name in start.values if not name.startswith(("count(", "maximal("))]
+def _run_lines(start: Start, run: Run, declared: tuple[str, ...]) -> list[str]:
+    """The last column names the file of a line, where that changes."""
+    shown = [name for name in declared if name in start.values]
+    shown += sorted(n for n in start.values if n not in declared and not n.startswith(("count(", "maximal(")))
 
-    def row(line: str, command: str, decided: str, values: dict[str, int]) -> list[str]:
+    def row(line: str, command: str, decided: str, values: dict[str, int], file: str = "") -> list[str]:
         cut = command if len(command) <= _LONGEST_COMMAND else command[: _LONGEST_COMMAND - 3] + "..."
-        return [line, cut, decided, *(number(values[name]) for name in shown)]
+        return [line, cut, decided, *(number(values[name]) for name in shown), file]
 
-    rows = [["line", "command", "rounds", *map(plain, shown)], row("", "start", "", start.values)]
+    rows = [["line", "command", "rounds", *map(plain, shown), ""], row("", "start", "", start.values)]
     rounds: dict[int, int] = {}
+    source = start.claim.place.source
     for step in run.steps:
         place = step.command.place
-        file = "" if place.source is start.claim.place.source else f"{os.path.basename(place.source.name)}:"
+        file = "" if place.source is source else f"in {os.path.basename(place.source.name)}"
+        source = place.source
         rows.append(
-            row(f"{file}{place.line}", command_text(step.command), _decided(step, rounds), step.values)
+            row(str(place.line), command_text(step.command), _decided(step, rounds), step.values, file)
         )
     if len(rows) > 2 * _ROWS_AT_EACH_END + 1:
-        gap = ["", f"... {len(rows) - 2 * _ROWS_AT_EACH_END} more steps", "", *[""] * len(shown)]
+        gap = ["", f"... {len(rows) - 2 * _ROWS_AT_EACH_END} more steps", *[""] * (len(shown) + 2)]
         rows[_ROWS_AT_EACH_END:-_ROWS_AT_EACH_END] = [gap]
     stack = [f"stack at the start, bottom first: {' '.join(run.stack)}"] if run.stack else []
-    return stack + table(rows, left_aligned=[1])
+    return stack + table(rows, left_aligned=[1, len(shown) + 3])
 
 
 def _decided(step: Step, rounds: dict[int, int]) -> str:

@@ -102,17 +102,21 @@ def _result_lines(selection: Selection, outcomes: Sequence[Outcome]) -> Iterator
     for outcome in outcomes:
         if outcome.source.result is not None:
             by_result.setdefault(outcome.source.result, []).append(outcome)
-    sorted_out: dict[str, list[str]] = {"Not established": [], "Proved for all values": [], "Refuted": []}
+    failed, proved, refuted = (
+        "Not established",
+        "Proved for all values",
+        "Refuted by counterexamples that were replayed",
+    )
+    sorted_out: dict[str, list[syntax.Heading]] = {failed: [], proved: [], refuted: []}
     for result, found in by_result.items():
         if not all(outcome.ok for outcome in found):
-            sorted_out["Not established"].append(result.label)
+            sorted_out[failed].append(result)
         elif len(found) == sum(lemma.result is result for lemma in found[0].source.module.own_lemmas):
-            refuted = any(outcome.verdict == "refuted" for outcome in found)
-            sorted_out["Refuted" if refuted else "Proved for all values"].append(result.label)
-    for title, labels in sorted_out.items():
-        if labels:
-            yield f"{title}: {', '.join(dict.fromkeys(labels))}."
-    for heading in (heading for module in selection.whole for heading in module.headings):
-        if heading.kind != "result":
-            status = "Cited, not proved" if heading.kind == "cited" else "Argued on paper, not checked"
-            yield f"{status} ({heading.label}): {heading.text}"
+            sorted_out[refuted if any(o.verdict == "refuted" for o in found) else proved].append(result)
+    sorted_out["Argued on paper, not checked"] = [h for h in selection.unchecked if h.kind == "argued"]
+    sorted_out["Cited, not proved"] = [h for h in selection.unchecked if h.kind == "cited"]
+    for title, headings in sorted_out.items():
+        rows = [f"{heading.label}: {heading.text}" for heading in headings if heading.kind != "result"]
+        if others := ", ".join(heading.label for heading in headings if heading.kind == "result"):
+            rows.append(f"and {others}" if rows else others)
+        yield from [f"{title}:", *indented(rows)] if rows else []

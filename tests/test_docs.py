@@ -1,0 +1,60 @@
+"""The examples in the docs work as shown, and what the docs name exists."""
+
+import re
+import shlex
+import subprocess
+import sys
+
+import pytest
+from helpers import ROOT, cli
+
+import vassproof
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(\w+) ?(\S*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+
+
+def output_of(command, folder):
+    program, *arguments = shlex.split(command)
+    if program == "vassproof":
+        return cli(*arguments, cwd=folder).stdout
+    return subprocess.run(
+        [sys.executable, "-m", program, *arguments], cwd=folder, capture_output=True, text=True
+    ).stdout
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if "```console" in page.read_text()], ids=lambda page: page.name
+)
+def test_examples(page, tmp_path):
+    for language, name, body in BLOCK.findall(page.read_text()):
+        if name:
+            (tmp_path / name).write_text(body)
+        for session in body.split("$ ")[1:] if language == "console" else ():
+            command, _, shown = session.partition("\n")
+            pattern = ".*".join(map(re.escape, re.split(r"\.\.\.\n?", shown)))
+            actual = output_of(command, tmp_path)
+            assert re.fullmatch(pattern, actual, re.DOTALL), f"$ {command}\n{actual}"
+
+
+def test_links_lead_somewhere():
+    links = [(page, link) for page in PAGES for link in re.findall(r"\]\(([^)#]+)[^)]*\)", page.read_text())]
+    assert links
+    assert [link for page, link in links if not (page.parent / link).exists()] == []
+
+
+def test_the_table_of_results_names_real_lemmas():
+    rows = [
+        line.split("|")
+        for line in (ROOT / "docs" / "paper.md").read_text().split("\n")
+        if line.startswith("| `")
+    ]
+    named = {name for row in rows for name in re.findall(r"`(\w+)`", row[3])}
+    assert named
+    assert named <= {lemma.name for lemma in vassproof.lemmas("all")}
+
+
+def test_the_readme_s_lemma_is_proved_with_its_fix(tmp_path):
+    source = next(body for _, name, body in BLOCK.findall(PAGES[0].read_text()) if name)
+    (tmp_path / "fixed.vass").write_text(source.replace("  every run", "  requires y == 0\n  every run"))
+    assert vassproof.verify(tmp_path / "fixed.vass").ok
