@@ -131,9 +131,7 @@ def all_runs(program, start):
         f"{kind}({c[1]})": 0 for c in commands(program) if c[0] == "loop" for kind in ("count", "maximal")
     }
     pending = [(tuple(program), {**start, **records}, ())]
-    for steps in itertools.count():
-        if steps > MOST_STEPS:
-            raise TooManyRuns
+    for _ in range(MOST_STEPS):
         if not pending:
             return runs
         todo, values, passed = pending.pop()
@@ -149,6 +147,7 @@ def all_runs(program, start):
             runs.visits.setdefault(command[1], {}).setdefault(counters, set())
             passed = (*passed, (command[1], counters))
         pending += [(*way, passed) for way in _ways(command, rest, values, targets)]
+    raise TooManyRuns
 
 
 def _ways(command, rest, values, targets):
@@ -163,7 +162,8 @@ def _ways(command, rest, values, targets):
             return [(targets[label], values) for label in labels]
         case "label", _:
             return [(rest, values)]
-        case kind, label, body:
+        case _:
+            kind, label, body = command
             values = {**values, f"count({label})": 0 if kind == "loop" else values[f"count({label})"] + 1}
             maximal = any(inner[0] == "add" and inner[2] < 0 and values[inner[1]] == 0 for inner in body)
             return [

@@ -26,7 +26,7 @@ INSTANCES = {
     "sign": [MANY],
     "growth": [MANY],
     "bracket": [MANY, range(6)],
-    "residue": [MANY, range(4)],
+    "residue": [samples((2, 3, 4, 10), range(-3, 5), range(-2, 30)), range(1, 30)],
     "compare": [SOME, SOME, range(-2, 3), (1, 2, 3), (1, 4)],
     "additive": [FEW, FEW, FEW],
     "cancel": [FEW, FEW, FEW],

@@ -109,6 +109,8 @@ class Verifier:
             givens = " and ".join(f"`{given.place.text}`" for given in general.givens)
             return "vacuous", f"No proved lemma in scope shows an instance of {givens}."
         position, claim = next(iter(lacking.items()))
+        if not lemma.level and not general.givens and self._always_has_a_run(lemma, claim, checker):
+            return None
         clause = f"In `{claim.name}`: " if general.shows else ""
         if self._is_empty(lemma, position, runs=False):
             return "vacuous", f"{clause}`requires` cannot be met."
@@ -118,6 +120,19 @@ class Verifier:
             " and has a complete run" if claim.kind == "every" else ""
         )
         return "unknown", f"{clause}The proof holds, but it may be vacuous: the search did not find {wanted}."
+
+    def _always_has_a_run(self, lemma: Lemma, claim: Claim, checker: Checker) -> bool:
+        """For runs too long to find: some start meets `requires`, and the kernel proves that each has a run."""
+        (case,) = lemma.cases
+        if (
+            claim.kind != "every"
+            or case.statement.shows
+            or any(p.sort == "function" for p in lemma.source.syntax.parameters)
+        ):
+            return False
+        some = replace(claim, kind="some", ensures=())
+        case = replace(case, statement=replace(case.statement, claims=(some,)))
+        return Search(some, checker).has_example() and self.prover.prove_cases((case,)).valid
 
     def _is_empty(self, lemma: Lemma, position: int, runs: bool) -> bool:
         def emptiness(claim: Claim) -> Claim:

@@ -8,7 +8,7 @@ import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import typer
 
@@ -58,6 +58,14 @@ def progress(total: int) -> Iterator[Callable[[str], None]]:
     with Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
         task = bar.add_task("", total=total, completed=-1)
         yield lambda name: bar.update(task, description=name, advance=1)
+
+
+def stop_at_once(*_: object) -> NoReturn:
+    """For Ctrl-C. An exception would be lost whenever it is raised in one of Z3's destructors."""
+    for stream in (sys.stdout, sys.stderr):
+        if stream.isatty():
+            os.write(stream.fileno(), b"\x1b[?25h")  # the progress bar hides the cursor
+    os._exit(INTERRUPTED)
 
 
 @contextmanager

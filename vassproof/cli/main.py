@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import signal
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -10,7 +11,7 @@ from typing import Annotated
 import typer
 
 from vassproof import __version__
-from vassproof.cli.console import NOT_OK, emit, emit_json, progress, reporting_errors
+from vassproof.cli.console import NOT_OK, emit, emit_json, progress, reporting_errors, stop_at_once
 from vassproof.language.limits import DEFAULT_RUN_BUDGET
 from vassproof.language.source import InputError, did_you_mean
 
@@ -149,4 +150,5 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    signal.signal(signal.SIGINT, stop_at_once)
     app(prog_name="vassproof")

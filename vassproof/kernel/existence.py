@@ -17,7 +17,6 @@ from vassproof.kernel.runs import Runs
 from vassproof.kernel.segments import Segment, Strategy
 from vassproof.kernel.terms import Term, conjunction, disjunction
 from vassproof.language import expressions as ex
-from vassproof.language.programs import updates_of
 
 LoopMeasures = Mapping[Node, tuple[ex.Expr, ...]]
 
@@ -113,9 +112,8 @@ def some_run(runs: Runs, advisor: Advisor) -> list[Obligation]:
 
 
 def _advice(runs: Runs, point: Point) -> str:
-    assert runs.claim.program is not None
-    if any(update.on_stack and update.sign < 0 for update in updates_of(runs.claim.program)):
-        return "The proof rules count stack symbols, which cannot show that a `pop` succeeds."
+    if runs.pops:
+        return runs.advice(point)
     if point.node is runs.graph.start:
         return "`witness LABEL: e` gives the number of rounds of a flat loop."
     return runs.advice(point) or "`decreases LABEL: e` says what each round lowers, if the guess was wrong."

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from vassproof.kernel import terms
 from vassproof.kernel.models import Symbol
-from vassproof.kernel.obligations import Checker, Obligation, all_valid
+from vassproof.kernel.obligations import Checker, Obligation, all_valid, side_condition
 from vassproof.kernel.solver import Solver
 from vassproof.kernel.terms import TRUE, Term, conjunction
 from vassproof.kernel.translate import Env, Partial, Translator
@@ -33,7 +33,7 @@ class Functions:
 
     def callees(self, function: ex.Function) -> list[ex.Function]:
         if function not in self._callees:
-            self._callees[function] = ex.called_functions(function.body)
+            self._callees[function] = ex.called_functions(function.body, *function.decreases)
         return self._callees[function]
 
     def is_recursive(self, function: ex.Function) -> bool:
@@ -98,6 +98,9 @@ class Functions:
                 if all_valid(tried):
                     return _Checked(True, natural, defined + tried)
                 terminates = terminates or tried
+        if all_valid(defined + terminates):
+            title = f"the measure of `{group[0].name}` does not depend on `{group[0].name}`"
+            terminates = [side_condition(title, group[0].place, False)]
         return _Checked(False, False, defined + terminates)
 
 

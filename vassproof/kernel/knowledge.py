@@ -133,15 +133,16 @@ class Knowledge:
 
     def _applies(self, use: Use, env: Env) -> Term:
         conditions = [self.is_known(given, env) for given in use.statement.givens]
-        for argument in use.arguments:
-            if _is_function(argument):
-                assert isinstance(argument, ex.Apply)
-                conditions.append(self._translator.passed_function(argument, env)[1])
-            else:
-                conditions.append(self._translator.meaning(argument, env).is_natural)
+        conditions += [self.is_natural(argument, env) for argument in use.arguments]
         if use.smaller is not None:
             conditions.append(self._translator.meaning(use.smaller, env).holds)
         return conjunction(*conditions)
+
+    def is_natural(self, argument: ex.Expr, env: Env) -> Term:
+        """When an argument is a natural number, or a function from naturals to naturals."""
+        if isinstance(argument, ex.Apply) and _is_function(argument):
+            return self._translator.passed_function(argument, env)[1]
+        return self._translator.meaning(argument, env).is_natural
 
     def is_known(self, wanted: Instance, env: Env) -> Term:
         """When a contract is known to hold for these very arguments."""
@@ -160,15 +161,17 @@ class Knowledge:
             assert isinstance(left, Program)
             assert isinstance(right, Program)
             return terms.truth(self.shapes.of(left) == self.shapes.of(right))
+        natural = conjunction(self.is_natural(left, env), self.is_natural(right, env))
         if isinstance(left, ex.Apply) and isinstance(right, ex.Apply) and _is_function(left):
             one, other = (self._translator.passed_function(side, env)[0] for side in (left, right))
             return (
-                conjunction(*map(equal, one.numbers, other.numbers)) if one.symbol == other.symbol else FALSE
+                conjunction(natural, *map(equal, one.numbers, other.numbers))
+                if one.symbol == other.symbol
+                else FALSE
             )
-        (value, defined), (other_value, other_defined) = (
-            self._translator.meaning(e, env) for e in (left, right)
+        return conjunction(
+            natural, equal(*[self._translator.meaning(side, env).value for side in (left, right)])
         )
-        return conjunction(defined, other_defined, equal(value, other_value))
 
 
 def _is_function(expr: ex.Expr) -> bool:

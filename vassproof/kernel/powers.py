@@ -25,6 +25,8 @@ class Power(NamedTuple):
         return Power(self.base, -self.x, self.e, -self.value)
 
 
+_LONGEST_CYCLE = 12
+
 # Premises, then the conclusion.
 Rule = tuple[Any, ...]
 
@@ -46,10 +48,14 @@ def growth(p: Power) -> Iterator[Rule]:
     yield p.x > 0, p.value >= p.x + (p.base - 1) * p.e
 
 
-def residue(p: Power, n: int) -> Iterator[Rule]:
-    """For a natural n."""
-    yield p.e >= n, p.value % p.base**n <= 0
-    yield ((p.value - p.x) % (p.base - 1) <= 0,)
+def residue(p: Power, modulus: int) -> Iterator[Rule]:
+    """The powers of the base repeat modulo any positive number. Says nothing if that takes long."""
+    residues = [pow(p.base, n, modulus) for n in range(_LONGEST_CYCLE + 1)]
+    repeat = next((n for n, value in enumerate(residues) if value in residues[:n]), None)
+    if repeat is not None:
+        first = residues.index(residues[repeat])
+        for n in range(first, repeat):
+            yield p.e >= n, (p.e - n) % (repeat - first) <= 0, (p.value - residues[n] * p.x) % modulus <= 0
 
 
 def compare(p: Power, q: Power, gap: int, a: int, b: int) -> Iterator[Rule]:
@@ -89,9 +95,12 @@ def distribute(atom: Term) -> Term:
 
 def compose(atom: Term) -> Term:
     inner, outer_exponent = atom.args
-    if inner.op != "scale" or inner.data != atom.data:
+    if inner.op != "scale":
         return terms.TRUE
     factor, exponent = inner.args
+    if inner.data != atom.data:
+        merged = scale(atom.data * inner.data, factor, exponent)
+        return implication(equal(exponent, outer_exponent), equal(atom, merged))
     merged = scale(atom.data, factor, exponent + outer_exponent)
     return implication(conjunction(exponent >= 0, outer_exponent >= 0), equal(atom, merged))
 

@@ -15,10 +15,20 @@ from vassproof.kernel.obligations import Checker, Obligation, all_valid, side_co
 from vassproof.kernel.runs import Runs
 from vassproof.kernel.segments import Setting
 from vassproof.kernel.solver import Solver
-from vassproof.kernel.terms import TRUE, Term, conjunction
-from vassproof.kernel.translate import Meaning, Translator
+from vassproof.kernel.terms import TRUE, Term, conjunction, variable
+from vassproof.kernel.translate import Env, Meaning, Translator
+from vassproof.language import expressions as ex
 from vassproof.language.modules import LemmaSource
-from vassproof.language.programs import Change, Loop, Program, footprint, is_flat, walk
+from vassproof.language.programs import (
+    ANY_LEVEL,
+    AbstractCall,
+    Change,
+    Loop,
+    Program,
+    footprint,
+    is_flat,
+    walk,
+)
 from vassproof.language.resolver import Resolver
 from vassproof.language.statements import Case, Claim
 
@@ -103,6 +113,7 @@ class _ClaimProof:
         check = partial(
             self._checker.check, watched=(("parameters", parameters), ("at the start", env.start))
         )
+        known = self._hypothesis
         for line in claim.requires:
             meaning = self._translator.meaning(line.expr, env)
             if meaning.defined is not TRUE:
@@ -114,6 +125,26 @@ class _ClaimProof:
             for update in command.updates if isinstance(command, Change) else ():
                 if (natural := self._translator.meaning(update.amount, env).is_natural) is not TRUE:
                     yield check("the amount is a natural number", command.place, self._hypothesis, natural)
+        for call in walk(claim.program) if claim.program else ():
+            for amount, lowest in call.program.amounts if isinstance(call, AbstractCall) else ():
+                level = variable("any level")
+                natural = self._translator.meaning(amount, Env({ANY_LEVEL: level})).is_natural
+                if natural is not TRUE:
+                    yield check(
+                        "the family's amounts are natural at each level", call.place, level >= lowest, natural
+                    )
+        shows = self._case.statement.shows
+        for instance in shows.with_included() if shows and claim is self._case.statement.claims[0] else ():
+            arguments = [argument for argument in instance.arguments if isinstance(argument, ex.Expr)]
+            natural = conjunction(*[self._knowledge.is_natural(argument, env) for argument in arguments])
+            if natural is not TRUE:
+                requires = self._translator.of_lines(self._case.statement.requires, env).holds
+                yield check(
+                    "the contract's arguments are natural",
+                    instance.place,
+                    conjunction(known, requires),
+                    natural,
+                )
         hypothesis = self._hypothesis
         for line in () if claim.program else claim.ensures:
             meaning = self._translator.meaning(line.expr, env)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from vassproof.kernel import powers, terms
@@ -12,10 +12,11 @@ from vassproof.kernel.models import Model
 from vassproof.kernel.powers import Power, Rule
 from vassproof.kernel.terms import Term
 
-_SMALL_EXPONENT = 7
-_LARGEST_CHEAP_POINT = 128
+SMALL_EXPONENT = 7
+CHEAP_EXPONENT = 128
 _LARGEST_POINT = 100_000
 _LARGEST_RATIO = 64
+_MOST_MODULI = 6
 _MOST_FACTS_AT_ONCE = 60
 _MOST_POWERS_IN_TRIPLES = 40
 
@@ -38,23 +39,45 @@ def first_facts(atom: Term) -> list[Term]:
     return []
 
 
-def with_small_exponents(formula: Term) -> Term:
-    """The formula where all exponents and arguments are small, and so all its powers are linear."""
+def with_small_exponents(formula: Term, most: int = SMALL_EXPONENT) -> Term:
+    """The formula where no exponent or argument is above `most`. Up to 7, that makes its powers linear."""
     limits = []
     for term in terms.subterms(formula):
         if term.op == "scale":
-            limits.append(term.args[1] <= _SMALL_EXPONENT)
-            power = powers.as_power(term)
-            rules = [
-                r
-                for p in (power, power.mirrored())
-                for n in range(_SMALL_EXPONENT + 1)
-                for r in powers.bracket(p, n)
-            ]
-            limits += map(powers.as_formula, rules)
+            limits += [term.args[1] <= most, *_brackets(term, range(SMALL_EXPONENT + 1))]
         elif term.op == "apply":
-            limits += [argument <= _SMALL_EXPONENT for argument in term.args]
+            limits += [argument <= most for argument in term.args]
     return terms.conjunction(formula, *limits)
+
+
+def with_the_model_s_exponents(formula: Term, model: Model, with_large: bool) -> Term | None:
+    """The formula where each exponent and argument is what the model proposes."""
+    pins = []
+    for term in terms.subterms(formula):
+        for part in term.args[1:] if term.op == "scale" else term.args if term.op == "apply" else ():
+            value = model.proposed(part)
+            if value > (_LARGEST_POINT if with_large else CHEAP_EXPONENT):
+                return None
+            pins += [
+                terms.equal(part, value),
+                *(_brackets(term, [max(value, 0)]) if term.op == "scale" else []),
+            ]
+    return terms.conjunction(formula, *pins)
+
+
+def _brackets(atom: Term, exponents: Sequence[int]) -> list[Term]:
+    power = powers.as_power(atom)
+    rules = [rule for p in (power, power.mirrored()) for n in exponents for rule in powers.bracket(p, n)]
+    return list(map(powers.as_formula, rules))
+
+
+def residue_facts(formula: Term, model: Model) -> list[Term]:
+    """Violated facts about the powers modulo the formula's coefficients, such as the stride of a loop."""
+    weights = {abs(weight) for term in terms.subterms(formula) for weight, _ in terms.linear_form(term)[0]}
+    moduli = sorted(weights - {1})[:_MOST_MODULI]
+    return [
+        fact for p in _seen(model) for modulus in moduli for fact in _violated(powers.residue, [p], modulus)
+    ]
 
 
 def new_terms(model: Model) -> list[Term]:
@@ -82,7 +105,7 @@ def usual_facts(model: Model) -> list[Term]:
 def _gaps(p: _Seen, q: _Seen) -> list[int]:
     """Lower bounds for the difference of the exponents that are worth a fact."""
     gap = p.numbers.e - q.numbers.e
-    if abs(gap) <= _LARGEST_CHEAP_POINT and terms.constant_value(p.terms.e - q.terms.e) is not None:
+    if abs(gap) <= CHEAP_EXPONENT and terms.constant_value(p.terms.e - q.terms.e) is not None:
         return [gap]
     return [tried for tried in (0, 1, -1, 2, -2) if tried <= gap]
 
@@ -121,18 +144,15 @@ def rarer_facts(model: Model) -> list[Term]:
     return facts
 
 
-def point_facts(model: Model, with_residues: bool, with_large: bool) -> list[Term]:
+def point_facts(model: Model) -> list[Term]:
     """Violated facts that pin a term at the very exponent which the model proposes."""
     facts = []
     for p in _seen(model):
-        exponent = min(max(p.numbers.e, 0), _LARGEST_POINT if with_large else _LARGEST_CHEAP_POINT)
-        facts += _violated(powers.bracket, [p], exponent)
-        for n in (1, 2, 3) if with_residues else ():
-            facts += _violated(powers.residue, [p], n)
+        facts += _violated(powers.bracket, [p], min(max(p.numbers.e, 0), CHEAP_EXPONENT))
     for atom in model.guessed:
         if atom.op == "valuation":
             true, proposed = model.corrected(atom), model.proposed(atom)
-            if true != proposed and model.proposed(atom.args[0]):
+            if true != proposed and true < CHEAP_EXPONENT and model.proposed(atom.args[0]):
                 facts.append(powers.valuation_bound(atom.data, atom.args[0], true + (proposed > true)))
     return facts
 

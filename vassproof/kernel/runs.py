@@ -11,7 +11,7 @@ from vassproof.kernel.obligations import Checker, Obligation, Watched
 from vassproof.kernel.segments import Segment, Setting, Strategy, same_run
 from vassproof.kernel.terms import FALSE, TRUE, Term, conjunction, disjunction, implication, negation
 from vassproof.kernel.translate import Meaning
-from vassproof.language.programs import Loop
+from vassproof.language.programs import Loop, updates_of
 from vassproof.language.source import Place
 from vassproof.language.statements import Claim, Hints, Line
 
@@ -30,6 +30,7 @@ class Runs:
     ) -> None:
         self.claim, self.hints, self.setting, self.cuts, self.checker = claim, hints, setting, cuts, checker
         self.graph: Graph = setting.graph
+        self.pops = any(update.on_stack and update.sign < 0 for update in updates_of(self.graph.end.command))
         self._start = Point(self.graph.start, hypothesis, setting.env.start, {})
         self.points = cuts.points(setting, self._start, self._assumed)
 
@@ -78,7 +79,9 @@ class Runs:
     def advice(self, point: Point) -> str:
         node = point.node
         if node is self.graph.start or self.lines(self.hints.invariant, node):
-            return ""
+            return (
+                "The proof rules count stack symbols, and know nothing of their order." if self.pops else ""
+            )
         what = "loop" if isinstance(node.command, Loop) else "cycle"
         label = node.command.label
         add = f"Add `invariant {label}: ...`" if label else "Label it, and add `invariant LABEL: ...`"

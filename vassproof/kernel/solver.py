@@ -5,7 +5,7 @@ Only true facts are added, so `unsat` is final. `sat` means something only if it
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from vassproof.kernel import refinement, terms
@@ -17,12 +17,12 @@ from vassproof.kernel.translate import Translator
 from vassproof.kernel.unfolding import Schema, Unfolding
 
 _MOST_ROUNDS = 200
-_MOST_STALLS = 36
+# For the query itself, for it with small exponents, and for it with fixed ones.
+_MOST_STALLS = (30, 30, 4)
 _STALL_FOR_NEW_TERMS = 3
-_STALL_FOR_SMALL_MODEL = 5
+_STALLS_FOR_SMALL_MODELS = {5: refinement.SMALL_EXPONENT, 10: refinement.CHEAP_EXPONENT}
 _STALL_FOR_PRODUCTS = 8
-_STALLS_FOR_LARGE = 4
-_EFFORT_FOR_PRODUCTS = 0.1
+_EFFORT_FOR_PRODUCTS = 0.05
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class Solver:
             self._answers[key] = self._refine(formula, Unfolding(translator, schemas))
         return self._answers[key]
 
-    def _refine(self, formula: Term, unfolding: Unfolding, try_small: bool = True) -> Answer:
+    def _refine(self, formula: Term, unfolding: Unfolding, depth: int = 0) -> Answer:
         """A stall is a model that breaks none of the usual facts. Each stall brings costlier ones."""
         query = _Query(formula, self._context, self._effort)
         query.add(unfolding.first_facts(formula))
@@ -61,26 +61,24 @@ class Solver:
             added = query.add(refinement.usual_facts(model))
             while not added:
                 stalls += 1
-                if stalls > _MOST_STALLS:
+                if stalls > _MOST_STALLS[depth]:
                     return answer
-                if stalls == _STALL_FOR_SMALL_MODEL and try_small:
-                    small = self._refine(refinement.with_small_exponents(formula), unfolding.anew(), False)
-                    if small.exact:
-                        return small
+                for narrower, inner_depth in _narrowed(formula, model, stalls, depth):
+                    if (found := self._refine(narrower, unfolding.anew(), inner_depth)).exact:
+                        return found
                 if (
                     stalls == _STALL_FOR_PRODUCTS
-                    and try_small
+                    and not depth
                     and (proof := self._with_products(query, model))
                 ):
                     return proof
                 facts = refinement.rarer_facts(model) if stalls < 2 * _STALL_FOR_PRODUCTS else []
                 if stalls > 1 or not facts:
-                    facts += refinement.point_facts(
-                        model, query.divides, stalls > _MOST_STALLS - _STALLS_FOR_LARGE
-                    )
-                    facts += unfolding.more_facts(model)
+                    facts += refinement.point_facts(model) + unfolding.more_facts(model)
                 if stalls == _STALL_FOR_NEW_TERMS:
                     facts += refinement.new_terms(model)
+                if stalls > _STALL_FOR_NEW_TERMS:
+                    facts += refinement.residue_facts(formula, model)
                 added = query.add(facts)
         return answer
 
@@ -94,12 +92,24 @@ class Solver:
         return None
 
 
+def _narrowed(formula: Term, model: Model, stalls: int, depth: int) -> Iterator[tuple[Term, int]]:
+    """Special cases of the formula in which an exact model is easier to find."""
+    if any(f.is_unknown for call in model.guessed if call.op == "apply" for f in call.data.functions):
+        return
+    if depth == 0 and stalls in _STALLS_FOR_SMALL_MODELS:
+        yield refinement.with_small_exponents(formula, _STALLS_FOR_SMALL_MODELS[stalls]), 1
+    elif depth < 2 and stalls >= _STALL_FOR_NEW_TERMS:
+        pinned = refinement.with_the_model_s_exponents(
+            formula, model, with_large=stalls == _STALL_FOR_PRODUCTS
+        )
+        yield from [] if pinned is None else [(pinned, 2)]
+
+
 class _Query:
     def __init__(self, formula: Term, context: object, effort: float) -> None:
         self._script = Script(quantified=any(term.op == "exists" for term in terms.subterms(formula)))
         self._session = Z3Session(self._script, context, effort)
         self.asserted: dict[Term, None] = {}
-        self.divides = any(term.op == "quotient" for term in terms.subterms(formula))
         self._assert(formula)
 
     def add(self, facts: Iterable[Term]) -> bool:

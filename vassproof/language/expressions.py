@@ -107,7 +107,7 @@ def called_functions(*roots: Expr) -> list[Function]:
         for expr in subexpressions(pending.pop()):
             if isinstance(expr, Apply) and expr.function not in found:
                 found[expr.function] = None
-                pending.append(expr.function.body)
+                pending += [expr.function.body, *expr.function.decreases]
     return list(found)
 
 

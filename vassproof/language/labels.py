@@ -33,7 +33,7 @@ def _names(command: Command) -> tuple[str | None, ...]:
 
 
 class Labels:
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, for_hints: bool = False) -> None:
         self._by_label: dict[str, list[Labelled]] = {}
         pending = [Labelled(program, ())]
         while pending:
@@ -41,7 +41,7 @@ class Labels:
             command = found.command
             if command.label is not None:
                 self._by_label.setdefault(command.label, []).append(found)
-            if not (isinstance(command, Call) and command.sealed):
+            if not (isinstance(command, Call) and command.sealed) or (for_hints and command.open_to_hints):
                 around = (*found.around, command)
                 pending += [Labelled(part, around) for part in reversed(parts(command))]
 

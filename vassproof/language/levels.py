@@ -18,11 +18,12 @@ class OutOfRange(InputError):
     """An index or a level that means nothing in this case of a lemma, though it may in another."""
 
 
-class NeedsLevel(Exception):
+class NeedsLevel(InputError):
     """Resolution has to start again, with `parameter` as a symbolic level of at least `least`."""
 
     def __init__(self, parameter: ex.Param, least: int, place: Place) -> None:
-        self.parameter, self.least, self.place = parameter, least, place
+        super().__init__("an index can only depend on the one level parameter of a lemma", place)
+        self.parameter, self.least = parameter, least
 
 
 @dataclass(frozen=True)

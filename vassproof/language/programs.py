@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any, TypeVar
 
-from vassproof.language.expressions import Expr
+from vassproof.language.expressions import Expr, Param
 from vassproof.language.source import Place
 
 
@@ -50,6 +51,8 @@ class Loop(Command):
         inner = list(walk(*self.body))
         if self.entered_by_jump or not all(isinstance(command, Change | Call) for command in inner):
             return None
+        if any(command.label for command in inner) and any(isinstance(c, Call) and c.sealed for c in inner):
+            return None  # a ghost may follow that label, as it does when the sealed program is not flat
         return tuple(update for command in inner if isinstance(command, Change) for update in command.updates)
 
     @property
@@ -77,19 +80,28 @@ class Goto(Command):
 
 @dataclass(frozen=True, eq=False)
 class Call(Command):
-    """A lemma cannot name the labels in a `sealed` call, since it also speaks of other programs."""
+    """A statement cannot name the labels in a `sealed` call, as it also speaks of other programs in that
+    place: the call is a lemma's or contract's parameter, or a member of a family. Hints can, if `open_to_hints`."""
 
     text: str
     body: tuple[Command, ...]
     sealed: bool = False
+    open_to_hints: bool = False
 
 
 @dataclass(eq=False)
 class AbstractProgram:
-    """A program parameter, or a member of a family at a symbolic level."""
+    """A program parameter, or a member of a family at a symbolic level.
+
+    `amounts` are the family's, in terms of `ANY_LEVEL`, each with the lowest level that has it.
+    """
 
     name: str
     footprint: tuple[str, ...] | None = None
+    amounts: tuple[tuple[Expr, int], ...] = ()
+
+
+ANY_LEVEL = Param("level#any")
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,6 +114,7 @@ class AbstractCall(Command):
 
 
 Program = Call | AbstractCall
+_C = TypeVar("_C", bound=Command)
 
 
 def parts(command: Command) -> tuple[Command, ...]:
@@ -117,6 +130,18 @@ def walk(*commands: Command) -> Iterator[Command]:
         command = pending.pop()
         yield command
         pending.extend(reversed(parts(command)))
+
+
+def renumbered(command: _C, sites: Iterator[int]) -> _C:
+    """Another occurrence of the same commands."""
+    changes: dict[str, Any] = {"site": next(sites)}
+    if isinstance(command, Choice):
+        changes["branches"] = tuple(
+            [tuple([renumbered(c, sites) for c in branch]) for branch in command.branches]
+        )
+    elif isinstance(command, Loop | Call):
+        changes["body"] = tuple([renumbered(inner, sites) for inner in command.body])
+    return replace(command, **changes)
 
 
 def updates_of(program: Command) -> list[Update]:

@@ -176,7 +176,9 @@ def as_binding(parameter: ex.Param | ex.Function) -> Binding:
 
 def require_fixed(expr: ex.Expr, what: str, place: Place) -> ex.Expr:
     if names := ex.variables(expr):
-        raise InputError(f"{what} cannot depend on `{plain(names[0])}`, which changes in a run", place)
+        raise InputError(
+            f"{what} cannot depend on `{plain(names[0])}`, only on parameters that are numbers", place
+        )
     return expr
 
 

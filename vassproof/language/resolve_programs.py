@@ -24,6 +24,7 @@ class ProgramResolver:
         self.expressions = expressions
         self.levels = expressions.levels
         self._measuring = measuring
+        self._called: set[int] = set()
         self._members: dict[tuple[Family, int], AbstractProgram] = {}
 
     def program(self, node: syntax.Expression | syntax.Block, scope: Scope) -> Program:
@@ -39,8 +40,11 @@ class ProgramResolver:
         found = scope.find(node.name, node.place, "program")
         if isinstance(found, Program):
             arguments_of(node, 0)
-            self.expressions.spend(programs.walk(found), node.place)
-            return replace(found, site=next(self.expressions.serial), place=node.place)
+            if found.site in self._called:
+                self.expressions.spend(programs.walk(found), node.place)
+                found = programs.renumbered(found, self.expressions.serial)
+            self._called.add(found.site)
+            return replace(found, place=node.place)
         assert isinstance(found, Entry)
         assert isinstance(found.declaration, syntax.Program)
         bindings = self.arguments(found.declaration, node, scope)
@@ -165,7 +169,7 @@ class ProgramResolver:
             value = ex.total([self.levels.parameter, *([value] if level.offset else [])])
         bindings = {case.level.name: Value("number", value)} if isinstance(case.level, syntax.Name) else {}
         call = self.body(text, case.body, scope.inside(entry, bindings, place, level), place)
-        return replace(call, sealed=bool(above))
+        return replace(call, sealed=True, open_to_hints=not above)
 
     def _abstract_member(
         self, entry: Entry, family: Family, level: Index, text: str, scope: Scope, place: Place
@@ -174,36 +178,47 @@ class ProgramResolver:
             # A lower level adds nothing to the footprint that is being measured, by induction.
             return AbstractProgram(text, ())
         if (family, level.offset) not in self._members:
-            plain_counters, reach = self._extent(entry, family, place)
+            plain_counters, reach, amounts = self._extent(entry, family, place)
             for name, offset in reach.items():
                 last = Index(True, level.offset + offset)
                 plain_counters += self.levels.counters(name, Index(False, 1), last, place)
-            self._members[family, level.offset] = AbstractProgram(text, tuple(plain_counters))
+            self._members[family, level.offset] = AbstractProgram(text, tuple(plain_counters), tuple(amounts))
         member = self._members[family, level.offset]
         for name in member.footprint or ():
             if scope.mention(name) != (name,):
                 raise InputError(f"`{name}` cannot be renamed, since `{text}` uses it", place)
         return member
 
-    def _extent(self, entry: Entry, family: Family, place: Place) -> tuple[list[str], dict[str, int]]:
-        """The plain counters of all levels; and for each c[], an r such that level d keeps to c[1..d+r]."""
+    def _extent(
+        self, entry: Entry, family: Family, place: Place
+    ) -> tuple[list[str], dict[str, int], list[tuple[ex.Expr, int]]]:
+        """The plain counters of all levels; for each c[], an r such that level d keeps to c[1..d+r]; the amounts."""
         if family in self._measuring:
             raise InputError("two families cannot be defined through each other", place)
         plain_counters: dict[str, None] = {}
         reach: dict[str, int] = {}
+        amounts: list[tuple[ex.Expr, int]] = []
         for level in [*(Index(False, base) for base in family.bases), Index(True, 0)]:
             least = 2 * (max(family.bases) + MAX_LEVEL_CASES)
-            levels = Levels(ex.Param("level"), least, unfold=True) if level.symbolic else Levels()
+            levels = Levels(programs.ANY_LEVEL, least, unfold=True) if level.symbolic else Levels()
             inner = ProgramResolver(
                 ExpressionResolver(self.expressions.functions, levels), (*self._measuring, family)
             )
-            for counter in programs.footprint(inner.member(entry, level, Scope(entry.module), place)):
+            member = inner.member(entry, level, Scope(entry.module), place)
+            amounts += [(update.amount, max(family.bases) + 1) for update in programs.updates_of(member)]
+            amounts += [
+                a
+                for call in programs.walk(member)
+                if isinstance(call, AbstractCall)
+                for a in call.program.amounts
+            ]
+            for counter in programs.footprint(member):
                 if counter in levels.last_index:
                     name, last = levels.last_index[counter]
                     reach[name] = max(reach.get(name, last - level.offset), last - level.offset)
                 else:
                     plain_counters[counter] = None
-        return list(plain_counters), reach
+        return list(plain_counters), reach, list(dict.fromkeys(amounts))
 
 
 def binding_text(binding: Binding) -> str:

@@ -51,7 +51,7 @@ class ProofResolver:
     def hints(self) -> Hints:
         hints = Hints()
         claim = self._statement.claims[0] if self._statement.shows is None else None
-        labels = Labels(claim.program) if claim and claim.program else None
+        labels = Labels(claim.program, for_hints=True) if claim and claim.program else None
         for line in self._source.syntax.all(syntax.Hint):
             if claim is None or labels is None:
                 raise InputError(f"`{line.kind}` speaks of a run, and this lemma has no run line", line.place)

@@ -37,7 +37,9 @@ class StatementResolver:
         place = declaration.place
         for name, sort in signature(declaration).items():
             if sort == "program":
-                bindings[name] = AbstractCall(0, place, None, AbstractProgram(name))
+                bindings[name] = AbstractCall(
+                    next(self.expressions.serial), place, None, AbstractProgram(name)
+                )
             elif sort in ("number", "function"):
                 bindings[name] = as_binding(ex.Param(name) if sort == "number" else ex.Function(name, place))
             else:
@@ -176,7 +178,7 @@ def scope_near(found: Labelled, labels: Labels, scope: Scope) -> Scope:
 
 def _sealed(bindings: Mapping[str, Binding]) -> dict[str, Binding]:
     return {
-        name: replace(binding, sealed=True) if isinstance(binding, Call) else binding
+        name: replace(binding, sealed=True, open_to_hints=False) if isinstance(binding, Call) else binding
         for name, binding in bindings.items()
     }
 

@@ -95,7 +95,7 @@ class Resolver:
                 break
             except NeedsLevel as need:
                 if need.parameter.name not in [parameter.name for parameter in source.syntax.parameters]:
-                    raise InputError("an index must come from a parameter of the lemma", need.place) from None
+                    raise
                 if need.least > MAX_LEVEL_CASES:
                     message = f"this index needs more than {MAX_LEVEL_CASES} low levels to be proved apart"
                     raise InputError(message, need.place) from None

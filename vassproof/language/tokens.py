@@ -18,13 +18,14 @@ _TOKEN = re.compile(
     rf"""(?P<SPACE>[^\S\n]+|[\ufeff\u200b]|\#.*)
     |(?P<_END>[\n;])
     |(?P<STRING>"(?:[^"\\\n]|\\.)*")
-    |(?P<AMOUNT_ARROW>-[0-9]+(?:->|[→⟶]))
+    |(?P<AMOUNT_ARROW>-[ ]*[0-9]+[ ]*(?:->|[→⟶]))
     |(?P<NUMBER>[0-9]+(?!\w))
     |(?P<SYMBOL>zero\?|<==>|==>|->|\.\.|[-+=!<>]=|[-+*/%^<>=(){{}}\[\],:{"".join(_SPELLED)}])
     |(?P<NAME>{_WORD}(?:\.{_WORD})*)""",
     re.VERBOSE,
 )
 
+RESERVED = frozenset({"if", "then", "else", "not", "and", "or", "true", "false"})
 _OPERATORS = {"+", "-", "*", "/", "%", "^", "==", "!=", "<", "<=", ">", ">=", "and", "or", "==>", "<==>"}
 _JOINS_NEXT_LINE = _OPERATORS | {"=", ",", ":", "not", "if", "then", "else"}
 _JOINS_PREVIOUS_LINE = _OPERATORS | {"{", "then", "else", "with", "decreases"}

@@ -18,6 +18,8 @@ from vassproof.reports.verdicts import outcome_lines
 if TYPE_CHECKING:
     from vassproof.search.closed_forms import ClosedForms
 
+_MOST_ROWS = 200
+
 
 def lemma_lines(outcome: Outcome) -> list[str]:
     place = outcome.source.syntax.place
@@ -71,7 +73,7 @@ def _summary(loop: Loop, forms: ClosedForms) -> str:
     ]
     text = f"{form.rounds} rounds: {', '.join(changes) or 'no change'}"
     if form.most_rounds is not None:
-        text += f"; {form.rounds} <= {as_text(form.most_rounds)}"
+        text += f"; {form.rounds} <= {form.most_rounds}"
     unusual = {
         name: need for name, need in form.needs.items() if form.changes.get(name) != -form.rounds * need
     }
@@ -86,11 +88,16 @@ def ends_lines(result: Ends) -> list[str]:
     if result.ends:
         names = [name for name in result.ends[0].state.values if name not in result.symbols]
         rows = [["runs", *names, *(["stack"] if result.symbols else [])]]
-        for end in result.ends:
+        for end in result.ends[:_MOST_ROWS]:
             runs = "infinite" if end.endless else ("" if result.complete else ">= ") + number(end.runs)
             stack = [" ".join(end.state.stack)] if result.symbols else []
             rows.append([runs, *(number(end.state.values[name]) for name in names), *stack])
-        lines = [*table(rows, left_aligned=[len(names) + 1]), ""]
+        more = [f"... and {len(result.ends) - _MOST_ROWS} more ends; --json lists all."]
+        lines = [
+            *table(rows, left_aligned=[len(names) + 1]),
+            *(more if len(result.ends) > _MOST_ROWS else []),
+            "",
+        ]
     total = counted(sum(end.runs for end in result.ends), "complete run")
     if any(end.endless for end in result.ends):
         total = "infinitely many complete runs"

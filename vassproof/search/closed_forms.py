@@ -25,7 +25,7 @@ class LoopForm:
     rounds: Any
     changes: dict[str, Any]
     needs: dict[str, Any]
-    most_rounds: Any | None
+    most_rounds: str | None
 
 
 class ClosedForms:
@@ -46,15 +46,17 @@ class ClosedForms:
             name: sympy.Max(0, *[-_to_sympy(low) for low in effect.lows]) for name, effect in effects.items()
         }
         bounds = [
-            sympy.floor((_symbol(name) - needs[name] - change) / -change)
+            _quotient(_symbol(name) - needs[name] - change, -change)
             for name, change in changes.items()
-            if change != 0 and not change.is_nonnegative and needs[name] != 0
+            if change.is_negative
         ]
+        if any(not (change.is_negative or change.is_nonnegative) for change in changes.values()):
+            bounds = []  # whether a counter falls depends on a parameter
         return LoopForm(
             self._rounds,
             {name: self._rounds * change for name, change in changes.items() if change != 0},
             {name: need for name, need in needs.items() if need != 0},
-            sympy.Min(*bounds) if bounds else None,
+            None if not bounds else bounds[0] if len(bounds) == 1 else f"min({', '.join(bounds)})",
         )
 
     def conserved_sums(self) -> list[Any]:
@@ -67,8 +69,18 @@ class ClosedForms:
         sums = []
         for vector in sympy.Matrix(rows).nullspace() if counters else ():
             whole = vector * sympy.lcm([sympy.denom(weight) for weight in vector])
-            sums.append(sum(weight * _symbol(name) for weight, name in zip(whole, counters, strict=True)))
+            sums.append(
+                sum(
+                    sympy.cancel(weight) * _symbol(name) for weight, name in zip(whole, counters, strict=True)
+                )
+            )
         return sums
+
+
+def _quotient(dividend: Any, divisor: Any) -> str:
+    """In the notation of `.vass` files, where `/` rounds down."""
+    top, bottom = (f"({as_text(part)})" if part.args else as_text(part) for part in (dividend, divisor))
+    return as_text(dividend) if divisor == 1 else f"{top} / {bottom}"
 
 
 def as_text(formula: Any) -> str:

@@ -76,7 +76,7 @@ class Instances:
             use, shown = _aligned(resolver, provider, given, renaming, source)
             uses.append(use)
             for ours, theirs in zip(given.arguments, shown.arguments, strict=True):
-                for name, unknown in unknowns.items():
+                for name, unknown in ((n, u) for n, u in unknowns.items() if n not in numbers):
                     if isinstance(ours, AbstractCall) and isinstance(unknown, AbstractCall):
                         if ours.program is unknown.program and isinstance(theirs, Program):
                             chosen.setdefault(name, theirs)

@@ -34,11 +34,11 @@ def _function_guesses(function: ex.Function) -> list[tuple[ex.Expr, ...]]:
     numbers: list[ex.Expr] = [p for p in function.parameters if isinstance(p, ex.Param)]
     guesses = [(*numbers[first:], *numbers[:first]) for first in range(len(numbers))]
     guesses += [tuple(reversed(numbers)), (ex.total(numbers),)]
-    return list(dict.fromkeys(guesses + [(gap,) for gap in _gaps([function.body])]))
+    return list(dict.fromkeys(guesses + [(gap,) for gap in comparison_gaps([function.body])]))
 
 
-def _gaps(exprs: Iterable[ex.Expr]) -> Iterator[ex.Expr]:
-    """The distances between the sides of each comparison."""
+def comparison_gaps(exprs: Iterable[ex.Expr]) -> Iterator[ex.Expr]:
+    """The distances between the sides of each comparison, both ways round."""
     for part in ex.subexpressions(*exprs):
         if (
             isinstance(part, ex.Op)
@@ -77,5 +77,7 @@ def _loop_guesses(runs: Runs, head: Node) -> list[tuple[ex.Expr, ...]]:
         for part in ex.subexpressions(line.expr)
         if isinstance(part, ex.Op) and part.operator in ("<", "<=", ">", ">=")
     ]
-    guesses += [next(_gaps([bound])) for bound in bounds] + [ex.Variable(counter) for counter in lowered]
+    guesses += [next(comparison_gaps([bound])) for bound in bounds] + [
+        ex.Variable(counter) for counter in lowered
+    ]
     return [(guess,) for guess in dict.fromkeys(guesses or [ex.ZERO])]

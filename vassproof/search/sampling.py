@@ -5,18 +5,23 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from vassproof.language.statements import Claim
+from vassproof.semantics.evaluate import Evaluator
 from vassproof.semantics.evidence import Counterexample, Start, refute_by_runs
 
 _LADDER = (10, 11, 20, 35, 64, 101, 200, 501)
 _MOST_UNKNOWNS = 4
+_MOST_IN_A_ROW = 128
 
 
 def by_sampling(claim: Claim) -> Counterexample | None:
     parameters, counters = claim.parameters, claim.variables
+    evaluator = Evaluator()  # one budget of calls for all samples
 
     def refute(values: list[int]) -> Counterexample | None:
         by_name = dict(zip(counters, values[len(parameters) :], strict=True))
-        return refute_by_runs(Start(claim, dict(zip(parameters, values, strict=False)), by_name), [])
+        return refute_by_runs(
+            Start(claim, dict(zip(parameters, values, strict=False)), by_name, evaluator), []
+        )
 
     for values in _samples(len(parameters) + len(counters)):
         if found := refute(values):
@@ -33,7 +38,8 @@ def by_sampling(claim: Claim) -> Counterexample | None:
 
 
 def _samples(size: int) -> Iterator[list[int]]:
-    """All unknowns large, or just one."""
+    """A single unknown counts up. Then all unknowns are large, or just one."""
+    yield from ([value] for value in range(_MOST_IN_A_ROW if size == 1 else 0))
     for large in _LADDER if size else ():
         yield [large] * size
         for position in range(min(size, _MOST_UNKNOWNS) if size > 1 else 0):

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import reduce
 
 from vassproof.kernel import terms
@@ -16,12 +16,15 @@ from vassproof.kernel.models import Model
 from vassproof.kernel.segments import Decision, Setting
 from vassproof.kernel.terms import ONE, ZERO, Term, choose, conjunction
 from vassproof.kernel.translate import Env
+from vassproof.language import expressions as ex
 from vassproof.language.programs import Program
 from vassproof.language.statements import Line
+from vassproof.search.measures import comparison_gaps
 from vassproof.semantics.evaluate import NoValue
 
 _MOST_PATHS = 32
 _MOST_LEARNED = 12
+_FIRST_GAP = 2  # among the candidates
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,7 @@ class Plan:
     hints: Mapping[int, list[Line]]
     fixed: Mapping[Node, int]
     picked: Mapping[Node, int] = field(default_factory=dict)
+    gaps: Sequence[ex.Expr] = ()
 
     def __call__(self, node: Node, env: Env) -> Term:
         if node in self.fixed or node.kind != "flat":
@@ -42,7 +46,9 @@ class Plan:
         if node.command.site in self.hints and node not in self.picked:
             return self.setting.translator.meaning(self.hints[node.command.site][0].expr, env).value
         return next(
-            itertools.islice(_candidates(self.setting, node, env.state), self.picked.get(node, 0), None)
+            itertools.islice(
+                _candidates(self.setting, node, env.state, self.gaps), self.picked.get(node, 0), None
+            )
         )
 
 
@@ -59,9 +65,17 @@ def most_rounds(summary: Summary, state: State) -> Term:
     return least if simple else choose(summary.allows(state, ONE), least, ZERO)
 
 
-def _candidates(setting: Setting, node: Node, state: State) -> Iterator[Term]:
+def _candidates(setting: Setting, node: Node, state: State, gaps: Sequence[ex.Expr]) -> Iterator[Term]:
+    """`gaps` are the differences that the goal compares with 0. A loop may run until one is closed."""
     most = most_rounds(setting.summary(node), state)
     yield from (most, ZERO)
+    for gap in gaps:
+        before, after = (
+            setting.translator.meaning(gap, setting.env.at(setting.after_rounds(node, state, rounds))).value
+            for rounds in (ZERO, ONE)
+        )
+        step = terms.constant_value(after - before)
+        yield (before if step < 0 else -before) // abs(step) if step else ZERO
     parameters = [value for value in setting.env.parameters.values() if isinstance(value, Term)]
     plain = [
         *parameters,
@@ -92,12 +106,20 @@ def find_segment(task: Task) -> None:
     setting, hints = task.runs.setting, task.runs.hints.witness
     segment, good = task.attempt(lambda node, env: setting.fresh("decision"))
     plans = maximal_plans(setting, hints, segment.decisions)
-    failure = task.try_strategies(plans)
-    if failure.status == "valid":
+    if task.try_strategies(plans).status == "valid":
         return
     quantified = task.try_quantifier()
     if quantified and quantified.answer and (quantified.status == "valid" or quantified.answer.exact):
         return
+    goals = [
+        *task.runs.claim.ensures,
+        *(line for lines in task.runs.hints.invariant.values() for line in lines),
+    ]
+    gaps = list(comparison_gaps(line.expr for line in goals))[::2]
+    loops = [decision.node for decision in segment.decisions if decision.node.kind == "flat"]
+    closing = itertools.islice(itertools.product(plans, loops, range(len(gaps))), _MOST_LEARNED)
+    plans += [replace(plan, picked={loop: _FIRST_GAP + gap}, gaps=gaps) for plan, loop, gap in closing]
+    failure = task.try_strategies(plans)
     for _ in range(_MOST_LEARNED):
         model = failure.answer.model if failure.answer else None
         if model is None:
@@ -113,19 +135,21 @@ def find_segment(task: Task) -> None:
         found = task.runs.checker.solve(conjunction(task.point.context, *there, *segment.facts, good))
         if found.model is None:
             return
-        plans.append(_generalise(setting, segment.decisions, found.model))
+        plans.append(_generalise(setting, segment.decisions, found.model, gaps))
         failure = task.try_strategies(plans)
 
 
-def _generalise(setting: Setting, decisions: list[Decision], model: Model) -> Plan:
+def _generalise(setting: Setting, decisions: list[Decision], model: Model, gaps: Sequence[ex.Expr]) -> Plan:
     fixed, picked = {}, {}
     for decision in decisions:
         node, value = decision.node, model.proposed(decision.value)
         with suppress(NoValue):
-            candidates = enumerate(_candidates(setting, node, decision.before) if node.kind == "flat" else ())
+            candidates = enumerate(
+                _candidates(setting, node, decision.before, gaps) if node.kind == "flat" else ()
+            )
             position = next((index for index, term in candidates if model.proposed(term) == value), None)
             if position is not None:
                 picked[node] = position
         if node not in picked:
             fixed[node] = value
-    return Plan(setting, {}, fixed, picked)
+    return Plan(setting, {}, fixed, picked, gaps)

@@ -52,7 +52,7 @@ class Valuation:
 
 def evaluate(expr: ex.Expr, valuation: Valuation) -> int:
     """A condition gives True or False. Operands are evaluated from the left, and only as needed."""
-    return Evaluator().value(expr, valuation, 0)
+    return Evaluator().value(expr, valuation)
 
 
 def power(base: int, exponent: int) -> int:
@@ -83,7 +83,7 @@ class Evaluator:
         self._results: dict[Closure, int] = {}
         self._calls = 0
 
-    def value(self, expr: ex.Expr, at: Valuation, depth: int) -> int:
+    def value(self, expr: ex.Expr, at: Valuation, depth: int = 0) -> int:
         match expr:
             case ex.Const(value):
                 return value

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from vassproof.language import expressions as ex
 from vassproof.language.programs import updates_of
 from vassproof.language.statements import Claim, Line, is_record
-from vassproof.semantics.evaluate import Closure, NoValue, TooLarge, Valuation, evaluate
+from vassproof.semantics.evaluate import Closure, Evaluator, NoValue, TooLarge, Valuation
 from vassproof.semantics.explore import Exploration
 from vassproof.semantics.machine import UNSEEN, Machine, State
 from vassproof.semantics.replay import MAX_STACK_ROUNDS, Step, replay
@@ -45,7 +45,14 @@ class Counterexample:
 class Start:
     """Values for the parameters and counters of a claim. Any method may raise `NoValue`."""
 
-    def __init__(self, claim: Claim, parameters: Mapping[ex.Param, int], counters: Mapping[str, int]) -> None:
+    def __init__(
+        self,
+        claim: Claim,
+        parameters: Mapping[ex.Param, int],
+        counters: Mapping[str, int],
+        evaluator: Evaluator | None = None,
+    ) -> None:
+        self._evaluate = (evaluator or Evaluator()).value
         self.claim = claim
         self.parameters: dict[ex.Param | ex.Function, int | Closure] = {
             p: parameters[p] for p in claim.parameters
@@ -61,12 +68,12 @@ class Start:
         numbers = [*self.values.values(), *self.parameters.values()]
         naturals = all(isinstance(number, int) and number >= 0 for number in numbers)
         return naturals and all(
-            evaluate(line.expr, self.valuation(self.values)) for line in self.claim.requires
+            self._evaluate(line.expr, self.valuation(self.values)) for line in self.claim.requires
         )
 
     def failing_line(self, end: Mapping[str, int]) -> Line | None:
         return next(
-            (line for line in self.claim.ensures if not evaluate(line.expr, self.valuation(end))), None
+            (line for line in self.claim.ensures if not self._evaluate(line.expr, self.valuation(end))), None
         )
 
     def run(self, decisions: Sequence[int], stack: Sequence[str] | None = None) -> Run | None:
