@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import time
+from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import replace
 
 from vassproof.checking.outcomes import Outcome, Refutation
+from vassproof.kernel.backend import Budget
 from vassproof.kernel.obligations import Checker
 from vassproof.kernel.prover import Prover
 from vassproof.kernel.solver import Solver
@@ -22,7 +24,9 @@ from vassproof.search.instances import Instances
 from vassproof.semantics.evaluate import TooLarge
 from vassproof.semantics.evidence import Start
 
-_SEARCH_EFFORT = 0.25
+# Shares of the resource limit: for one query of a search, and for all searches of a lemma.
+_EFFORT_PER_QUERY = 0.25
+_EFFORT_PER_LEMMA = 1.5
 
 
 class Verifier:
@@ -48,13 +52,20 @@ class Verifier:
 
     def _decide(self, lemma: Lemma, used: list[Outcome]) -> Outcome:
         source = lemma.source
-        checker = Checker(Solver(_SEARCH_EFFORT), Translator(self.prover.functions))
+        checker = Checker(
+            Solver(_EFFORT_PER_QUERY, Budget(_EFFORT_PER_LEMMA)), Translator(self.prover.functions)
+        )
         expects_refutation = source.syntax.kind == "refute"
         if expects_refutation and (refutation := self._refute(lemma, checker)):
             return Outcome(source, "refuted", refutation=refutation)
         proof = self.prover.prove(source)
         outcome = Outcome(source, "proved", "", proof.obligations, proof.notes)
-        if not proof.valid and not expects_refutation and (refutation := self._refute(lemma, checker)):
+        suspects = {obligation.clause for obligation in proof.obligations if obligation.status != "valid"}
+        if (
+            not proof.valid
+            and not expects_refutation
+            and (refutation := self._refute(lemma, checker, suspects))
+        ):
             return replace(outcome, verdict="refuted", refutation=refutation)
         statuses = {obligation.status for obligation in proof.obligations}
         lacking = [other for other in used if other.verdict != "proved"]
@@ -73,9 +84,10 @@ class Verifier:
             verdict, reason = self._vacuity(lemma, checker) or ("proved", "")
         return replace(outcome, verdict=verdict, reason=reason)
 
-    def _refute(self, lemma: Lemma, checker: Checker) -> Refutation | None:
+    def _refute(self, lemma: Lemma, checker: Checker, suspects: Collection[str] = ()) -> Refutation | None:
+        """The clauses whose proofs failed get the budget first."""
         for concrete in self._instances.of(lemma):
-            for claim in concrete.statement.claims:
+            for claim in sorted(concrete.statement.claims, key=lambda claim: claim.name not in suspects):
                 with suppress(TooLarge):
                     search = Search(claim, checker)
                     if found := search.counterexample(self._proves_no_run):

@@ -15,27 +15,47 @@ from vassproof.semantics.evaluate import Evaluator
 # Z3 counts its work in units that do not depend on the machine's load. The clock is only a backstop.
 RESOURCE_LIMIT = 20_000_000
 BACKSTOP_SECONDS = 60
-# A unit takes longer with quantifiers or products, so such a query gets fewer.
-_SHARE_FOR_HARD_QUERIES = 0.2
+# A unit takes longer with quantifiers or products; and Z3 does not count our own work around a check.
+_PRICE_OF_HARD_QUERIES = 5
+_PRICE_OF_A_CHECK = 40_000
+
+
+class Budget:
+    """The work that one query may take, with all its rounds and special cases. It is also charged to `pool`."""
+
+    def __init__(self, effort: float, pool: Budget | None = None) -> None:
+        self._units, self._pool = RESOURCE_LIMIT * effort, pool
+        self._deadline = time.monotonic() + BACKSTOP_SECONDS
+        self.evaluator: Evaluator = pool.evaluator if pool else Evaluator()
+
+    @property
+    def units(self) -> float:
+        return min(self._units, self._pool.units) if self._pool else self._units
+
+    @property
+    def seconds(self) -> float:
+        return self._deadline - time.monotonic()
+
+    def spend(self, units: float) -> None:
+        self._units -= units
+        if self._pool:
+            self._pool.spend(units)
 
 
 class Z3Session:
-    """Checks one script again and again as it grows. All checks draw on one budget."""
+    """Checks one script again and again as it grows."""
 
-    def __init__(self, script: Script, context: z3.Context, effort: float) -> None:
-        self._script, self._context = script, context
-        self._budget, self._spent = RESOURCE_LIMIT * effort, 0
-        self._deadline = time.monotonic() + BACKSTOP_SECONDS * max(effort, 0.1)
+    def __init__(self, script: Script, context: z3.Context, budget: Budget) -> None:
+        self._script, self._context, self._budget = script, context, budget
         self._solver: Any = None
-        self._evaluator = Evaluator()
         self._lines_read = 0
         self._constants: dict[str, Any] = {}
 
     def check(self) -> str:
-        script = self._script
-        budget = self._budget * (_SHARE_FOR_HARD_QUERIES if script.quantified or script.nonlinear else 1)
+        script, budget = self._script, self._budget
+        price = _PRICE_OF_HARD_QUERIES if script.quantified or script.nonlinear else 1
         for solver, share in self._solvers():
-            units, seconds = int((budget - self._spent) * share), self._deadline - time.monotonic()
+            units, seconds = int(budget.units * share / price), budget.seconds
             if units <= 0 or seconds <= 0:
                 break
             if solver is not self._solver:
@@ -45,7 +65,7 @@ class Z3Session:
             self._lines_read = len(script.lines)
             before = _units(solver)
             answer = str(solver.check())
-            self._spent += _units(solver) - before
+            budget.spend(price * (_units(solver) - before) + _PRICE_OF_A_CHECK)
             if answer != "unknown":
                 return answer
             if "keyboard" in solver.reason_unknown():
@@ -71,7 +91,7 @@ class Z3Session:
             if name not in self._constants:
                 self._constants[name] = z3.Int(name, self._context)
             values[term] = model.eval(self._constants[name], model_completion=True).as_long()
-        return Model(values, self._evaluator)
+        return Model(values, self._budget.evaluator)
 
 
 def _units(solver: Any) -> int:

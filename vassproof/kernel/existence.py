@@ -33,9 +33,9 @@ class Advisor(Protocol):
 
 
 class Task:
-    """To show that a good segment leads on from one point."""
+    """To show that a good segment leads on from one point. Without measures, that is only a diagnosis."""
 
-    def __init__(self, runs: Runs, point: Point, measures: LoopMeasures) -> None:
+    def __init__(self, runs: Runs, point: Point, measures: LoopMeasures | None) -> None:
         self.runs, self.point, self._measures = runs, point, measures
         self._title = f"from {runs.name(point.node)} some run meets `ensures`"
         if len(runs.points) > 1:
@@ -55,7 +55,7 @@ class Task:
         runs = self.runs
         if node is runs.graph.end:
             return runs.holds(runs.claim.ensures, state)
-        if node not in self.point.earlier:
+        if node not in self.point.earlier or self._measures is None:
             return runs.invariant(node, state)
         new, old = (
             [
@@ -97,18 +97,23 @@ def some_run(runs: Runs, advisor: Advisor) -> list[Obligation]:
     for measures in advisor.loop_measures(runs):
         obligations = []
         for point in runs.points:
-            task, began = Task(runs, point, measures), time.perf_counter()
-            advisor.find_segment(task)
-            seconds = time.perf_counter() - began
-            obligations.append(replace(task.outcome, seconds=seconds, advice=_advice(runs, point)))
+            obligations.append(_outcome(Task(runs, point, measures), advisor))
             if first and not all_valid(obligations):
                 break
         if all_valid(obligations):
             return obligations
-        first = first or obligations
-        if first[0].status != "valid":
-            break  # no measure has a part in the way from the start
+        if not first:
+            first = obligations
+            failed = next(point for point, o in zip(runs.points, first, strict=True) if o.status != "valid")
+            if not failed.earlier or _outcome(Task(runs, failed, None), advisor).status != "valid":
+                break  # it fails whatever the measures are
     return first or [side_condition("each loop has a measure", runs.claim.place, False)]
+
+
+def _outcome(task: Task, advisor: Advisor) -> Obligation:
+    began = time.perf_counter()
+    advisor.find_segment(task)
+    return replace(task.outcome, seconds=time.perf_counter() - began, advice=_advice(task.runs, task.point))
 
 
 def _advice(runs: Runs, point: Point) -> str:

@@ -30,6 +30,7 @@ class Obligation:
     seconds: float = 0.0
     watched: Watched = ()
     advice: str = ""
+    clause: str = ""
 
 
 @dataclass(frozen=True)

@@ -74,7 +74,10 @@ class Prover:
                 proof = _ClaimProof(case, claim, Translator(self.functions), solver)
                 found = proof.obligations(self._advisor)
                 obligations += [
-                    replace(o, title=_titled(o.title, case.title, claim.name * bool(shows))) for o in found
+                    replace(
+                        o, title=_titled(o.title, case.title, claim.name * bool(shows)), clause=claim.name
+                    )
+                    for o in found
                 ]
                 notes += proof.notes() if not all_valid(found) else []
         return Proof(tuple(obligations), tuple(dict.fromkeys(notes)), all_valid(obligations))

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from vassproof.kernel import refinement, terms
-from vassproof.kernel.backend import Z3Session, new_context
+from vassproof.kernel.backend import Budget, Z3Session, new_context
 from vassproof.kernel.models import Model
 from vassproof.kernel.smtlib import Script
 from vassproof.kernel.terms import Term
@@ -22,7 +22,7 @@ _MOST_STALLS = (30, 30, 4)
 _STALL_FOR_NEW_TERMS = 3
 _STALLS_FOR_SMALL_MODELS = {5: refinement.SMALL_EXPONENT, 10: refinement.CHEAP_EXPONENT}
 _STALL_FOR_PRODUCTS = 8
-_EFFORT_FOR_PRODUCTS = 0.05
+_EFFORT_FOR_A_SPECIAL_CASE = 0.1
 
 
 @dataclass(frozen=True)
@@ -38,19 +38,21 @@ class Answer:
 class Solver:
     """Make one per lemma: its answers then do not depend on what else was solved."""
 
-    def __init__(self, effort: float = 1.0) -> None:
-        self._context, self._effort = new_context(), effort
+    def __init__(self, effort: float = 1.0, pool: Budget | None = None) -> None:
+        self._context, self._effort, self._pool = new_context(), effort, pool
         self._answers: dict[tuple[Term, tuple[Schema, ...]], Answer] = {}
 
     def solve(self, formula: Term, translator: Translator, schemas: Sequence[Schema] = ()) -> Answer:
         key = (formula, tuple(schemas))
         if key not in self._answers:
-            self._answers[key] = self._refine(formula, Unfolding(translator, schemas))
+            self._answers[key] = self._refine(
+                formula, Unfolding(translator, schemas), Budget(self._effort, self._pool)
+            )
         return self._answers[key]
 
-    def _refine(self, formula: Term, unfolding: Unfolding, depth: int = 0) -> Answer:
+    def _refine(self, formula: Term, unfolding: Unfolding, budget: Budget, depth: int = 0) -> Answer:
         """A stall is a model that breaks none of the usual facts. Each stall brings costlier ones."""
-        query = _Query(formula, self._context, self._effort)
+        query = _Query(formula, self._context, budget)
         query.add(unfolding.first_facts(formula))
         stalls = 0
         for _ in range(_MOST_ROUNDS):
@@ -64,12 +66,19 @@ class Solver:
                 if stalls > _MOST_STALLS[depth]:
                     return answer
                 for narrower, inner_depth in _narrowed(formula, model, stalls, depth):
-                    if (found := self._refine(narrower, unfolding.anew(), inner_depth)).exact:
+                    if (
+                        found := self._refine(
+                            narrower,
+                            unfolding.anew(),
+                            Budget(_EFFORT_FOR_A_SPECIAL_CASE, budget),
+                            inner_depth,
+                        )
+                    ).exact:
                         return found
                 if (
                     stalls == _STALL_FOR_PRODUCTS
                     and not depth
-                    and (proof := self._with_products(query, model))
+                    and (proof := self._with_products(query, model, budget))
                 ):
                     return proof
                 facts = refinement.rarer_facts(model) if stalls < 2 * _STALL_FOR_PRODUCTS else []
@@ -82,10 +91,10 @@ class Solver:
                 added = query.add(facts)
         return answer
 
-    def _with_products(self, query: _Query, model: Model) -> Answer | None:
+    def _with_products(self, query: _Query, model: Model, budget: Budget) -> Answer | None:
         """One try with x * k^e as a true product, which the linear facts only approximate."""
         formula, *facts = query.asserted
-        attempt = _Query(formula, self._context, _EFFORT_FOR_PRODUCTS)
+        attempt = _Query(formula, self._context, Budget(_EFFORT_FOR_A_SPECIAL_CASE, budget))
         attempt.add(facts)
         if attempt.add(refinement.products(model)) and (answer := attempt.check()).status == "unsat":
             return answer
@@ -106,9 +115,9 @@ def _narrowed(formula: Term, model: Model, stalls: int, depth: int) -> Iterator[
 
 
 class _Query:
-    def __init__(self, formula: Term, context: object, effort: float) -> None:
+    def __init__(self, formula: Term, context: object, budget: Budget) -> None:
         self._script = Script(quantified=any(term.op == "exists" for term in terms.subterms(formula)))
-        self._session = Z3Session(self._script, context, effort)
+        self._session = Z3Session(self._script, context, budget)
         self.asserted: dict[Term, None] = {}
         self._assert(formula)
 
