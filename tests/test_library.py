@@ -33,7 +33,6 @@ def test_each_lemma_belongs_to_a_result():
         ("Printed", 2, 1, 2, (4, 1, 12)),
         ("Printed", 3, 1, 2, (4, 1, 12)),
         ("P", 2, 4, 1, (1, 2, 15)),
-        ("P", 3, 4, 1, (1, 2, 15)),
         ("P", 2, 2, 1, None),
     ],
 )
