@@ -9,8 +9,9 @@ from vassproof.checking.targets import Selection
 from vassproof.language import syntax
 from vassproof.language.modules import Entry, Family, Module
 from vassproof.language.parser import parse_expression
-from vassproof.language.programs import Program, footprint
+from vassproof.language.programs import Program, footprint, symbols_of
 from vassproof.language.resolve_expressions import require_fixed
+from vassproof.language.resolve_programs import require_one_home
 from vassproof.language.scope import Scope
 from vassproof.language.source import InputError, Source, did_you_mean
 from vassproof.semantics.evaluate import NoValue, Valuation, evaluate
@@ -69,17 +70,21 @@ def find_program(selection: Selection, text: str) -> tuple[Program, Module]:
     return resolver.programs.program(call, Scope(seeing[-1])), seeing[-1]
 
 
-def run_program(
-    selection: Selection, text: str, assignments: Sequence[str], zeroing: Sequence[str], budget: int
-) -> Ends:
+def find_runnable(selection: Selection, text: str) -> tuple[Program, Module]:
+    """A program with nothing unknown in it."""
     program, module = find_program(selection, text)
     declaration = module.names[text.strip()].declaration if text.strip() in module.names else None
     for parameter in declaration.parameters if isinstance(declaration, syntax.Program) else ():
         if parameter.sort in ("program", "number"):
-            raise InputError(
-                f"`{text}` needs arguments to run, since `{parameter.name}` is a {parameter.sort}"
-            )
-    symbols = module.declared("symbol")
+            raise InputError(f"`{text}` needs arguments, since `{parameter.name}` is a {parameter.sort}")
+    return require_one_home(program), module
+
+
+def run_program(
+    selection: Selection, text: str, assignments: Sequence[str], zeroing: Sequence[str], budget: int
+) -> Ends:
+    program, module = find_runnable(selection, text)
+    symbols = list(dict.fromkeys([*module.declared("symbol"), *symbols_of(program)]))
     start = State(dict.fromkeys([*module.declared("counter"), *sorted(footprint(program)), *symbols], 0))
     assigned: set[str] = set()
     for assignment in assignments:

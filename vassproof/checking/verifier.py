@@ -142,14 +142,14 @@ class Verifier:
             or any(p.sort == "function" for p in lemma.source.syntax.parameters)
         ):
             return False
-        some = replace(claim, kind="some", ensures=())
+        some = replace(claim, kind="some", ensures=(), target=None)
         case = replace(case, statement=replace(case.statement, claims=(some,)))
         return Search(some, checker).has_example() and self.prover.prove_cases((case,)).valid
 
     def _is_empty(self, lemma: Lemma, position: int, runs: bool) -> bool:
         def emptiness(claim: Claim) -> Claim:
             if runs and claim.program is not None:
-                return replace(claim, kind="no", ensures=())
+                return replace(claim, kind="no", ensures=(), target=None)
             return Claim(
                 claim.name, claim.place, claim.parameters, claim.requires, (Line(ex.FALSE, claim.place),)
             )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from vassproof.kernel import terms
@@ -88,6 +88,15 @@ class Knowledge:
             for values in itertools.islice(self._guesses(known), _MOST_INSTANCES_AT_A_CALL)
         ]
 
+    def simulations(self) -> list[AtCall]:
+        """The known `is a run of` claims whose premises do not depend on the state."""
+        return [
+            self._instantiate(known, self._own, ())
+            for known in self._known
+            if known.claim.target is not None
+            and all(p in self._own.parameters for p in known.claim.parameters)
+        ]
+
     def ensures(self, call: AtCall, after: State) -> Term:
         """The claim's own ghosts and loop counts have some values, but we do not know which."""
         records = {name: self._fresh(name) for name in call.claim.variables if is_record(name)}
@@ -95,8 +104,13 @@ class Knowledge:
         return self._translator.of_lines(call.claim.ensures, env).holds
 
     def of_any_run(self, program: Program, entry: Env, after: State) -> Term:
+        """What holds of all runs of a program also holds of the runs of one that it simulates."""
         facts = []
-        for call in self.at_call(program, entry, "every", "no"):
+        calls = self.at_call(program, entry, "every", "no")
+        for premise, target in [(call.premise, call.claim.target) for call in calls if call.claim.target]:
+            inherited = self.at_call(target, entry, "every", "no")
+            calls += [replace(call, premise=conjunction(premise, call.premise)) for call in inherited]
+        for call in calls:
             ensures = self.ensures(call, after)
             facts.append(
                 implication(call.premise, ensures if call.claim.kind == "every" else terms.negation(ensures))

@@ -14,6 +14,7 @@ from vassproof.kernel.knowledge import Fresh, Knowledge, start_env, variables_of
 from vassproof.kernel.obligations import Checker, Obligation, all_valid, side_condition
 from vassproof.kernel.runs import Runs
 from vassproof.kernel.segments import Setting
+from vassproof.kernel.simulation import Matching
 from vassproof.kernel.solver import Solver
 from vassproof.kernel.terms import TRUE, Term, conjunction, variable
 from vassproof.kernel.translate import Env, Meaning, Translator
@@ -27,10 +28,11 @@ from vassproof.language.programs import (
     Program,
     footprint,
     is_flat,
+    raised_by,
     walk,
 )
 from vassproof.language.resolver import Resolver
-from vassproof.language.statements import Case, Claim
+from vassproof.language.statements import Case, Claim, Footprint
 
 
 @dataclass(frozen=True)
@@ -65,11 +67,8 @@ class Prover:
         for case in cases:
             shows = case.statement.shows
             for stated in shows.footprints if shows else ():
-                outside = [name for name in footprint(stated.program) if name not in stated.allowed]
-                title = _titled(f"`{stated.program.text}` keeps to its footprint", case.title)
-                obligations.append(
-                    side_condition(title, stated.place, not outside, f"It uses {', '.join(outside)}.")
-                )
+                obligation = _footprint_obligation(stated)
+                obligations.append(replace(obligation, title=_titled(obligation.title, case.title)))
             for claim in case.statement.claims:
                 proof = _ClaimProof(case, claim, Translator(self.functions), solver)
                 found = proof.obligations(self._advisor)
@@ -81,6 +80,17 @@ class Prover:
                 ]
                 notes += proof.notes() if not all_valid(found) else []
         return Proof(tuple(obligations), tuple(dict.fromkeys(notes)), all_valid(obligations))
+
+
+def _footprint_obligation(stated: Footprint) -> Obligation:
+    if stated.kind == "footprint":
+        title, verb = "keeps to its footprint", "uses"
+        offending = [name for name in footprint(stated.program) if name not in stated.counters]
+    else:
+        title, verb = f"never raises {', '.join(stated.counters)}", "may raise"
+        offending = [name for name in stated.counters if name in raised_by(stated.program)]
+    advice = f"It {verb} {', '.join(offending)}."
+    return side_condition(f"`{stated.program.text}` {title}", stated.place, not offending, advice)
 
 
 def _titled(title: str, *scopes: str) -> str:
@@ -100,6 +110,11 @@ class _ClaimProof:
         obligations = list(self._at_the_start())
         if self._claim.program is None:
             return obligations
+        if self._claim.target is not None:
+            blocks = self._block_by_block(self._claim.program, self._claim.target)
+            is_concrete = not any(isinstance(call, AbstractCall) for call in walk(self._claim.program))
+            if all_valid(blocks) or not (is_concrete and is_flat(self._claim.target)):
+                return obligations + blocks
         found = self._runs(self._claim.program, advisor, prefer_lemmas=False)
         calls = [call for call in walk(self._claim.program) if isinstance(call, Program) and is_flat(call)]
         if not all_valid(found) and any(
@@ -124,11 +139,11 @@ class _ClaimProof:
                     "`requires` is defined", line.place, self._hypothesis, Meaning(TRUE, meaning.defined)
                 )
             self._hypothesis = conjunction(self._hypothesis, meaning.holds)
-        for command in walk(claim.program) if claim.program else ():
+        for command in walk(*claim.programs):
             for update in command.updates if isinstance(command, Change) else ():
                 if (natural := self._translator.meaning(update.amount, env).is_natural) is not TRUE:
                     yield check("the amount is a natural number", command.place, self._hypothesis, natural)
-        for call in walk(claim.program) if claim.program else ():
+        for call in walk(*claim.programs):
             for amount, lowest in call.program.amounts if isinstance(call, AbstractCall) else ():
                 level = variable("any level")
                 natural = self._translator.meaning(amount, Env({ANY_LEVEL: level})).is_natural
@@ -153,6 +168,21 @@ class _ClaimProof:
             meaning = self._translator.meaning(line.expr, env)
             yield check("`ensures` holds", line.place, hypothesis, meaning)
             hypothesis = conjunction(hypothesis, meaning.holds)
+
+    def _block_by_block(self, program: Program, target: Program) -> list[Obligation]:
+        applicable, obligations = [], []
+        for known in self._knowledge.simulations():
+            title = f"`{known.claim.name}` applies"
+            obligation = self._checker.check(title, self._claim.place, self._hypothesis, known.premise)
+            if obligation.status == "valid":
+                applicable.append(known.claim)
+                obligations.append(obligation)
+        title = f"`{program.text}` matches `{target.text}` block by block"
+        advice = "Where they differ, prove `every run of` that block `is a run of` the other, and `use` it."
+        return [
+            *obligations,
+            side_condition(title, self._claim.place, Matching(applicable).holds(program, target), advice),
+        ]
 
     def _runs(self, program: Program, advisor: Advisor, prefer_lemmas: bool) -> list[Obligation]:
         claim, hints = self._claim, self._case.hints
@@ -196,7 +226,9 @@ class _ClaimProof:
             name, about = use.source.syntax.name, [claim.program for claim in use.statement.claims]
             for given in self._knowledge.unmet_givens(use):
                 yield f"`{name}` needs `{given.place.text}`, which is not known on line {use.place.line}."
-            if use.smaller is None and not any(
-                other is None or shapes.of(other) in called for other in about
+            if (
+                use.smaller is None
+                and self._claim.target is None
+                and not any(other is None or shapes.of(other) in called for other in about)
             ):
                 yield f"`{name}` is about a program that this run does not call (line {use.place.line})."

@@ -9,6 +9,7 @@ from vassproof.kernel.flat_loops import State
 from vassproof.kernel.graph import Graph, Node
 from vassproof.kernel.obligations import Checker, Obligation, Watched
 from vassproof.kernel.segments import Segment, Setting, Strategy, same_run
+from vassproof.kernel.simulation import reaches
 from vassproof.kernel.terms import FALSE, TRUE, Term, conjunction, disjunction, implication, negation
 from vassproof.kernel.translate import Meaning
 from vassproof.language.programs import Loop, updates_of
@@ -126,6 +127,9 @@ class Runs:
             for line in self.lines(self.hints.invariant, node):
                 title = f"the invariant of {self.name(node)} {event}{doom}"
                 yield title, line.place, self._meaning([line], state)
+        elif self.claim.target is not None:
+            title = f"`{self.claim.target.text}` has a run to the same end{coming}"
+            yield title, self.claim.place, Meaning(reaches(self.claim.target, self.setting, state), TRUE)
         elif self.claim.kind == "every":
             for line in self.claim.ensures:
                 yield f"`ensures` holds at the end{coming}", line.place, self._meaning([line], state)

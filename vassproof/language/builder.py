@@ -86,8 +86,8 @@ def _node(rule: str, place: Place, children: list[Any]) -> Any:
             return syntax.Update(place, counter, 1 if sign == "+=" else -1, amount)
         case "move", [source, *arrow, target]:
             return syntax.Move(place, source, target, int(arrow[0][1:-2]) if arrow else 1)
-        case "stack", [kind, symbol]:
-            return syntax.Stack(place, symbol, 1 if kind == "push" else -1)
+        case "stack", [kind, symbol, amount]:
+            return syntax.Stack(place, symbol, 1 if kind == "push" else -1, amount)
         case "prefix", [operator, operand]:
             return syntax.Operation(place, "not" if operator == "not" else "negate", (operand,))
         case "disjunction" | "conjunction", _:

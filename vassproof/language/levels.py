@@ -54,9 +54,19 @@ def linear(expr: ex.Expr) -> dict[ex.Param | None, int] | None:
     return None
 
 
+class NeedsParity(Exception):
+    """Resolution has to start again, once for an even level and once for an odd one."""
+
+
 class Levels:
-    def __init__(self, parameter: ex.Param | None = None, least: int = 0, unfold: bool = False) -> None:
-        self.parameter, self.least, self.unfold = parameter, least, unfold
+    def __init__(
+        self,
+        parameter: ex.Param | None = None,
+        least: int = 0,
+        unfold: bool = False,
+        parity: int | None = None,
+    ) -> None:
+        self.parameter, self.least, self.unfold, self.parity = parameter, least, unfold, parity
         self.last_index: dict[str, tuple[str, int]] = {}
 
     def index(self, expr: ex.Expr, place: Place) -> Index:
@@ -71,6 +81,11 @@ class Levels:
         if parameters and parameters[0] != self.parameter:
             raise InputError("all indices in a lemma must use the same parameter", place)
         return Index(bool(parameters), form[None])
+
+    def parity_of(self, index: Index) -> int:
+        if index.symbolic and self.parity is None:
+            raise NeedsParity
+        return (index.offset + (self.parity or 0) * index.symbolic) % 2
 
     def text(self, index: Index) -> str:
         if not index.symbolic or self.parameter is None:

@@ -11,16 +11,17 @@ from vassproof.language.parser import parse_file
 from vassproof.language.source import InputError, Place, read_source
 
 BUILT_IN = frozenset({"old", "count", "maximal", "min", "max"})
+_PARITIES = {None: (0, 1), "even": (0,), "odd": (1,)}
 
 
 @dataclass(eq=False)
 class Family:
-    """The cases `program P[1]`, `program P[2]`, ... and the general `program P[d]`."""
+    """The cases `program P[1]`, `program P[2]`, ... and the general `program P[d]`, or `P[even d]` and `P[odd d]`."""
 
     name: str
     place: Place
     bases: dict[int, syntax.FamilyCase] = field(default_factory=dict)
-    general: syntax.FamilyCase | None = None
+    general: dict[int, syntax.FamilyCase] = field(default_factory=dict)  # by the parity of the level
 
 
 Declaration = syntax.Declared | syntax.Parameterised | Family
@@ -142,18 +143,19 @@ def _add_family_case(module: Module, case: syntax.FamilyCase) -> None:
     family = entry.declaration
     if not isinstance(family, Family) or entry.module is not module:
         raise _clash(f"{case.name}[]", family.place, case.place)
-    if family.general is not None:
+    parities = _PARITIES.get(case.parity)
+    if parities is None or (case.parity and not isinstance(case.level, syntax.Name)):
+        raise InputError("a level is a number, a name, or a name after `even` or `odd`", case.level.place)
+    if any(parity in family.general for parity in parities):
         raise InputError(f"the general case of `{case.name}` must be its last", case.place)
-    if isinstance(case.level, syntax.Literal) and type(case.level.value) is int:
+    if isinstance(case.level, syntax.Literal):
         if family.bases and case.level.value != max(family.bases) + 1:
             raise InputError(f"expected level {max(family.bases) + 1} of `{case.name}`", case.level.place)
         family.bases[case.level.value] = case
-    elif not isinstance(case.level, syntax.Name):
-        raise InputError("a level is a number, or a name for all higher levels", case.level.place)
     elif not family.bases:
         raise InputError(f"`{case.name}` needs a first level, such as `program {case.name}[1]`", case.place)
     else:
-        family.general = case
+        family.general |= dict.fromkeys(parities, case)
 
 
 def check_plain_name(name: str, place: Place) -> None:

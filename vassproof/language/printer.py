@@ -60,7 +60,12 @@ def _unlabelled(command: programs.Command) -> str:
     match command:
         case programs.Change(updates=(update,)):
             if update.on_stack:
-                return f"{'push' if update.sign > 0 else 'pop'} {update.counter}"
+                times = (
+                    ""
+                    if update.amount == ex.ONE
+                    else f"^{expression_text(update.amount, _PRECEDENCE['^'] + 1)}"
+                )
+                return f"{'push' if update.sign > 0 else 'pop'} {update.counter}{times}"
             return f"{update.counter} {'+' if update.sign > 0 else '-'}= {expression_text(update.amount)}"
         case programs.Change(updates=(loss, gain)):
             arrow = "->" if loss.amount == ex.ONE else f"-{expression_text(loss.amount)}->"

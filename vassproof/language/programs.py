@@ -22,7 +22,7 @@ class Command:
 
 @dataclass(frozen=True)
 class Update:
-    """Adds `sign * amount` to a counter, or pushes or pops one symbol."""
+    """Adds `sign * amount` to a counter, or pushes or pops that many of a symbol."""
 
     counter: str
     sign: int
@@ -148,6 +148,17 @@ def updates_of(program: Command) -> list[Update]:
     return [update for command in walk(program) if isinstance(command, Change) for update in command.updates]
 
 
+def symbols_of(program: Command) -> list[str]:
+    """What the program pushes or pops."""
+    return list(dict.fromkeys(update.counter for update in updates_of(program) if update.on_stack))
+
+
+def raised_by(program: Command) -> list[str]:
+    """What the program may add to or push."""
+    unknown = [name for call in walk(program) if isinstance(call, AbstractCall) for name in footprint(call)]
+    return [update.counter for update in updates_of(program) if update.sign > 0] + unknown
+
+
 def footprint(program: Command, with_tests: bool = True) -> list[str]:
     """Every counter, group and symbol that the program may change, or test."""
     names: list[str] = []
@@ -170,9 +181,13 @@ def is_flat(program: Command) -> bool:
 
 
 class Shapes:
-    """Numbers programs so that two get one number only if they have the same commands."""
+    """Numbers programs so that two get one number only if they have the same commands.
 
-    def __init__(self) -> None:
+    If `counting`, a push is taken for an increment and a pop for a decrement.
+    """
+
+    def __init__(self, counting: bool = False) -> None:
+        self._counting = counting
         self._numbers: dict[Hashable, int] = {}
         self._known: dict[Command, int] = {}
 
@@ -188,7 +203,7 @@ class Shapes:
     def _content(self, command: Command) -> Hashable:
         match command:
             case Change():
-                return command.updates
+                return tuple(replace(u, on_stack=False) if self._counting else u for u in command.updates)
             case ZeroTest():
                 return command.counter
             case Goto():

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from vassproof.language import expressions as ex
 from vassproof.language import programs, syntax
-from vassproof.language.levels import Index, Levels, linear
+from vassproof.language.levels import Index, Levels, OutOfRange, linear
 from vassproof.language.limits import MAX_LEVEL_CASES
 from vassproof.language.modules import Entry, Family, check_plain_name
 from vassproof.language.printer import call_text, expression_text
@@ -72,18 +72,22 @@ class ProgramResolver:
             return self.program(node, scope)
         if sort == "group":
             return Counters(sort, self.group(node, scope))
-        if sort in ("counter", "symbol"):
-            return Counters(sort, (self.counter(node, scope, sort),))
+        if sort == "counter":
+            return Counters(sort, (self.counter(node, scope),))
+        if sort == "symbol":
+            # A counter that is passed for a symbol is kept on the stack.
+            return Counters(sort, (self.counter(node, scope, "symbol", "counter"),))
         value = self.expressions.value(sort, node, scope)
         require_fixed(value.expr, "this argument", node.place)
         return value
 
-    def counter(self, node: syntax.Expression, scope: Scope, sort: str = "counter") -> str:
-        if isinstance(node, syntax.Indexed) and node.last is None and sort == "counter":
+    def counter(self, node: syntax.Expression, scope: Scope, *sorts: str) -> str:
+        sorts = sorts or ("counter",)
+        if isinstance(node, syntax.Indexed) and node.last is None:
             return self.expressions.indexed(node, scope)[0]
         if not isinstance(node, syntax.Name):
-            raise InputError(f"expected a {sort}", node.place)
-        found = scope.find(node.name, node.place, sort)
+            raise InputError(f"expected a {sorts[0]}", node.place)
+        found = scope.find(node.name, node.place, *sorts)
         assert isinstance(found, Counters)
         return found.members[0]
 
@@ -134,19 +138,22 @@ class ProgramResolver:
     def _updates(self, node: syntax.Command, scope: Scope) -> tuple[Update, ...]:
         match node:
             case syntax.Update():
-                counter = self.counter(node.counter, scope)
-                amount = require_fixed(
-                    self.expressions.number(node.amount, scope), "an amount", node.amount.place
+                return (
+                    Update(self.counter(node.counter, scope), node.sign, self._amount(node.amount, scope)),
                 )
-                if (form := linear(amount)) and len(form) == 1 and form[None] < 0:
-                    raise InputError("an amount cannot be negative", node.amount.place)
-                return (Update(counter, node.sign, amount),)
             case syntax.Move():
                 source, target = self.counter(node.source, scope), self.counter(node.target, scope)
                 return Update(source, -1, ex.Const(node.amount)), Update(target, 1, ex.Const(node.amount))
             case syntax.Stack():
-                return (Update(self.counter(node.symbol, scope, "symbol"), node.sign, ex.ONE, on_stack=True),)
+                amount = ex.ONE if node.amount is None else self._amount(node.amount, scope)
+                return (Update(self.counter(node.symbol, scope, "symbol"), node.sign, amount, on_stack=True),)
         return ()
+
+    def _amount(self, node: syntax.Expression, scope: Scope) -> ex.Expr:
+        amount = require_fixed(self.expressions.number(node, scope), "an amount", node.place)
+        if (form := linear(amount)) and len(form) == 1 and form[None] < 0:
+            raise InputError("an amount cannot be negative", node.place)
+        return amount
 
     def member(self, entry: Entry, level: Index, scope: Scope, place: Place) -> Program:
         family = entry.declaration
@@ -156,9 +163,10 @@ class ProgramResolver:
         if above and not _is_below(level, above[-1], max(family.bases)):
             raise InputError(f"`{text}` must be a lower level than the one being defined", place)
         self.levels.require(level, min(family.bases), f"the level of `{family.name}`", place)
-        case = family.general if level.symbolic else family.bases.get(level.offset, family.general)
-        if case is None:
-            raise InputError(f"`{text}` needs a general case, such as `program {family.name}[d]`", place)
+        if (level.symbolic or level.offset not in family.bases) and len(family.general) < 2:
+            raise InputError(
+                f"`{text}` needs a general case for all levels, such as `program {family.name}[d]`", place
+            )
         value: ex.Expr = ex.Const(level.offset)
         if level.symbolic:
             if not self.levels.unfold or level.offset < 0:
@@ -167,6 +175,10 @@ class ProgramResolver:
             self.levels.require(level, max(family.bases) + 1, "the level", place)
             assert self.levels.parameter is not None
             value = ex.total([self.levels.parameter, *([value] if level.offset else [])])
+        case = None if level.symbolic else family.bases.get(level.offset)
+        if case is None:
+            by_parity = family.general[0] is not family.general[1]
+            case = family.general[self.levels.parity_of(level) if by_parity else 0]
         bindings = {case.level.name: Value("number", value)} if isinstance(case.level, syntax.Name) else {}
         call = self.body(text, case.body, scope.inside(entry, bindings, place, level), place)
         return replace(call, sealed=True, open_to_hints=not above)
@@ -198,9 +210,10 @@ class ProgramResolver:
         plain_counters: dict[str, None] = {}
         reach: dict[str, int] = {}
         amounts: list[tuple[ex.Expr, int]] = []
-        for level in [*(Index(False, base) for base in family.bases), Index(True, 0)]:
-            least = 2 * (max(family.bases) + MAX_LEVEL_CASES)
-            levels = Levels(programs.ANY_LEVEL, least, unfold=True) if level.symbolic else Levels()
+        least = 2 * (max(family.bases) + MAX_LEVEL_CASES)
+        cases = [(Index(False, base), Levels()) for base in family.bases]
+        cases += [(Index(True, 0), Levels(programs.ANY_LEVEL, least, True, parity)) for parity in (0, 1)]
+        for level, levels in cases:
             inner = ProgramResolver(
                 ExpressionResolver(self.expressions.functions, levels), (*self._measuring, family)
             )
@@ -219,6 +232,23 @@ class ProgramResolver:
                 else:
                     plain_counters[counter] = None
         return list(plain_counters), reach, list(dict.fromkeys(amounts))
+
+
+def require_one_home(program: Program) -> Program:
+    """A counter that a run keeps on the stack cannot also be changed or tested as a counter."""
+    stacked = programs.symbols_of(program)
+    for command in programs.walk(program) if stacked else ():
+        plain = (
+            [u.counter for u in command.updates if not u.on_stack]
+            if isinstance(command, programs.Change)
+            else []
+        )
+        for name in [command.counter] if isinstance(command, programs.ZeroTest) else plain:
+            if name in stacked:
+                raise OutOfRange(
+                    f"`{name}` is a counter here, but this run also keeps it on the stack", command.place
+                )
+    return program
 
 
 def binding_text(binding: Binding) -> str:

@@ -11,9 +11,9 @@ from vassproof.language import syntax
 from vassproof.language.labels import Labelled, Labels
 from vassproof.language.levels import Levels
 from vassproof.language.modules import Entry, check_plain_name
-from vassproof.language.programs import AbstractCall, AbstractProgram, Call, Goto
+from vassproof.language.programs import AbstractCall, AbstractProgram, Call, Goto, symbols_of
 from vassproof.language.resolve_expressions import ExpressionResolver, as_binding, require_fixed
-from vassproof.language.resolve_programs import ProgramResolver
+from vassproof.language.resolve_programs import ProgramResolver, require_one_home
 from vassproof.language.scope import Binding, Counters, Scope, Value, signature
 from vassproof.language.source import InputError
 from vassproof.language.statements import Argument, Claim, Footprint, GhostUpdate, Instance, Line, Statement
@@ -90,6 +90,7 @@ class StatementResolver:
         included = tuple(self.instance(line.contract, scope) for line in contract.all(syntax.ContractLine))
         footprints = tuple(
             Footprint(
+                line.kind,
                 self.programs.program(line.program, scope),
                 tuple(member for node in line.counters for member in self.programs.group(node, scope)),
                 line.place,
@@ -128,8 +129,13 @@ class StatementResolver:
             (runs[0].kind, self.programs.program(runs[0].program, scope)) if runs else (None, None)
         )
         updates: tuple[GhostUpdate, ...] = ()
+        if runs and runs[0].target is not None and program is not None:
+            claim = Claim(name, lemma.place, parameters, requires, (), kind, require_one_home(program))
+            return self._with_target(claim, lemma, runs[0].target, scope), replace(
+                scope, find_loop=Labels(program).find_loop
+            )
         if program is not None:
-            labels = Labels(program)
+            labels = Labels(require_one_home(program))
             scope = replace(scope.with_bindings(self._ghosts(lemma, scope)), find_loop=labels.find_loop)
             updates = self._ghost_updates(lemma, labels, scope)
         elif stray := [*lemma.all(syntax.Ghosts), *lemma.all(syntax.After)]:
@@ -141,6 +147,21 @@ class StatementResolver:
             if any(isinstance(part, ex.Old) for part in ex.subexpressions(line.expr)):
                 raise InputError("`old` speaks of a run, and this lemma has no run line", line.place)
         return Claim(name, lemma.place, parameters, requires, ensures, kind, program, updates), scope
+
+    def _with_target(
+        self, claim: Claim, lemma: syntax.Lemma, node: syntax.Block | syntax.Reference, scope: Scope
+    ) -> Claim:
+        others = [line for line in lemma.all(syntax.Condition) if line.kind == "ensures"]
+        if claim.kind != "every" or others or lemma.all(syntax.Ghosts) or lemma.all(syntax.After):
+            raise InputError(
+                "`is a run of` goes with `every run of`, and with no `ensures` or ghost", node.place
+            )
+        for line in claim.requires:
+            require_fixed(line.expr, "the `requires` of a lemma with `is a run of`", line.place)
+        target = self.programs.program(node, scope)
+        if symbols_of(target):
+            raise InputError("the program after `is a run of` cannot use the stack", node.place)
+        return replace(claim, target=target)
 
     def _conditions(self, lemma: syntax.Lemma, kind: str, scope: Scope) -> tuple[Line, ...]:
         lines = [line for line in lemma.all(syntax.Condition) if line.kind == kind]

@@ -6,7 +6,7 @@ from contextlib import suppress
 
 from vassproof.language import expressions as ex
 from vassproof.language import syntax
-from vassproof.language.levels import Index, Levels, NeedsLevel, OutOfRange
+from vassproof.language.levels import Index, Levels, NeedsLevel, NeedsParity, OutOfRange
 from vassproof.language.limits import MAX_LEVEL_CASES
 from vassproof.language.modules import Entry, Family, LemmaSource, Module
 from vassproof.language.programs import AbstractCall, Loop
@@ -48,7 +48,7 @@ class Resolver:
         place = declaration.place
         top = Scope(entry.module, find_loop=lambda label, flat: Loop(0, place, None, (), False))
         if isinstance(declaration, Family):
-            general = [max(declaration.bases) + 1] if declaration.general else []
+            general = [max(declaration.bases) + step for step in (1, 2)] if declaration.general else []
             for level in [*declaration.bases, *general]:
                 resolver.programs.member(entry, Index(False, level), Scope(entry.module), place)
         elif isinstance(declaration, syntax.Function):
@@ -89,10 +89,16 @@ class Resolver:
     def _cases(self, source: LemmaSource) -> tuple[tuple[Case, ...], str | None]:
         levels = Levels()
         inductive = [name.name for line in source.syntax.all(syntax.Induction) for name in line.parameters]
+        parities: list[int | None] = [None]
         while True:
             try:
-                general = self._case(source, levels, {})
+                general = [
+                    self._case(source, Levels(levels.parameter, levels.least, levels.unfold, parity), {})
+                    for parity in parities
+                ]
                 break
+            except NeedsParity:
+                parities = [0, 1]
             except NeedsLevel as need:
                 if need.parameter.name not in [parameter.name for parameter in source.syntax.parameters]:
                     raise
@@ -101,9 +107,9 @@ class Resolver:
                     raise InputError(message, need.place) from None
                 levels = Levels(need.parameter, need.least, unfold=need.parameter.name in inductive)
         if levels.parameter is None:
-            return (general,), None
+            return tuple(general), None
         name = levels.parameter.name
-        return (*(self._low_case(source, name, level) for level in range(levels.least)), general), name
+        return (*(self._low_case(source, name, level) for level in range(levels.least)), *general), name
 
     def _case(self, source: LemmaSource, levels: Levels, fixed: dict[str, int]) -> Case:
         resolver, lemma = self.statements(levels), source.syntax
@@ -113,6 +119,10 @@ class Resolver:
         if levels.parameter is not None:
             title = f"{levels.parameter.name} >= {levels.least}"
             assumed = (Line(ex.Op(">=", (levels.parameter, ex.Const(levels.least))), lemma.place),)
+        if levels.parameter is not None and levels.parity is not None:
+            title += " and odd" if levels.parity else " and even"
+            remainder = ex.Op("%", (levels.parameter, ex.Const(2)))
+            assumed += (Line(ex.Op("==", (remainder, ex.Const(levels.parity))), lemma.place),)
         statement, scope = resolver.statement(
             lemma, Scope(source.module, unknowns | constants(fixed)), assumed
         )
@@ -146,7 +156,12 @@ def constants(values: dict[str, int]) -> dict[str, Binding]:
 
 
 def _set_footprints(lemma: syntax.Lemma, unknowns: dict[str, Binding], statement: Statement) -> None:
-    stated = [footprint for given in statement.givens for footprint in given.footprints]
+    stated = [
+        footprint
+        for given in statement.givens
+        for footprint in given.footprints
+        if footprint.kind == "footprint"
+    ]
     for parameter in lemma.parameters:
         unknown = unknowns[parameter.name]
         if isinstance(unknown, AbstractCall):
@@ -155,7 +170,7 @@ def _set_footprints(lemma: syntax.Lemma, unknowns: dict[str, Binding], statement
                     isinstance(footprint.program, AbstractCall)
                     and footprint.program.program is unknown.program
                 ):
-                    unknown.program.footprint = tuple(dict.fromkeys(footprint.allowed))
+                    unknown.program.footprint = tuple(dict.fromkeys(footprint.counters))
             if unknown.program.footprint is None:
                 message = (
                     f"nothing is known of `{parameter.name}`: it needs a `given` contract with a `footprint`"

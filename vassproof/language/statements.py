@@ -29,7 +29,10 @@ class GhostUpdate:
 
 @dataclass(frozen=True, eq=False)
 class Claim:
-    """`kind` is every, some, one or no; or None, for plain arithmetic."""
+    """`kind` is every, some, one or no; or None, for plain arithmetic.
+
+    With a `target`, the claim is that for every run, one of the target has the same start and end.
+    """
 
     name: str
     place: Place
@@ -39,16 +42,22 @@ class Claim:
     kind: str | None = None
     program: Program | None = None
     ghost_updates: tuple[GhostUpdate, ...] = ()
+    target: Program | None = None
+
+    @property
+    def programs(self) -> list[Program]:
+        return [program for program in (self.program, self.target) if program is not None]
 
     @property
     def expressions(self) -> list[Expr]:
         lines = [*self.requires, *self.ensures, *(update.value for update in self.ghost_updates)]
-        amounts = [update.amount for update in updates_of(self.program)] if self.program else []
-        return [line.expr for line in lines] + amounts
+        return [line.expr for line in lines] + [
+            u.amount for program in self.programs for u in updates_of(program)
+        ]
 
     @property
     def variables(self) -> list[str]:
-        touched = footprint(self.program) if self.program else []
+        touched = [name for program in self.programs for name in footprint(program)]
         ghosts = [update.ghost for update in self.ghost_updates]
         return list(dict.fromkeys([*touched, *variables(*self.expressions), *ghosts]))
 
@@ -60,8 +69,11 @@ def is_record(variable: str) -> bool:
 
 @dataclass(frozen=True)
 class Footprint:
+    """For `footprint`, the program uses only these counters. For `lowers`, it never raises them."""
+
+    kind: str
     program: Program
-    allowed: tuple[str, ...]
+    counters: tuple[str, ...]
     place: Place
 
 

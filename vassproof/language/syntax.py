@@ -86,6 +86,7 @@ class ZeroTest(Node):
 class Stack(Node):
     symbol: Name
     sign: int
+    amount: Expression | None
 
 
 @_node
@@ -145,6 +146,7 @@ class Condition(Node):
 class Run(Node):
     kind: str
     program: Block | Reference
+    target: Block | Reference | None
 
 
 @_node
@@ -175,6 +177,9 @@ class ContractLine(Node):
 
 @_node
 class Footprint(Node):
+    """`footprint` or `lowers`."""
+
+    kind: str
     program: Reference
     counters: tuple[Expression, ...]
 
@@ -250,6 +255,7 @@ class Program(Parameterised):
 @_node
 class FamilyCase(Node):
     name: str
+    parity: str | None
     level: Expression
     body: Block
 

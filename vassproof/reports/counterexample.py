@@ -47,6 +47,10 @@ def counterexample_lines(refutation: Refutation) -> list[str]:
         lines.append(
             "This run is complete, and it meets `ensures`." if claim.ensures else "This run is complete."
         )
+    if found.kind == "no match":
+        lines.append(
+            f"No run of the other program ends there. All were followed, to {counted(found.ends, 'end')}."
+        )
     if found.failing is not None:
         lines.append(f"{where(found.failing.place)}: fails: {found.failing.place.text}")
         end = found.runs[0].end if found.runs else start.values

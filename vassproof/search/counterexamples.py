@@ -22,7 +22,7 @@ from vassproof.kernel.terms import TRUE, Term, conjunction, disjunction, negatio
 from vassproof.kernel.translate import Meaning
 from vassproof.language.programs import updates_of
 from vassproof.language.statements import Claim, as_case
-from vassproof.search.sampling import by_sampling
+from vassproof.search.sampling import by_sampling, by_small_starts
 from vassproof.search.small_models import smallest
 from vassproof.search.unrolling import BoundedRun, Unrolling, has_cycle
 from vassproof.search.witnesses import maximal_plans
@@ -89,6 +89,8 @@ class Search:
 
     def counterexample(self, proves_no_run: Callable[[Start], bool]) -> Counterexample | None:
         kind, found = self._claim.kind, None
+        if self._claim.target is not None:
+            return by_small_starts(self._claim)
         if kind != "some":
             found = self._find(self._violation, evidence.refute_by_runs, self._bounds(), minimise=True)
         if found is None and kind is None:

@@ -126,18 +126,19 @@ def _aligned(
     renaming: _Renaming = {}
     arguments = zip(given.contract.parameters, given.arguments, shown(as_written)[1].arguments, strict=True)
     for parameter, ours, theirs in arguments:
-        if isinstance(ours, frozenset) and isinstance(theirs, frozenset):
-            if parameter.sort != "group" or (
-                len(theirs) == 1 and theirs <= {*provider.module.declared("group")}
-            ):
-                renaming[min(theirs)] = tuple(sorted(ours))
-            elif len(ours) == 1 and ours <= {*user.module.declared("group")}:
-                our_renaming[min(ours)] = tuple(sorted(theirs))
+        if isinstance(ours, frozenset) and isinstance(theirs, frozenset) and len(theirs) == 1:
+            is_fixed = parameter.sort == "group" and not theirs <= {*provider.module.declared("group")}
+            renaming |= {} if is_fixed else {min(theirs): tuple(sorted(ours))}
     taken = {member for members in renaming.values() for member in members}
     renaming |= {
         name: (f"{name}_inner",) for name in as_written.mentions if name in taken and name not in renaming
     }
-    return shown(Scope(provider.module, renaming=renaming))
+    use, found = shown(Scope(provider.module, renaming=renaming))
+    groups = {*user.module.declared("group")}
+    for ours, theirs in zip(given.arguments, found.arguments, strict=True):
+        if isinstance(ours, frozenset) and isinstance(theirs, frozenset) and ours != theirs and len(ours & groups) == 1:
+            our_renaming[min(ours & groups)] = tuple(sorted(theirs - (ours - groups)))
+    return use, found
 
 
 def _samples(place: Place) -> list[Binding]:

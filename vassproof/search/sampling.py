@@ -1,19 +1,41 @@
-"""Counterexamples to arithmetic by plain evaluation, which reaches arguments too large to unfold."""
+"""Counterexamples by trying values, without the solver."""
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterator
 
 from vassproof.language.statements import Claim
 from vassproof.semantics.evaluate import Evaluator
-from vassproof.semantics.evidence import Counterexample, Start, refute_by_runs
+from vassproof.semantics.evidence import Counterexample, Start, refute_by_runs, refute_simulation
 
 _LADDER = (10, 11, 20, 35, 64, 101, 200, 501)
 _MOST_UNKNOWNS = 4
+_LARGEST_SUM = 12
+_MOST_STARTS = 1000
+_BUDGET_PER_START = 500
 _MOST_IN_A_ROW = 128
 
 
+def by_small_starts(claim: Claim) -> Counterexample | None:
+    """For `is a run of`: compare the ends of both programs, from the starts with the least sums."""
+    unknowns = [*claim.parameters, *claim.variables]
+    heaps = (
+        heap
+        for size in range(_LARGEST_SUM)
+        for heap in itertools.combinations_with_replacement(unknowns, size)
+    )
+    for heap in itertools.islice(heaps, _MOST_STARTS):
+        start = Start(
+            claim, {p: heap.count(p) for p in claim.parameters}, {v: heap.count(v) for v in claim.variables}
+        )
+        if found := refute_simulation(start, _BUDGET_PER_START):
+            return found
+    return None
+
+
 def by_sampling(claim: Claim) -> Counterexample | None:
+    """For arithmetic: plain evaluation reaches arguments that are too large to unfold."""
     parameters, counters = claim.parameters, claim.variables
     evaluator = Evaluator()  # one budget of calls for all samples
 

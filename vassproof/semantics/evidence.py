@@ -6,12 +6,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from vassproof.language import expressions as ex
-from vassproof.language.programs import updates_of
+from vassproof.language.programs import symbols_of
 from vassproof.language.statements import Claim, Line, is_record
 from vassproof.semantics.evaluate import Closure, Evaluator, NoValue, TooLarge, Valuation
 from vassproof.semantics.explore import Exploration
-from vassproof.semantics.machine import UNSEEN, Machine, State
-from vassproof.semantics.replay import MAX_STACK_ROUNDS, Step, replay
+from vassproof.semantics.machine import MAX_STACK, UNSEEN, Machine, State
+from vassproof.semantics.replay import Step, replay
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,7 @@ class Counterexample:
     meets        a run meets the `ensures` of a `no run` claim
     two runs     both runs meet the `ensures` of a `one run` claim
     all miss     each of the `ends` that runs can reach misses `ensures`; a run shows one way to miss it
+    no match     no run of the target ends as this run does
     proved miss  there are too many runs to list, and the kernel proved that each misses `ensures`
     """
 
@@ -58,8 +59,7 @@ class Start:
             p: parameters[p] for p in claim.parameters
         }
         self.values = {name: 0 if is_record(name) else counters[name] for name in claim.variables}
-        updates = updates_of(claim.program) if claim.program else []
-        self._symbols = list(dict.fromkeys(update.counter for update in updates if update.on_stack))
+        self._symbols = symbols_of(claim.program) if claim.program else []
 
     def valuation(self, state: Mapping[str, int]) -> Valuation:
         return Valuation(self.parameters, state, self.values)
@@ -95,8 +95,8 @@ class Start:
         return Machine(self.claim.program, self.parameters, self.values, self.claim.ghost_updates)
 
     def _stack_topped_with(self, popped: list[str]) -> list[str]:
-        if sum(self.values[symbol] for symbol in self._symbols) > MAX_STACK_ROUNDS:
-            raise TooLarge(f"the stack holds more than {MAX_STACK_ROUNDS} symbols")
+        if sum(self.values[symbol] for symbol in self._symbols) > MAX_STACK:
+            raise TooLarge(f"the stack holds more than {MAX_STACK} symbols")
         below = [
             symbol for symbol in self._symbols for _ in range(self.values[symbol] - popped.count(symbol))
         ]
@@ -147,3 +147,23 @@ def refute_by_exhaustion(start: Start, exploration: Exploration) -> Counterexamp
     except NoValue:
         return None
     return Counterexample("all miss", start, (run,) if run else (), failing[-1], len(failing))
+
+
+def refute_simulation(start: Start, budget: int) -> Counterexample | None:
+    """A run whose end is not among all the ends of the claim's target."""
+    assert start.claim.target is not None
+    try:
+        target = Exploration(
+            Machine(start.claim.target, start.parameters, start.values), State(dict(start.values)), budget
+        )
+        if not (target.complete and start.meets_requires()):
+            return None
+        reachable = {tuple(end.state.values.values()) for end in target.ends}
+        ours = start.explore(budget)
+        unmatched = next(
+            (end for end in ours.ends if tuple(end.state.values.values()) not in reachable), None
+        )
+        run = start.run(ours.decisions(unmatched)) if unmatched else None
+    except NoValue:
+        return None
+    return Counterexample("no match", start, (run,), ends=len(reachable)) if run else None

@@ -12,10 +12,11 @@ from vassproof.language import expressions as ex
 from vassproof.language.printer import expression_text
 from vassproof.language.programs import Call, Change, Choice, Command, Goto, Loop, Program, Update, ZeroTest
 from vassproof.language.statements import GhostUpdate
-from vassproof.semantics.evaluate import Closure, Undefined, Valuation, evaluate
+from vassproof.semantics.evaluate import Closure, TooLarge, Undefined, Valuation, evaluate
 
 # A stack entry whose symbol is settled by the first pop that reaches it.
 UNSEEN = "?"
+MAX_STACK = 5_000_000
 
 
 @dataclass
@@ -125,17 +126,21 @@ class Machine:
     def _apply(self, updates: tuple[Update, ...], state: State) -> bool:
         for update in updates:
             name = update.counter
-            state.values[name] += update.sign * self._amount(update)
+            amount = self._amount(update)
+            state.values[name] += update.sign * amount
             if state.values[name] < 0:
                 return False
             if update.on_stack and update.sign > 0:
-                state.stack.append(name)
+                if len(state.stack) + amount > MAX_STACK:
+                    raise TooLarge(f"the stack holds more than {MAX_STACK} symbols")
+                state.stack += [name] * amount
             elif update.on_stack:
-                top = state.stack.pop()
-                if top == UNSEEN:
-                    state.seen.append(name)
-                elif top != name:
-                    return False
+                for _ in range(amount):
+                    top = state.stack.pop()
+                    if top == UNSEEN:
+                        state.seen.append(name)
+                    elif top != name:
+                        return False
         return True
 
     def _amount(self, update: Update) -> int:

@@ -11,9 +11,8 @@ from dataclasses import dataclass
 
 from vassproof.language.programs import Change, Choice, Command, Goto, Loop, ZeroTest
 from vassproof.semantics.evaluate import TooLarge
-from vassproof.semantics.machine import Machine, State
+from vassproof.semantics.machine import MAX_STACK, Machine, State
 
-MAX_STACK_ROUNDS = 1_000_000
 _ROUNDS_ONE_BY_ONE = 64
 
 
@@ -63,8 +62,8 @@ def replay(machine: Machine, state: State, decisions: Iterable[int]) -> list[Ste
 
 def _repeat(machine: Machine, loop: Loop, state: State, rounds: int) -> bool:
     uses_stack = any(update.on_stack for update in loop.flat_body or ())
-    if uses_stack and rounds > MAX_STACK_ROUNDS:
-        raise TooLarge(f"a loop on the stack takes more than {MAX_STACK_ROUNDS} rounds")
+    if uses_stack and rounds > MAX_STACK:
+        raise TooLarge(f"a loop on the stack takes more than {MAX_STACK} rounds")
     if uses_stack or rounds <= _ROUNDS_ONE_BY_ONE:
         return all(machine.round(loop, state) for _ in range(rounds))
     # At each point of the body a counter moves along a straight line from round to round. So if
