@@ -68,6 +68,15 @@ def test_the_hierarchy_s_first_values(tmp_path):
 @pytest.mark.parametrize(
     ("file", "old", "new", "lemma"),
     [
+        ("09_stacks", "gap2: PushB(b'); push c'", "gap2: PushB(b'); push c'^2", "shuffle_is_a_handover"),
+        ("09_stacks", "gap4: PushB(b')", "gap4: PushB(b'); b -= 1", "shuffle_pushes_any_word"),
+        (
+            "09_stacks",
+            "loop { c -> c'; pop c''^3; c' += 3 }",
+            "loop { c -> c'; pop c''^2; c' += 3 }",
+            "Qd_simulates",
+        ),
+        ("10_reductions", "  AddOne(n, c')\n  grow", "  grow", "reduction_is_sound"),
         ("03_first_steps", "a += 1; c += 7", "a += 2; c += 6", "P1_output"),
         ("05_lifted_steps", "first: Step(", "first: Start(b'', c''); Step(", "lift_output"),
         ("05_lifted_steps", "h8: loop { b -> b' }", "h8: loop { b -> b'; b' += 1 }", "round_keeps_or_dooms"),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 from vassproof.checking.targets import Selection
 from vassproof.language import syntax
@@ -12,6 +13,7 @@ from vassproof.language.parser import parse_expression
 from vassproof.language.programs import Program, footprint, symbols_of
 from vassproof.language.resolve_expressions import require_fixed
 from vassproof.language.resolve_programs import require_one_home
+from vassproof.language.resolver import Resolver
 from vassproof.language.scope import Scope
 from vassproof.language.source import InputError, Source, did_you_mean
 from vassproof.semantics.evaluate import NoValue, Valuation, evaluate
@@ -95,7 +97,7 @@ def run_program(
         if name in assigned:
             raise InputError(f"`{name}` has two start values")
         assigned.add(name)
-        start.values[name] = _natural(selection, module, name, value)
+        start.values[name] = natural(name, value, module)
         if name in symbols and start.values[name] > budget:
             raise InputError(f"a stack of that many `{name}` is beyond the budget of {budget}")
         start.stack += [name] * start.values[name] if name in symbols else []
@@ -116,9 +118,10 @@ def _counter(text: str, start: State) -> str:
     return name
 
 
-def _natural(selection: Selection, module: Module, name: str, text: str) -> int:
+def natural(name: str, text: str, module: Module | None = None) -> int:
+    """A number on the command line, which may be an expression."""
     node = parse_expression(Source(f"value of {name}", text))
-    expr = selection.resolver.statements().expressions.number(node, Scope(module))
+    expr = Resolver().statements().expressions.number(node, Scope(module or Module(Path())))
     try:
         value = evaluate(require_fixed(expr, "a start value", node.place), Valuation())
     except NoValue as error:

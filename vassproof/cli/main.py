@@ -11,17 +11,15 @@ from typing import Annotated
 import typer
 
 from vassproof import __version__
+from vassproof.cli import constructing
 from vassproof.cli.console import NOT_OK, emit, emit_json, progress, reporting_errors, stop_at_once
+from vassproof.cli.options import TARGET_HELP, AsJson, ProgramName, Target
 from vassproof.language.limits import DEFAULT_RUN_BUDGET
 from vassproof.language.source import InputError, did_you_mean
 
 app = typer.Typer(
     add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None, no_args_is_help=True
 )
-
-_TARGET_HELP = "`all` (the paper's library), one of its groups or lemmas, or a .vass file or a folder."
-Target = Annotated[str, typer.Argument(metavar="TARGET", help=_TARGET_HELP)]
-AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 
 
 def _print_version(wanted: bool) -> None:
@@ -44,7 +42,7 @@ def _vassproof(
 
 @app.command()
 def verify(
-    targets: Annotated[list[str], typer.Argument(metavar="TARGET...", help=_TARGET_HELP)],
+    targets: Annotated[list[str], typer.Argument(metavar="TARGET...", help=TARGET_HELP)],
     as_json: AsJson = False,
     dump_smt: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Write each query as an SMT-LIB file.")
@@ -116,9 +114,7 @@ def show(
 @app.command()
 def run(
     target: Target,
-    program: Annotated[
-        str, typer.Argument(metavar="PROGRAM", help="A program, or a call such as 'Zero(y, x)'.")
-    ],
+    program: ProgramName,
     values: Annotated[
         list[str] | None, typer.Argument(metavar="[x=3]...", help="Other counters start at 0.")
     ] = None,
@@ -144,6 +140,10 @@ def run(
             emit_json(run_json(result))
         else:
             emit(ends_lines(result))
+
+
+for _command in (constructing.amplify, constructing.reduce, constructing.export):
+    app.command()(_command)
 
 
 def main() -> None:

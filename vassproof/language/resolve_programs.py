@@ -24,6 +24,7 @@ class ProgramResolver:
         self.expressions = expressions
         self.levels = expressions.levels
         self._measuring = measuring
+        self.expanded: set[syntax.Program] = set()
         self._called: set[int] = set()
         self._members: dict[tuple[Family, int], AbstractProgram] = {}
 
@@ -40,13 +41,10 @@ class ProgramResolver:
         found = scope.find(node.name, node.place, "program")
         if isinstance(found, Program):
             arguments_of(node, 0)
-            if found.site in self._called:
-                self.expressions.spend(programs.walk(found), node.place)
-                found = programs.renumbered(found, self.expressions.serial)
-            self._called.add(found.site)
             return replace(found, place=node.place)
         assert isinstance(found, Entry)
         assert isinstance(found.declaration, syntax.Program)
+        self.expanded.add(found.declaration)
         bindings = self.arguments(found.declaration, node, scope)
         text = call_text(node.name, [binding_text(binding) for binding in bindings.values()])
         return self.body(text, found.declaration.body, scope.inside(found, bindings, node.place), node.place)
@@ -123,7 +121,12 @@ class ProgramResolver:
             case syntax.Labelled():
                 return replace(self._command(node.command, scope, targets), label=node.label.name)
             case syntax.Invoke():
-                return self.program(node.program, scope)
+                call = self.program(node.program, scope)
+                if call.site in self._called:  # a parameter that is called again needs sites of its own
+                    self.expressions.spend(programs.walk(call), node.place)
+                    call = programs.renumbered(call, self.expressions.serial)
+                self._called.add(call.site)
+                return call
             case syntax.ZeroTest():
                 return programs.ZeroTest(*mark, self.counter(node.counter, scope))
             case syntax.Loop():

@@ -151,8 +151,9 @@ class StatementResolver:
     def _with_target(
         self, claim: Claim, lemma: syntax.Lemma, node: syntax.Block | syntax.Reference, scope: Scope
     ) -> Claim:
-        others = [line for line in lemma.all(syntax.Condition) if line.kind == "ensures"]
-        if claim.kind != "every" or others or lemma.all(syntax.Ghosts) or lemma.all(syntax.After):
+        ensures = any(line.kind == "ensures" for line in lemma.all(syntax.Condition))
+        ghosts = any(isinstance(line, syntax.Ghosts | syntax.After) for line in lemma.lines)
+        if claim.kind != "every" or ensures or ghosts:
             raise InputError(
                 "`is a run of` goes with `every run of`, and with no `ensures` or ghost", node.place
             )

@@ -37,13 +37,27 @@ class Resolver:
         self._checked.add(module)
         for imported in module.imports:
             self.check(imported)
-        for entry in module.names.values():
-            if entry.module is module:
+        own = [entry for entry in module.names.values() if entry.module is module]
+        try:
+            # Callers usually come last, and a program without parameters is checked wherever it is expanded.
+            expanded: set[syntax.Program] = set()
+            for entry in reversed(own):
+                declaration = entry.declaration
+                if not (
+                    isinstance(declaration, syntax.Program)
+                    and declaration in expanded
+                    and not declaration.parameters
+                ):
+                    expanded |= self._check_declaration(entry)
+        except InputError:
+            for entry in own:  # report the first error instead
                 self._check_declaration(entry)
+            raise
         for source in module.own_lemmas:
             self.lemma(source)
 
-    def _check_declaration(self, entry: Entry) -> None:
+    def _check_declaration(self, entry: Entry) -> set[syntax.Program]:
+        """Gives the programs that were expanded on the way."""
         resolver, declaration = self.statements(), entry.declaration
         place = declaration.place
         top = Scope(entry.module, find_loop=lambda label, flat: Loop(0, place, None, (), False))
@@ -65,6 +79,8 @@ class Resolver:
                     resolver.programs.body("", declaration.body, top.inside(entry, bindings, place), place)
                 else:
                     resolver.contract(entry, bindings, top, declaration)
+                return resolver.programs.expanded
+        return set()
 
     def lemma(self, source: LemmaSource) -> Lemma:
         if source not in self._lemmas:

@@ -27,6 +27,9 @@ def _uninterrupted() -> Iterator[None]:
 
 
 def write_atomically(path: Path, text: str) -> None:
+    if path.exists() and not path.is_file():
+        raise InputError(f"cannot write {path}: it is not a file")
+    path = Path(os.path.realpath(path))
     temporary = path.with_name(f".{path.name}.{os.getpid()}.tmp")
     try:
         with _uninterrupted():

@@ -16,6 +16,11 @@ def number(value: int) -> str:
     digits = str(value).lower()
     if len(digits) <= _LONGEST_NUMBER:
         return digits
+    for rounded, rest in ((value, ""), (value + 1, " - 1")):
+        twos = (rounded & -rounded).bit_length() - 1
+        factor = rounded >> (twos // 2 * 2)
+        if abs(factor) < 10**6:
+            return f"{'' if factor == 1 else f'{factor} * '}4^{twos // 2}{rest}"
     return f"{digits[:8]}...{digits[-8:]} ({len(digits.lstrip('-'))} digits)"
 
 

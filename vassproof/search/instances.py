@@ -136,7 +136,12 @@ def _aligned(
     use, found = shown(Scope(provider.module, renaming=renaming))
     groups = {*user.module.declared("group")}
     for ours, theirs in zip(given.arguments, found.arguments, strict=True):
-        if isinstance(ours, frozenset) and isinstance(theirs, frozenset) and ours != theirs and len(ours & groups) == 1:
+        if (
+            isinstance(ours, frozenset)
+            and isinstance(theirs, frozenset)
+            and ours != theirs
+            and len(ours & groups) == 1
+        ):
             our_renaming[min(ours & groups)] = tuple(sorted(theirs - (ours - groups)))
     return use, found
 

@@ -1,0 +1,136 @@
+"""The commands that run, build and export programs: `amplify`, `reduce` and `export`."""
+
+from __future__ import annotations
+
+import itertools
+import sys
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from vassproof.cli.console import emit, emit_json, progress, reporting_errors
+from vassproof.cli.options import AsJson, Output, ProgramName, Target
+from vassproof.language.source import InputError, counted, printable
+
+if TYPE_CHECKING:
+    from vassproof.constructions.formats import Exported
+
+_ROUNDS_PER_UPDATE = 256
+
+Level = Annotated[int, typer.Option(metavar="D", help="The level d of the hierarchy.")]
+WithStack = Annotated[bool, typer.Option("--stack", help="Use Q_d, which has a stack, instead of P_d.")]
+
+
+class Format(StrEnum):
+    vass = "vass"
+    pnml = "pnml"
+    spec = "spec"
+    lola = "lola"
+    chc = "chc"
+    tex = "tex"
+
+
+def amplify(
+    level: Level,
+    a: Annotated[str, typer.Argument(metavar="A", help="A number, or an expression such as 4^13.")],
+    b: Annotated[str, typer.Argument(metavar="B")],
+    as_printed: Annotated[
+        bool, typer.Option("--as-printed", help="Use the construction without the repair.")
+    ] = False,
+    stack: WithStack = False,
+    as_json: AsJson = False,
+) -> None:
+    """Run the amplifier from the triple (A, B), along its good run."""
+    with reporting_errors(as_json):
+        from vassproof.checking.running import natural
+        from vassproof.constructions.amplify import Amplification
+        from vassproof.reports.amplified import amplified_json, amplified_lines
+
+        task = Amplification(level, natural("A", a), natural("B", b), as_printed, stack)
+        rounds = itertools.count()
+        # A run has about as many rounds as its larger exponent, and with a stack it is made twice.
+        with progress(max(task.value, task.b) * (1 + stack) // _ROUNDS_PER_UPDATE + 1) as advance:
+            result = task.run(lambda: None if next(rounds) % _ROUNDS_PER_UPDATE else advance(""))
+        if as_json:
+            emit_json(amplified_json(task, result))
+        else:
+            emit(amplified_lines(task, result))
+
+
+def reduce(
+    file: Annotated[str, typer.Argument(metavar="FILE", help="The .vass file with the machine.")],
+    program: ProgramName,
+    level: Level,
+    bound: Annotated[int, typer.Option(metavar="N", help="The machine must make exactly F_D(N) zero tests.")],
+    stack: WithStack = False,
+    form: Annotated[Format, typer.Option("--format")] = Format.vass,
+    output: Output = None,
+) -> None:
+    """Turn a two-counter machine with zero tests into a program without them."""
+    with reporting_errors():
+        from vassproof.checking.running import find_runnable
+        from vassproof.checking.targets import select
+        from vassproof.constructions import formats
+        from vassproof.constructions.names import Names
+        from vassproof.constructions.reduction import Reduction
+
+        selection = select([file])
+        reduction = Reduction(find_runnable(selection, program)[0], level, bound, stack)
+        size = counted(len(reduction.counters), "counter") + (" and a stack" if stack else "")
+        names = Names(reduction.counters)
+        comments = [
+            f"Made by `vassproof reduce`: {size}, and no zero test.",
+            f"Main has a run from zero to zero{', with the stack empty,' if stack else ''} iff {program} has one "
+            f"with exactly F_{level}({bound}) zero tests.",
+            *(f"The machine's {theirs} is {names[ours]} here." for theirs, ours in reduction.homes.items()),
+        ]
+        exported = formats.export(reduction.program, "Main", reduction.counters, form.value, comments)
+        _deliver(exported, output, [module.path for module in selection.modules])
+        print(f"The program has {size}.", file=sys.stderr)
+
+
+def export(
+    target: Target,
+    program: ProgramName,
+    form: Annotated[Format, typer.Option("--format")],
+    output: Output = None,
+) -> None:
+    """Write a program for other tools. The question is whether it can run from zero to zero."""
+    with reporting_errors():
+        from vassproof.checking.running import find_runnable
+        from vassproof.checking.targets import select
+        from vassproof.constructions import formats
+        from vassproof.language import programs
+
+        selection = select([target])
+        found, module = find_runnable(selection, program)
+        assert isinstance(found, programs.Call)
+        used = [name for name in programs.footprint(found) if name not in programs.symbols_of(found)]
+        counters = list(
+            dict.fromkeys([*(name for name in module.declared("counter") if name in used), *used])
+        )
+        exported = formats.export(found, found.text.partition("(")[0], counters, form.value)
+        _deliver(exported, output, [module.path for module in selection.modules])
+
+
+def _deliver(exported: Exported, output: Path | None, inputs: list[Path]) -> None:
+    from vassproof.reports.files import write_atomically
+
+    if output is None:
+        sys.stdout.write(exported.text)
+        sys.stdout.flush()
+        for ending in exported.beside:
+            print(f"With -o FILE, the question is written beside it, as a {ending} file.", file=sys.stderr)
+        return
+    files = {output: exported.text} | {
+        output.parent / f"{output.stem}{end}": text for end, text in exported.beside.items()
+    }
+    if len(files) <= len(exported.beside) or {path.resolve() for path in files} & {
+        path.resolve() for path in inputs
+    }:
+        raise InputError(f"writing to {output} would overwrite a file that is needed; choose another name")
+    for path, text in files.items():
+        write_atomically(path, text)
+        print(f"Wrote {printable(str(path))}.", file=sys.stderr)
