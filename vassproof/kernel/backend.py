@@ -23,10 +23,10 @@ _PRICE_OF_A_CHECK = 40_000
 class Budget:
     """The work that one query may take, with all its rounds and special cases. It is also charged to `pool`."""
 
-    def __init__(self, effort: float, pool: Budget | None = None) -> None:
+    def __init__(self, effort: float, pool: Budget | None = None, evaluator: Evaluator | None = None) -> None:
         self._units, self._pool = RESOURCE_LIMIT * effort, pool
         self._deadline = time.monotonic() + BACKSTOP_SECONDS
-        self.evaluator: Evaluator = pool.evaluator if pool else Evaluator()
+        self.evaluator = evaluator or Evaluator()
 
     @property
     def units(self) -> float:

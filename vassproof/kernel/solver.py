@@ -70,7 +70,7 @@ class Solver:
                         found := self._refine(
                             narrower,
                             unfolding.anew(),
-                            Budget(_EFFORT_FOR_A_SPECIAL_CASE, budget),
+                            Budget(_EFFORT_FOR_A_SPECIAL_CASE, budget, budget.evaluator),
                             inner_depth,
                         )
                     ).exact:
@@ -94,7 +94,7 @@ class Solver:
     def _with_products(self, query: _Query, model: Model, budget: Budget) -> Answer | None:
         """One try with x * k^e as a true product, which the linear facts only approximate."""
         formula, *facts = query.asserted
-        attempt = _Query(formula, self._context, Budget(_EFFORT_FOR_A_SPECIAL_CASE, budget))
+        attempt = _Query(formula, self._context, Budget(_EFFORT_FOR_A_SPECIAL_CASE, budget, budget.evaluator))
         attempt.add(facts)
         if attempt.add(refinement.products(model)) and (answer := attempt.check()).status == "unsat":
             return answer

@@ -154,12 +154,16 @@ class Search:
                     break
             yield from unrestricted
 
+        rejected = 0
         for formula, runs in questions():
             unknowns = [*self._unknowns, *(unknown for run in runs for unknown in run.unknowns)]
             for model in self._models(formula, unknowns, minimise, _MOST_REJECTED_MODELS):
                 with suppress(NoValue):
                     if found := accept(self._start(model), [run.decisions(model) for run in runs]):
                         return found
+                rejected += 1
+            if rejected >= _MOST_REJECTED_MODELS:
+                break  # the order of the stack is in the way, which more unrolling does not help
         return None
 
     def _models(self, formula: Term, unknowns: list[Term], minimise: bool, most: int) -> Iterator[Model]:

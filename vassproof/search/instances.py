@@ -53,8 +53,11 @@ class Instances:
                     yield from self._fill(lemma.source, dict(numbers), providers)
 
     def _providers(self, source: LemmaSource, given: Instance) -> list[LemmaSource]:
+        """The nearest before the lemma comes first, as it is the likeliest to be meant."""
         found = []
-        for other in source.module.lemmas.values():
+        lemmas = list(source.module.lemmas.values())
+        position = lemmas.index(source)
+        for other in [*reversed(lemmas[:position]), *lemmas[position:]]:
             statement = self._resolver.lemma(other).cases[-1].statement
             if statement.shows is None or other.syntax.parameters or statement.givens or statement.requires:
                 continue
