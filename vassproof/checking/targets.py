@@ -30,6 +30,7 @@ def group_name(module: Module) -> str:
 class Selection:
     """`whole` lists those of the `modules` that were selected entire, not for some lemmas."""
 
+    loader: Loader
     resolver: Resolver
     modules: list[Module]
     whole: list[Module]
@@ -59,7 +60,7 @@ def select(targets: Sequence[str | os.PathLike[str]]) -> Selection:
     modules = list(whole | dict.fromkeys(lemma.module for lemma in lemmas))
     for module in modules:
         resolver.check(module)
-    return Selection(resolver, modules, list(whole), list(lemmas))
+    return Selection(loader, resolver, modules, list(whole), list(lemmas))
 
 
 def _is_path(target: str) -> bool:

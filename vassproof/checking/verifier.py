@@ -11,7 +11,7 @@ from vassproof.checking.outcomes import Outcome, Refutation
 from vassproof.kernel.backend import Budget
 from vassproof.kernel.obligations import Checker
 from vassproof.kernel.prover import Prover
-from vassproof.kernel.solver import Solver
+from vassproof.kernel.solver import Solver, Solvers
 from vassproof.kernel.translate import Translator
 from vassproof.language import expressions as ex
 from vassproof.language.modules import LemmaSource
@@ -30,9 +30,12 @@ _EFFORT_PER_LEMMA = 1.5
 
 
 class Verifier:
-    def __init__(self, resolver: Resolver) -> None:
+    def __init__(self, resolver: Resolver, solvers: Solvers | None = None) -> None:
+        solvers = solvers or Solvers()
+        # What a search finds is checked by the interpreter, so it needs no second solver.
+        self._searching = Solvers(seed=solvers.seed)
         self._resolver = resolver
-        self.prover = Prover(resolver, Advisor())
+        self.prover = Prover(resolver, Advisor(), solvers)
         self._instances = Instances(resolver, self.prover)
         self._outcomes: dict[LemmaSource, Outcome] = {}
 
@@ -53,7 +56,8 @@ class Verifier:
     def _decide(self, lemma: Lemma, used: list[Outcome]) -> Outcome:
         source = lemma.source
         checker = Checker(
-            Solver(_EFFORT_PER_QUERY, Budget(_EFFORT_PER_LEMMA)), Translator(self.prover.functions)
+            Solver(self._searching, _EFFORT_PER_QUERY, Budget(_EFFORT_PER_LEMMA)),
+            Translator(self.prover.functions),
         )
         expects_refutation = source.syntax.kind == "refute"
         if expects_refutation and (refutation := self._refute(lemma, checker)):
@@ -75,7 +79,7 @@ class Verifier:
                 "A proof step fails, and no counterexample to the statement was found.",
             )
         elif "unknown" in statuses:
-            verdict, reason = "unknown", "The solver reached its resource limit."
+            verdict, reason = "unknown", "A solver reached its resource limit."
         elif lacking:
             verdict = "unknown" if all(other.verdict == "unknown" for other in lacking) else "unproved"
             reason = "It uses " + "; and ".join(f"`{o.name}`, which is {o.verdict}" for o in lacking) + "."

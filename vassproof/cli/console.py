@@ -21,6 +21,10 @@ if TYPE_CHECKING:
 NOT_OK, BAD_INPUT, INTERNAL_FAULT, INTERRUPTED = 1, 2, 3, 130
 
 
+class InternalFault(Exception):
+    """A fault that has a message of its own."""
+
+
 @cache
 def _terminal(stderr: bool) -> Console:
     from rich.console import Console
@@ -38,7 +42,8 @@ def emit(lines: Iterable[str]) -> None:
             text.highlight_regex(r"^FAIL(?: [a-z]+)?", "bold red")
             _terminal(False).print(text)
         else:
-            print(line, flush=True)
+            # GitHub takes a line that starts with `::` for a command, and a user's text must not give one.
+            print(line.replace("::", ": :", 1) if line.lstrip().startswith("::") else line, flush=True)
 
 
 def emit_json(document: dict[str, Any]) -> None:
@@ -65,6 +70,9 @@ def stop_at_once(*_: object) -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if stream.isatty():
             os.write(stream.fileno(), b"\x1b[?25h")  # the progress bar hides the cursor
+    if multiprocessing := sys.modules.get("multiprocessing"):
+        for worker in multiprocessing.active_children():
+            worker.kill()
     os._exit(INTERRUPTED)
 
 
@@ -81,16 +89,19 @@ def reporting_errors(as_json: bool = False) -> Iterator[None]:
 
             emit_json(error_json(error))
         raise typer.Exit(BAD_INPUT) from None
+    except InternalFault as fault:
+        print(f"internal fault: {printable(str(fault))}", file=sys.stderr)
+        raise typer.Exit(INTERNAL_FAULT) from None
     except typer.Exit:
         raise
     except KeyboardInterrupt:
-        raise typer.Exit(INTERRUPTED) from None
+        stop_at_once()
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         raise typer.Exit(NOT_OK) from None
     except Exception as error:
         if os.environ.get("VASSPROOF_DEBUG"):
             raise
-        fault = printable(f"{type(error).__name__}: {error}")
-        print(f"internal fault: {fault}\nSet VASSPROOF_DEBUG=1 to see where.", file=sys.stderr)
+        cause = printable(f"{type(error).__name__}: {error}")
+        print(f"internal fault: {cause}\nSet VASSPROOF_DEBUG=1 to see where.", file=sys.stderr)
         raise typer.Exit(INTERNAL_FAULT) from None

@@ -11,9 +11,10 @@ from typing import Annotated
 import typer
 
 from vassproof import __version__
-from vassproof.cli import constructing
-from vassproof.cli.console import NOT_OK, emit, emit_json, progress, reporting_errors, stop_at_once
-from vassproof.cli.options import TARGET_HELP, AsJson, ProgramName, Target
+from vassproof.cli import constructing, trusting
+from vassproof.cli.console import NOT_OK, emit, emit_json, reporting_errors, stop_at_once
+from vassproof.cli.options import TARGET_HELP, AsJson, ProgramName, Seed, SolverName, SolverOption, Target
+from vassproof.cli.verifying import checked
 from vassproof.language.limits import DEFAULT_RUN_BUDGET
 from vassproof.language.source import InputError, did_you_mean
 
@@ -47,12 +48,13 @@ def verify(
     dump_smt: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Write each query as an SMT-LIB file.")
     ] = None,
+    solver: SolverOption = SolverName.z3,
+    seed: Seed = 0,
 ) -> None:
     """Check lemmas: prove them for all values, or show a counterexample."""
     with reporting_errors(as_json):
         from vassproof.checking.outcomes import Outcome
         from vassproof.checking.targets import select
-        from vassproof.checking.verifier import Verifier
         from vassproof.reports import files, verdicts
         from vassproof.reports.as_json import verify_json
 
@@ -60,17 +62,13 @@ def verify(
         selection.require_lemmas()
         if dump_smt is not None:
             files.make_folder(dump_smt)
-        verifier = Verifier(selection.resolver)
         width = max(len(source.syntax.name) for source in selection.lemmas)
-        outcomes: list[Outcome] = []
-        with progress(len(selection.lemmas)) as starting:
-            for source in selection.lemmas:
-                starting(source.syntax.name)
-                outcome = verifier.outcome(source)
-                if not as_json:
-                    emit(verdicts.heading_lines(outcome, outcomes[-1] if outcomes else None))
-                    emit(verdicts.outcome_lines(outcome, width, brief="all" in targets))
-                outcomes.append(outcome)
+
+        def lines(outcome: Outcome, previous: Outcome | None) -> list[str]:
+            heading = verdicts.heading_lines(outcome, previous)
+            return [] if as_json else heading + verdicts.outcome_lines(outcome, width, brief="all" in targets)
+
+        outcomes = checked(selection, solver, seed, lines)
         if dump_smt is not None:
             files.dump_queries(dump_smt, outcomes)
         if as_json:
@@ -142,7 +140,13 @@ def run(
             emit(ends_lines(result))
 
 
-for _command in (constructing.amplify, constructing.reduce, constructing.export):
+for _command in (
+    trusting.gate,
+    trusting.mutate,
+    constructing.amplify,
+    constructing.reduce,
+    constructing.export,
+):
     app.command()(_command)
 
 

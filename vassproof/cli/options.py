@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
@@ -17,3 +18,15 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and 
 Output = Annotated[
     Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write here, not to stdout.")
 ]
+
+
+class SolverName(StrEnum):
+    z3 = "z3"
+    cvc5 = "cvc5"
+    both = "both"
+
+
+SolverOption = Annotated[
+    SolverName, typer.Option("--solver", help="With `both`, cvc5 must confirm each of Z3's proofs.")
+]
+Seed = Annotated[int, typer.Option(min=0, max=2**31 - 1, help="The solvers' random seed.")]

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 from vassproof.language.printer import expression_text
-from vassproof.language.programs import Call, Command, Update
+from vassproof.language.programs import Update
 from vassproof.language.source import InputError
 from vassproof.semantics.evaluate import NoValue, Valuation, evaluate
 
@@ -37,12 +37,6 @@ def amount_of(update: Update) -> int:
     if amount < 0:
         raise InputError(f"the amount `{expression_text(update.amount)}` is negative")
     return amount
-
-
-def opened(commands: Iterable[Command]) -> Iterator[Command]:
-    """The commands with each call replaced by its body. For programs without jumps."""
-    for command in commands:
-        yield from opened(command.body) if isinstance(command, Call) else [command]
 
 
 def with_moves(updates: Iterable[Update]) -> Iterator[tuple[Update, str | None]]:

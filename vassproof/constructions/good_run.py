@@ -12,8 +12,8 @@ from typing import Any
 
 from gmpy2 import mpz
 
-from vassproof.constructions.effects import Effect, opened
-from vassproof.language.programs import Change, Command, Loop, Update, raised_by, symbols_of
+from vassproof.constructions.effects import Effect
+from vassproof.language.programs import Change, Command, Loop, Update, opened, raised_by, symbols_of
 
 # Stretches of one symbol, each as [symbol, length]. In a stack the top comes last.
 Word = list[list[Any]]

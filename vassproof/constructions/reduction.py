@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 
-from vassproof.constructions.effects import Effect, amount_of, opened
+from vassproof.constructions.effects import Effect, amount_of
 from vassproof.constructions.library import Library, require_level
 from vassproof.language import expressions as ex
 from vassproof.language import programs
@@ -108,7 +108,9 @@ def _unroll(program: Call, counter: str) -> Call:
         assert isinstance(command, Loop)
         (touch,) = touches
         assert touch.sign * amount_of(touch) == -1
-        assert any(isinstance(step, Change) and touch in step.updates for step in opened(command.body))
+        assert any(
+            isinstance(step, Change) and touch in step.updates for step in programs.opened(command.body)
+        )
         if left * sum(1 for _ in programs.walk(command)) + size > _MOST_COMMANDS:
             raise InputError(
                 f"with this level and bound, the program would have more than {_MOST_COMMANDS} commands"

@@ -45,8 +45,8 @@ class Budget:
 class Z3Session:
     """Checks one script again and again as it grows."""
 
-    def __init__(self, script: Script, context: z3.Context, budget: Budget) -> None:
-        self._script, self._context, self._budget = script, context, budget
+    def __init__(self, script: Script, context: z3.Context, budget: Budget, seed: int) -> None:
+        self._script, self._context, self._budget, self._seed = script, context, budget, seed
         self._solver: Any = None
         self._lines_read = 0
         self._constants: dict[str, Any] = {}
@@ -60,7 +60,7 @@ class Z3Session:
                 break
             if solver is not self._solver:
                 self._solver, self._lines_read = solver, 0
-            solver.set(rlimit=units, timeout=int(seconds * 1000) + 1, random_seed=0)
+            solver.set(rlimit=units, timeout=int(seconds * 1000) + 1, random_seed=self._seed)
             solver.from_string("\n".join(script.lines[self._lines_read :]))
             self._lines_read = len(script.lines)
             before = _units(solver)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from vassproof.kernel import terms
 from vassproof.kernel.models import Symbol
 from vassproof.kernel.obligations import Checker, Obligation, all_valid, side_condition
-from vassproof.kernel.solver import Solver
+from vassproof.kernel.solver import Solver, Solvers
 from vassproof.kernel.terms import TRUE, Term, conjunction
 from vassproof.kernel.translate import Env, Partial, Translator
 from vassproof.language import expressions as ex
@@ -26,8 +26,10 @@ class _Checked:
 class Functions:
     """Checks each function when it is first asked about. `guess_measures` is not trusted."""
 
-    def __init__(self, guess_measures: Callable[[list[ex.Function]], Iterable[Measures]]) -> None:
-        self._guess_measures = guess_measures
+    def __init__(
+        self, guess_measures: Callable[[list[ex.Function]], Iterable[Measures]], solvers: Solvers
+    ) -> None:
+        self._guess_measures, self._solvers = guess_measures, solvers
         self._checked: dict[ex.Function, _Checked] = {}
         self._callees: dict[ex.Function, list[ex.Function]] = {}
 
@@ -63,7 +65,7 @@ class Functions:
         return self._checked[function]
 
     def _check_group(self, group: list[ex.Function]) -> _Checked:
-        solver = Solver()
+        solver = Solver(self._solvers)
         recursive = self.is_recursive(group[0])
 
         def attempt(

@@ -15,7 +15,7 @@ from vassproof.kernel.obligations import Checker, Obligation, all_valid, side_co
 from vassproof.kernel.runs import Runs
 from vassproof.kernel.segments import Setting
 from vassproof.kernel.simulation import Matching
-from vassproof.kernel.solver import Solver
+from vassproof.kernel.solver import Solver, Solvers
 from vassproof.kernel.terms import TRUE, Term, conjunction, variable
 from vassproof.kernel.translate import Env, Meaning, Translator
 from vassproof.language import expressions as ex
@@ -45,9 +45,9 @@ class Proof:
 
 
 class Prover:
-    def __init__(self, resolver: Resolver, advisor: Advisor) -> None:
-        self._resolver, self._advisor = resolver, advisor
-        self.functions = Functions(advisor.function_measures)
+    def __init__(self, resolver: Resolver, advisor: Advisor, solvers: Solvers) -> None:
+        self._resolver, self._advisor, self._solvers = resolver, advisor, solvers
+        self.functions = Functions(advisor.function_measures, solvers)
         self._proofs: dict[LemmaSource, Proof] = {}
 
     def prove(self, source: LemmaSource) -> Proof:
@@ -60,7 +60,7 @@ class Prover:
 
     def prove_cases(self, cases: tuple[Case, ...]) -> Proof:
         """Valid only on the condition that the lemmas which the cases use are."""
-        solver = Solver()
+        solver = Solver(self._solvers)
         claimed = [expr for case in cases for claim in case.statement.claims for expr in claim.expressions]
         obligations = self.functions.obligations([*claimed, *(e for c in cases for e in c.hints.expressions)])
         notes: list[str] = []

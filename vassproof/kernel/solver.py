@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 from vassproof.kernel import refinement, terms
 from vassproof.kernel.backend import Budget, Z3Session, new_context
 from vassproof.kernel.models import Model
+from vassproof.kernel.second_solver import Cvc5Session, Disagreement, require_cvc5, solve_with_cvc5
 from vassproof.kernel.smtlib import Script
 from vassproof.kernel.terms import Term
 from vassproof.kernel.translate import Translator
@@ -35,24 +36,52 @@ class Answer:
     exact: bool = False
 
 
+@dataclass(frozen=True)
+class Solvers:
+    """`name` is z3, cvc5, or both: then Z3 leads, and a query is `unsat` only if cvc5 says so too."""
+
+    name: str = "z3"
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        if self.name != "z3":
+            require_cvc5()
+
+
 class Solver:
     """Make one per lemma: its answers then do not depend on what else was solved."""
 
-    def __init__(self, effort: float = 1.0, pool: Budget | None = None) -> None:
-        self._context, self._effort, self._pool = new_context(), effort, pool
+    def __init__(self, solvers: Solvers, effort: float = 1.0, pool: Budget | None = None) -> None:
+        self._solvers, self._context, self._effort, self._pool = solvers, new_context(), effort, pool
         self._answers: dict[tuple[Term, tuple[Schema, ...]], Answer] = {}
 
     def solve(self, formula: Term, translator: Translator, schemas: Sequence[Schema] = ()) -> Answer:
         key = (formula, tuple(schemas))
         if key not in self._answers:
-            self._answers[key] = self._refine(
-                formula, Unfolding(translator, schemas), Budget(self._effort, self._pool)
-            )
+            answer = self._refine(formula, Unfolding(translator, schemas), Budget(self._effort, self._pool))
+            self._answers[key] = self._second_opinion(answer) if self._solvers.name == "both" else answer
         return self._answers[key]
+
+    def _second_opinion(self, answer: Answer) -> Answer:
+        if answer.status == "unknown":
+            return answer
+        second, _ = solve_with_cvc5(answer.smtlib, self._solvers.seed)
+        if second not in (answer.status, "unknown"):
+            raise Disagreement(answer.smtlib)
+        return replace(answer, status=second) if answer.status == "unsat" else answer
+
+    def _query(self, formula: Term, budget: Budget) -> _Query:
+        script, seed = (
+            Script(quantified=any(term.op == "exists" for term in terms.subterms(formula))),
+            self._solvers.seed,
+        )
+        if self._solvers.name == "cvc5":
+            return _Query(formula, script, Cvc5Session(script, budget, seed))
+        return _Query(formula, script, Z3Session(script, self._context, budget, seed))
 
     def _refine(self, formula: Term, unfolding: Unfolding, budget: Budget, depth: int = 0) -> Answer:
         """A stall is a model that breaks none of the usual facts. Each stall brings costlier ones."""
-        query = _Query(formula, self._context, budget)
+        query = self._query(formula, budget)
         query.add(unfolding.first_facts(formula))
         stalls = 0
         for _ in range(_MOST_ROUNDS):
@@ -94,7 +123,7 @@ class Solver:
     def _with_products(self, query: _Query, model: Model, budget: Budget) -> Answer | None:
         """One try with x * k^e as a true product, which the linear facts only approximate."""
         formula, *facts = query.asserted
-        attempt = _Query(formula, self._context, Budget(_EFFORT_FOR_A_SPECIAL_CASE, budget, budget.evaluator))
+        attempt = self._query(formula, Budget(_EFFORT_FOR_A_SPECIAL_CASE, budget, budget.evaluator))
         attempt.add(facts)
         if attempt.add(refinement.products(model)) and (answer := attempt.check()).status == "unsat":
             return answer
@@ -115,9 +144,8 @@ def _narrowed(formula: Term, model: Model, stalls: int, depth: int) -> Iterator[
 
 
 class _Query:
-    def __init__(self, formula: Term, context: object, budget: Budget) -> None:
-        self._script = Script(quantified=any(term.op == "exists" for term in terms.subterms(formula)))
-        self._session = Z3Session(self._script, context, budget)
+    def __init__(self, formula: Term, script: Script, session: Z3Session | Cvc5Session) -> None:
+        self._script, self._session = script, session
         self.asserted: dict[Term, None] = {}
         self._assert(formula)
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from vassproof.language import syntax
 from vassproof.language.parser import parse_file
-from vassproof.language.source import InputError, Place, read_source
+from vassproof.language.source import InputError, Place, Source, read_source
 
 BUILT_IN = frozenset({"old", "count", "maximal", "min", "max"})
 _PARITIES = {None: (0, 1), "even": (0,), "odd": (1,)}
@@ -71,6 +71,13 @@ class Loader:
     def __init__(self) -> None:
         self._modules: dict[str, Module] = {}
         self._open: dict[str, Path] = {}
+        self._trees: dict[str, tuple[syntax.Node, ...]] = {}
+
+    def with_text(self, path: Path, source: Source) -> Loader:
+        """A loader that sees the same files, but this text in one of them."""
+        loader = Loader()
+        loader._trees = self._trees | {os.path.realpath(path): parse_file(source)}
+        return loader
 
     def load(self, path: Path, imported_at: Place | None = None) -> Module:
         identity = os.path.realpath(path)
@@ -89,7 +96,10 @@ class Loader:
         module = Module(path)
         result = None
         declared_here: set[str] = set()
-        for node in parse_file(read_source(path, imported_at)):
+        identity = os.path.realpath(path)
+        if identity not in self._trees:
+            self._trees[identity] = parse_file(read_source(path, imported_at))
+        for node in self._trees[identity]:
             match node:
                 case syntax.Import():
                     _merge(module, self.load(path.parent / node.path, node.place), node.place)

@@ -2,8 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
+from typing import TypeVar
+
 from vassproof.language import expressions as ex
 from vassproof.language import programs
+
+_E = TypeVar("_E")
 
 _PRECEDENCE = {"if": 0, "<==>": 1, "==>": 2, "or": 3, "and": 4, "not": 5}
 _PRECEDENCE |= dict.fromkeys(ex.COMPARISONS, 6) | {"+": 7, "*": 8, "/": 8, "%": 8, "negate": 9, "^": 10}
@@ -27,24 +32,36 @@ def expression_text(expr: ex.Expr, context: int = 0) -> str:
             return call_text(function.name, [expression_text(argument) for argument in arguments])
         case ex.Op("min" | "max" as name, operands):
             return call_text(name, [expression_text(operand) for operand in operands])
-    text = _operation_text(expr)
-    return f"({text})" if _PRECEDENCE[expr.operator] < context else text
+    return operation_text(expr.operator, expr.operands, context, expression_text, _negated)
 
 
-def _operation_text(expr: ex.Op) -> str:
-    operator, operands = expr.operator, expr.operands
+def _negated(expr: ex.Expr) -> ex.Expr | None:
+    return expr.operands[0] if isinstance(expr, ex.Op) and expr.operator == "negate" else None
+
+
+def operation_text(
+    operator: str,
+    operands: Sequence[_E],
+    context: int,
+    text_of: Callable[[_E, int], str],
+    negated: Callable[[_E], _E | None],
+) -> str:
+    """With the parentheses that it needs inside an operator of precedence `context`. Lock files hold this text."""
     level = _PRECEDENCE[operator]
     if operator == "if":
-        return "if {} then {} else {}".format(*map(expression_text, operands))
-    if operator in ("not", "negate"):
-        return ("not " if operator == "not" else "-") + expression_text(operands[0], level)
-    text = expression_text(operands[0], level if operator in ("+", "*", "/", "%") else level + 1)
-    for operand in operands[1:]:
-        if operator == "+" and isinstance(operand, ex.Op) and operand.operator == "negate":
-            text += f" - {expression_text(operand.operands[0], level + 1)}"
-        else:
-            text += ("^" if operator == "^" else f" {operator} ") + expression_text(operand, level + 1)
-    return text
+        text = "if {} then {} else {}".format(*[text_of(operand, 0) for operand in operands])
+    elif operator in ("not", "negate"):
+        text = ("not " if operator == "not" else "-") + text_of(operands[0], level)
+    else:
+        text = text_of(operands[0], level if operator in ("+", "*", "/", "%", "and", "or") else level + 1)
+        for operand in operands[1:]:
+            if operator == "+" and (subtracted := negated(operand)) is not None:
+                text += f" - {text_of(subtracted, level + 1)}"
+            else:
+                text += ("^" if operator == "^" else f" {operator} ") + text_of(
+                    operand, level + (operator not in ("and", "or"))
+                )
+    return f"({text})" if level < context else text
 
 
 def call_text(name: str, arguments: list[str]) -> str:

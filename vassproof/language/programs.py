@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, TypeVar
@@ -130,6 +130,12 @@ def walk(*commands: Command) -> Iterator[Command]:
         command = pending.pop()
         yield command
         pending.extend(reversed(parts(command)))
+
+
+def opened(commands: Iterable[Command]) -> Iterator[Command]:
+    """The commands with each call replaced by its body. For programs without jumps."""
+    for command in commands:
+        yield from opened(command.body) if isinstance(command, Call) else [command]
 
 
 def renumbered(command: _C, sites: Iterator[int]) -> _C:

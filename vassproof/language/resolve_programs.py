@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 from vassproof.language import expressions as ex
@@ -98,7 +97,7 @@ class ProgramResolver:
 
     def body(self, text: str, block: syntax.Block, scope: Scope, place: Place) -> Call:
         labels: set[str] = set()
-        targets = [t for node in _nested(block) if isinstance(node, syntax.Goto) for t in node.targets]
+        targets = [t for node in syntax.nested(block) if isinstance(node, syntax.Goto) for t in node.targets]
         for label in _labels(block):
             check_plain_name(label.name, label.place)
             if label.name in labels:
@@ -266,16 +265,5 @@ def _is_below(level: Index, above: Index, last_base: int) -> bool:
     return above.symbolic and level.offset <= last_base
 
 
-def _nested(block: syntax.Block) -> Iterator[syntax.Command]:
-    for command in block.commands:
-        yield command
-        if isinstance(command, syntax.Labelled):
-            command = command.command
-            yield command
-        if isinstance(command, syntax.Loop | syntax.Choice):
-            for inner in command.branches if isinstance(command, syntax.Choice) else (command.body,):
-                yield from _nested(inner)
-
-
 def _labels(block: syntax.Block) -> list[syntax.Name]:
-    return [command.label for command in _nested(block) if isinstance(command, syntax.Labelled)]
+    return [command.label for command in syntax.nested(block) if isinstance(command, syntax.Labelled)]

@@ -48,15 +48,15 @@ class Resolver:
                     and declaration in expanded
                     and not declaration.parameters
                 ):
-                    expanded |= self._check_declaration(entry)
+                    expanded |= self.check_declaration(entry)
         except InputError:
             for entry in own:  # report the first error instead
-                self._check_declaration(entry)
+                self.check_declaration(entry)
             raise
         for source in module.own_lemmas:
             self.lemma(source)
 
-    def _check_declaration(self, entry: Entry) -> set[syntax.Program]:
+    def check_declaration(self, entry: Entry) -> set[syntax.Program]:
         """Gives the programs that were expanded on the way."""
         resolver, declaration = self.statements(), entry.declaration
         place = declaration.place

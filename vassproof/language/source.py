@@ -90,17 +90,17 @@ def counted(number: int, noun: str) -> str:
     return f"{number} {noun}{'' if number == 1 else 's'}"
 
 
-def read_source(path: Path, imported_at: Place | None = None) -> Source:
+def read_source(path: Path, imported_at: Place | None = None, most_bytes: int = MAX_FILE_BYTES) -> Source:
     try:
         if path.exists() and not path.is_file():
             raise InputError(f"cannot read {path}: it is not a file", imported_at)
         with path.open("rb") as stream:
-            data = stream.read(MAX_FILE_BYTES + 1)
+            data = stream.read(most_bytes + 1)
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"cannot read {path}: {reason}", imported_at) from None
-    if len(data) > MAX_FILE_BYTES:
-        raise InputError(f"{path} is larger than the limit of {MAX_FILE_BYTES >> 20} MiB", imported_at)
+    if len(data) > most_bytes:
+        raise InputError(f"{path} is larger than the limit of {most_bytes >> 20} MiB", imported_at)
     text = _decode(data)
     if "\0" in text:
         raise InputError(f"{path} is a binary file, not text", imported_at)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TypeVar, dataclass_transform
 
@@ -126,6 +127,27 @@ class Labelled(Node):
 
 
 Command = Update | Move | ZeroTest | Stack | Skip | Loop | Choice | Goto | Invoke | Labelled
+
+
+def blocks_of(command: Command) -> tuple[Block, ...]:
+    return (
+        command.branches
+        if isinstance(command, Choice)
+        else (command.body,)
+        if isinstance(command, Loop)
+        else ()
+    )
+
+
+def nested(block: Block) -> Iterator[Command]:
+    """All commands in a block at any depth. A labelled command comes twice: with its label, and without."""
+    for command in block.commands:
+        yield command
+        if isinstance(command, Labelled):
+            command = command.command
+            yield command
+        for inner in blocks_of(command):
+            yield from nested(inner)
 
 
 # Lines of lemmas and contracts

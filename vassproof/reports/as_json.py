@@ -35,11 +35,11 @@ def _lemma(outcome: Outcome) -> Json:
         "kind": lemma.kind,
         "description": lemma.description,
         "result": result.label if result else None,
-        **_place(lemma.place),
+        **place_json(lemma.place),
         "reason": outcome.reason,
         "seconds": round(outcome.seconds, 3),
         "obligations": [
-            {"title": o.title, "status": o.status, **_place(o.place)} for o in outcome.obligations
+            {"title": o.title, "status": o.status, **place_json(o.place)} for o in outcome.obligations
         ],
         "counterexample": _counterexample(outcome.refutation) if outcome.refutation else None,
     }
@@ -52,7 +52,7 @@ def _counterexample(refutation: Refutation) -> Json:
             "stack": list(run.stack),
             "steps": [
                 {
-                    **_place(step.command.place),
+                    **place_json(step.command.place),
                     "command": command_text(step.command),
                     "decision": step.decision,
                     "counters": refutation.counters(step.values),
@@ -69,7 +69,7 @@ def _counterexample(refutation: Refutation) -> Json:
         "end": refutation.end,
         "kind": found.kind,
         "instance": refutation.concrete.others,
-        "failing": {**_place(found.failing.place), "text": found.failing.place.text}
+        "failing": {**place_json(found.failing.place), "text": found.failing.place.text}
         if found.failing
         else None,
         "runs": runs,
@@ -98,9 +98,9 @@ def run_json(result: Ends) -> Json:
 
 
 def error_json(error: InputError) -> Json:
-    place = {**_place(error.place), "column": error.place.column} if error.place else {}
+    place = {**place_json(error.place), "column": error.place.column} if error.place else {}
     return {"schema": SCHEMA, "ok": False, "lemmas": [], "error": {"message": error.message, **place}}
 
 
-def _place(place: Place) -> Json:
+def place_json(place: Place) -> Json:
     return {"file": file_name(place.source.name), "line": place.line}

@@ -1,0 +1,126 @@
+"""The commands that make a green result worth more: `gate` and `mutate`."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from vassproof.cli.console import NOT_OK, emit, emit_json, progress, reporting_errors
+from vassproof.cli.options import TARGET_HELP, AsJson, Seed, SolverName, SolverOption, Target
+from vassproof.cli.verifying import checked
+from vassproof.language.source import InputError, counted
+
+_LOCK = "vassproof.lock"
+
+
+def gate(
+    target: Annotated[str, typer.Argument(metavar="[TARGET]", help=TARGET_HELP)] = "all",
+    lock: Annotated[
+        Path | None, typer.Option(metavar="FILE", help=f"By default ./{_LOCK}; for `all`, the library's.")
+    ] = None,
+    update: Annotated[
+        bool, typer.Option("--update", help="Write the lock file, if all lemmas are ok.")
+    ] = False,
+    junit: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the results as JUnit XML.")
+    ] = None,
+    solver: SolverOption = SolverName.z3,
+    seed: Seed = 0,
+) -> None:
+    """Verify, and hold the statements against a lock file."""
+    with reporting_errors():
+        from vassproof.checking import lock as locks
+        from vassproof.checking.targets import library_folder, select
+        from vassproof.reports import ci, verdicts
+        from vassproof.reports.files import write_atomically
+
+        selection = select([target])
+        path = lock or (library_folder() / _LOCK if target == "all" else Path(_LOCK))
+        if junit is not None and junit.resolve() in [
+            p.resolve() for p in (path, *(m.path for m in selection.modules))
+        ]:
+            raise InputError(f"writing to {junit} would overwrite a file that is needed; choose another name")
+        locked = locks.read_lock(path) if path.exists() else None
+        if locked is None or not locked["lemmas"] or update:
+            selection.require_lemmas()
+        current = locks.current_lock(selection, path.parent)
+        differences = list(locks.differences(locked or {section: {} for section in current}, current))
+        outcomes = checked(
+            selection, solver, seed, lambda outcome, _: [] if outcome.ok else verdicts.outcome_lines(outcome)
+        )
+        all_ok = all(outcome.ok for outcome in outcomes)
+        emit(verdicts.summary_lines(selection, outcomes))
+        emit(line for difference in differences if locked for line in ci.difference_lines(difference))
+        if update and all_ok:
+            write_atomically(path, locks.lock_text(current))
+            emit([f"ok   Wrote {path}, with {counted(len(outcomes), 'statement')}."])
+            differences = []
+        elif update:
+            emit([f"FAIL {path} is not updated while a lemma is not ok."])
+        elif locked is None:
+            emit([f"FAIL There is no lock file {path}. Make it with --update."])
+        elif differences:
+            emit(
+                [
+                    f"FAIL {counted(len(differences), 'difference')} from {path}. If you mean them, run with --update."
+                ]
+            )
+        else:
+            emit([f"ok   The statements are as in {path}."])
+        if junit is not None:
+            write_atomically(junit, ci.junit(outcomes, differences))
+        if os.environ.get("GITHUB_ACTIONS") == "true":
+            for annotation in ci.github_annotations(outcomes, differences):
+                print(annotation)
+    raise typer.Exit(0 if all_ok and not differences else NOT_OK)
+
+
+def mutate(
+    target: Target,
+    as_json: AsJson = False,
+    jobs: Annotated[
+        int | None, typer.Option(min=1, help="Worker processes; by default one for each core.")
+    ] = None,
+) -> None:
+    """Alter the programs, one command at a time, and show which lemma notices."""
+    with reporting_errors(as_json):
+        from vassproof.checking import mutation
+        from vassproof.checking.targets import select
+        from vassproof.reports import mutants as report
+        from vassproof.reports.verdicts import outcome_lines
+
+        selection = select([target])
+        selection.require_lemmas()
+        mutants = mutation.mutants(selection)
+        if not mutants:
+            raise InputError("nothing is selected: the target has no program to alter")
+        failing = [
+            outcome for outcome in checked(selection, SolverName.z3, 0, lambda *_: []) if not outcome.ok
+        ]
+        fates: list[mutation.Fate] = []
+        with progress(len(mutants)) as advance:
+            advance("")
+            for fate in (
+                mutation.fates([target], len(mutants), jobs or os.cpu_count() or 1) if not failing else ()
+            ):
+                mutant = mutants[len(fates)]
+                advance(mutant.program)
+                emit([] if as_json else report.fate_lines(mutant, fate))
+                fates.append(fate)
+        ok = not failing and all(fate.status != "survived" for fate in fates)
+        if as_json:
+            emit_json(report.mutate_json(ok, mutants, fates, failing))
+        elif failing:
+            emit(
+                [
+                    *(line for outcome in failing for line in outcome_lines(outcome)),
+                    "",
+                    "FAIL Mutants say nothing until all lemmas are ok.",
+                ]
+            )
+        else:
+            emit(report.summary_lines(fates))
+    raise typer.Exit(0 if ok else NOT_OK)
