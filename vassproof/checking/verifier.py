@@ -123,7 +123,10 @@ class Verifier:
                 return None
         if general.givens and not has_instance:
             givens = " and ".join(f"`{given.place.text}`" for given in general.givens)
-            return "vacuous", f"No proved lemma in scope shows an instance of {givens}."
+            return (
+                "vacuous",
+                f"No proved lemma in scope shows an instance of {givens} that fits this statement.",
+            )
         position, claim = next(iter(lacking.items()))
         if not lemma.level and not general.givens and self._always_has_a_run(lemma, claim, checker):
             return None

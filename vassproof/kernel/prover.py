@@ -29,6 +29,7 @@ from vassproof.language.programs import (
     footprint,
     is_flat,
     raised_by,
+    updates_of,
     walk,
 )
 from vassproof.language.resolver import Resolver
@@ -94,7 +95,8 @@ def _footprint_obligation(stated: Footprint) -> Obligation:
 
 
 def _titled(title: str, *scopes: str) -> str:
-    return "".join(f"{scope}: " for scope in scopes if scope) + title
+    where = ", ".join(filter(None, scopes))
+    return f"{title} ({where})" if where else title
 
 
 class _ClaimProof:
@@ -139,6 +141,17 @@ class _ClaimProof:
                     "`requires` is defined", line.place, self._hypothesis, Meaning(TRUE, meaning.defined)
                 )
             self._hypothesis = conjunction(self._hypothesis, meaning.holds)
+        shows = self._case.statement.shows if claim is self._case.statement.claims[0] else None
+        shown = self._translator.of_lines(self._case.statement.requires, env).holds
+        for stated in shows.footprints if shows else ():
+            amounts = [
+                self._translator.meaning(update.amount, env).is_natural
+                for update in updates_of(stated.program)
+            ]
+            if (natural := conjunction(*amounts)) is not TRUE:
+                yield check(
+                    "the amounts are natural numbers", stated.place, conjunction(known, shown), natural
+                )
         for command in walk(*claim.programs):
             for update in command.updates if isinstance(command, Change) else ():
                 if (natural := self._translator.meaning(update.amount, env).is_natural) is not TRUE:
@@ -151,22 +164,22 @@ class _ClaimProof:
                     yield check(
                         "the family's amounts are natural at each level", call.place, level >= lowest, natural
                     )
-        shows = self._case.statement.shows
-        for instance in shows.with_included() if shows and claim is self._case.statement.claims[0] else ():
+        for instance in shows.with_included() if shows else ():
             arguments = [argument for argument in instance.arguments if isinstance(argument, ex.Expr)]
             natural = conjunction(*[self._knowledge.is_natural(argument, env) for argument in arguments])
             if natural is not TRUE:
-                requires = self._translator.of_lines(self._case.statement.requires, env).holds
                 yield check(
                     "the contract's arguments are natural",
                     instance.place,
-                    conjunction(known, requires),
+                    conjunction(known, shown),
                     natural,
                 )
         hypothesis = self._hypothesis
         for line in () if claim.program else claim.ensures:
             meaning = self._translator.meaning(line.expr, env)
-            yield check("`ensures` holds", line.place, hypothesis, meaning)
+            is_no_level = line.place is claim.place
+            title = "`requires` rules out a level where the lemma has no meaning" if is_no_level else "`ensures` holds"
+            yield check(title, line.place, hypothesis, meaning)
             hypothesis = conjunction(hypothesis, meaning.holds)
 
     def _block_by_block(self, program: Program, target: Program) -> list[Obligation]:

@@ -99,6 +99,7 @@ class AbstractProgram:
     name: str
     footprint: tuple[str, ...] | None = None
     amounts: tuple[tuple[Expr, int], ...] = ()
+    has_stack: bool = False
 
 
 ANY_LEVEL = Param("level#any")
@@ -157,6 +158,13 @@ def updates_of(program: Command) -> list[Update]:
 def symbols_of(program: Command) -> list[str]:
     """What the program pushes or pops."""
     return list(dict.fromkeys(update.counter for update in updates_of(program) if update.on_stack))
+
+
+def may_use_stack(program: Command) -> bool:
+    """Also through a family at a symbolic level, whose symbols are not known."""
+    return bool(symbols_of(program)) or any(
+        isinstance(c, AbstractCall) and c.program.has_stack for c in walk(program)
+    )
 
 
 def raised_by(program: Command) -> list[str]:

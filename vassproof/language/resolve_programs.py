@@ -192,21 +192,22 @@ class ProgramResolver:
             # A lower level adds nothing to the footprint that is being measured, by induction.
             return AbstractProgram(text, ())
         if (family, level.offset) not in self._members:
-            plain_counters, reach, amounts = self._extent(entry, family, place)
+            plain, reach = self._extent(entry, family, place)
+            counters = list(plain.footprint or ())
             for name, offset in reach.items():
-                last = Index(True, level.offset + offset)
-                plain_counters += self.levels.counters(name, Index(False, 1), last, place)
-            self._members[family, level.offset] = AbstractProgram(text, tuple(plain_counters), tuple(amounts))
+                counters += self.levels.counters(
+                    name, Index(False, 1), Index(True, level.offset + offset), place
+                )
+            self._members[family, level.offset] = replace(plain, name=text, footprint=tuple(counters))
         member = self._members[family, level.offset]
         for name in member.footprint or ():
             if scope.mention(name) != (name,):
                 raise InputError(f"`{name}` cannot be renamed, since `{text}` uses it", place)
         return member
 
-    def _extent(
-        self, entry: Entry, family: Family, place: Place
-    ) -> tuple[list[str], dict[str, int], list[tuple[ex.Expr, int]]]:
-        """The plain counters of all levels; for each c[], an r such that level d keeps to c[1..d+r]; the amounts."""
+    def _extent(self, entry: Entry, family: Family, place: Place) -> tuple[AbstractProgram, dict[str, int]]:
+        """Any level, but for its indexed counters; and for each c[], an r such that level d keeps to c[1..d+r]."""
+        has_stack = False
         if family in self._measuring:
             raise InputError("two families cannot be defined through each other", place)
         plain_counters: dict[str, None] = {}
@@ -227,13 +228,14 @@ class ProgramResolver:
                 if isinstance(call, AbstractCall)
                 for a in call.program.amounts
             ]
+            has_stack |= programs.may_use_stack(member)
             for counter in programs.footprint(member):
                 if counter in levels.last_index:
                     name, last = levels.last_index[counter]
                     reach[name] = max(reach.get(name, last - level.offset), last - level.offset)
                 else:
                     plain_counters[counter] = None
-        return list(plain_counters), reach, list(dict.fromkeys(amounts))
+        return AbstractProgram("", tuple(plain_counters), tuple(dict.fromkeys(amounts)), has_stack), reach
 
 
 def require_one_home(program: Program) -> Program:

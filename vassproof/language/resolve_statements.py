@@ -11,7 +11,7 @@ from vassproof.language import syntax
 from vassproof.language.labels import Labelled, Labels
 from vassproof.language.levels import Levels
 from vassproof.language.modules import Entry, check_plain_name
-from vassproof.language.programs import AbstractCall, AbstractProgram, Call, Goto, symbols_of
+from vassproof.language.programs import AbstractCall, AbstractProgram, Call, Goto, may_use_stack
 from vassproof.language.resolve_expressions import ExpressionResolver, as_binding, require_fixed
 from vassproof.language.resolve_programs import ProgramResolver, require_one_home
 from vassproof.language.scope import Binding, Counters, Scope, Value, signature
@@ -160,7 +160,7 @@ class StatementResolver:
         for line in claim.requires:
             require_fixed(line.expr, "the `requires` of a lemma with `is a run of`", line.place)
         target = self.programs.program(node, scope)
-        if symbols_of(target):
+        if may_use_stack(target):
             raise InputError("the program after `is a run of` cannot use the stack", node.place)
         return replace(claim, target=target)
 

@@ -9,7 +9,7 @@ from vassproof.language import syntax
 from vassproof.language.levels import Index, Levels, NeedsLevel, NeedsParity, OutOfRange
 from vassproof.language.limits import MAX_LEVEL_CASES
 from vassproof.language.modules import Entry, Family, LemmaSource, Module
-from vassproof.language.programs import AbstractCall, Loop
+from vassproof.language.programs import AbstractCall, Loop, may_use_stack
 from vassproof.language.resolve_proofs import ProofResolver, used_lemma
 from vassproof.language.resolve_statements import StatementResolver
 from vassproof.language.scope import Binding, Scope, Value
@@ -125,7 +125,15 @@ class Resolver:
         if levels.parameter is None:
             return tuple(general), None
         name = levels.parameter.name
-        return (*(self._low_case(source, name, level) for level in range(levels.least)), *general), name
+        low = [self._low_case(source, name, level) for level in range(levels.least)]
+        if any(may_use_stack(program) for claim in general[0].statement.claims for program in claim.programs):
+            # Only a concrete level shows whether a counter is also on the stack. That repeats with period 2.
+            for level in (levels.least, levels.least + 1):
+                try:
+                    self._case(source, Levels(), {name: level})
+                except OutOfRange:
+                    low.append(self._low_case(source, name, level))
+        return (*low, *general), name
 
     def _case(self, source: LemmaSource, levels: Levels, fixed: dict[str, int]) -> Case:
         resolver, lemma = self.statements(levels), source.syntax
@@ -164,7 +172,7 @@ class Resolver:
         values = [binding.expr for binding in bindings.values() if isinstance(binding, Value)]
         parameters = tuple(value for value in values if isinstance(value, ex.Param))
         claim = Claim(lemma.name, lemma.place, parameters, tuple(requires), (Line(ex.FALSE, lemma.place),))
-        return as_case(claim, f"{name} = {level}, which `requires` must rule out")
+        return as_case(claim, f"{name} = {level}")
 
 
 def constants(values: dict[str, int]) -> dict[str, Binding]:
