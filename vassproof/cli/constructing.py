@@ -12,7 +12,7 @@ import typer
 
 from vassproof.cli.console import emit, emit_json, progress, reporting_errors
 from vassproof.cli.options import AsJson, Output, ProgramName, Target
-from vassproof.language.source import InputError, counted, printable
+from vassproof.language.source import counted, printable
 
 if TYPE_CHECKING:
     from vassproof.constructions.formats import Exported
@@ -87,7 +87,7 @@ def reduce(
             *(f"The machine's {theirs} is {names[ours]} here." for theirs, ours in reduction.homes.items()),
         ]
         exported = formats.export(reduction.program, "Main", reduction.counters, form.value, comments)
-        _deliver(exported, output, [module.path for module in selection.modules])
+        _deliver(exported, output, selection.loader.paths)
         print(f"The program has {size}.", file=sys.stderr)
 
 
@@ -112,11 +112,11 @@ def export(
             dict.fromkeys([*(name for name in module.declared("counter") if name in used), *used])
         )
         exported = formats.export(found, found.text.partition("(")[0], counters, form.value)
-        _deliver(exported, output, [module.path for module in selection.modules])
+        _deliver(exported, output, selection.loader.paths)
 
 
 def _deliver(exported: Exported, output: Path | None, inputs: list[Path]) -> None:
-    from vassproof.reports.files import write_atomically
+    from vassproof.reports.files import require_not_among, write_atomically
 
     if output is None:
         sys.stdout.write(exported.text)
@@ -124,13 +124,9 @@ def _deliver(exported: Exported, output: Path | None, inputs: list[Path]) -> Non
         for ending in exported.beside:
             print(f"With -o FILE, the question is written beside it, as a {ending} file.", file=sys.stderr)
         return
-    files = {output: exported.text} | {
-        output.parent / f"{output.stem}{end}": text for end, text in exported.beside.items()
-    }
-    if len(files) <= len(exported.beside) or {path.resolve() for path in files} & {
-        path.resolve() for path in inputs
-    }:
-        raise InputError(f"writing to {output} would overwrite a file that is needed; choose another name")
-    for path, text in files.items():
+    files = [(output, exported.text)]
+    files += [(output.parent / f"{output.stem}{ending}", text) for ending, text in exported.beside.items()]
+    require_not_among([path for path, _ in files], inputs)
+    for path, text in files:
         write_atomically(path, text)
         print(f"Wrote {printable(str(path))}.", file=sys.stderr)

@@ -11,10 +11,10 @@ from typing import Annotated
 import typer
 
 from vassproof import __version__
-from vassproof.cli import constructing, trusting
+from vassproof.cli import constructing, reporting, trusting
 from vassproof.cli.console import NOT_OK, emit, emit_json, reporting_errors, stop_at_once
 from vassproof.cli.options import TARGET_HELP, AsJson, ProgramName, Seed, SolverName, SolverOption, Target
-from vassproof.cli.verifying import checked
+from vassproof.cli.verifying import checked, new_verifier
 from vassproof.language.limits import DEFAULT_RUN_BUDGET
 from vassproof.language.source import InputError, did_you_mean
 
@@ -68,7 +68,7 @@ def verify(
             heading = verdicts.heading_lines(outcome, previous)
             return [] if as_json else heading + verdicts.outcome_lines(outcome, width, brief="all" in targets)
 
-        outcomes = checked(selection, solver, seed, lines)
+        outcomes = checked(selection, new_verifier(selection, solver, seed), lines)
         if dump_smt is not None:
             files.dump_queries(dump_smt, outcomes)
         if as_json:
@@ -142,6 +142,7 @@ def run(
 
 for _command in (
     trusting.gate,
+    reporting.report,
     trusting.mutate,
     constructing.amplify,
     constructing.reduce,

@@ -10,7 +10,7 @@ import typer
 
 from vassproof.cli.console import NOT_OK, emit, emit_json, progress, reporting_errors
 from vassproof.cli.options import TARGET_HELP, AsJson, Seed, SolverName, SolverOption, Target
-from vassproof.cli.verifying import checked
+from vassproof.cli.verifying import checked, new_verifier
 from vassproof.language.source import InputError, counted
 
 _LOCK = "vassproof.lock"
@@ -35,21 +35,20 @@ def gate(
         from vassproof.checking import lock as locks
         from vassproof.checking.targets import library_folder, select
         from vassproof.reports import ci, verdicts
-        from vassproof.reports.files import write_atomically
+        from vassproof.reports.files import require_not_among, write_atomically
 
         selection = select([target])
         path = lock or (library_folder() / _LOCK if target == "all" else Path(_LOCK))
-        if junit is not None and junit.resolve() in [
-            p.resolve() for p in (path, *(m.path for m in selection.modules))
-        ]:
-            raise InputError(f"writing to {junit} would overwrite a file that is needed; choose another name")
+        require_not_among([path, *filter(None, [junit])], selection.loader.paths)
         locked = locks.read_lock(path) if path.exists() else None
         if locked is None or not locked["lemmas"] or update:
             selection.require_lemmas()
         current = locks.current_lock(selection, path.parent)
         differences = list(locks.differences(locked or {section: {} for section in current}, current))
         outcomes = checked(
-            selection, solver, seed, lambda outcome, _: [] if outcome.ok else verdicts.outcome_lines(outcome)
+            selection,
+            new_verifier(selection, solver, seed),
+            lambda outcome, _: [] if outcome.ok else verdicts.outcome_lines(outcome),
         )
         all_ok = all(outcome.ok for outcome in outcomes)
         emit(verdicts.summary_lines(selection, outcomes))
@@ -98,7 +97,9 @@ def mutate(
         if not mutants:
             raise InputError("nothing is selected: the target has no program to alter")
         failing = [
-            outcome for outcome in checked(selection, SolverName.z3, 0, lambda *_: []) if not outcome.ok
+            outcome
+            for outcome in checked(selection, new_verifier(selection, SolverName.z3, 0))
+            if not outcome.ok
         ]
         fates: list[mutation.Fate] = []
         with progress(len(mutants)) as advance:

@@ -13,17 +13,24 @@ from vassproof.cli.options import SolverName
 if TYPE_CHECKING:
     from vassproof.checking.outcomes import Outcome
     from vassproof.checking.targets import Selection
+    from vassproof.checking.verifier import Verifier
+
+
+def new_verifier(selection: Selection, solver: SolverName, seed: int) -> Verifier:
+    from vassproof.checking.verifier import Verifier
+    from vassproof.kernel.solver import Solvers
+
+    return Verifier(selection.resolver, Solvers(solver.value, seed))
 
 
 def checked(
-    selection: Selection, solver: SolverName, seed: int, lines: Callable[[Outcome, Outcome | None], list[str]]
+    selection: Selection,
+    verifier: Verifier,
+    lines: Callable[[Outcome, Outcome | None], list[str]] = lambda *_: [],
 ) -> list[Outcome]:
     """`lines` says what to print for an outcome, given the one before it."""
-    from vassproof.checking.verifier import Verifier
     from vassproof.kernel.second_solver import Disagreement
-    from vassproof.kernel.solver import Solvers
 
-    verifier = Verifier(selection.resolver, Solvers(solver.value, seed))
     outcomes: list[Outcome] = []
     with progress(len(selection.lemmas)) as starting:
         for source in selection.lemmas:

@@ -178,7 +178,11 @@ class _ClaimProof:
         for line in () if claim.program else claim.ensures:
             meaning = self._translator.meaning(line.expr, env)
             is_no_level = line.place is claim.place
-            title = "`requires` rules out a level where the lemma has no meaning" if is_no_level else "`ensures` holds"
+            title = (
+                "`requires` rules out a level where the lemma has no meaning"
+                if is_no_level
+                else "`ensures` holds"
+            )
             yield check(title, line.place, hypothesis, meaning)
             hypothesis = conjunction(hypothesis, meaning.holds)
 

@@ -73,6 +73,10 @@ class Loader:
         self._open: dict[str, Path] = {}
         self._trees: dict[str, tuple[syntax.Node, ...]] = {}
 
+    @property
+    def paths(self) -> list[Path]:
+        return [module.path for module in self._modules.values()]
+
     def with_text(self, path: Path, source: Source) -> Loader:
         """A loader that sees the same files, but this text in one of them."""
         loader = Loader()

@@ -10,8 +10,8 @@ from vassproof.language import programs
 
 _E = TypeVar("_E")
 
-_PRECEDENCE = {"if": 0, "<==>": 1, "==>": 2, "or": 3, "and": 4, "not": 5}
-_PRECEDENCE |= dict.fromkeys(ex.COMPARISONS, 6) | {"+": 7, "*": 8, "/": 8, "%": 8, "negate": 9, "^": 10}
+PRECEDENCE = {"if": 0, "<==>": 1, "==>": 2, "or": 3, "and": 4, "not": 5}
+PRECEDENCE |= dict.fromkeys(ex.COMPARISONS, 6) | {"+": 7, "*": 8, "/": 8, "%": 8, "negate": 9, "^": 10}
 
 
 def plain(name: str) -> str:
@@ -47,7 +47,7 @@ def operation_text(
     negated: Callable[[_E], _E | None],
 ) -> str:
     """With the parentheses that it needs inside an operator of precedence `context`. Lock files hold this text."""
-    level = _PRECEDENCE[operator]
+    level = PRECEDENCE[operator]
     if operator == "if":
         text = "if {} then {} else {}".format(*[text_of(operand, 0) for operand in operands])
     elif operator in ("not", "negate"):
@@ -80,7 +80,7 @@ def _unlabelled(command: programs.Command) -> str:
                 times = (
                     ""
                     if update.amount == ex.ONE
-                    else f"^{expression_text(update.amount, _PRECEDENCE['^'] + 1)}"
+                    else f"^{expression_text(update.amount, PRECEDENCE['^'] + 1)}"
                 )
                 return f"{'push' if update.sign > 0 else 'pop'} {update.counter}{times}"
             return f"{update.counter} {'+' if update.sign > 0 else '-'}= {expression_text(update.amount)}"

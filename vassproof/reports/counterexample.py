@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import dataclass
 
 from vassproof.checking.outcomes import Refutation
 from vassproof.language import expressions as ex
@@ -17,10 +18,41 @@ from vassproof.semantics.evidence import Run, Start
 from vassproof.semantics.replay import Step
 
 _LONGEST_COMMAND = 60
+_LONGEST_STACK = 60
 _ROWS_AT_EACH_END = 30
 
 
+@dataclass(frozen=True)
+class RunTable:
+    """Each row has a line, a command, what was decided, the `counters`, and the file where that changes."""
+
+    counters: list[str]
+    rows: list[list[str]]
+    values: list[list[int]]
+    stack: str
+
+    @property
+    def header(self) -> list[str]:
+        return ["line", "command", "rounds", *self.counters, ""]
+
+
+@dataclass(frozen=True)
+class Story:
+    before: list[str]
+    tables: list[RunTable]
+    after: list[str]
+
+
 def counterexample_lines(refutation: Refutation) -> list[str]:
+    told = story(refutation)
+    lines = list(told.before)
+    for position, run in enumerate(told.tables):
+        rows = table([run.header, *run.rows], left_aligned=[1, len(run.header) - 1])
+        lines += [""] * position + indented([*([run.stack] if run.stack else []), *rows])
+    return lines + told.after
+
+
+def story(refutation: Refutation) -> Story:
     found = refutation.counterexample
     start, claim = found.start, found.start.claim
     chosen = [f"{name} = {text}" for name, text in refutation.concrete.others.items()]
@@ -41,8 +73,7 @@ def counterexample_lines(refutation: Refutation) -> list[str]:
         lines.append(
             "The runs from this start are too many to list. It was proved that none meets `ensures`."
         )
-    for position, run in enumerate(found.runs):
-        lines += [""] * position + indented(_run_lines(start, run, refutation.declared))
+    before, lines = lines, []
     if found.kind == "meets":
         lines.append(
             "This run is complete, and it meets `ensures`." if claim.ensures else "This run is complete."
@@ -55,11 +86,10 @@ def counterexample_lines(refutation: Refutation) -> list[str]:
         lines.append(f"{where(found.failing.place)}: fails: {found.failing.place.text}")
         end = found.runs[0].end if found.runs else start.values
         lines += indented(_sides(found.failing.expr, start.valuation(end), False))
-    return lines
+    return Story(before, [_run_table(start, run, refutation.declared) for run in found.runs], lines)
 
 
-def _run_lines(start: Start, run: Run, declared: tuple[str, ...]) -> list[str]:
-    """The last column names the file of a line, where that changes."""
+def _run_table(start: Start, run: Run, declared: tuple[str, ...]) -> RunTable:
     shown = [name for name in declared if name in start.values]
     shown += sorted(n for n in start.values if n not in declared and not n.startswith(("count(", "maximal(")))
 
@@ -67,7 +97,7 @@ def _run_lines(start: Start, run: Run, declared: tuple[str, ...]) -> list[str]:
         cut = command if len(command) <= _LONGEST_COMMAND else command[: _LONGEST_COMMAND - 3] + "..."
         return [line, cut, decided, *(number(values[name]) for name in shown), file]
 
-    rows = [["line", "command", "rounds", *map(plain, shown), ""], row("", "start", "", start.values)]
+    rows = [row("", "start", "", start.values)]
     rounds: dict[int, int] = {}
     source = start.claim.place.source
     for step in run.steps:
@@ -80,8 +110,12 @@ def _run_lines(start: Start, run: Run, declared: tuple[str, ...]) -> list[str]:
     if len(rows) > 2 * _ROWS_AT_EACH_END + 1:
         gap = ["", f"... {len(rows) - 2 * _ROWS_AT_EACH_END} more steps", *[""] * (len(shown) + 2)]
         rows[_ROWS_AT_EACH_END:-_ROWS_AT_EACH_END] = [gap]
-    stack = [f"stack at the start, bottom first: {' '.join(run.stack)}"] if run.stack else []
-    return stack + table(rows, left_aligned=[1, len(shown) + 3])
+    stack = f"stack at the start, bottom first: {' '.join(run.stack[:_LONGEST_STACK])}" if run.stack else ""
+    stack += f" ... ({len(run.stack)} symbols)" if len(run.stack) > _LONGEST_STACK else ""
+    values = [
+        [state[name] for name in shown] for state in (start.values, *(step.values for step in run.steps))
+    ]
+    return RunTable([plain(name) for name in shown], rows, values, stack)
 
 
 def _decided(step: Step, rounds: dict[int, int]) -> str:

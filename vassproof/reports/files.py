@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 import signal
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -40,6 +40,14 @@ def write_atomically(path: Path, text: str) -> None:
                 temporary.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}") from None
+
+
+def require_not_among(outputs: Iterable[Path], needed: Iterable[Path]) -> None:
+    taken = {os.path.realpath(path) for path in needed}
+    for path in outputs:
+        if os.path.realpath(path) in taken:
+            raise InputError(f"writing to {path} would overwrite a file that is needed; choose another name")
+        taken.add(os.path.realpath(path))
 
 
 def make_folder(folder: Path) -> None:

@@ -49,7 +49,7 @@ def _rows(block: tuple[Command, ...], forms: ClosedForms, depth: int) -> Iterato
         line, text = str(command.place.line), margin + command_text(command)
         if isinstance(command, Loop) and command.flat_body is not None:
             yield line, text
-            yield "", f"{margin}  # {_summary(command, forms)}"
+            yield "", f"{margin}  # {loop_summary(command, forms)}"
         elif isinstance(command, Loop | Call | Choice):
             for position, inner in enumerate(
                 command.branches if isinstance(command, Choice) else [command.body]
@@ -61,7 +61,7 @@ def _rows(block: tuple[Command, ...], forms: ClosedForms, depth: int) -> Iterato
             yield line, text
 
 
-def _summary(loop: Loop, forms: ClosedForms) -> str:
+def loop_summary(loop: Loop, forms: ClosedForms) -> str:
     from vassproof.search.closed_forms import as_text
 
     form = forms.loop(loop)

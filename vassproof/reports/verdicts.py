@@ -33,21 +33,25 @@ def outcome_lines(outcome: Outcome, name_width: int = 0, brief: bool = False) ->
     lemma = outcome.source.syntax
     mark = "ok  " if outcome.ok else "FAIL"
     lines = [f"{mark} {outcome.verdict:8} {lemma.name:{name_width}}  {lemma.description}".rstrip()]
+    shown = (
+        counterexample_lines(outcome.refutation) if outcome.refutation and not (brief and outcome.ok) else []
+    )
+    return lines + indented(diagnosis(outcome) + shown, 5)
+
+
+def diagnosis(outcome: Outcome) -> list[str]:
+    """Why a lemma that has no counterexample is not ok."""
+    if outcome.refutation is not None:
+        return []
     details = [outcome.reason] if outcome.reason else []
     if outcome.verdict == "proved" and not outcome.ok:
         details.append("This `refute` block states something true.")
-    if outcome.refutation is not None:
-        details += [] if brief and outcome.ok else counterexample_lines(outcome.refutation)
-    else:
-        failures = [obligation for obligation in outcome.obligations if obligation.status != "valid"]
-        for obligation in failures[:_MOST_FAILURES_SHOWN]:
-            details += failure_lines(obligation)
-        if len(failures) > _MOST_FAILURES_SHOWN:
-            details.append(
-                f"... and {len(failures) - _MOST_FAILURES_SHOWN} more; `vassproof show` lists all."
-            )
-        details += outcome.notes
-    return lines + indented(details, 5)
+    failures = [obligation for obligation in outcome.obligations if obligation.status != "valid"]
+    for obligation in failures[:_MOST_FAILURES_SHOWN]:
+        details += failure_lines(obligation)
+    if len(failures) > _MOST_FAILURES_SHOWN:
+        details.append(f"... and {len(failures) - _MOST_FAILURES_SHOWN} more; `vassproof show` lists all.")
+    return [*details, *outcome.notes]
 
 
 def failure_lines(obligation: Obligation) -> list[str]:
@@ -81,22 +85,28 @@ def _is_shown(variable: str, moment: str) -> bool:
 
 
 def summary_lines(selection: Selection, outcomes: Sequence[Outcome]) -> Iterator[str]:
+    yield ""
+    for title, headings in results_by_status(selection, outcomes).items():
+        rows = [f"{heading.label}: {heading.text}" for heading in headings if heading.kind != "result"]
+        if others := ", ".join(heading.label for heading in headings if heading.kind == "result"):
+            rows.append(f"and {others}" if rows else others)
+        yield from [f"{title}:", *indented(rows)]
+    yield f"{'ok  ' if all(outcome.ok for outcome in outcomes) else 'FAIL'} {tally(outcomes)}"
+
+
+def tally(outcomes: Sequence[Outcome]) -> str:
     failed = Counter(outcome.verdict for outcome in outcomes if not outcome.ok)
     proved, refuted = (
         sum(o.ok and o.verdict == verdict for o in outcomes) for verdict in ("proved", "refuted")
     )
-    yield ""
-    yield from _result_lines(selection, outcomes)
-    parts = [f"{counted(proved, 'lemma')} proved"]
-    parts += [f"{counted(refuted, 'claim')} refuted as expected"] if refuted else []
-    if failed:
-        kinds = ", ".join(f"{times} {verdict}" for verdict, times in sorted(failed.items()))
-        yield f"FAIL {failed.total()} of {len(outcomes)} not ok ({kinds}); {', '.join(parts)}."
-    else:
-        yield f"ok   {', '.join(parts)}."
+    text = f"{counted(proved, 'lemma')} proved" + (
+        f", {counted(refuted, 'claim')} refuted as expected." if refuted else "."
+    )
+    kinds = ", ".join(f"{times} {verdict}" for verdict, times in sorted(failed.items()))
+    return f"{failed.total()} of {len(outcomes)} not ok ({kinds}); {text}" if failed else text
 
 
-def _result_lines(selection: Selection, outcomes: Sequence[Outcome]) -> Iterator[str]:
+def results_by_status(selection: Selection, outcomes: Sequence[Outcome]) -> dict[str, list[syntax.Heading]]:
     """A result counts as proved only if all of its lemmas were selected and are ok."""
     by_result: dict[syntax.Heading, list[Outcome]] = {}
     for outcome in outcomes:
@@ -115,8 +125,4 @@ def _result_lines(selection: Selection, outcomes: Sequence[Outcome]) -> Iterator
             sorted_out[refuted if any(o.verdict == "refuted" for o in found) else proved].append(result)
     sorted_out["Argued on paper, not checked"] = [h for h in selection.unchecked if h.kind == "argued"]
     sorted_out["Cited, not proved"] = [h for h in selection.unchecked if h.kind == "cited"]
-    for title, headings in sorted_out.items():
-        rows = [f"{heading.label}: {heading.text}" for heading in headings if heading.kind != "result"]
-        if others := ", ".join(heading.label for heading in headings if heading.kind == "result"):
-            rows.append(f"and {others}" if rows else others)
-        yield from [f"{title}:", *indented(rows)] if rows else []
+    return {title: headings for title, headings in sorted_out.items() if headings}

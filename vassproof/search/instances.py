@@ -58,8 +58,12 @@ class Instances:
         lemmas = list(source.module.lemmas.values())
         position = lemmas.index(source)
         for other in [*reversed(lemmas[:position]), *lemmas[position:]]:
+            if other.syntax.parameters or [line.kind for line in other.syntax.all(syntax.ContractLine)] != [
+                "shows"
+            ]:
+                continue
             statement = self._resolver.lemma(other).cases[-1].statement
-            if statement.shows is None or other.syntax.parameters or statement.givens or statement.requires:
+            if statement.shows is None or statement.requires:
                 continue
             contracts = [instance.contract for instance in statement.shows.with_included()]
             if given.contract in contracts and self._prover.prove(other).valid:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 from collections.abc import Iterator
 
+from vassproof.language.programs import walk
 from vassproof.language.statements import Claim
 from vassproof.semantics.evaluate import Evaluator
 from vassproof.semantics.evidence import Counterexample, Start, refute_by_runs, refute_simulation
@@ -12,20 +13,23 @@ from vassproof.semantics.evidence import Counterexample, Start, refute_by_runs, 
 _LADDER = (10, 11, 20, 35, 64, 101, 200, 501)
 _MOST_UNKNOWNS = 4
 _LARGEST_SUM = 12
-_MOST_STARTS = 1000
-_BUDGET_PER_START = 500
+# All starts together may cost this many commands, counting each program once per start.
+_MOST_WORK = 4000
+_BUDGET_PER_START = 300
 _MOST_IN_A_ROW = 128
 
 
 def by_small_starts(claim: Claim) -> Counterexample | None:
-    """For `is a run of`: compare the ends of both programs, from the starts with the least sums."""
+    """For `is a run of`: compare the ends of both programs, from the starts with the least sums, and a few full ones."""
     unknowns = [*claim.parameters, *claim.variables]
     heaps = (
         heap
-        for size in range(_LARGEST_SUM)
-        for heap in itertools.combinations_with_replacement(unknowns, size)
+        for total in range(_LARGEST_SUM)
+        for heap in itertools.combinations_with_replacement(unknowns, total)
     )
-    for heap in itertools.islice(heaps, _MOST_STARTS):
+    even = [tuple(unknowns) * value for value in (1, 3, 8)]
+    size = sum(1 for _ in walk(*claim.programs))
+    for heap in [*itertools.islice(heaps, _MOST_WORK // size), *even]:
         start = Start(
             claim, {p: heap.count(p) for p in claim.parameters}, {v: heap.count(v) for v in claim.variables}
         )

@@ -1,0 +1,68 @@
+"""The command `report`."""
+
+from __future__ import annotations
+
+import shlex
+import sys
+from enum import StrEnum
+from typing import Annotated
+
+import typer
+
+from vassproof.cli.console import NOT_OK, reporting_errors
+from vassproof.cli.options import Output, Seed, SolverName, SolverOption, Target
+from vassproof.cli.verifying import checked, new_verifier
+from vassproof.language.source import printable
+
+
+class Format(StrEnum):
+    html = "html"
+    md = "md"
+    tex = "tex"
+
+
+def report(
+    target: Target,
+    form: Annotated[
+        Format | None, typer.Option("--format", help="By default that of FILE's ending, or html.")
+    ] = None,
+    output: Output = None,
+    solver: SolverOption = SolverName.z3,
+    seed: Seed = 0,
+) -> None:
+    """Check the lemmas and write a report on them, also if some are not ok."""
+    with reporting_errors():
+        from vassproof.checking.targets import select
+        from vassproof.reports.document import content, html, latex, markdown
+        from vassproof.reports.files import require_not_among, write_atomically
+        from vassproof.reports.verdicts import tally
+
+        selection = select([target])
+        selection.require_lemmas()
+        require_not_among(filter(None, [output]), selection.loader.paths)
+        form = form or Format.__members__.get(output.suffix[1:].lower() if output else "", Format.html)
+        command = [
+            "vassproof",
+            "report",
+            target,
+            "--format",
+            form.value,
+            *(["-o", output.name] if output else []),
+        ]
+        command += [
+            *["--solver", solver.value] * (solver != SolverName.z3),
+            *["--seed", str(seed)] * (seed != 0),
+        ]
+        verifier = new_verifier(selection, solver, seed)
+        outcomes = checked(selection, verifier)
+        document = content.Document(target, selection, verifier, solver.value, shlex.join(command))
+        text = {Format.html: html.page, Format.md: markdown.summary, Format.tex: latex.appendix}[form](
+            document
+        )
+        if output is None:
+            sys.stdout.write(text)
+            sys.stdout.flush()
+        else:
+            write_atomically(output, text)
+            print(f"Wrote {printable(str(output))}: {tally(outcomes)}", file=sys.stderr)
+    raise typer.Exit(0 if all(outcome.ok for outcome in outcomes) else NOT_OK)

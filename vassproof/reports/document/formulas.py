@@ -1,0 +1,279 @@
+"""Statements and programs as mathematics, in the order in which they were written."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from vassproof.language import syntax
+from vassproof.language.dependencies import cases_of
+from vassproof.language.modules import Declaration, Family
+from vassproof.language.printer import PRECEDENCE
+from vassproof.language.scope import signature
+
+# In prose, such as the d of P_d.
+SUBSCRIPT = re.compile(r"(?<=\b[A-Z])_([a-z0-9])\b")
+_SYMBOLS = {
+    "==": "=",
+    "!=": "≠",
+    "<=": "≤",
+    ">=": "≥",
+    "*": "·",
+    "and": "∧",
+    "or": "∨",
+    "==>": "⟹",
+    "<==>": "⟺",
+}
+_BREAKS = ("∧", "∨", "⟹", "⟺", "=", "≤", "≥", "<", ">", "then", "else")
+
+
+@dataclass(frozen=True)
+class Math:
+    """Leaves are a name, number, operator, word or gap. The others are a row, brackets, sup, sub or over."""
+
+    kind: str
+    text: str = ""
+    parts: tuple[Math, ...] = ()
+
+
+@dataclass(frozen=True)
+class Line:
+    """`lead` is a keyword, or a line number. `note` is the summary of a loop."""
+
+    lead: str
+    math: Math
+    depth: int = 0
+    note: str = ""
+
+    @property
+    def chunks(self) -> list[Math]:
+        """The places where a browser may break the line."""
+        chunks: list[list[Math]] = [[]]
+        for part in self.math.parts:
+            chunks[-1].append(part)
+            if part.kind == "gap" or (part.kind in ("operator", "word") and part.text in _BREAKS):
+                chunks.append([])
+        return [_row(*chunk) for chunk in chunks if chunk]
+
+
+def _row(*parts: Math) -> Math:
+    return Math(
+        "row", "", tuple(inner for part in parts for inner in (part.parts if part.kind == "row" else [part]))
+    )
+
+
+def _op(symbol: str) -> Math:
+    return Math("operator", symbol)
+
+
+def _word(text: str) -> Math:
+    return Math("word", text)
+
+
+def _joined(parts: Sequence[Math], between: Math) -> Math:
+    return _row(*[piece for part in parts for piece in (between, part)][1:])
+
+
+def _name(name: str) -> Math:
+    match = re.fullmatch(r"(.*?)('*)", name)
+    assert match is not None
+    return (
+        Math("sup", "", (Math("name", match[1]), _op("′" * len(match[2]))))
+        if match[2]
+        else Math("name", name)
+    )
+
+
+def _call(name: str, arguments: Sequence[Math]) -> Math:
+    return (
+        _row(_name(name), Math("brackets", "()", (_joined(arguments, _op(",")),)))
+        if arguments
+        else _name(name)
+    )
+
+
+def formula(node: syntax.Expression, context: int = 0) -> Math:
+    match node:
+        case syntax.Literal():
+            return (
+                _word(str(node.value).lower())
+                if isinstance(node.value, bool)
+                else Math("number", str(node.value))
+            )
+        case syntax.Name():
+            return _name(node.name)
+        case syntax.Apply():
+            return _call(node.name, [formula(argument) for argument in node.arguments])
+        case syntax.Indexed():
+            index = (
+                formula(node.index)
+                if node.last is None
+                else _row(formula(node.index), _op("…"), formula(node.last))
+            )
+            return Math("sub", "", (_name(node.name), index))
+    if node.operator == "/":
+        top, bottom = formula(node.operands[0], PRECEDENCE["*"]), formula(node.operands[1], PRECEDENCE["^"])
+        return Math("brackets", "⌊⌋", (_row(top, _op("/"), bottom),))
+    result = _operation(node.operator, node.operands)
+    return Math("brackets", "()", (result,)) if PRECEDENCE[node.operator] < context else result
+
+
+def _operation(operator: str, operands: Sequence[syntax.Expression]) -> Math:
+    level = PRECEDENCE[operator]
+    if operator == "if":
+        return _row(
+            *[
+                part
+                for word, e in zip(("if", "then", "else"), operands, strict=True)
+                for part in (_word(word), formula(e))
+            ]
+        )
+    if operator in ("not", "negate"):
+        return _row(_op("¬" if operator == "not" else "−"), formula(operands[0], PRECEDENCE["negate"]))
+    if operator == "^":
+        return Math("sup", "", (formula(operands[0], level + 1), formula(operands[1])))
+    # Readers should not need to know that `and` binds tighter than `or`, or `*` as tightly as `mod`.
+    inner = {"or": PRECEDENCE["not"], "%": PRECEDENCE["negate"], "*": PRECEDENCE["negate"]}.get(
+        operator, level + 1
+    )
+    first = operands[0]
+    is_same = (
+        isinstance(first, syntax.Operation) and first.operator == operator and operator in ("+", "*", "and")
+    )
+    parts = [formula(first, level if is_same else inner)]
+    for operand in operands[1:]:
+        if operator == "+" and isinstance(operand, syntax.Operation) and operand.operator == "negate":
+            parts += [_op("−"), formula(operand.operands[0], inner)]
+        else:
+            parts += [
+                _word("mod") if operator == "%" else _op(_SYMBOLS.get(operator, operator)),
+                formula(operand, inner),
+            ]
+    return _row(*parts)
+
+
+def head(declaration: Declaration) -> Math:
+    if not isinstance(declaration, syntax.Parameterised):
+        return _name(declaration.name)
+    return _call(declaration.name, [_name(name) for name in signature(declaration)])
+
+
+def statement(declaration: syntax.WithLines, depth: int = 0) -> Iterator[Line]:
+    """What a lemma or a contract says, without its hints."""
+    if isinstance(declaration, syntax.Lemma) and declaration.parameters:
+        yield Line("for all", _joined([_name(name) for name in signature(declaration)], _op(",")), depth)
+    for line in declaration.lines:
+        match line:
+            case syntax.Condition():
+                yield Line(line.kind, _row(formula(line.expression)), depth)
+            case syntax.ContractLine():
+                yield Line(line.kind, _row(formula(line.contract)), depth)
+            case syntax.Footprint():
+                counters = _joined([formula(counter) for counter in line.counters], _op(","))
+                yield Line(line.kind, _row(formula(line.program), _op(":"), counters), depth)
+            case syntax.Run():
+                for lead, program in ((f"{line.kind} run of", line.program), ("is a run of", line.target)):
+                    if isinstance(program, syntax.Block):
+                        for position, inner in enumerate(_block(program, 0, {})):
+                            yield Line("" if position else lead, inner.math, depth + inner.depth)
+                    elif program is not None:
+                        yield Line(lead, _row(formula(program)), depth)
+            case syntax.Ghosts():
+                yield Line("ghost", _joined([_name(name.name) for name in line.names], _op(",")), depth)
+            case syntax.After():
+                updates = [
+                    _row(_name(name.name), _op(":="), formula(value)) for name, value in line.assignments
+                ]
+                yield Line(
+                    "after", _row(_name(line.label.name), _op(":"), _joined(updates, Math("gap"))), depth
+                )
+            case syntax.Lemma():
+                yield Line("clause", _row(Math("name", line.name)), depth)
+                yield from statement(line, depth + 1)
+
+
+def definition(declaration: syntax.Definition | syntax.Function) -> list[Line]:
+    return [Line("", _row(head(declaration), _op(":="), formula(declaration.body)))]
+
+
+def program(declaration: syntax.Program | Family, summaries: Mapping[int, str]) -> Iterator[Line]:
+    """`summaries` are by the offset of a loop in its file."""
+    if isinstance(declaration, syntax.Program):
+        for number, line in enumerate(_block(declaration.body, 0, summaries), 1):
+            yield Line(f"{number}:", line.math, line.depth, line.note)
+        return
+    for case in cases_of(declaration):
+        parity = [_word("for"), _word(case.parity), formula(case.level)] if case.parity else []
+        yield Line("", _row(Math("sub", "", (_name(case.name), formula(case.level))), *parity, _op(":")))
+        for number, line in enumerate(_block(case.body, 1, summaries), 1):
+            yield Line(f"{number}:", line.math, line.depth)
+
+
+def _block(block: syntax.Block, depth: int, summaries: Mapping[int, str]) -> Iterator[Line]:
+    """Updates that share a line in the file share one here."""
+    pending: list[syntax.Command] = []
+    for command in [*block.commands, None]:
+        if pending and not (command and _is_simple(command) and command.place.line == pending[0].place.line):
+            yield Line("", _joined([_simple(one) for one in pending], Math("gap")), depth)
+            pending = []
+        if command is not None and _is_simple(command):
+            pending.append(command)
+        elif command is not None:
+            yield from _compound(command, depth, summaries)
+    if not block.commands:
+        yield Line("", _row(_word("skip")), depth)
+
+
+def _is_simple(command: syntax.Command) -> bool:
+    return not syntax.blocks_of(command.command if isinstance(command, syntax.Labelled) else command)
+
+
+def _compound(command: syntax.Command, depth: int, summaries: Mapping[int, str]) -> Iterator[Line]:
+    label: list[Math] = []
+    if isinstance(command, syntax.Labelled):
+        label, command = [Math("label", command.label.name)], command.command
+    if isinstance(command, syntax.Loop) and all(map(_is_simple, command.body.commands)):
+        body = [_simple(inner) for inner in command.body.commands] or [_word("skip")]
+        yield Line(
+            "",
+            _row(*label, _word("loop"), _joined(body, Math("gap"))),
+            depth,
+            summaries.get(command.place.start, ""),
+        )
+        return
+    for position, block in enumerate(syntax.blocks_of(command)):
+        word = "loop" if isinstance(command, syntax.Loop) else "or" if position else "choice"
+        yield Line("", _row(*([] if position else label), _word(word)), depth)
+        yield from _block(block, depth + 1, summaries)
+
+
+def _simple(command: syntax.Command) -> Math:
+    match command:
+        case syntax.Labelled():
+            return _row(Math("label", command.label.name), _simple(command.command))
+        case syntax.Update():
+            return _row(
+                formula(command.counter), _op("+=" if command.sign > 0 else "−="), formula(command.amount)
+            )
+        case syntax.Move():
+            arrow = (
+                _op("⟶")
+                if command.amount == 1
+                else Math("over", "", (_op("⟶"), Math("number", str(command.amount))))
+            )
+            return _row(formula(command.source), arrow, formula(command.target))
+        case syntax.ZeroTest():
+            return _row(_word("zero?"), formula(command.counter))
+        case syntax.Stack():
+            symbol = formula(command.symbol)
+            if command.amount is not None:
+                symbol = Math("sup", "", (Math("brackets", "()", (symbol,)), formula(command.amount)))
+            return _row(_word("push" if command.sign > 0 else "pop"), symbol)
+        case syntax.Goto():
+            return _row(
+                _word("goto"), _joined([Math("name", target.name) for target in command.targets], _word("or"))
+            )
+        case syntax.Invoke():
+            return _row(formula(command.program))
+    return _row(_word("skip"))
