@@ -82,7 +82,7 @@ def test_the_library_s_page(tmp_path, visit):
     assert page.evaluate("document.documentElement.scrollWidth") <= 380
     assert page.locator("math msup").count() > 0
     assert page.locator(".erratum").count() == 9
-    page.locator(".node", has_text="lem:P1").click()
+    page.locator(".node", has_text="✓ lem:P1").click()
     assert "P1_is_strong" in page.inner_text(":target")
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import multiprocessing
+import os
 import signal
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
@@ -75,6 +76,8 @@ def _bodies(declaration: Declaration) -> list[syntax.Block]:
 
 def fates(targets: Sequence[str], count: int, jobs: int) -> Iterator[Fate]:
     """In the order of `mutants`. Each worker reads the targets for itself."""
+    # After Ctrl-C, Python's resource tracker cleans up the pool's semaphores. It need not say so.
+    os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker")
     context = multiprocessing.get_context("spawn")
     pool = ProcessPoolExecutor(
         min(jobs, count), context, initializer=_Worker.start, initargs=(list(targets),)
