@@ -56,11 +56,13 @@ class Comparison:
         if sides and not any(
             isinstance(command, AbstractCall) for side in sides for command in programs.walk(*side)
         ):
-            first, second = (
-                {name for command in side for name in programs.footprint(command)} for side in sides
-            )
-            if not first & second and not all(any(map(programs.symbols_of, side)) for side in sides):
-                return "the two commands have no counter in common"
+            used = [{name for command in side for name in programs.footprint(command)} for side in sides]
+            symbols = [{name for command in side for name in programs.symbols_of(command)} for side in sides]
+            commands = list(programs.walk(*sides[0], *sides[1]))
+            needed = {c.counter for c in commands if isinstance(c, ZeroTest)}
+            needed |= {u.counter for c in commands if isinstance(c, Change) for u in c.updates if u.sign < 0}
+            if not used[0] & used[1] & needed and not (all(symbols) and len(symbols[0] | symbols[1]) > 1):
+                return "the two commands share no counter that either lowers or tests"
         return None
 
     def same_ends(self) -> str | None:

@@ -55,10 +55,8 @@ class Verifier:
 
     def _decide(self, lemma: Lemma, used: list[Outcome]) -> Outcome:
         source = lemma.source
-        checker = Checker(
-            Solver(self._searching, _EFFORT_PER_QUERY, Budget(_EFFORT_PER_LEMMA)),
-            Translator(self.prover.functions),
-        )
+        solver, translator = Solver(self._searching, _EFFORT_PER_QUERY), Translator(self.prover.functions)
+        checker = Checker(solver, translator, pool=Budget(_EFFORT_PER_LEMMA))
         expects_refutation = source.syntax.kind == "refute"
         if expects_refutation and (refutation := self._refute(lemma, checker)):
             return Outcome(source, "refuted", refutation=refutation)

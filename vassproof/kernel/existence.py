@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import Protocol
 
 from vassproof.kernel import terms
+from vassproof.kernel.backend import Budget
 from vassproof.kernel.cut_points import Point
 from vassproof.kernel.flat_loops import State
 from vassproof.kernel.functions import Measures
@@ -37,6 +38,7 @@ class Task:
 
     def __init__(self, runs: Runs, point: Point, measures: LoopMeasures | None) -> None:
         self.runs, self.point, self._measures = runs, point, measures
+        self.checker = replace(runs.checker, pool=Budget(1))  # all attempts are one obligation
         self._title = f"from {runs.name(point.node)} some run meets `ensures`"
         if len(runs.points) > 1:
             self._title += ", or reaches the next invariant with its measure lowered"
@@ -83,8 +85,13 @@ class Task:
     def _check(self, facts: Term, goal: Term) -> Obligation:
         runs, point = self.runs, self.point
         hypothesis = conjunction(point.context, facts)
-        result = runs.checker.check(self._title, runs.claim.place, hypothesis, goal, runs.watched(point))
-        if self.outcome.status != "valid":
+        result = self.checker.check(self._title, runs.claim.place, hypothesis, goal, runs.watched(point))
+        # A later attempt that only runs out of budget says less than one that failed.
+        if (
+            result.status == "valid"
+            or self.outcome.answer is None
+            or result.status == self.outcome.status == "failed"
+        ):
             self.outcome = result
         return result
 

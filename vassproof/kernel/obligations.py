@@ -6,6 +6,7 @@ import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from vassproof.kernel.backend import Budget
 from vassproof.kernel.solver import Answer, Solver
 from vassproof.kernel.terms import TRUE, Term, conjunction, negation
 from vassproof.kernel.translate import Meaning, Translator
@@ -35,12 +36,15 @@ class Obligation:
 
 @dataclass(frozen=True)
 class Checker:
+    """All its queries also draw on `pool`, if there is one."""
+
     solver: Solver
     translator: Translator
     schemas: Sequence[Schema] = ()
+    pool: Budget | None = None
 
     def solve(self, formula: Term) -> Answer:
-        return self.solver.solve(formula, self.translator, self.schemas)
+        return self.solver.solve(formula, self.translator, self.schemas, self.pool)
 
     def check(
         self,

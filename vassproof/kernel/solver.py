@@ -51,14 +51,20 @@ class Solvers:
 class Solver:
     """Make one per lemma: its answers then do not depend on what else was solved."""
 
-    def __init__(self, solvers: Solvers, effort: float = 1.0, pool: Budget | None = None) -> None:
-        self._solvers, self._context, self._effort, self._pool = solvers, new_context(), effort, pool
+    def __init__(self, solvers: Solvers, effort: float = 1.0) -> None:
+        self._solvers, self._context, self._effort = solvers, new_context(), effort
         self._answers: dict[tuple[Term, tuple[Schema, ...]], Answer] = {}
 
-    def solve(self, formula: Term, translator: Translator, schemas: Sequence[Schema] = ()) -> Answer:
+    def solve(
+        self,
+        formula: Term,
+        translator: Translator,
+        schemas: Sequence[Schema] = (),
+        pool: Budget | None = None,
+    ) -> Answer:
         key = (formula, tuple(schemas))
         if key not in self._answers:
-            answer = self._refine(formula, Unfolding(translator, schemas), Budget(self._effort, self._pool))
+            answer = self._refine(formula, Unfolding(translator, schemas), Budget(self._effort, pool))
             self._answers[key] = self._second_opinion(answer) if self._solvers.name == "both" else answer
         return self._answers[key]
 

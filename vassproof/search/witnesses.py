@@ -132,7 +132,7 @@ def find_segment(task: Task) -> None:
             for t, value in model.assigned.items()
             if t in unknowns and t.op == "variable"
         ]
-        found = task.runs.checker.solve(conjunction(task.point.context, *there, *segment.facts, good))
+        found = task.checker.solve(conjunction(task.point.context, *there, *segment.facts, good))
         if found.model is None:
             return
         plans.append(_generalise(setting, segment.decisions, found.model, gaps))
