@@ -30,8 +30,8 @@ def test_examples(page, tmp_path):
     for language, name, body in BLOCK.findall(page.read_text()):
         if name:
             (tmp_path / name).write_text(body)
-        for session in body.split("$ ")[1:] if language == "console" else ():
-            command, _, shown = session.partition("\n")
+        for example in body.split("$ ")[1:] if language == "console" else ():
+            command, _, shown = example.partition("\n")
             pattern = ".*".join(map(re.escape, re.split(r"\.\.\.\n?", shown)))
             actual = output_of(command, tmp_path)
             assert re.fullmatch(pattern, actual, re.DOTALL), f"$ {command}\n{actual}"

@@ -22,6 +22,9 @@ with warnings.catch_warnings():
     import snakes.nets
     import snakes.pnml
 
+# SNAKES looks for its own modules in a way that Python 3.12 has removed, so name the one that we need.
+snakes.pnml._snk_modules = lambda *_: [("snakes.nets", snakes.nets)]
+
 SEEDS = range(25)
 
 

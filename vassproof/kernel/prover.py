@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 
+from vassproof.kernel import definedness
 from vassproof.kernel.cut_points import CutPoints
 from vassproof.kernel.existence import Advisor, some_run
 from vassproof.kernel.functions import Functions
@@ -16,20 +17,16 @@ from vassproof.kernel.runs import Runs
 from vassproof.kernel.segments import Setting
 from vassproof.kernel.simulation import Matching
 from vassproof.kernel.solver import Solver, Solvers
-from vassproof.kernel.terms import TRUE, Term, conjunction, variable
-from vassproof.kernel.translate import Env, Meaning, Translator
-from vassproof.language import expressions as ex
+from vassproof.kernel.terms import Term, conjunction
+from vassproof.kernel.translate import Translator
 from vassproof.language.modules import LemmaSource
 from vassproof.language.programs import (
-    ANY_LEVEL,
     AbstractCall,
-    Change,
     Loop,
     Program,
     footprint,
     is_flat,
     raised_by,
-    updates_of,
     walk,
 )
 from vassproof.language.resolver import Resolver
@@ -106,7 +103,8 @@ class _ClaimProof:
         self._env, naturals = start_env(claim, self._variables)
         self._knowledge = Knowledge(case, self._env, translator, self._fresh)
         self._checker = Checker(solver, translator, self._knowledge.schemas)
-        self._hypothesis = conjunction(naturals, self._knowledge.facts_at(self._env))
+        self._known = conjunction(naturals, self._knowledge.facts_at(self._env))
+        self._hypothesis = conjunction(self._known, translator.of_lines(claim.requires, self._env).holds)
 
     def obligations(self, advisor: Advisor) -> list[Obligation]:
         obligations = list(self._at_the_start())
@@ -127,53 +125,20 @@ class _ClaimProof:
         return obligations + found
 
     def _at_the_start(self) -> Iterator[Obligation]:
-        """Also takes `requires` into the hypothesis, line by line."""
-        claim, env = self._claim, self._env
+        """What must be defined; and for plain arithmetic, `ensures`."""
+        claim, env, statement = self._claim, self._env, self._case.statement
         parameters = {p.name: value for p, value in env.parameters.items() if isinstance(value, Term)}
         check = partial(
             self._checker.check, watched=(("parameters", parameters), ("at the start", env.start))
         )
-        known = self._hypothesis
-        for line in claim.requires:
-            meaning = self._translator.meaning(line.expr, env)
-            if meaning.defined is not TRUE:
-                yield check(
-                    "`requires` is defined", line.place, self._hypothesis, Meaning(TRUE, meaning.defined)
-                )
-            self._hypothesis = conjunction(self._hypothesis, meaning.holds)
-        shows = self._case.statement.shows if claim is self._case.statement.claims[0] else None
-        shown = self._translator.of_lines(self._case.statement.requires, env).holds
-        for stated in shows.footprints if shows else ():
-            amounts = [
-                self._translator.meaning(update.amount, env).is_natural
-                for update in updates_of(stated.program)
-            ]
-            if (natural := conjunction(*amounts)) is not TRUE:
-                yield check(
-                    "the amounts are natural numbers", stated.place, conjunction(known, shown), natural
-                )
-        for command in walk(*claim.programs):
-            for update in command.updates if isinstance(command, Change) else ():
-                if (natural := self._translator.meaning(update.amount, env).is_natural) is not TRUE:
-                    yield check("the amount is a natural number", command.place, self._hypothesis, natural)
-        for call in walk(*claim.programs):
-            for amount, lowest in call.program.amounts if isinstance(call, AbstractCall) else ():
-                level = variable("any level")
-                natural = self._translator.meaning(amount, Env({ANY_LEVEL: level})).is_natural
-                if natural is not TRUE:
-                    yield check(
-                        "the family's amounts are natural at each level", call.place, level >= lowest, natural
-                    )
-        for instance in shows.with_included() if shows else ():
-            arguments = [argument for argument in instance.arguments if isinstance(argument, ex.Expr)]
-            natural = conjunction(*[self._knowledge.is_natural(argument, env) for argument in arguments])
-            if natural is not TRUE:
-                yield check(
-                    "the contract's arguments are natural",
-                    instance.place,
-                    conjunction(known, shown),
-                    natural,
-                )
+        needed = list(definedness.of_claim(claim, env, self._translator))
+        if statement.shows is not None and claim is statement.claims[0]:
+            requires = self._translator.of_lines(statement.requires, env).holds
+            needed += definedness.of_contract(
+                statement.shows, requires, env, self._translator, self._knowledge
+            )
+        for title, place, premise, goal in needed:
+            yield check(title, place, conjunction(self._known, premise), goal)
         hypothesis = self._hypothesis
         for line in () if claim.program else claim.ensures:
             meaning = self._translator.meaning(line.expr, env)
