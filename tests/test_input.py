@@ -75,6 +75,10 @@ def test_layouts(tmp_path, source):
     assert list(verdicts(tmp_path, source).values()) == ["proved"]
 
 
+def chain(link, last, length):
+    return "\n".join([*(link.format(n=n, next=n + 1) for n in range(length)), last]).encode()
+
+
 DOUBLING_CALLS = "".join(f"program P{n + 1} {{ P{n}; P{n} }}\n" for n in range(60))
 TOO_MUCH = {
     "binary": (bytes(range(256)), "binary file"),
@@ -87,6 +91,23 @@ TOO_MUCH = {
     "family": (
         b"program P[1] { skip }\nprogram P[d] { P[d-1]; P[d-1] }\nprogram Q { P[99] }",
         "expand to more than",
+    ),
+    "chain of defs": (chain("def D{next} = D{n} + 1", "def D0 = 1", 3000), "nested more than"),
+    "chain of functions": (
+        chain("function F{n}(n) = F{next}(n)", "function F2000(n) = n", 2000),
+        "at most 1000",
+    ),
+    "chain of uses": (
+        chain("lemma l{n} {{ use l{next}; ensures true }}", "lemma l16000 { ensures true }", 16000),
+        "too long",
+    ),
+    "functions": (
+        chain(
+            "function F{next}(n) = F{n}(2 * n) + F{n}(2 * n + 1)",
+            "function F0(n) = n lemma l { ensures F40(1) > 0 }",
+            40,
+        ),
+        "out of reach",
     ),
     "index": (b"counters c[]\ndef A = c[1..99999999999]", "beyond the limit"),
     "tower": (b"lemma l { ensures 9^(9^(9^9)) > 0 }", "out of reach"),

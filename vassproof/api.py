@@ -9,9 +9,8 @@ from functools import partial
 
 from vassproof.checking.targets import select
 from vassproof.checking.verifier import Verifier
-from vassproof.language.limits import roomy_interpreter
 from vassproof.language.modules import LemmaSource
-from vassproof.language.source import InputError, printable
+from vassproof.language.source import InputError, printable, within_limits
 from vassproof.reports.verdicts import outcome_lines
 
 __all__ = ["Counterexample", "InputError", "Lemma", "Report", "Result", "lemmas", "verify"]
@@ -77,7 +76,7 @@ class Report:
 
 def lemmas(*targets: str | os.PathLike[str]) -> list[Lemma]:
     """Read the targets, which are as on the command line. Raises `InputError`, also if they hold no lemma."""
-    with roomy_interpreter():
+    with within_limits():
         selection = select(targets)
     selection.require_lemmas()
     verifier = Verifier(selection.resolver)
@@ -92,7 +91,7 @@ def verify(*targets: str | os.PathLike[str]) -> Report:
 
 
 def _result(verifier: Verifier, source: LemmaSource) -> Result:
-    with roomy_interpreter():
+    with within_limits():
         outcome = verifier.outcome(source)
         text = "\n".join(map(printable, outcome_lines(outcome)))
     found = outcome.refutation

@@ -15,11 +15,10 @@ from vassproof.checking.targets import Selection, select
 from vassproof.checking.verifier import Verifier
 from vassproof.language import syntax
 from vassproof.language.dependencies import cases_of, dependencies
-from vassproof.language.limits import roomy_interpreter
 from vassproof.language.modules import Declaration, Entry, Family, LemmaSource, Loader
 from vassproof.language.resolver import Resolver
 from vassproof.language.scope import Scope
-from vassproof.language.source import InputError, Place, Source
+from vassproof.language.source import InputError, Place, Source, within_limits
 from vassproof.search.mutants import Edit, edits
 
 # After one lemma has lost its proof, this many more are tried for a counterexample.
@@ -95,13 +94,13 @@ class _Worker:
     @classmethod
     def start(cls, targets: list[str]) -> None:
         signal.signal(signal.SIGINT, signal.SIG_DFL)
-        with roomy_interpreter():
+        with within_limits():
             cls.selection = select(targets)
             cls.mutants = mutants(cls.selection)
 
     @classmethod
     def judge(cls, index: int) -> Fate:
-        with roomy_interpreter():
+        with within_limits():
             return fate(cls.mutants[index], cls.selection.loader)
 
 

@@ -12,8 +12,7 @@ from typing import TYPE_CHECKING, Any, NoReturn
 
 import typer
 
-from vassproof.language.limits import roomy_interpreter
-from vassproof.language.source import InputError, printable
+from vassproof.language.source import InputError, printable, within_limits
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -80,7 +79,7 @@ def stop_at_once(*_: object) -> NoReturn:
 def reporting_errors(as_json: bool = False) -> Iterator[None]:
     """Turns every failure into a message and an exit status."""
     try:
-        with roomy_interpreter():
+        with within_limits():
             yield
     except InputError as error:
         print(error, file=sys.stderr)

@@ -12,7 +12,7 @@ from vassproof.kernel import terms
 from vassproof.kernel.models import Symbol
 from vassproof.kernel.terms import FALSE, ONE, TRUE, ZERO, Term, choose, conjunction, equal, implication
 from vassproof.language import expressions as ex
-from vassproof.language.limits import MAX_DEGREE
+from vassproof.language.limits import MAX_DEGREE, MAX_INLINED_CALLS
 from vassproof.language.statements import Line
 from vassproof.semantics import evaluate as exact
 
@@ -85,6 +85,7 @@ _COMPARE = {"<": Term.__lt__, "<=": Term.__le__, ">": Term.__gt__, ">=": Term.__
 class Translator:
     def __init__(self, theory: FunctionTheory) -> None:
         self.theory = theory
+        self._inlined: set[Partial] = set()
         self._bodies: dict[Partial, Meaning] = {}
 
     def of_lines(self, lines: Iterable[Line], env: Env) -> Meaning:
@@ -146,6 +147,9 @@ class Translator:
     def call(self, call: Partial) -> Meaning:
         function = call.function
         if not function.is_unknown and not self.theory.is_recursive(function):
+            self._inlined.add(call)
+            if len(self._inlined) > MAX_INLINED_CALLS:
+                raise exact.TooLarge(f"its functions expand to more than {MAX_INLINED_CALLS} calls")
             return self.body(call)
         result = terms.application(call.symbol, call.numbers)
         known = [

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from vassproof.language import syntax
+from vassproof.language.limits import MAX_FUNCTIONS
 from vassproof.language.parser import parse_file
 from vassproof.language.source import InputError, Place, Source, read_source
 
@@ -119,6 +120,13 @@ class Loader:
                         raise _clash(node.name, module.names[node.name].declaration.place, node.place)
                     declared_here.add(node.name)
                     _add(module, node.name, Entry(node, module), node.place)
+        functions = [
+            e.declaration for e in module.names.values() if isinstance(e.declaration, syntax.Function)
+        ]
+        if len(functions) > MAX_FUNCTIONS:
+            raise InputError(
+                f"a file can see at most {MAX_FUNCTIONS} functions", functions[MAX_FUNCTIONS].place
+            )
         return module
 
 

@@ -17,18 +17,25 @@ from vassproof.language.source import InputError, Place
 _IN_EXPRESSIONS = ("number", "condition", "counter", "group", "symbol", "ghost", "def", "function")
 
 
+class TooMuchExpansion(InputError):
+    pass
+
+
 class ExpressionResolver:
     def __init__(self, functions: dict[syntax.Function, ex.Function], levels: Levels) -> None:
         self.functions = functions
         self.levels = levels
         self.serial = itertools.count(1)
+        self.expanded: set[syntax.Parameterised] = set()
         self._size = 0
 
     def spend(self, nodes: Iterable[object], place: Place) -> None:
         for _ in nodes:
             self._size += 1
             if self._size > MAX_EXPANSION:
-                raise InputError(f"calls and defs expand to more than {MAX_EXPANSION} parts here", place)
+                raise TooMuchExpansion(
+                    f"calls and defs expand to more than {MAX_EXPANSION} parts here", place
+                )
 
     def number(self, node: syntax.Expression, scope: Scope) -> ex.Expr:
         return self._typed(node, scope, False)
@@ -103,6 +110,7 @@ class ExpressionResolver:
     def _definition(
         self, node: syntax.Reference, entry: Entry, definition: syntax.Definition, scope: Scope
     ) -> ex.Expr:
+        self.expanded.add(definition)
         sorts = signature(definition)
         arguments = zip(sorts.items(), arguments_of(node, len(sorts)), strict=True)
         values = {name: self.value(sort, argument, scope) for (name, sort), argument in arguments}

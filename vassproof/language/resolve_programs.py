@@ -23,7 +23,6 @@ class ProgramResolver:
         self.expressions = expressions
         self.levels = expressions.levels
         self._measuring = measuring
-        self.expanded: set[syntax.Program] = set()
         self._called: set[int] = set()
         self._members: dict[tuple[Family, int], AbstractProgram] = {}
 
@@ -43,7 +42,7 @@ class ProgramResolver:
             return replace(found, place=node.place)
         assert isinstance(found, Entry)
         assert isinstance(found.declaration, syntax.Program)
-        self.expanded.add(found.declaration)
+        self.expressions.expanded.add(found.declaration)
         bindings = self.arguments(found.declaration, node, scope)
         text = call_text(node.name, [binding_text(binding) for binding in bindings.values()])
         return self.body(text, found.declaration.body, scope.inside(found, bindings, node.place), node.place)

@@ -10,6 +10,7 @@ from vassproof.language.levels import Index, Levels, NeedsLevel, NeedsParity, Ou
 from vassproof.language.limits import MAX_LEVEL_CASES
 from vassproof.language.modules import Entry, Family, LemmaSource, Module
 from vassproof.language.programs import AbstractCall, Loop, may_use_stack
+from vassproof.language.resolve_expressions import TooMuchExpansion
 from vassproof.language.resolve_proofs import ProofResolver, used_lemma
 from vassproof.language.resolve_statements import StatementResolver
 from vassproof.language.scope import Binding, Scope, Value
@@ -18,6 +19,7 @@ from vassproof.language.statements import Case, Claim, Lemma, Line, Statement, a
 
 # Stands in for number parameters while a declaration is checked on its own.
 _SAMPLE_NUMBER = Value("number", ex.Const(3))
+_SEARCHED_FOR_THE_FIRST_ERROR = 200
 
 
 class Resolver:
@@ -39,25 +41,27 @@ class Resolver:
             self.check(imported)
         own = [entry for entry in module.names.values() if entry.module is module]
         try:
-            # Callers usually come last, and a program without parameters is checked wherever it is expanded.
-            expanded: set[syntax.Program] = set()
+            # Callers usually come last, and what has no parameters is checked wherever it is expanded.
+            expanded: set[syntax.Parameterised] = set()
             for entry in reversed(own):
                 declaration = entry.declaration
                 if not (
-                    isinstance(declaration, syntax.Program)
+                    isinstance(declaration, syntax.Parameterised)
                     and declaration in expanded
                     and not declaration.parameters
                 ):
                     expanded |= self.check_declaration(entry)
+        except TooMuchExpansion:
+            raise  # finding an earlier error would take as long again
         except InputError:
-            for entry in own:  # report the first error instead
+            for entry in own[:_SEARCHED_FOR_THE_FIRST_ERROR]:
                 self.check_declaration(entry)
             raise
         for source in module.own_lemmas:
             self.lemma(source)
 
-    def check_declaration(self, entry: Entry) -> set[syntax.Program]:
-        """Gives the programs that were expanded on the way."""
+    def check_declaration(self, entry: Entry) -> set[syntax.Parameterised]:
+        """Gives the programs and defs that were expanded on the way."""
         resolver, declaration = self.statements(), entry.declaration
         place = declaration.place
         top = Scope(entry.module, find_loop=lambda label, flat: Loop(0, place, None, (), False))
@@ -79,7 +83,7 @@ class Resolver:
                     resolver.programs.body("", declaration.body, top.inside(entry, bindings, place), place)
                 else:
                     resolver.contract(entry, bindings, top, declaration)
-                return resolver.programs.expanded
+                return resolver.expressions.expanded
         return set()
 
     def lemma(self, source: LemmaSource) -> Lemma:

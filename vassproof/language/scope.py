@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from vassproof.language import expressions as ex
 from vassproof.language import syntax
 from vassproof.language.levels import Index
+from vassproof.language.limits import MAX_CALL_DEPTH
 from vassproof.language.modules import Entry, Family, Module, check_plain_name
 from vassproof.language.programs import Loop, Program
 from vassproof.language.source import InputError, Place, counted, did_you_mean
@@ -84,6 +85,8 @@ class Scope:
             names = [getattr(caller, "name", "") for caller, _ in self.callers]
             cycle = " -> ".join([*names[self.callers.index((declaration, None)) :], declaration.name])
             raise InputError(f"a {sort_of(entry)} cannot be recursive: {cycle}", place)
+        if len(self.callers) >= MAX_CALL_DEPTH:
+            raise InputError(f"calls and defs are nested more than {MAX_CALL_DEPTH} levels deep here", place)
         callers = (*self.callers, (declaration, level))
         return replace(self, module=entry.module, bindings=bindings, callers=callers)
 

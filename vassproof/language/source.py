@@ -5,11 +5,12 @@ from __future__ import annotations
 import codecs
 import difflib
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from vassproof.language.limits import MAX_FILE_BYTES
+from vassproof.language.limits import MAX_FILE_BYTES, roomy_interpreter
 
 _EXCERPT_WIDTH = 120
 
@@ -64,6 +65,16 @@ class InputError(Exception):
         if self.place is None:
             return f"error: {printable(self.message)}"
         return f"{printable(f'{self.place}: error: {self.message}')}\n{self.place.excerpt()}"
+
+
+@contextmanager
+def within_limits() -> Iterator[None]:
+    """For each entry point. Very long chains of imports or uses end here."""
+    try:
+        with roomy_interpreter():
+            yield
+    except RecursionError:
+        raise InputError("a chain of imports, uses or definitions is too long") from None
 
 
 def printable(text: str) -> str:

@@ -67,6 +67,7 @@ def page(document: Document) -> str:
     )
     environment.filters |= {"mathml": mathml, "prose": prose, "number": number, "counted": counted}
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
-    return environment.from_string(template).render(
+    text = environment.from_string(template).render(
         report=document, figures=figures, style=Markup(style), script=Markup(script), digest=digest
     )
+    return f"{text.strip()}\n"
