@@ -89,7 +89,7 @@ def summary_lines(selection: Selection, outcomes: Sequence[Outcome]) -> Iterator
     for title, headings in results_by_status(selection, outcomes).items():
         rows = [f"{heading.label}: {heading.text}" for heading in headings if heading.kind != "result"]
         if others := ", ".join(heading.label for heading in headings if heading.kind == "result"):
-            rows.append(f"and {others}" if rows else others)
+            rows.append(f"and the statements under {others}" if rows else others)
         yield from [f"{title}:", *indented(rows)]
     yield f"{'ok  ' if all(outcome.ok for outcome in outcomes) else 'FAIL'} {tally(outcomes)}"
 
