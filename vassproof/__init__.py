@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+from vassproof.version import __version__ as __version__
+
 if TYPE_CHECKING:
     from vassproof.api import Counterexample, InputError, Lemma, Report, Result, lemmas, verify
 
-__version__ = "0.1.0"
 __all__ = ["Counterexample", "InputError", "Lemma", "Report", "Result", "lemmas", "verify"]
 
 

@@ -10,13 +10,13 @@ from typing import Annotated
 
 import typer
 
-from vassproof import __version__
 from vassproof.cli import constructing, reporting, trusting
 from vassproof.cli.console import NOT_OK, emit, emit_json, reporting_errors, stop_at_once
 from vassproof.cli.options import TARGET_HELP, AsJson, ProgramName, Seed, SolverName, SolverOption, Target
 from vassproof.cli.verifying import checked, new_verifier
 from vassproof.language.limits import DEFAULT_RUN_BUDGET
 from vassproof.language.source import InputError, did_you_mean
+from vassproof.version import __version__
 
 app = typer.Typer(
     add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None, no_args_is_help=True

@@ -8,7 +8,6 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from importlib import metadata
 
-from vassproof import __version__
 from vassproof.checking.outcomes import Outcome
 from vassproof.checking.targets import Selection
 from vassproof.checking.verifier import Verifier
@@ -27,6 +26,7 @@ from vassproof.reports.layout import file_name, where
 from vassproof.reports.listings import loop_summary
 from vassproof.search.closed_forms import ClosedForms
 from vassproof.semantics.evaluate import NoValue
+from vassproof.version import __version__
 
 _MOST_LEMMAS_AS_NODES = 30
 _SOLVER_NAMES = {"z3": "Z3", "cvc5": "cvc5", "both": "Z3 and cvc5"}
