@@ -107,7 +107,8 @@ def export(
         selection = select([target])
         found, module = find_runnable(selection, program)
         assert isinstance(found, programs.Call)
-        used = [name for name in programs.footprint(found) if name not in programs.symbols_of(found)]
+        symbols = programs.symbols_of(found)
+        used = [name for name in programs.footprint(found) if name not in symbols]
         counters = list(
             dict.fromkeys([*(name for name in module.declared("counter") if name in used), *used])
         )

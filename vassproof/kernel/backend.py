@@ -23,10 +23,16 @@ _PRICE_OF_A_CHECK = 40_000
 class Budget:
     """The work that one query may take, with all its rounds and special cases. It is also charged to `pool`."""
 
-    def __init__(self, effort: float, pool: Budget | None = None, evaluator: Evaluator | None = None) -> None:
+    def __init__(self, effort: float, pool: Budget | None = None) -> None:
         self._units, self._pool = RESOURCE_LIMIT * effort, pool
         self._deadline = time.monotonic() + BACKSTOP_SECONDS
-        self.evaluator = evaluator or Evaluator()
+        self.evaluator = Evaluator()
+
+    def part(self, effort: float) -> Budget:
+        """For a special case of the same query, which also shares the calls evaluated so far."""
+        part = Budget(effort, self)
+        part.evaluator = self.evaluator
+        return part
 
     @property
     def units(self) -> float:

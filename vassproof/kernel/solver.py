@@ -77,10 +77,8 @@ class Solver:
         return replace(answer, status=second) if answer.status == "unsat" else answer
 
     def _query(self, formula: Term, budget: Budget) -> _Query:
-        script, seed = (
-            Script(quantified=any(term.op == "exists" for term in terms.subterms(formula))),
-            self._solvers.seed,
-        )
+        script = Script(quantified=any(term.op == "exists" for term in terms.subterms(formula)))
+        seed = self._solvers.seed
         if self._solvers.name == "cvc5":
             return _Query(formula, script, Cvc5Session(script, budget, seed))
         return _Query(formula, script, Z3Session(script, self._context, budget, seed))
@@ -101,39 +99,34 @@ class Solver:
                 if stalls > _MOST_STALLS[depth]:
                     return answer
                 for narrower, inner_depth in _narrowed(formula, model, stalls, depth):
-                    if (
-                        found := self._refine(
-                            narrower,
-                            unfolding.anew(),
-                            Budget(_EFFORT_FOR_A_SPECIAL_CASE, budget, budget.evaluator),
-                            inner_depth,
-                        )
-                    ).exact:
+                    part = budget.part(_EFFORT_FOR_A_SPECIAL_CASE)
+                    if (found := self._refine(narrower, unfolding.anew(), part, inner_depth)).exact:
                         return found
-                if (
-                    stalls == _STALL_FOR_PRODUCTS
-                    and not depth
-                    and (proof := self._with_products(query, model, budget))
-                ):
+                tries_products = stalls == _STALL_FOR_PRODUCTS and not depth
+                if tries_products and (proof := self._with_products(query, model, budget)):
                     return proof
-                facts = refinement.rarer_facts(model) if stalls < 2 * _STALL_FOR_PRODUCTS else []
-                if stalls > 1 or not facts:
-                    facts += refinement.point_facts(model) + unfolding.more_facts(model)
-                if stalls == _STALL_FOR_NEW_TERMS:
-                    facts += refinement.new_terms(model)
-                if stalls > _STALL_FOR_NEW_TERMS:
-                    facts += refinement.residue_facts(formula, model)
-                added = query.add(facts)
+                added = query.add(_costlier_facts(formula, model, unfolding, stalls))
         return answer
 
     def _with_products(self, query: _Query, model: Model, budget: Budget) -> Answer | None:
         """One try with x * k^e as a true product, which the linear facts only approximate."""
         formula, *facts = query.asserted
-        attempt = self._query(formula, Budget(_EFFORT_FOR_A_SPECIAL_CASE, budget, budget.evaluator))
+        attempt = self._query(formula, budget.part(_EFFORT_FOR_A_SPECIAL_CASE))
         attempt.add(facts)
         if attempt.add(refinement.products(model)) and (answer := attempt.check()).status == "unsat":
             return answer
         return None
+
+
+def _costlier_facts(formula: Term, model: Model, unfolding: Unfolding, stalls: int) -> list[Term]:
+    facts = refinement.rarer_facts(model) if stalls < 2 * _STALL_FOR_PRODUCTS else []
+    if stalls > 1 or not facts:
+        facts += refinement.point_facts(model) + unfolding.more_facts(model)
+    if stalls == _STALL_FOR_NEW_TERMS:
+        facts += refinement.new_terms(model)
+    if stalls > _STALL_FOR_NEW_TERMS:
+        facts += refinement.residue_facts(formula, model)
+    return facts
 
 
 def _narrowed(formula: Term, model: Model, stalls: int, depth: int) -> Iterator[tuple[Term, int]]:
