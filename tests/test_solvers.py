@@ -11,7 +11,7 @@ from helpers import ROOT, cli
 from typer.testing import CliRunner
 
 from vassproof.cli.main import app
-from vassproof.kernel import solver
+from vassproof.kernel import second_solver
 
 RULES = ROOT / "tests" / "rules"
 
@@ -37,7 +37,7 @@ def test_the_same_verdicts_with_cvc5(name):
 
 
 def with_cvc5_answering(answer, monkeypatch):
-    monkeypatch.setattr(solver, "solve_with_cvc5", lambda smtlib, seed: (answer, {}))
+    monkeypatch.setattr(second_solver, "solve_with_cvc5", lambda smtlib, seed: (answer, {}))
     return CliRunner().invoke(app, ["verify", "zero_x_quadruples", "--solver", "both"])
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import io
 import signal
 import sys
@@ -156,4 +157,6 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     signal.signal(signal.SIGINT, stop_at_once)
+    # Nearly all that we allocate is freed by its reference count, and looking for cycles takes long.
+    gc.set_threshold(200_000, 20, 20)
     app(prog_name="vassproof")

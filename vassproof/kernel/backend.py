@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import time
 from collections.abc import Iterator
 from typing import Any
@@ -93,7 +94,7 @@ class Z3Session:
     def model(self) -> Model:
         model = self._solver.model()
         values = {}
-        for name, term in self._script.constants.items():
+        for term, name in self._script.constants.items():
             if name not in self._constants:
                 self._constants[name] = z3.Int(name, self._context)
             values[term] = model.eval(self._constants[name], model_completion=True).as_long()
@@ -101,8 +102,8 @@ class Z3Session:
 
 
 def _units(solver: Any) -> int:
-    statistics = solver.statistics()
-    return int(statistics.get_key_value("rlimit count")) if "rlimit count" in statistics.keys() else 0  # noqa: SIM118
+    counted = re.search(r":rlimit-count\s+(\d+)", repr(solver.statistics()))  # quicker than by key
+    return int(counted[1]) if counted else 0
 
 
 def new_context() -> Any:

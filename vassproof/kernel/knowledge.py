@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 
 from vassproof.kernel import terms
 from vassproof.kernel.flat_loops import State
@@ -65,7 +65,7 @@ class Knowledge:
             if known.claim.program is not None:
                 self._about.setdefault(self.shapes.of(known.claim.program), []).append(known)
         self.schemas = [
-            Schema(len(self._open(known)), partial(self._fact, known, own), self._numbers)
+            Schema(len(self._open(known)), cache(partial(self._fact, known, own)), self._numbers)
             for known in self._arithmetic
             if self._open(known)
         ]

@@ -6,7 +6,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from vassproof.kernel.terms import Term, subterms
+from vassproof.kernel.terms import GUESSED, Term, subterms
 from vassproof.language.expressions import Function
 from vassproof.semantics import evaluate as exact
 
@@ -60,7 +60,7 @@ class Model:
 
     @property
     def guessed(self) -> list[Term]:
-        return [term for term in self.assigned if term.op in ("scale", "apply", "valuation")]
+        return [term for term in self.assigned if term.op in GUESSED]
 
     def corrected(self, atom: Term) -> int:
         """The true value of a power or a call at the arguments that the solver proposes."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from vassproof.kernel import powers, terms
@@ -19,6 +20,7 @@ _LARGEST_RATIO = 64
 _MOST_MODULI = 6
 _MOST_FACTS_AT_ONCE = 60
 _MOST_POWERS_IN_TRIPLES = 40
+_REMEMBERED_ATOMS = 512
 
 
 class _Seen(NamedTuple):
@@ -28,15 +30,16 @@ class _Seen(NamedTuple):
     terms: Power
 
 
-def first_facts(atom: Term) -> list[Term]:
+@lru_cache(maxsize=_REMEMBERED_ATOMS)
+def first_facts(atom: Term) -> tuple[Term, ...]:
     """What is said of an atom as soon as it occurs."""
     if atom.op == "scale":
         power = powers.as_power(atom)
         rules = [*powers.sign(power), *powers.bracket(power, 0), *powers.bracket(power, 1)]
-        return list(map(powers.as_formula, rules))
+        return tuple(map(powers.as_formula, rules))
     if atom.op == "quotient" and atom.args[1].op == "scale":
-        return [powers.divides(*atom.args)]
-    return []
+        return (powers.divides(*atom.args),)
+    return ()
 
 
 def with_small_exponents(formula: Term, most: int = SMALL_EXPONENT) -> Term:
@@ -60,15 +63,16 @@ def with_the_model_s_exponents(formula: Term, model: Model, with_large: bool) ->
                 return None
             pins += [
                 terms.equal(part, value),
-                *(_brackets(term, [max(value, 0)]) if term.op == "scale" else []),
+                *(_brackets(term, (max(value, 0),)) if term.op == "scale" else []),
             ]
     return terms.conjunction(formula, *pins)
 
 
-def _brackets(atom: Term, exponents: Sequence[int]) -> list[Term]:
+@lru_cache(maxsize=_REMEMBERED_ATOMS)
+def _brackets(atom: Term, exponents: Sequence[int]) -> tuple[Term, ...]:
     power = powers.as_power(atom)
     rules = [rule for p in (power, power.mirrored()) for n in exponents for rule in powers.bracket(p, n)]
-    return list(map(powers.as_formula, rules))
+    return tuple(map(powers.as_formula, rules))
 
 
 def residue_facts(formula: Term, model: Model) -> list[Term]:

@@ -1,4 +1,4 @@
-"""cvc5, reading the same SMT-LIB text as Z3. It is an optional dependency."""
+"""cvc5, which is an optional dependency."""
 
 from __future__ import annotations
 
@@ -30,8 +30,30 @@ def require_cvc5() -> Any:
     return cvc5
 
 
+class Cvc5Session:
+    """Checks one script again and again as it grows."""
+
+    def __init__(self, script: Script, budget: Budget, seed: int) -> None:
+        from vassproof.kernel.second_printer import SecondPrinter  # only cvc5 needs pySMT
+
+        self._script, self._budget, self._seed = script, budget, seed
+        self._printer = SecondPrinter(script)
+        self._values: dict[str, int] = {}
+
+    def check(self) -> str:
+        if self._budget.units <= 0 or self._budget.seconds <= 0:
+            return "unknown"
+        self._budget.spend(_PRICE_OF_A_CHECK)
+        answer, self._values = solve_with_cvc5(self._printer.text(), self._seed)
+        return answer
+
+    def model(self) -> Model:
+        values = {term: self._values[name] for term, name in self._script.constants.items()}
+        return Model(values, self._budget.evaluator)
+
+
 def solve_with_cvc5(smtlib: str, seed: int) -> tuple[str, dict[str, int]]:
-    """The answer to a standalone query, and the values of its constants if it is sat."""
+    """Whether the assertions have a model, and if so the values of their constants."""
     cvc5 = require_cvc5()
     manager = cvc5.TermManager()
     solver, symbols = cvc5.Solver(manager), cvc5.SymbolManager(manager)
@@ -43,10 +65,8 @@ def solve_with_cvc5(smtlib: str, seed: int) -> tuple[str, dict[str, int]]:
     }
     for name, value in options.items():
         solver.setOption(name, str(value))
-    # cvc5 must not see the recorded answer, and we ask for the check ourselves.
-    lines = [line for line in smtlib.split("\n") if not line.startswith(("(set-info", "(check-sat"))]
     parser = cvc5.InputParser(solver, symbols)
-    parser.setStringInput(cvc5.InputLanguage.SMT_LIB_2_6, "\n".join(lines), "query")
+    parser.setStringInput(cvc5.InputLanguage.SMT_LIB_2_6, smtlib, "query")
     while not (command := parser.nextCommand()).isNull():
         if complaint := command.invoke(solver, symbols):
             raise RuntimeError(f"cvc5: {complaint}")
@@ -55,22 +75,3 @@ def solve_with_cvc5(smtlib: str, seed: int) -> tuple[str, dict[str, int]]:
         return "unsat" if result.isUnsat() else "unknown", {}
     constants = [term for term in symbols.getDeclaredTerms() if term.getSort().isInteger()]
     return "sat", {str(term): int(solver.getValue(term).getIntegerValue()) for term in constants}
-
-
-class Cvc5Session:
-    def __init__(self, script: Script, budget: Budget, seed: int) -> None:
-        self._script, self._budget, self._seed = script, budget, seed
-        self._values: dict[str, int] = {}
-
-    def check(self) -> str:
-        if self._budget.units <= 0 or self._budget.seconds <= 0:
-            return "unknown"
-        self._budget.spend(_PRICE_OF_A_CHECK)
-        answer, self._values = solve_with_cvc5(self._script.text("unknown"), self._seed)
-        return answer
-
-    def model(self) -> Model:
-        return Model(
-            {term: self._values[name] for name, term in self._script.constants.items()},
-            self._budget.evaluator,
-        )

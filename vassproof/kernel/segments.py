@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import heapq
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from vassproof.kernel import terms
@@ -17,7 +17,7 @@ from vassproof.kernel.graph import Graph, Node, saved_as
 from vassproof.kernel.knowledge import Fresh, Knowledge
 from vassproof.kernel.terms import FALSE, ONE, TRUE, Term, conjunction, disjunction, equal, implication
 from vassproof.kernel.translate import Env, Translator
-from vassproof.language.programs import Change, Loop, Program, ZeroTest
+from vassproof.language.programs import Change, Command, Loop, Program, ZeroTest
 from vassproof.language.statements import Line, is_record
 
 Strategy = Callable[[Node, Env], Term]
@@ -49,12 +49,15 @@ class Setting:
     translator: Translator
     knowledge: Knowledge
     fresh: Fresh
+    _summaries: dict[Command, Summary] = field(default_factory=dict)
 
     def summary(self, node: Node) -> Summary:
         command = node.command
-        assert isinstance(command, Change | Loop)
-        updates = command.updates if isinstance(command, Change) else command.flat_body or ()
-        return Summary(updates, self.translator, self.env)
+        if command not in self._summaries:
+            assert isinstance(command, Change | Loop)
+            updates = command.updates if isinstance(command, Change) else command.flat_body or ()
+            self._summaries[command] = Summary(updates, self.translator, self.env)
+        return self._summaries[command]
 
     def after_rounds(self, node: Node, state: State, rounds: Term) -> dict[str, Term]:
         after = self.summary(node).after(state, rounds)

@@ -6,12 +6,13 @@ Only true facts are added, so `unsat` is final. `sat` means something only if it
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cached_property
 
 from vassproof.kernel import refinement, terms
 from vassproof.kernel.backend import Budget, Z3Session, new_context
 from vassproof.kernel.models import Model
-from vassproof.kernel.second_solver import Cvc5Session, Disagreement, require_cvc5, solve_with_cvc5
+from vassproof.kernel.second_solver import Cvc5Session, Disagreement, require_cvc5
 from vassproof.kernel.smtlib import Script
 from vassproof.kernel.terms import Term
 from vassproof.kernel.translate import Translator
@@ -24,6 +25,8 @@ _STALL_FOR_NEW_TERMS = 3
 _STALLS_FOR_SMALL_MODELS = {5: refinement.SMALL_EXPONENT, 10: refinement.CHEAP_EXPONENT}
 _STALL_FOR_PRODUCTS = 8
 _EFFORT_FOR_A_SPECIAL_CASE = 0.1
+# Early models have wild arguments, and a few more facts are cheaper than evaluating functions there.
+_CALLS_FOR_A_FIRST_MODEL = 200
 
 
 @dataclass(frozen=True)
@@ -52,8 +55,12 @@ class Solver:
     """Make one per lemma: its answers then do not depend on what else was solved."""
 
     def __init__(self, solvers: Solvers, effort: float = 1.0) -> None:
-        self._solvers, self._context, self._effort = solvers, new_context(), effort
+        self._solvers, self._effort = solvers, effort
         self._answers: dict[tuple[Term, tuple[Schema, ...]], Answer] = {}
+
+    @cached_property
+    def _context(self) -> object:
+        return new_context()
 
     def solve(
         self,
@@ -64,40 +71,41 @@ class Solver:
     ) -> Answer:
         key = (formula, tuple(schemas))
         if key not in self._answers:
-            answer = self._refine(formula, Unfolding(translator, schemas), Budget(self._effort, pool))
-            self._answers[key] = self._second_opinion(answer) if self._solvers.name == "both" else answer
+            last = self._refine(formula, Unfolding(translator, schemas), Budget(self._effort, pool))
+            status = self._with_second_opinion(last) if self._solvers.name == "both" else last.status
+            self._answers[key] = Answer(status, last.script.text(last.status), last.model, last.exact)
         return self._answers[key]
 
-    def _second_opinion(self, answer: Answer) -> Answer:
-        if answer.status == "unknown":
-            return answer
-        second, _ = solve_with_cvc5(answer.smtlib, self._solvers.seed)
-        if second not in (answer.status, "unknown"):
-            raise Disagreement(answer.smtlib)
-        return replace(answer, status=second) if answer.status == "unsat" else answer
+    def _with_second_opinion(self, query: _Query) -> str:
+        if query.status == "unknown":
+            return query.status
+        second = Cvc5Session(query.script, Budget(1), self._solvers.seed).check()
+        if second not in (query.status, "unknown"):
+            raise Disagreement(query.script.text(query.status))
+        return second if query.status == "unsat" else query.status
 
     def _query(self, formula: Term, budget: Budget) -> _Query:
-        script = Script(quantified=any(term.op == "exists" for term in terms.subterms(formula)))
-        seed = self._solvers.seed
+        script, seed = Script(), self._solvers.seed
         if self._solvers.name == "cvc5":
             return _Query(formula, script, Cvc5Session(script, budget, seed))
         return _Query(formula, script, Z3Session(script, self._context, budget, seed))
 
-    def _refine(self, formula: Term, unfolding: Unfolding, budget: Budget, depth: int = 0) -> Answer:
+    def _refine(self, formula: Term, unfolding: Unfolding, budget: Budget, depth: int = 0) -> _Query:
         """A stall is a model that breaks none of the usual facts. Each stall brings costlier ones."""
         query = self._query(formula, budget)
         query.add(unfolding.first_facts(formula))
-        stalls = 0
-        for _ in range(_MOST_ROUNDS):
-            answer = query.check()
-            model = answer.model
-            if model is None or model.satisfies(formula):
-                return replace(answer, exact=model is not None)
+        rounds = stalls = 0
+        while model := query.check():
+            rounds += 1
+            budget.evaluator.allow(_CALLS_FOR_A_FIRST_MODEL << stalls)
+            query.exact = model.satisfies(formula)
+            if query.exact or rounds == _MOST_ROUNDS:
+                break
             added = query.add(refinement.usual_facts(model))
             while not added:
                 stalls += 1
                 if stalls > _MOST_STALLS[depth]:
-                    return answer
+                    return query
                 for narrower, inner_depth in _narrowed(formula, model, stalls, depth):
                     part = budget.part(_EFFORT_FOR_A_SPECIAL_CASE)
                     if (found := self._refine(narrower, unfolding.anew(), part, inner_depth)).exact:
@@ -106,16 +114,16 @@ class Solver:
                 if tries_products and (proof := self._with_products(query, model, budget)):
                     return proof
                 added = query.add(_costlier_facts(formula, model, unfolding, stalls))
-        return answer
+        return query
 
-    def _with_products(self, query: _Query, model: Model, budget: Budget) -> Answer | None:
+    def _with_products(self, query: _Query, model: Model, budget: Budget) -> _Query | None:
         """One try with x * k^e as a true product, which the linear facts only approximate."""
         formula, *facts = query.asserted
         attempt = self._query(formula, budget.part(_EFFORT_FOR_A_SPECIAL_CASE))
         attempt.add(facts)
-        if attempt.add(refinement.products(model)) and (answer := attempt.check()).status == "unsat":
-            return answer
-        return None
+        if attempt.add(refinement.products(model)):
+            attempt.check()
+        return attempt if attempt.status == "unsat" else None
 
 
 def _costlier_facts(formula: Term, model: Model, unfolding: Unfolding, stalls: int) -> list[Term]:
@@ -144,7 +152,9 @@ def _narrowed(formula: Term, model: Model, stalls: int, depth: int) -> Iterator[
 
 class _Query:
     def __init__(self, formula: Term, script: Script, session: Z3Session | Cvc5Session) -> None:
-        self._script, self._session = script, session
+        self.script, self._session = script, session
+        self.status, self.exact = "unknown", False
+        self.model: Model | None = None
         self.asserted: dict[Term, None] = {}
         self._assert(formula)
 
@@ -157,10 +167,11 @@ class _Query:
 
     def _assert(self, formula: Term) -> None:
         self.asserted[formula] = None
-        for atom in self._script.add(formula):
-            defined = [terms.definition(atom)] if atom.op in ("shared", "quotient") else []
-            self.add(defined + refinement.first_facts(atom))
+        for atom in self.script.add(formula):
+            defined = [terms.definition(atom)] if atom.op in terms.DEFINED else []
+            self.add([*defined, *refinement.first_facts(atom)])
 
-    def check(self) -> Answer:
-        status = self._session.check()
-        return Answer(status, self._script.text(status), self._session.model() if status == "sat" else None)
+    def check(self) -> Model | None:
+        self.status = self._session.check()
+        self.model = self._session.model() if self.status == "sat" else None
+        return self.model

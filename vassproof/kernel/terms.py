@@ -8,14 +8,21 @@ from __future__ import annotations
 
 import weakref
 import zlib
-from collections.abc import Container, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Container, Hashable, Iterable, Sequence
+from functools import partial
 from itertools import zip_longest
+from operator import attrgetter
 from typing import Any
 
 from vassproof.semantics import evaluate as exact
 
 _LARGEST_FOLDED_EXPONENT = 100_000
 _LARGEST_EXPANDED_PRODUCT = 256
+
+# What a solver sees as constants: it has a definition of some, and only facts about the others.
+DEFINED = frozenset({"shared", "quotient"})
+GUESSED = frozenset({"scale", "apply", "valuation"})
+ATOMS = DEFINED | GUESSED | {"variable"}
 
 
 class Term:
@@ -49,12 +56,10 @@ class Term:
         return self - (self // other) * other
 
     def __le__(self, other: Term | int) -> Term:
-        difference = self - other
-        value = constant_value(difference)
-        return _make("le", (difference,)) if value is None else truth(value <= 0)
+        return _at_most_zero(combine([(1, self), (-1, lift(other))]))
 
     def __lt__(self, other: Term | int) -> Term:
-        return self + 1 <= other
+        return _at_most_zero(combine([(1, self), (-1, lift(other))], 1))
 
     def __ge__(self, other: Term | int) -> Term:
         return lift(other) <= self
@@ -66,17 +71,22 @@ class Term:
         raise TypeError("a term has no truth value in Python")
 
 
-_TERMS: weakref.WeakValueDictionary[Hashable, Term] = weakref.WeakValueDictionary()
+# Not a WeakValueDictionary, which is written in Python and would take a tenth of all the time.
+_TERMS: dict[Hashable, weakref.ref[Term]] = {}
+_rank = attrgetter("rank")
 
 
 def _make(op: str, args: tuple[Term, ...] = (), data: Any = None) -> Term:
-    term = _TERMS.get((op, args, data))
-    if term is None:
-        term = _TERMS[op, args, data] = Term()
-        term.op, term.args, term.data = op, args, data
-        # Summands are ordered by a digest of their content, so a query is the same in every process.
-        content = data if op == "sum" else zlib.crc32(f"{op}{data}".encode())
-        term.rank = hash((content, *[arg.rank for arg in args]))
+    key = (op, args, data)
+    known = _TERMS.get(key)
+    if known is not None and (term := known()) is not None:
+        return term
+    term = Term()
+    term.op, term.args, term.data = key
+    # Summands are ordered by a digest of their content, so a query is the same in every process.
+    content = data if op == "sum" else zlib.crc32(f"{op}{data}".encode())
+    term.rank = hash((content, *map(_rank, args)))
+    _TERMS[key] = weakref.ref(term, partial(_TERMS.pop, key))
     return term
 
 
@@ -108,28 +118,32 @@ def constant_value(term: Term) -> int | None:
     return term.data[1] if term.op == "sum" and not term.args else None
 
 
-def combine(summands: Iterable[tuple[int, Term]]) -> Term:
+def combine(summands: Iterable[tuple[int, Term]], constant: int = 0) -> Term:
     weights: dict[Term, int] = {}
-    constant = 0
     for factor, term in summands:
-        inner, offset = linear_form(term)
+        if term.op != "sum":
+            weights[term] = weights.get(term, 0) + factor
+            continue
+        inner, offset = term.data
         constant += factor * offset
-        for weight, atom in inner:
-            weights[atom] = weights.get(atom, 0) + factor * weight
-    atoms = sorted([atom for atom, weight in weights.items() if weight], key=_rank)
+        for position, atom in enumerate(term.args):
+            weights[atom] = weights.get(atom, 0) + factor * inner[position]
+    atoms = sorted(filter(weights.get, weights), key=_rank)
     if len(atoms) == 1 and weights[atoms[0]] == 1 and not constant:
         return atoms[0]
-    return _make("sum", tuple(atoms), (tuple([weights[atom] for atom in atoms]), constant))
+    return _make("sum", tuple(atoms), (tuple(map(weights.get, atoms)), constant))
 
 
-def _rank(term: Term) -> int:
-    return term.rank
+def _at_most_zero(term: Term) -> Term:
+    value = constant_value(term)
+    return _make("le", (term,)) if value is None else truth(value <= 0)
 
 
 def _multiply(left: Term, right: Term) -> Term:
     for one, other in ((left, right), (right, left)):
         if (value := constant_value(one)) is not None:
-            exact.product(value, linear_form(other)[1])  # refuses numbers that are too large
+            if other.op == "sum":
+                exact.product(value, other.data[1])  # refuses numbers that are too large
             return combine([(value, other)])
     for one, other in ((left, right), (right, left)):
         powers = [(weight, atom) for weight, atom in linear_form(one)[0] if atom.op == "scale"]
@@ -252,26 +266,26 @@ def exists(variables: Iterable[Term], body: Term) -> Term | None:
             seen.add(term)
             if any(arg in dependent for arg in term.args):
                 dependent.add(term)
-                if term.op in ("scale", "apply", "valuation"):
+                if term.op in GUESSED:
                     return None
-                if term.op in ("shared", "quotient"):
+                if term.op in DEFINED:
                     bound[term] = None
                     parts.append(definition(term))
     return _make("exists", (conjunction(*parts), *bound)) if bound else body
 
 
-def subterms(root: Term, known: Container[Term] = ()) -> Iterator[Term]:
+def subterms(root: Term, known: Container[Term] = ()) -> list[Term]:
     """Each subterm that is not `known`, after its arguments."""
-    entered: set[Term] = set()
-    pending = [(root, False)]
-    while pending:
-        term, finished = pending.pop()
-        if finished:
-            yield term
-        elif term not in entered and term not in known:
-            entered.add(term)
-            pending.append((term, True))
-            pending += [(arg, False) for arg in reversed(term.args)]
+    found: dict[Term, None] = {}
+    path = [] if root in known else [(root, iter(root.args))]
+    while path:
+        for arg in path[-1][1]:
+            if arg not in found and arg not in known:
+                path.append((arg, iter(arg.args)))
+                break
+        else:
+            found[path.pop()[0]] = None
+    return list(found)
 
 
 def lexicographically_less(new: Sequence[Term], old: Sequence[Term]) -> Term:

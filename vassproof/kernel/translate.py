@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import reduce
 from typing import NamedTuple, Protocol
 
@@ -49,7 +49,7 @@ class Env:
     start: Mapping[str, Term] = field(default_factory=dict)
 
     def at(self, state: Mapping[str, Term]) -> Env:
-        return replace(self, state=state)
+        return Env(self.parameters, state, self.start)
 
 
 class Meaning(NamedTuple):

@@ -23,7 +23,7 @@ class Schema:
     """A fact that is true whatever terms it is given. `fallback` is tried where no call matches."""
 
     arity: int
-    instance: Callable[[Sequence[Term]], Term]
+    instance: Callable[[tuple[Term, ...]], Term]
     fallback: tuple[Term, ...]
 
 
@@ -87,7 +87,7 @@ class Unfolding:
     def _instances(self) -> list[Term]:
         instances = []
         for schema in self._schemas:
-            holes = [terms.variable(f"hole {index}") for index in range(schema.arity)]
+            holes = tuple(terms.variable(f"hole {index}") for index in range(schema.arity))
             patterns = [term for term in terms.subterms(schema.instance(holes)) if term.op == "apply"]
             candidates = [self._matches(hole, patterns) or schema.fallback for hole in holes]
             for values in itertools.islice(itertools.product(*candidates), _MOST_INSTANCES):

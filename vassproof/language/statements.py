@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from vassproof.language import syntax
 from vassproof.language.expressions import Expr, Param, variables
@@ -48,14 +49,14 @@ class Claim:
     def programs(self) -> list[Program]:
         return [program for program in (self.program, self.target) if program is not None]
 
-    @property
+    @cached_property
     def expressions(self) -> list[Expr]:
         lines = [*self.requires, *self.ensures, *(update.value for update in self.ghost_updates)]
         return [line.expr for line in lines] + [
             u.amount for program in self.programs for u in updates_of(program)
         ]
 
-    @property
+    @cached_property
     def variables(self) -> list[str]:
         touched = [name for program in self.programs for name in footprint(program)]
         ghosts = [update.ghost for update in self.ghost_updates]

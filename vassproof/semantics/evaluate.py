@@ -81,7 +81,11 @@ class Evaluator:
 
     def __init__(self) -> None:
         self._results: dict[Closure, int] = {}
-        self._calls = 0
+        self._calls, self._most_calls = 0, MAX_CALLS
+
+    def allow(self, calls: int) -> None:
+        """Until it is told otherwise, make only that many more calls."""
+        self._most_calls = min(self._calls + calls, MAX_CALLS)
 
     def value(self, expr: ex.Expr, at: Valuation, depth: int = 0) -> int:
         match expr:
@@ -144,11 +148,11 @@ class Evaluator:
 
     def _enter(self, closure: Closure, depth: int) -> int:
         function = closure.function
-        self._calls += 1
         if function.is_unknown:
             raise TooLarge(f"`{function.name}` stands for any function")
-        if self._calls > MAX_CALLS:
-            raise TooLarge(f"`{function.name}` needs more than {MAX_CALLS} calls")
+        if self._calls >= self._most_calls:
+            raise TooLarge(f"`{function.name}` needs more than {self._most_calls} calls")
+        self._calls += 1
         at = Valuation(dict(zip(function.parameters, closure.arguments, strict=True)))
         result = self._results[closure] = self.value(function.body, at, depth + 1)
         return result
