@@ -73,7 +73,7 @@ class Comparison:
         cases = tuple(as_case(replace(claim, program=one, target=other)) for one, other in (pair, pair[::-1]))
         return (
             "it is proved to reach the same ends from every start"
-            if self._prover.prove_cases(cases).valid
+            if self._prover.prove(cases).valid
             else None
         )
 

@@ -2,23 +2,18 @@
 
 from __future__ import annotations
 
-import multiprocessing
-import os
-import signal
-from collections.abc import Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
 
 from vassproof.checking.harmless import Comparison
-from vassproof.checking.targets import Selection, select
+from vassproof.checking.targets import Selection
 from vassproof.checking.verifier import Verifier
 from vassproof.language import syntax
 from vassproof.language.dependencies import cases_of, dependencies
 from vassproof.language.modules import Declaration, Entry, Family, LemmaSource, Loader
 from vassproof.language.resolver import Resolver
 from vassproof.language.scope import Scope
-from vassproof.language.source import InputError, Place, Source, within_limits
+from vassproof.language.source import InputError, Place, Source
 from vassproof.search.mutants import Edit, edits
 
 # After one lemma has lost its proof, this many more are tried for a counterexample.
@@ -71,37 +66,6 @@ def _bodies(declaration: Declaration) -> list[syntax.Block]:
     if isinstance(declaration, syntax.Lemma):
         return [run.program for run in declaration.all(syntax.Run) if isinstance(run.program, syntax.Block)]
     return [declaration.body] if isinstance(declaration, syntax.Program) else []
-
-
-def fates(targets: Sequence[str], count: int, jobs: int) -> Iterator[Fate]:
-    """In the order of `mutants`. Each worker reads the targets for itself."""
-    # After Ctrl-C, Python's resource tracker cleans up the pool's semaphores. It need not say so.
-    os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker")
-    context = multiprocessing.get_context("spawn")
-    pool = ProcessPoolExecutor(
-        min(jobs, count), context, initializer=_Worker.start, initargs=(list(targets),)
-    )
-    try:
-        yield from pool.map(_Worker.judge, range(count))
-    finally:
-        pool.shutdown(cancel_futures=True)
-
-
-class _Worker:
-    selection: Selection
-    mutants: list[Mutant]
-
-    @classmethod
-    def start(cls, targets: list[str]) -> None:
-        signal.signal(signal.SIGINT, signal.SIG_DFL)
-        with within_limits():
-            cls.selection = select(targets)
-            cls.mutants = mutants(cls.selection)
-
-    @classmethod
-    def judge(cls, index: int) -> Fate:
-        with within_limits():
-            return fate(cls.mutants[index], cls.selection.loader)
 
 
 def fate(mutant: Mutant, original: Loader) -> Fate:

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from vassproof.kernel.graph import postorder
 from vassproof.language import syntax
 from vassproof.language.modules import LemmaSource, Loader, Module
 from vassproof.language.resolver import Resolver
@@ -41,13 +42,18 @@ class Selection:
         """What the selected files say is only cited, or argued on paper."""
         return [heading for module in self.whole for heading in module.headings if not heading.has_lemmas]
 
+    @property
+    def with_used(self) -> list[LemmaSource]:
+        """The lemmas, each after those that it uses."""
+        return postorder(self.lemmas, lambda source: self.resolver.lemma(source).uses)
+
     def require_lemmas(self) -> None:
         if not self.lemmas:
             raise InputError("nothing is selected: the target holds no lemma")
 
 
-def select(targets: Sequence[str | os.PathLike[str]]) -> Selection:
-    loader, resolver = Loader(), Resolver()
+def select(targets: Sequence[str | os.PathLike[str]], loader: Loader | None = None) -> Selection:
+    loader, resolver = loader or Loader(), Resolver()
     whole: dict[Module, None] = {}
     lemmas: dict[LemmaSource, None] = {}
     for target in targets:
@@ -69,16 +75,20 @@ def _is_path(target: str) -> bool:
     return target.lower().endswith(".vass") or "/" in target or os.sep in target or os.path.exists(target)
 
 
-def _files(path: Path) -> list[Path]:
-    if not os.path.isdir(path):
-        return [path]
+def vass_files(folder: Path) -> list[Path]:
+    """Those below the folder that are not hidden."""
     found = []
-    for folder, subfolders, names in os.walk(path):
+    for parent, subfolders, names in os.walk(folder):
         subfolders[:] = [name for name in subfolders if not name.startswith(".")]
-        found += [Path(folder, name) for name in names if name.lower().endswith(".vass") and name[0] != "."]
+        found += [Path(parent, name) for name in names if name.lower().endswith(".vass") and name[0] != "."]
+    return sorted(found)
+
+
+def _files(path: Path) -> list[Path]:
+    found = vass_files(path) if os.path.isdir(path) else [path]
     if not found:
         raise InputError(f"nothing is selected: there is no .vass file in {path}")
-    return sorted(found)
+    return found
 
 
 def _from_library(target: str, loader: Loader) -> tuple[list[Module], list[LemmaSource]]:

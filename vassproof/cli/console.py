@@ -69,10 +69,7 @@ def stop_at_once(*_: object) -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if stream.isatty():
             os.write(stream.fileno(), b"\x1b[?25h")  # the progress bar hides the cursor
-    if multiprocessing := sys.modules.get("multiprocessing"):
-        for worker in multiprocessing.active_children():
-            worker.kill()
-    os._exit(INTERRUPTED)
+    os._exit(INTERRUPTED)  # the workers see that, and end too
 
 
 @contextmanager

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -29,4 +30,13 @@ class SolverName(StrEnum):
 SolverOption = Annotated[
     SolverName, typer.Option("--solver", help="With `both`, cvc5 must confirm each of Z3's proofs.")
 ]
+Jobs = Annotated[
+    int | None,
+    typer.Option(min=1, metavar="N", help="Worker processes; by default at most one for each core."),
+]
 Seed = Annotated[int, typer.Option(min=0, max=2**31 - 1, help="The solvers' random seed.")]
+
+
+def cores() -> int:
+    """Those that this process may run on."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -9,9 +9,9 @@ from typing import Annotated
 
 import typer
 
+from vassproof.cli.checking import checked, new_verifier
 from vassproof.cli.console import NOT_OK, reporting_errors
-from vassproof.cli.options import Output, Seed, SolverName, SolverOption, Target
-from vassproof.cli.verifying import checked, new_verifier
+from vassproof.cli.options import Jobs, Output, Seed, SolverName, SolverOption, Target
 from vassproof.language.source import printable
 
 
@@ -29,6 +29,7 @@ def report(
     output: Output = None,
     solver: SolverOption = SolverName.z3,
     seed: Seed = 0,
+    jobs: Jobs = None,
 ) -> None:
     """Check the lemmas and write a report on them, also if some are not ok."""
     with reporting_errors():
@@ -41,24 +42,15 @@ def report(
         selection.require_lemmas()
         require_not_among(filter(None, [output]), selection.loader.paths)
         form = form or Format.__members__.get(output.suffix[1:].lower() if output else "", Format.html)
-        command = [
-            "vassproof",
-            "report",
-            target,
-            "--format",
-            form.value,
-            *(["-o", output.name] if output else []),
-        ]
-        command += [
-            *["--solver", solver.value] * (solver != SolverName.z3),
-            *["--seed", str(seed)] * (seed != 0),
-        ]
+        command = ["vassproof", "report", target, "--format", form.value]
+        command += ["-o", output.name] if output else []
+        command += ["--solver", solver.value] if solver != SolverName.z3 else []
+        command += ["--seed", str(seed)] if seed else []
         verifier = new_verifier(selection, solver, seed)
-        outcomes = checked(selection, verifier)
+        outcomes = checked(selection, verifier, jobs)
         document = content.Document(target, selection, verifier, solver.value, shlex.join(command))
-        text = {Format.html: html.page, Format.md: markdown.summary, Format.tex: latex.appendix}[form](
-            document
-        )
+        writers = {Format.html: html.page, Format.md: markdown.summary, Format.tex: latex.appendix}
+        text = writers[form](document)
         if output is None:
             sys.stdout.write(text)
             sys.stdout.flush()

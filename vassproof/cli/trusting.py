@@ -8,9 +8,9 @@ from typing import Annotated
 
 import typer
 
+from vassproof.cli.checking import checked, new_verifier
 from vassproof.cli.console import NOT_OK, emit, emit_json, progress, reporting_errors
-from vassproof.cli.options import TARGET_HELP, AsJson, Seed, SolverName, SolverOption, Target
-from vassproof.cli.verifying import checked, new_verifier
+from vassproof.cli.options import TARGET_HELP, AsJson, Jobs, Seed, SolverName, SolverOption, Target, cores
 from vassproof.language.source import InputError, counted
 
 _LOCK = "vassproof.lock"
@@ -29,6 +29,7 @@ def gate(
     ] = None,
     solver: SolverOption = SolverName.z3,
     seed: Seed = 0,
+    jobs: Jobs = None,
 ) -> None:
     """Verify, and hold the statements against a lock file."""
     with reporting_errors():
@@ -48,6 +49,7 @@ def gate(
         outcomes = checked(
             selection,
             new_verifier(selection, solver, seed),
+            jobs,
             lambda outcome, _: [] if outcome.ok else verdicts.outcome_lines(outcome),
         )
         all_ok = all(outcome.ok for outcome in outcomes)
@@ -62,11 +64,8 @@ def gate(
         elif locked is None:
             emit([f"FAIL There is no lock file {path}. Make it with --update."])
         elif differences:
-            emit(
-                [
-                    f"FAIL {counted(len(differences), 'difference')} from {path}. If you mean them, run with --update."
-                ]
-            )
+            how_many = counted(len(differences), "difference")
+            emit([f"FAIL {how_many} from {path}. If you mean them, run with --update."])
         else:
             emit([f"ok   The statements are as in {path}."])
         if junit is not None:
@@ -77,17 +76,12 @@ def gate(
     raise typer.Exit(0 if all_ok and not differences else NOT_OK)
 
 
-def mutate(
-    target: Target,
-    as_json: AsJson = False,
-    jobs: Annotated[
-        int | None, typer.Option(min=1, help="Worker processes; by default one for each core.")
-    ] = None,
-) -> None:
+def mutate(target: Target, as_json: AsJson = False, jobs: Jobs = None) -> None:
     """Alter the programs, one command at a time, and show which lemma notices."""
     with reporting_errors(as_json):
         from vassproof.checking import mutation
         from vassproof.checking.targets import select
+        from vassproof.checking.workers import in_workers
         from vassproof.reports import mutants as report
         from vassproof.reports.verdicts import outcome_lines
 
@@ -96,32 +90,24 @@ def mutate(
         mutants = mutation.mutants(selection)
         if not mutants:
             raise InputError("nothing is selected: the target has no program to alter")
-        failing = [
-            outcome
-            for outcome in checked(selection, new_verifier(selection, SolverName.z3, 0))
-            if not outcome.ok
-        ]
+        failing = [one for one in checked(selection, new_verifier(selection), jobs) if not one.ok]
         fates: list[mutation.Fate] = []
-        with progress(len(mutants)) as advance:
-            advance("")
-            for fate in (
-                mutation.fates([target], len(mutants), jobs or os.cpu_count() or 1) if not failing else ()
-            ):
-                mutant = mutants[len(fates)]
-                advance(mutant.program)
-                emit([] if as_json else report.fate_lines(mutant, fate))
-                fates.append(fate)
+
+        def judge(index: int) -> mutation.Fate:
+            return mutation.fate(mutants[index], selection.loader)
+
+        count = 0 if failing else len(mutants)
+        with in_workers(judge, count, jobs or cores()) as waits, progress(count) as starting:
+            for mutant, wait in zip(mutants, waits, strict=False):
+                starting(mutant.program)
+                fates.append(wait())
+                emit([] if as_json else report.fate_lines(mutant, fates[-1]))
         ok = not failing and all(fate.status != "survived" for fate in fates)
         if as_json:
             emit_json(report.mutate_json(ok, mutants, fates, failing))
         elif failing:
-            emit(
-                [
-                    *(line for outcome in failing for line in outcome_lines(outcome)),
-                    "",
-                    "FAIL Mutants say nothing until all lemmas are ok.",
-                ]
-            )
+            emit(line for outcome in failing for line in outcome_lines(outcome))
+            emit(["", "FAIL Mutants say nothing until all lemmas are ok."])
         else:
             emit(report.summary_lines(fates))
     raise typer.Exit(0 if ok else NOT_OK)

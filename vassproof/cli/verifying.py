@@ -1,49 +1,64 @@
-"""Checking the selected lemmas one by one, for the commands that do."""
+"""The command `verify`."""
 
 from __future__ import annotations
 
-import os
-import tempfile
-from collections.abc import Callable
-from typing import TYPE_CHECKING
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
-from vassproof.cli.console import InternalFault, emit, progress
-from vassproof.cli.options import SolverName
+import typer
+
+from vassproof.cli.checking import checked, new_verifier
+from vassproof.cli.console import NOT_OK, emit, emit_json, reporting_errors
+from vassproof.cli.options import TARGET_HELP, AsJson, Jobs, Seed, SolverName, SolverOption
+from vassproof.language.source import InputError
 
 if TYPE_CHECKING:
     from vassproof.checking.outcomes import Outcome
     from vassproof.checking.targets import Selection
-    from vassproof.checking.verifier import Verifier
 
 
-def new_verifier(selection: Selection, solver: SolverName, seed: int) -> Verifier:
-    from vassproof.checking.verifier import Verifier
-    from vassproof.kernel.solver import Solvers
+def verify(
+    targets: Annotated[list[str], typer.Argument(metavar="TARGET...", help=TARGET_HELP)],
+    as_json: AsJson = False,
+    dump_smt: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write each query as an SMT-LIB file.")
+    ] = None,
+    solver: SolverOption = SolverName.z3,
+    seed: Seed = 0,
+    jobs: Jobs = None,
+    watch: Annotated[bool, typer.Option("--watch", help="Check again each time a file is saved.")] = False,
+) -> None:
+    """Check lemmas: prove them for all values, or show a counterexample."""
+    with reporting_errors(as_json):
+        from vassproof.checking.targets import select
+        from vassproof.reports import files, verdicts
+        from vassproof.reports.as_json import verify_json
 
-    return Verifier(selection.resolver, Solvers(solver.value, seed))
+        def check(selection: Selection) -> bool:
+            selection.require_lemmas()
+            if dump_smt is not None:
+                files.make_folder(dump_smt)
+            width = max(len(source.syntax.name) for source in selection.lemmas)
 
+            def lines(outcome: Outcome, previous: Outcome | None) -> list[str]:
+                if as_json:
+                    return []
+                heading = verdicts.heading_lines(outcome, previous)
+                return heading + verdicts.outcome_lines(outcome, width, brief="all" in targets)
 
-def checked(
-    selection: Selection,
-    verifier: Verifier,
-    lines: Callable[[Outcome, Outcome | None], list[str]] = lambda *_: [],
-) -> list[Outcome]:
-    """`lines` says what to print for an outcome, given the one before it."""
-    from vassproof.kernel.second_solver import Disagreement
+            outcomes = checked(selection, new_verifier(selection, solver, seed), jobs, lines)
+            if dump_smt is not None:
+                files.dump_queries(dump_smt, outcomes)
+            if as_json:
+                emit_json(verify_json(selection, outcomes))
+            else:
+                emit(verdicts.summary_lines(selection, outcomes))
+            return all(outcome.ok for outcome in outcomes)
 
-    outcomes: list[Outcome] = []
-    with progress(len(selection.lemmas)) as starting:
-        for source in selection.lemmas:
-            starting(source.syntax.name)
-            try:
-                outcome = verifier.outcome(source)
-            except Disagreement as disagreement:
-                descriptor, path = tempfile.mkstemp(prefix="vassproof-disagreement-", suffix=".smt2")
-                with os.fdopen(descriptor, "w") as stream:
-                    stream.write(disagreement.smtlib)
-                raise InternalFault(
-                    f"{disagreement} in `{source.syntax.name}`; the query, with Z3's answer, is in {path}"
-                ) from None
-            emit(lines(outcome, outcomes[-1] if outcomes else None))
-            outcomes.append(outcome)
-    return outcomes
+        if watch and as_json:
+            raise InputError("--json prints one object, so it cannot go with --watch")
+        if watch:
+            from vassproof.cli.watching import check_on_each_save
+
+            check_on_each_save(targets, check)
+        raise typer.Exit(0 if check(select(targets)) else NOT_OK)

@@ -19,7 +19,6 @@ from vassproof.kernel.simulation import Matching
 from vassproof.kernel.solver import Solver, Solvers
 from vassproof.kernel.terms import Term, conjunction
 from vassproof.kernel.translate import Translator
-from vassproof.language.modules import LemmaSource
 from vassproof.language.programs import (
     AbstractCall,
     Loop,
@@ -29,13 +28,12 @@ from vassproof.language.programs import (
     raised_by,
     walk,
 )
-from vassproof.language.resolver import Resolver
 from vassproof.language.statements import Case, Claim, Footprint
 
 
 @dataclass(frozen=True)
 class Proof:
-    """`valid` says that the statement is true. It does not say that the statement is not vacuous."""
+    """`valid` says that the statement is true if the lemmas that it uses are. It may be vacuous."""
 
     obligations: tuple[Obligation, ...]
     notes: tuple[str, ...]
@@ -43,21 +41,11 @@ class Proof:
 
 
 class Prover:
-    def __init__(self, resolver: Resolver, advisor: Advisor, solvers: Solvers) -> None:
-        self._resolver, self._advisor, self._solvers = resolver, advisor, solvers
+    def __init__(self, advisor: Advisor, solvers: Solvers) -> None:
+        self._advisor, self._solvers = advisor, solvers
         self.functions = Functions(advisor.function_measures, solvers)
-        self._proofs: dict[LemmaSource, Proof] = {}
 
-    def prove(self, source: LemmaSource) -> Proof:
-        if source not in self._proofs:
-            lemma = self._resolver.lemma(source)
-            used = [self.prove(other) for other in lemma.uses]
-            own = self.prove_cases(lemma.cases)
-            self._proofs[source] = replace(own, valid=own.valid and all(proof.valid for proof in used))
-        return self._proofs[source]
-
-    def prove_cases(self, cases: tuple[Case, ...]) -> Proof:
-        """Valid only on the condition that the lemmas which the cases use are."""
+    def prove(self, cases: tuple[Case, ...]) -> Proof:
         solver = Solver(self._solvers)
         claimed = [expr for case in cases for claim in case.statement.claims for expr in claim.expressions]
         obligations = self.functions.obligations([*claimed, *(e for c in cases for e in c.hints.expressions)])

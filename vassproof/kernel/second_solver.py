@@ -18,7 +18,7 @@ class Disagreement(Exception):
     """The solvers give opposite answers to the query `smtlib`."""
 
     def __init__(self, smtlib: str) -> None:
-        super().__init__("Z3 and cvc5 disagree")
+        super().__init__(smtlib)
         self.smtlib = smtlib
 
 

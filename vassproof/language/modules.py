@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -67,16 +68,22 @@ class Module:
 
 
 class Loader:
-    """Reads each file once, however often it is imported."""
+    """Reads each file once, however often it is imported, and calls `before_reading` first."""
 
-    def __init__(self) -> None:
+    def __init__(self, before_reading: Callable[[Path], object] = lambda path: None) -> None:
+        self._before_reading = before_reading
         self._modules: dict[str, Module] = {}
         self._open: dict[str, Path] = {}
         self._trees: dict[str, tuple[syntax.Node, ...]] = {}
+        self.sources: list[Source] = []
+
+    @property
+    def modules(self) -> list[Module]:
+        return list(self._modules.values())
 
     @property
     def paths(self) -> list[Path]:
-        return [module.path for module in self._modules.values()]
+        return [module.path for module in self.modules]
 
     def with_text(self, path: Path, source: Source) -> Loader:
         """A loader that sees the same files, but this text in one of them."""
@@ -103,7 +110,9 @@ class Loader:
         declared_here: set[str] = set()
         identity = os.path.realpath(path)
         if identity not in self._trees:
-            self._trees[identity] = parse_file(read_source(path, imported_at))
+            self._before_reading(path)
+            self.sources.append(read_source(path, imported_at))
+            self._trees[identity] = parse_file(self.sources[-1])
         for node in self._trees[identity]:
             match node:
                 case syntax.Import():

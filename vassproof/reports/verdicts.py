@@ -4,16 +4,13 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 
-from vassproof.checking.outcomes import Outcome
+from vassproof.checking.outcomes import Outcome, ProofStep
 from vassproof.checking.targets import Selection
-from vassproof.kernel.obligations import Obligation
 from vassproof.language import syntax
 from vassproof.language.source import counted
 from vassproof.reports.counterexample import counterexample_lines
 from vassproof.reports.layout import file_name, indented, table, valuation, where
-from vassproof.semantics.evaluate import NoValue
 
 _MOST_FAILURES_SHOWN = 5
 
@@ -54,23 +51,17 @@ def diagnosis(outcome: Outcome) -> list[str]:
     return [*details, *outcome.notes]
 
 
-def failure_lines(obligation: Obligation) -> list[str]:
+def failure_lines(obligation: ProofStep) -> list[str]:
     problem = "cannot show" if obligation.status == "failed" else "ran out of resources to show"
     details = [obligation.place.excerpt().partition("\n")[0].strip()]
-    answer = obligation.answer
-    if answer is not None and answer.model is not None and answer.exact:
-        with suppress(NoValue):
-            states = [
-                (
-                    name,
-                    valuation({n: answer.model.value(v) for n, v in values.items() if _is_shown(n, name)}),
-                )
-                for name, values in obligation.watched
-            ]
-            if rows := [(f"{name}:", text) for name, text in states if text]:
-                details += ["The step fails for these values, which need not come from a run:"]
-                details += indented(table(rows, left_aligned=[0, 1]))
-    elif answer is not None and answer.status == "sat":
+    states = [
+        (name, valuation({n: value for n, value in values.items() if _is_shown(n, name)}))
+        for name, values in obligation.states
+    ]
+    if rows := [(f"{name}:", text) for name, text in states if text]:
+        details += ["The step fails for these values, which need not come from a run:"]
+        details += indented(table(rows, left_aligned=[0, 1]))
+    elif obligation.inexact:
         details.append(
             "It does not follow from the facts tried about powers and functions. Try `induction` or `use`."
         )

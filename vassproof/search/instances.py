@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 
+from vassproof.kernel.functions import Functions
 from vassproof.kernel.knowledge import Fresh, Knowledge, start_env
-from vassproof.kernel.prover import Prover
 from vassproof.kernel.terms import TRUE
 from vassproof.kernel.translate import Translator
 from vassproof.language import expressions as ex
@@ -39,8 +39,10 @@ class Concrete:
 
 
 class Instances:
-    def __init__(self, resolver: Resolver, prover: Prover) -> None:
-        self._resolver, self._prover = resolver, prover
+    def __init__(
+        self, resolver: Resolver, functions: Functions, is_valid: Callable[[LemmaSource], bool]
+    ) -> None:
+        self._resolver, self._functions, self._is_valid = resolver, functions, is_valid
 
     def of(self, lemma: Lemma) -> Iterator[Concrete]:
         """Each `given` is met by a proved lemma in scope that shows the contract outright."""
@@ -58,15 +60,14 @@ class Instances:
         lemmas = list(source.module.lemmas.values())
         position = lemmas.index(source)
         for other in [*reversed(lemmas[:position]), *lemmas[position:]]:
-            if other.syntax.parameters or [line.kind for line in other.syntax.all(syntax.ContractLine)] != [
-                "shows"
-            ]:
+            kinds = [line.kind for line in other.syntax.all(syntax.ContractLine)]
+            if other.syntax.parameters or kinds != ["shows"]:
                 continue
             statement = self._resolver.lemma(other).cases[-1].statement
             if statement.shows is None or statement.requires:
                 continue
             contracts = [instance.contract for instance in statement.shows.with_included()]
-            if given.contract in contracts and self._prover.prove(other).valid:
+            if given.contract in contracts and self._is_valid(other):
                 found.append(other)
         return found
 
@@ -109,7 +110,7 @@ class Instances:
     def _givens_hold(self, statement: Statement, uses: tuple[Use, ...], lemma: syntax.Lemma) -> bool:
         claim = Claim(lemma.name, lemma.place, statement.parameters, (), ())
         env, _ = start_env(claim, [])
-        knowledge = Knowledge(as_case(claim, uses=uses), env, Translator(self._prover.functions), Fresh())
+        knowledge = Knowledge(as_case(claim, uses=uses), env, Translator(self._functions), Fresh())
         return all(knowledge.is_known(given, env) is TRUE for given in statement.givens)
 
 

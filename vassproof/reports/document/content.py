@@ -93,8 +93,7 @@ class Document:
         found = [f"{name} {metadata.version(package)}" for name, package in packages]
         self.versions = ", ".join([f"vassproof {__version__}", *found, f"Python {platform.python_version()}"])
         self._selection, self._verifier = selection, verifier
-        used = postorder(selection.lemmas, lambda source: selection.resolver.lemma(source).uses)
-        sources = list(dict.fromkeys([*selection.lemmas, *used]))
+        sources = list(dict.fromkeys([*selection.lemmas, *selection.with_used]))
         lemmas = {
             source: Item(f"lemma-{at}", verifier.outcome(source)) for at, source in enumerate(sources, 1)
         }

@@ -1,0 +1,106 @@
+"""A counterexample to a lemma, or the example that shows it not to be vacuous."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from contextlib import suppress
+from dataclasses import replace
+
+from vassproof.checking.outcomes import Refutation
+from vassproof.kernel.backend import Budget
+from vassproof.kernel.obligations import Checker
+from vassproof.kernel.prover import Prover
+from vassproof.kernel.solver import Solver, Solvers
+from vassproof.kernel.translate import Translator
+from vassproof.language import expressions as ex
+from vassproof.language.statements import Claim, Lemma, Line, as_case, is_record
+from vassproof.search.counterexamples import Search
+from vassproof.search.instances import Instances
+from vassproof.semantics.evaluate import TooLarge
+from vassproof.semantics.evidence import Start
+
+# Shares of the resource limit: for one query of a search, and for all searches of a lemma.
+_EFFORT_PER_QUERY = 0.25
+_EFFORT_PER_LEMMA = 1.5
+
+
+class Examples:
+    def __init__(self, lemma: Lemma, instances: Instances, prover: Prover, seed: int) -> None:
+        self._lemma, self._instances, self._prover = lemma, instances, prover
+        # What a search finds is checked by the interpreter, so it needs no second solver.
+        solver = Solver(Solvers(seed=seed), _EFFORT_PER_QUERY)
+        self._checker = Checker(solver, Translator(prover.functions), pool=Budget(_EFFORT_PER_LEMMA))
+
+    def refutation(self, suspects: Collection[str] = ()) -> Refutation | None:
+        """The clauses whose proofs failed get the budget first."""
+        for concrete in self._instances.of(self._lemma):
+            for claim in sorted(concrete.statement.claims, key=lambda claim: claim.name not in suspects):
+                with suppress(TooLarge):
+                    search = Search(claim, self._checker)
+                    if found := search.counterexample(self._proves_no_run):
+                        declared = self._lemma.source.module.declared("counter") if claim.program else []
+                        query = search.answer.smtlib if search.answer else None
+                        return Refutation(found, concrete, tuple(declared), query)
+        return None
+
+    def _proves_no_run(self, start: Start) -> bool:
+        values: list[tuple[ex.Expr, object]] = [(p, start.parameters[p]) for p in start.claim.parameters]
+        values += [(ex.Variable(name), value) for name, value in start.values.items() if not is_record(name)]
+        there = [ex.Op("==", (name, ex.Const(value))) for name, value in values if isinstance(value, int)]
+        claim = replace(
+            start.claim, kind="no", requires=tuple(Line(expr, start.claim.place) for expr in there)
+        )
+        return self._prover.prove((as_case(claim),)).valid
+
+    def vacuity(self) -> tuple[str, str] | None:
+        """None once each claim has an example that was checked exactly. Else a verdict and why."""
+        general = self._lemma.cases[-1].statement
+        lacking = dict(enumerate(general.claims))
+        has_instance = False
+        for concrete in self._instances.of(self._lemma):
+            has_instance = True
+            claims = concrete.statement.claims
+            lacking = {at: claim for at, claim in lacking.items() if not self._has_example(claims[at])}
+            if not lacking:
+                return None
+        if general.givens and not has_instance:
+            givens = " and ".join(f"`{given.place.text}`" for given in general.givens)
+            reason = f"No proved lemma in scope shows an instance of {givens} that fits this statement."
+            return "vacuous", reason
+        position, claim = next(iter(lacking.items()))
+        if not self._lemma.level and not general.givens and self._always_has_a_run(claim):
+            return None
+        clause = f"In `{claim.name}`: " if general.shows else ""
+        if self._is_empty(position, runs=False):
+            return "vacuous", f"{clause}`requires` cannot be met."
+        if claim.kind == "every" and self._is_empty(position, runs=True):
+            return "vacuous", f"{clause}No start that meets `requires` has a complete run."
+        wanted = "a start that meets `requires`" + " and has a complete run" * (claim.kind == "every")
+        return "unknown", f"{clause}The proof holds, but it may be vacuous: the search did not find {wanted}."
+
+    def _has_example(self, claim: Claim) -> bool:
+        return Search(claim, self._checker).has_example()
+
+    def _always_has_a_run(self, claim: Claim) -> bool:
+        """For runs too long to find: some start meets `requires`, and the kernel proves that each has a run."""
+        (case,) = self._lemma.cases
+        has_functions = any(p.sort == "function" for p in self._lemma.source.syntax.parameters)
+        if claim.kind != "every" or case.statement.shows or has_functions:
+            return False
+        some = replace(claim, kind="some", ensures=(), target=None)
+        case = replace(case, statement=replace(case.statement, claims=(some,)))
+        return self._has_example(some) and self._prover.prove((case,)).valid
+
+    def _is_empty(self, position: int, runs: bool) -> bool:
+        def emptiness(claim: Claim) -> Claim:
+            if runs and claim.program is not None:
+                return replace(claim, kind="no", ensures=(), target=None)
+            never = Line(ex.FALSE, claim.place)
+            return Claim(claim.name, claim.place, claim.parameters, claim.requires, (never,))
+
+        cases = []
+        for case in self._lemma.cases:
+            claims = case.statement.claims
+            claim = emptiness(claims[position % len(claims)])
+            cases.append(replace(case, statement=replace(case.statement, claims=(claim,), shows=None)))
+        return self._prover.prove(tuple(cases)).valid

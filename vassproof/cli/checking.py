@@ -1,0 +1,66 @@
+"""Checking the selected lemmas, for the commands that do."""
+
+from __future__ import annotations
+
+import os
+import tempfile
+from collections.abc import Callable
+from contextlib import ExitStack
+from typing import TYPE_CHECKING
+
+from vassproof.cli.console import InternalFault, emit, progress
+from vassproof.cli.options import SolverName, cores
+
+if TYPE_CHECKING:
+    from vassproof.checking.outcomes import Outcome
+    from vassproof.checking.targets import Selection
+    from vassproof.checking.verifier import Verifier
+    from vassproof.language.modules import LemmaSource
+
+# Starting a worker costs as much as a few lemmas, and each takes memory.
+_LEMMAS_PER_WORKER = 6
+_MOST_WORKERS = 8
+
+
+def new_verifier(selection: Selection, solver: SolverName = SolverName.z3, seed: int = 0) -> Verifier:
+    from vassproof.checking.verifier import Verifier
+    from vassproof.kernel.solver import Solvers
+
+    return Verifier(selection.resolver, Solvers(solver.value, seed))
+
+
+def checked(
+    selection: Selection,
+    verifier: Verifier,
+    jobs: int | None,
+    lines: Callable[[Outcome, Outcome | None], list[str]] = lambda *_: [],
+) -> list[Outcome]:
+    """`lines` says what to print for an outcome, given the one before it."""
+    jobs = jobs or min(cores(), _MOST_WORKERS, len(selection.with_used) // _LEMMAS_PER_WORKER)
+    outcomes: list[Outcome] = []
+    with ExitStack() as stack:
+        if jobs > 1:  # before the progress bar, whose thread a fork would not take along
+            from vassproof.checking.parallel import checking_ahead
+
+            stack.enter_context(checking_ahead(verifier, selection, jobs))
+        starting = stack.enter_context(progress(len(selection.lemmas)))
+        for source in selection.lemmas:
+            starting(source.syntax.name)
+            outcome = _outcome(verifier, source)
+            emit(lines(outcome, outcomes[-1] if outcomes else None))
+            outcomes.append(outcome)
+    return outcomes
+
+
+def _outcome(verifier: Verifier, source: LemmaSource) -> Outcome:
+    from vassproof.kernel.second_solver import Disagreement
+
+    try:
+        return verifier.outcome(source)
+    except Disagreement as disagreement:
+        descriptor, path = tempfile.mkstemp(prefix="vassproof-disagreement-", suffix=".smt2")
+        with os.fdopen(descriptor, "w") as stream:
+            stream.write(disagreement.smtlib)
+        raise InternalFault(
+            f"Z3 and cvc5 disagree in `{source.syntax.name}`; the query, with Z3's answer, is in {path}"
+        ) from None
