@@ -16,6 +16,7 @@ from vassproof.language import expressions as ex
 from vassproof.language.statements import Claim, Lemma, Line, as_case, is_record
 from vassproof.search.counterexamples import Search
 from vassproof.search.instances import Instances
+from vassproof.search.sampling import has_plain_example
 from vassproof.semantics.evaluate import TooLarge
 from vassproof.semantics.evidence import Start
 
@@ -79,7 +80,7 @@ class Examples:
         return "unknown", f"{clause}The proof holds, but it may be vacuous: the search did not find {wanted}."
 
     def _has_example(self, claim: Claim) -> bool:
-        return Search(claim, self._checker).has_example()
+        return has_plain_example(claim) or Search(claim, self._checker).has_example()
 
     def _always_has_a_run(self, claim: Claim) -> bool:
         """For runs too long to find: some start meets `requires`, and the kernel proves that each has a run."""

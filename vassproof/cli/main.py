@@ -58,4 +58,7 @@ def main() -> None:
     signal.signal(signal.SIGINT, stop_at_once)
     # Nearly all that we allocate is freed by its reference count, and looking for cycles takes long.
     gc.set_threshold(200_000, 20, 20)
-    app(prog_name="vassproof")
+    try:
+        app(prog_name="vassproof")
+    finally:
+        gc.freeze()  # nor is there a point in it at the exit

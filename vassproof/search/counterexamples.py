@@ -5,8 +5,9 @@ The solver proposes numbers. Only `semantics.evidence` can accept them.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import TypeVar
 
 from vassproof.kernel import terms
@@ -29,7 +30,7 @@ from vassproof.search.witnesses import maximal_plans
 from vassproof.semantics import evidence
 from vassproof.semantics.evaluate import NoValue
 from vassproof.semantics.evidence import Counterexample, Start
-from vassproof.semantics.explore import End, Exploration
+from vassproof.semantics.explore import Exploration, Wanted
 
 _BOUNDS = (0, 1, 2, 4, 8, 16, 32)
 _LARGEST_UNROLLING = 3000
@@ -97,7 +98,7 @@ class Search:
             found = by_sampling(self._claim)
         if found is None and kind in ("every", "no"):
             found = self._find_by_exploring(
-                lambda start, end: (start.failing_line(end.state.values) is None) == (kind == "no"),
+                lambda start, end: (start.failing_line(end) is None) == (kind == "no"),
                 evidence.refute_by_runs,
             )
         if found is None and kind in ("some", "one"):
@@ -199,20 +200,21 @@ class Search:
                     self._tried.add(values)
                     yield start
 
-    def _explore(self, start: Start) -> Exploration:
-        exploration = start.explore(max(self._configurations_left // 2, 1000))
+    def _explore(self, start: Start, wanted: Wanted | None = None) -> Exploration:
+        exploration = start.explore(max(self._configurations_left // 2, 1000), wanted)
         self._configurations_left -= exploration.configurations
         return exploration
 
     def _find_by_exploring(
-        self, is_promising: Callable[[Start, End], bool], accept: _Accept[_Found]
+        self, is_promising: Callable[[Start, Mapping[str, int]], bool], accept: _Accept[_Found]
     ) -> _Found | None:
         """From a start that `requires` pins down, the interpreter gets further than unrolling does."""
         for start in self._small_starts(TRUE, 2) if self._cyclic else ():
             with suppress(NoValue):
-                exploration = self._explore(start)
+                wanted = partial(is_promising, start)
+                exploration = self._explore(start, wanted)
                 for end in exploration.ends:
-                    if is_promising(start, end) and (found := accept(start, [exploration.decisions(end)])):
+                    if wanted(end.state.values) and (found := accept(start, [exploration.decisions(end)])):
                         return found
         return None
 

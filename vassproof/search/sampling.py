@@ -1,14 +1,15 @@
-"""Counterexamples by trying values, without the solver."""
+"""Examples and counterexamples by trying values, without the solver."""
 
 from __future__ import annotations
 
 import itertools
 from collections.abc import Iterator
+from contextlib import suppress
 
 from vassproof.language.programs import walk
 from vassproof.language.statements import Claim
-from vassproof.semantics.evaluate import Evaluator
-from vassproof.semantics.evidence import Counterexample, Start, refute_by_runs, refute_simulation
+from vassproof.semantics.evaluate import Evaluator, NoValue
+from vassproof.semantics.evidence import Counterexample, Start, is_example, refute_by_runs, refute_simulation
 
 _LADDER = (10, 11, 20, 35, 64, 101, 200, 501)
 _MOST_UNKNOWNS = 4
@@ -17,6 +18,21 @@ _LARGEST_SUM = 12
 _MOST_WORK = 4000
 _BUDGET_PER_START = 300
 _MOST_IN_A_ROW = 128
+_PLAIN_VALUES = (0, 1, 2)
+
+
+def has_plain_example(claim: Claim) -> bool:
+    """Often any start will do, such as the one with the same small value everywhere."""
+    for value in _PLAIN_VALUES:
+        start = Start(claim, dict.fromkeys(claim.parameters, value), dict.fromkeys(claim.variables, value))
+        with suppress(NoValue):
+            if is_example(start, None):
+                if claim.kind != "every":
+                    return True
+                exploration = start.explore(_BUDGET_PER_START, lambda end: True)
+                if any(is_example(start, exploration.decisions(end)) for end in exploration.ends[:1]):
+                    return True
+    return False
 
 
 def by_small_starts(claim: Claim) -> Counterexample | None:

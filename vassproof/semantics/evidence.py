@@ -9,7 +9,7 @@ from vassproof.language import expressions as ex
 from vassproof.language.programs import symbols_of
 from vassproof.language.statements import Claim, Line, is_record
 from vassproof.semantics.evaluate import Closure, Evaluator, NoValue, TooLarge, Valuation
-from vassproof.semantics.explore import Exploration
+from vassproof.semantics.explore import Exploration, Wanted
 from vassproof.semantics.machine import MAX_STACK, UNSEEN, Machine, State
 from vassproof.semantics.replay import Step, replay
 
@@ -87,8 +87,9 @@ class Start:
         steps = replay(self._machine(), state, decisions)
         return None if steps is None else Run(tuple(decisions), tuple(stack), steps, state.values)
 
-    def explore(self, budget: int) -> Exploration:
-        return Exploration(self._machine(), State(dict(self.values), self._stack_topped_with([])), budget)
+    def explore(self, budget: int, wanted: Wanted | None = None) -> Exploration:
+        state = State(dict(self.values), self._stack_topped_with([]))
+        return Exploration(self._machine(), state, budget, wanted)
 
     def _machine(self) -> Machine:
         assert self.claim.program is not None

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
 from vassproof.language.programs import Loop
@@ -10,6 +10,8 @@ from vassproof.semantics.machine import Instruction, Machine, State
 
 # A configuration with a deep stack counts as several against the budget.
 _STACK_ENTRIES_PER_CONFIGURATION = 16
+
+Wanted = Callable[[Mapping[str, int]], bool]
 
 
 @dataclass(frozen=True)
@@ -23,10 +25,10 @@ class End:
 
 
 class Exploration:
-    """`complete` says that every reachable configuration was visited within the budget."""
+    """`complete` says that every reachable configuration was visited: within the budget, and with no `wanted` end."""
 
-    def __init__(self, machine: Machine, start: State, budget: int) -> None:
-        self._machine = machine
+    def __init__(self, machine: Machine, start: State, budget: int, wanted: Wanted | None = None) -> None:
+        self._machine, self._wanted = machine, wanted
         self._names = tuple(start.values)
         self._nodes = [(machine.entry, tuple(start.values.values()), tuple(start.stack))]
         self._successors: list[list[int]] = []
@@ -43,6 +45,8 @@ class Exploration:
         numbers = {self._nodes[0]: 0}
         for node, (instruction, _, _) in enumerate(self._nodes):
             if budget < 0:
+                return False
+            if instruction is self._machine.end and self._wanted and self._wanted(self._state(node).values):
                 return False
             self._successors.append([])
             for way, target, state in self._ways(instruction, self._state(node)):
