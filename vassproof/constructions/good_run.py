@@ -13,7 +13,7 @@ from typing import Any
 from gmpy2 import mpz
 
 from vassproof.constructions.effects import Effect
-from vassproof.language.programs import Change, Command, Loop, Update, opened, raised_by, symbols_of
+from vassproof.language.programs import Change, Command, Loop, Update, opened, symbols_of
 
 # Stretches of one symbol, each as [symbol, length]. In a stack the top comes last.
 Word = list[list[Any]]
@@ -32,6 +32,7 @@ class _Piece:
     def __init__(self, command: Command, updates: Sequence[Update]) -> None:
         effect = Effect().extend(updates)
         self.command, self.units = command, effect.units
+        self.raised = {update.counter for update in updates if update.sign > 0}
         self.changes = list(effect.change.items())
         self.bounds = [(name, need, -effect.change[name]) for name, need in effect.need.items()]
         stacked = {(update.counter, update.sign) for update in updates if update.on_stack}
@@ -47,10 +48,9 @@ class _Cycle:
         self.body = [_compile(step) for step in steps]
         # A round in which no inner loop runs.
         updates = [update for step in steps if isinstance(step, Change) for update in step.updates]
-        raised = raised_by(loop)
-        self.drivers = [
-            (name, need) for name, need in Effect().extend(updates).need.items() if name not in raised
-        ]
+        self.raised: set[str] = set().union(*[part.raised for part in self.body])
+        needs = Effect().extend(updates).need
+        self.drivers = [(name, need) for name, need in needs.items() if name not in self.raised]
         self.mixes = symbols_of(loop) if any(u.on_stack and u.sign > 0 for u in updates) else []
         self.bare_round = _Piece(loop, updates) if self.mixes else None
         assert self.drivers

@@ -48,9 +48,9 @@ class Loop(Command):
     @cached_property
     def flat_body(self) -> tuple[Update, ...] | None:
         """The updates of one round, if the body holds nothing else."""
-        inner = list(walk(*self.body))
-        if self.entered_by_jump or not all(isinstance(command, Change | Call) for command in inner):
+        if self.entered_by_jump or not all(isinstance(command, Change | Call) for command in walk(*self.body)):
             return None
+        inner = list(walk(*self.body))
         if any(command.label for command in inner) and any(isinstance(c, Call) and c.sealed for c in inner):
             return None  # a ghost may follow that label, as it does when the sealed program is not flat
         return tuple(update for command in inner if isinstance(command, Change) for update in command.updates)
