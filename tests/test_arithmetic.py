@@ -5,13 +5,12 @@ import itertools
 
 import pytest
 from hypothesis import given, settings
-from hypothesis import strategies as st
+from random_expressions import conditions, numbers
 
 from vassproof.kernel import powers, terms
 from vassproof.kernel.models import Model
 from vassproof.kernel.powers import Power
 from vassproof.kernel.translate import Env, Translator
-from vassproof.language import expressions as ex
 from vassproof.semantics.evaluate import Evaluator, Undefined, Valuation, evaluate
 
 
@@ -76,34 +75,6 @@ def test_formulas_hold(name):
     for values in itertools.product((-4, 0, 1, 6, 8), (-2, 0, 3, 4), range(-1, 4), range(-1, 3)):
         model = Model(dict(zip(VARIABLES, values, strict=True)), Evaluator())
         assert all(model.value(fact) for fact in facts), values
-
-
-def operation(names, *operands):
-    return st.builds(ex.Op, st.sampled_from(names), st.tuples(*operands))
-
-
-constants = st.integers(-4, 4).map(ex.Const)
-leaves = constants | st.sampled_from("xy").map(ex.Variable)
-numbers = st.recursive(
-    leaves,
-    lambda inner: st.one_of(
-        operation(["+", "*", "*", "/", "%", "min", "max"], inner, inner),
-        operation(["negate"], inner),
-        operation(["^"], constants, leaves | operation(["+"], leaves, leaves)),
-        operation(["^"], inner, st.integers(-1, 3).map(ex.Const)),
-        operation(["if"], operation(sorted(ex.COMPARISONS), inner, inner), inner, inner),
-    ),
-    max_leaves=8,
-)
-conditions = st.recursive(
-    operation(sorted(ex.COMPARISONS), numbers, numbers),
-    lambda inner: st.one_of(
-        operation(["and", "or", "==>", "<==>", "==", "!="], inner, inner),
-        operation(["not"], inner),
-        operation(["if", "and", "or"], inner, inner, inner),
-    ),
-    max_leaves=4,
-)
 
 
 @settings(max_examples=600, derandomize=True, deadline=None, database=None)

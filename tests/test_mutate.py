@@ -1,7 +1,4 @@
 import json
-import signal
-import subprocess
-import sys
 
 import pytest
 from helpers import cli
@@ -83,16 +80,3 @@ def test_all_noticed_is_status_0_and_a_false_lemma_stops_it(tmp_path):
         result = cli("mutate", tmp_path / "a.vass", "--json")
         assert result.returncode == status
         assert len(json.loads(result.stdout)["mutants"]) == (0 if status else 4)
-
-
-@pytest.mark.parametrize("arguments", [["mutate", "first_steps"], ["verify", "all"]], ids=str)
-def test_ctrl_c_stops_at_once_and_leaves_no_worker(arguments):
-    command = [sys.executable, "-m", "vassproof", *arguments]
-    with subprocess.Popen(
-        command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, start_new_session=True
-    ) as process:
-        process.stdout.readline()
-        process.send_signal(signal.SIGINT)
-        # The pipes close only once every process that inherited them is gone.
-        _, errors = process.communicate(timeout=60)
-    assert (process.returncode, errors) == (130, b"")

@@ -1,42 +1,85 @@
-"""Lemmas checked ahead by workers, each on the assumption that the others hold."""
+"""Lemmas checked ahead by workers, so that none has to wait for those that it uses.
+
+At first each is checked on the assumption that all others are valid. If one is not, those that rested
+on it go round again, with their own proofs in hand.
+"""
 
 from __future__ import annotations
 
 import io
 import pickle
-from collections.abc import Iterator
-from contextlib import contextmanager
-from functools import cache, partial
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import cache, cached_property
 from typing import Any
 
+from vassproof.checking.outcomes import OwnProof
 from vassproof.checking.targets import Selection
 from vassproof.checking.verifier import Tentative, Verifier
 from vassproof.checking.workers import in_workers
+from vassproof.language.modules import LemmaSource
 from vassproof.language.source import InputError
+
+_Wait = Callable[[], Tentative | None]
 
 
 @contextmanager
 def checking_ahead(verifier: Verifier, selection: Selection, jobs: int) -> Iterator[None]:
-    lemmas = selection.with_used
-    # A worker's copy of these would be taken for another lemma or file. The fork gives them the same `id` there.
+    # A copy of one of these would be taken for another lemma or file. After a fork, each keeps its `id`.
     every = [lemma for module in selection.loader.modules for lemma in module.own_lemmas]
     shared = {id(one): one for one in (*every, *selection.loader.sources)}
 
-    def work(index: int) -> bytes | None:
+    def packed(value: object) -> bytes:
         stream = io.BytesIO()
-        try:
-            _Pickler(stream, shared).dump(verifier.tentative(lemmas[index]))
-        except (InputError, RecursionError):
-            return None  # the parent tries again, and so reports an error in its turn
+        _Pickler(stream, shared).dump(value)
         return stream.getvalue()
 
-    def received(index: int) -> Tentative | None:
-        data = waits[index]()
-        return None if data is None else _Unpickler(io.BytesIO(data), shared).load()
+    def unpacked(data: bytes) -> Any:
+        return _Unpickler(io.BytesIO(data), shared).load()
 
-    with in_workers(work, len(lemmas), jobs) as waits:
-        verifier.ahead = {lemma: cache(partial(received, index)) for index, lemma in enumerate(lemmas)}
-        yield
+    def work(task: bytes) -> bytes:
+        try:
+            return packed(verifier.tentative(*unpacked(task)))
+        except (InputError, RecursionError):
+            return packed(None)  # the parent tries for itself, and so reports an error in its turn
+
+    def start(*task: object) -> _Wait:
+        wait = submit(packed(task))
+        return cache(lambda: unpacked(wait()))
+
+    lemmas = selection.with_used
+    with in_workers(work, min(jobs, len(lemmas))) as submit:
+        verifier.ahead = _Rounds(verifier, lemmas, start)
+        try:
+            yield
+        finally:
+            verifier.ahead = None
+
+
+class _Rounds:
+    def __init__(self, verifier: Verifier, lemmas: list[LemmaSource], start: Callable[..., _Wait]) -> None:
+        self._verifier, self._start = verifier, start
+        self._first = {lemma: start(lemma) for lemma in lemmas}
+
+    def proof(self, lemma: LemmaSource) -> OwnProof | None:
+        done = self._first[lemma]() if lemma in self._first else None
+        return done.proof if done else None
+
+    def attempts(self, lemma: LemmaSource) -> Iterator[Tentative]:
+        if lemma in self._first and (done := self._first[lemma]()):
+            yield done
+            if lemma in self._second and (done := self._second[lemma]()):
+                yield done
+
+    @cached_property
+    def _second(self) -> dict[LemmaSource, _Wait]:
+        second = {}
+        for lemma, wait in self._first.items():
+            if done := wait():
+                with suppress(InputError):  # not yet its turn
+                    if invalid := {other for other in done.assumed if not self._verifier.is_valid(other)}:
+                        second[lemma] = self._start(lemma, invalid, done.proof)
+        return second
 
 
 class _Pickler(pickle.Pickler):

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Container, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Protocol
 
 from vassproof.checking.examples import Examples
 from vassproof.checking.outcomes import Outcome, OwnProof, own_proof
@@ -22,20 +24,28 @@ from vassproof.semantics.evaluate import TooLarge
 
 @dataclass(frozen=True)
 class Tentative:
-    """`outcome` is right if the lemmas that it uses are proved, and those `assumed` are valid."""
+    """`finding` is right if the lemmas in `assumed` are valid or not as it says."""
 
-    outcome: Outcome
-    assumed: frozenset[LemmaSource]
+    finding: Outcome
+    assumed: dict[LemmaSource, bool]
     proof: OwnProof | None
 
 
+class Ahead(Protocol):
+    """Results of `Verifier.tentative` from other processes. They save time, and change no outcome."""
+
+    def proof(self, lemma: LemmaSource) -> OwnProof | None: ...
+
+    def attempts(self, lemma: LemmaSource) -> Iterator[Tentative]: ...
+
+
 class Verifier:
-    """`ahead` may have work that was done elsewhere. It changes no outcome."""
+    """A finding is an outcome, but for what the verdicts of the used lemmas take away from it."""
 
     def __init__(self, resolver: Resolver, solvers: Solvers | None = None) -> None:
         self._resolver, self._solvers = resolver, solvers or Solvers()
         self.prover = Prover(Advisor(), self._solvers)
-        self.ahead: Mapping[LemmaSource, Callable[[], Tentative | None]] = {}
+        self.ahead: Ahead | None = None
         self._outcomes: dict[LemmaSource, Outcome] = {}
         self._proofs: dict[LemmaSource, OwnProof] = {}
         self._valid: dict[LemmaSource, bool] = {}
@@ -43,56 +53,48 @@ class Verifier:
     def outcome(self, source: LemmaSource) -> Outcome:
         if source not in self._outcomes:
             used = [self.outcome(other) for other in self._resolver.lemma(source).uses]
-            lacking = [other for other in used if other.verdict != "proved"]
-            done = self._done_ahead(source)
-            if done and not lacking and all(self._is_valid(other) for other in done.assumed):
-                self._outcomes[source] = done.outcome
-            else:
-                self._outcomes[source] = self._check(source, lacking, self._is_valid)
+            self._outcomes[source] = _resting_on(used, self._finding(source))
         return self._outcomes[source]
 
-    def tentative(self, source: LemmaSource) -> Tentative:
-        """Looks at no other lemma's proof."""
-        assumed: set[LemmaSource] = set()
-
-        def assume(other: LemmaSource) -> bool:
-            assumed.add(other)
-            return True
-
-        outcome = self._check(source, [], assume)
-        return Tentative(outcome, frozenset(assumed), self._proofs.get(source))
-
-    def _done_ahead(self, source: LemmaSource) -> Tentative | None:
-        return self.ahead[source]() if source in self.ahead else None
-
-    def _proof(self, source: LemmaSource) -> OwnProof:
-        if source not in self._proofs:
-            done = self._done_ahead(source)
-            cases = self._resolver.lemma(source).cases
-            self._proofs[source] = (done and done.proof) or own_proof(self.prover.prove(cases))
-        return self._proofs[source]
-
-    def _is_valid(self, source: LemmaSource) -> bool:
+    def is_valid(self, source: LemmaSource) -> bool:
         """Whether the statement is proved to be true, be it vacuously."""
         if source not in self._valid:
-            used = [self._is_valid(other) for other in self._resolver.lemma(source).uses]
+            used = [self.is_valid(other) for other in self._resolver.lemma(source).uses]
             self._valid[source] = all(used) and self._proof(source).valid
         return self._valid[source]
 
-    def _check(
-        self, source: LemmaSource, lacking: list[Outcome], is_valid: Callable[[LemmaSource], bool]
-    ) -> Outcome:
-        began = time.perf_counter()
-        try:
-            outcome = self._decide(self._resolver.lemma(source), lacking, is_valid)
-        except TooLarge as error:
-            lemma = source.syntax
-            raise InputError(f"`{lemma.name}` is out of reach: {error}", lemma.place) from None
-        return replace(outcome, seconds=time.perf_counter() - began)
+    def tentative(
+        self, source: LemmaSource, invalid: Container[LemmaSource] = (), proof: OwnProof | None = None
+    ) -> Tentative:
+        """Looks at no other lemma's proof."""
+        if proof is not None:
+            self._proofs[source] = proof
+        assumed: dict[LemmaSource, bool] = {}
+        finding = self._find(source, lambda other: assumed.setdefault(other, other not in invalid))
+        return Tentative(finding, assumed, self._proofs.get(source))
 
-    def _decide(
-        self, lemma: Lemma, lacking: list[Outcome], is_valid: Callable[[LemmaSource], bool]
-    ) -> Outcome:
+    def _finding(self, source: LemmaSource) -> Outcome:
+        for done in self.ahead.attempts(source) if self.ahead else ():
+            if all(self.is_valid(other) == valid for other, valid in done.assumed.items()):
+                return done.finding
+        return self._find(source, self.is_valid)
+
+    def _proof(self, source: LemmaSource) -> OwnProof:
+        if source not in self._proofs:
+            done = self.ahead.proof(source) if self.ahead else None
+            with _in_reach(source):
+                self._proofs[source] = done or own_proof(
+                    self.prover.prove(self._resolver.lemma(source).cases)
+                )
+        return self._proofs[source]
+
+    def _find(self, source: LemmaSource, is_valid: Callable[[LemmaSource], bool]) -> Outcome:
+        began = time.perf_counter()
+        with _in_reach(source):
+            finding = self._decide(self._resolver.lemma(source), is_valid)
+        return replace(finding, seconds=time.perf_counter() - began)
+
+    def _decide(self, lemma: Lemma, is_valid: Callable[[LemmaSource], bool]) -> Outcome:
         source = lemma.source
         instances = Instances(self._resolver, self.prover.functions, is_valid)
         examples = Examples(lemma, instances, self.prover, self._solvers.seed)
@@ -100,20 +102,30 @@ class Verifier:
         if expects_refutation and (refutation := examples.refutation()):
             return Outcome(source, "refuted", refutation=refutation)
         proof = self._proof(source)
-        valid = proof.valid and all(map(is_valid, lemma.uses))
-        outcome = partial(Outcome, source, obligations=proof.steps, notes=proof.notes)
+        finding = partial(Outcome, source, obligations=proof.steps, notes=proof.notes)
+        used = [is_valid(other) for other in lemma.uses] if proof.valid else []
+        if proof.valid and all(used):
+            return finding(*examples.vacuity() or ("proved",))
         failures = [step for step in proof.steps if step.status != "valid"]
-        suspects = {step.clause for step in failures}
-        if not valid and not expects_refutation and (refutation := examples.refutation(suspects)):
-            return outcome("refuted", refutation=refutation)
-        if any(step.status == "failed" for step in failures):
-            return outcome(
-                "unproved", "A proof step fails, and no counterexample to the statement was found."
-            )
-        if failures:
-            return outcome("unknown", "A solver reached its resource limit.")
-        if lacking:
-            reason = "It uses " + "; and ".join(f"`{o.name}`, which is {o.verdict}" for o in lacking) + "."
-            return outcome("unknown" if all(o.verdict == "unknown" for o in lacking) else "unproved", reason)
-        assert valid
-        return outcome(*examples.vacuity() or ("proved",))
+        if not expects_refutation and (refutation := examples.refutation({step.clause for step in failures})):
+            return finding("refuted", refutation=refutation)
+        if failures and all(step.status == "unknown" for step in failures):
+            return finding("unknown", "A solver reached its resource limit.")
+        return finding("unproved", "A proof step fails, and no counterexample to the statement was found.")
+
+
+def _resting_on(used: list[Outcome], finding: Outcome) -> Outcome:
+    lacking = [other for other in used if other.verdict != "proved"]
+    if not lacking or finding.refutation or any(step.status != "valid" for step in finding.obligations):
+        return finding
+    verdict = "unknown" if all(other.verdict == "unknown" for other in lacking) else "unproved"
+    reason = "It uses " + "; and ".join(f"`{o.name}`, which is {o.verdict}" for o in lacking) + "."
+    return replace(finding, verdict=verdict, reason=reason)
+
+
+@contextmanager
+def _in_reach(source: LemmaSource) -> Iterator[None]:
+    try:
+        yield
+    except TooLarge as error:
+        raise InputError(f"`{source.syntax.name}` is out of reach: {error}", source.syntax.place) from None

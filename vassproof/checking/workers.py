@@ -14,40 +14,41 @@ from typing import Any, TypeVar
 
 CAN_FORK = hasattr(os, "fork")
 
+_Task = TypeVar("_Task")
 _Result = TypeVar("_Result")
-_work: Callable[[int], Any]
+_work: Callable[[Any], Any]
 
 
 @contextmanager
 def in_workers(
-    work: Callable[[int], _Result], count: int, jobs: int
-) -> Iterator[list[Callable[[], _Result]]]:
-    """For each index below `count`, a function that waits for `work(index)`."""
-    if min(jobs, count) < 2 or not CAN_FORK:
-        yield [partial(work, index) for index in range(count)]
+    work: Callable[[_Task], _Result], jobs: int
+) -> Iterator[Callable[[_Task], Callable[[], _Result]]]:
+    """Gives a function that submits a task, and returns one that waits for `work(task)`."""
+    if jobs < 2 or not CAN_FORK:
+        yield lambda task: partial(work, task)
         return
     others = multiprocessing.active_children()
-    pool = ProcessPoolExecutor(min(jobs, count), multiprocessing.get_context("fork"), _start, (work,))
+    pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("fork"), _start, (work,))
     try:
-        yield [pool.submit(_do, index).result for index in range(count)]
+        yield lambda task: pool.submit(_do, task).result
     except BaseException:
         for worker in multiprocessing.active_children():
             if worker not in others:
                 worker.kill()
         raise
     finally:
-        pool.shutdown()
+        pool.shutdown(cancel_futures=True)
 
 
-def _start(work: Callable[[int], Any]) -> None:
+def _start(work: Callable[[Any], Any]) -> None:
     global _work
     _work = work
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     when_the_parent_ends(partial(os._exit, 1))
 
 
-def _do(index: int) -> Any:
-    return _work(index)
+def _do(task: Any) -> Any:
+    return _work(task)
 
 
 def when_the_parent_ends(action: Callable[[], object]) -> None:

@@ -96,12 +96,13 @@ def mutate(target: Target, as_json: AsJson = False, jobs: Jobs = None) -> None:
         def judge(index: int) -> mutation.Fate:
             return mutation.fate(mutants[index], selection.loader)
 
-        count = 0 if failing else len(mutants)
-        with in_workers(judge, count, jobs or cores()) as waits, progress(count) as starting:
-            for mutant, wait in zip(mutants, waits, strict=False):
-                starting(mutant.program)
-                fates.append(wait())
-                emit([] if as_json else report.fate_lines(mutant, fates[-1]))
+        with in_workers(judge, min(jobs or cores(), len(mutants))) as submit:
+            waits = [] if failing else [submit(index) for index in range(len(mutants))]
+            with progress(len(waits)) as starting:
+                for mutant, wait in zip(mutants, waits, strict=False):
+                    starting(mutant.program)
+                    fates.append(wait())
+                    emit([] if as_json else report.fate_lines(mutant, fates[-1]))
         ok = not failing and all(fate.status != "survived" for fate in fates)
         if as_json:
             emit_json(report.mutate_json(ok, mutants, fates, failing))

@@ -16,8 +16,10 @@ from vassproof.semantics.evaluate import Evaluator
 # Z3 counts its work in units that do not depend on the machine's load. The clock is only a backstop.
 RESOURCE_LIMIT = 20_000_000
 BACKSTOP_SECONDS = 60
-# A unit takes longer with quantifiers or products; and Z3 does not count our own work around a check.
+# A unit takes longer with quantifiers, products, or the long numbers of facts about large exponents.
 _PRICE_OF_HARD_QUERIES = 5
+_LONG_NUMBER = re.compile(r" \d{20}")
+# Z3 does not count our own work around a check.
 _PRICE_OF_A_CHECK = 40_000
 
 
@@ -56,11 +58,14 @@ class Z3Session:
         self._script, self._context, self._budget, self._seed = script, context, budget, seed
         self._solver: Any = None
         self._lines_read = 0
+        self._has_long_facts = False
         self._constants: dict[str, Any] = {}
 
     def check(self) -> str:
         script, budget = self._script, self._budget
-        price = _PRICE_OF_HARD_QUERIES if script.quantified or script.nonlinear else 1
+        if self._solver is not None:
+            self._has_long_facts |= any(map(_LONG_NUMBER.search, script.lines[self._lines_read :]))
+        price = _PRICE_OF_HARD_QUERIES if script.quantified or script.nonlinear or self._has_long_facts else 1
         for solver, share in self._solvers():
             units, seconds = int(budget.units * share / price), budget.seconds
             if units <= 0 or seconds <= 0:

@@ -61,6 +61,8 @@ class Functions:
             return _Checked(True, True)
         if function not in self._checked:
             group = [other for other in self.callees(function) if function in self.callees(other)]
+            # The result must not depend on which of them is asked about first.
+            group.sort(key=lambda member: (member.place.source.name, member.place.start))
             self._checked |= dict.fromkeys(group or [function], self._check_group(group or [function]))
         return self._checked[function]
 

@@ -48,7 +48,9 @@ class Loop(Command):
     @cached_property
     def flat_body(self) -> tuple[Update, ...] | None:
         """The updates of one round, if the body holds nothing else."""
-        if self.entered_by_jump or not all(isinstance(command, Change | Call) for command in walk(*self.body)):
+        if self.entered_by_jump or not all(
+            isinstance(command, Change | Call) for command in walk(*self.body)
+        ):
             return None
         inner = list(walk(*self.body))
         if any(command.label for command in inner) and any(isinstance(c, Call) and c.sealed for c in inner):

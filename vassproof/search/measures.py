@@ -13,10 +13,16 @@ from vassproof.language import expressions as ex
 from vassproof.language.programs import Loop, updates_of
 
 _MOST_FUNCTION_GUESSES = 24
+_MOST_RINGS = 8
 _MOST_LOOP_GUESSES = 8
 
 
 def function_measures(group: list[ex.Function]) -> Iterator[Measures]:
+    for last in group[:_MOST_RINGS]:
+        yield from _ring_measures([f for f in ex.called_functions(last.body, *last.decreases) if f in group])
+
+
+def _ring_measures(group: list[ex.Function]) -> Iterator[Measures]:
     """In a group that calls in a ring, a call may keep the measure if it moves on in the ring."""
     guesses = itertools.islice(itertools.product(*map(_function_guesses, group)), _MOST_FUNCTION_GUESSES)
     for guess in guesses:
