@@ -1,0 +1,38 @@
+from __future__ import annotations
+
+import argparse
+import platform
+import tempfile
+from importlib import metadata
+from pathlib import Path
+
+from benchmarks import growth, library, peer, size
+from benchmarks.measuring import Setup
+from vassproof.cli.options import cores
+
+PARTS = {
+    "library": library.against_bare_z3,
+    "start": library.cold_start,
+    "failing": library.with_a_fault,
+    "growth": growth.at_ten_times_the_size,
+    "spacer": peer.against_spacer,
+    "size": size.trusted_lines,
+}
+
+parser = argparse.ArgumentParser("scripts/benchmark", description="Prints tables in Markdown.")
+parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}; by default all")
+parser.add_argument("--runs", type=int, default=5, help="runs behind each median (default 5)")
+parser.add_argument("--timeout", type=int, default=20, help="seconds that Spacer gets (default 20)")
+arguments = parser.parse_args()
+if unknown := set(arguments.parts) - set(PARTS):
+    parser.error(f"there is no part {min(unknown)}")
+if min(arguments.runs, arguments.timeout) < 1:
+    parser.error("--runs and --timeout must be at least 1")
+
+versions = f"Python {platform.python_version()}, Z3 {metadata.version('z3-solver')}"
+print(f"{platform.system()} on {platform.machine()}, {cores()} cores, {versions}.")
+for name in arguments.parts or PARTS:
+    print(f"\n## {name}\n")
+    with tempfile.TemporaryDirectory() as folder:
+        for line in PARTS[name](Setup(Path(folder), arguments.runs, arguments.timeout)):
+            print(line, flush=True)

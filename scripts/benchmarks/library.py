@@ -1,0 +1,84 @@
+"""`verify all` against bare Z3 and with a fault in it, and the time to start."""
+
+from __future__ import annotations
+
+import shutil
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+from benchmarks.measuring import ROOT, Command, Setup, megabytes, table, timings, vassproof
+
+_OTHER_SEEDS = (1, 2, 3, 4)
+_SMALL_LEMMA = "counters x, y\nlemma l { every run of { loop { x -> y } }; ensures x + y == old(x + y) }\n"
+# What rests on the fault, then its file, the text, and what replaces it.
+_FAULTS = [
+    ("little", "08_machines", "and A >= n and", "and"),
+    ("the stack lemmas", "09_stacks", "gap4: PushB(b')", "gap4: PushB(b'); b -= 1"),
+    ("most results", "05_lifted_steps", "h8: loop { b -> b' }", "h8: loop { b -> b'; b' += 1 }"),
+]
+
+
+def _bare_z3(folder: Path, seed: int) -> Command:
+    vassproof("verify", "all", "--seed", seed, "--dump-smt", folder / str(seed)).output()
+    return Command([sys.executable, "-P", Path(__file__).with_name("bare_z3.py"), folder / str(seed)])
+
+
+def against_bare_z3(setup: Setup) -> Iterator[str]:
+    bare = _bare_z3(setup.folder, 0)
+    commands = {
+        f"Bare Z3, {len(list((setup.folder / '0').iterdir()))} queries": bare,
+        "`verify all`": vassproof("verify", "all"),
+        "`verify all --jobs 1`": vassproof("verify", "all", "--jobs", 1),
+    }
+    times = timings(list(commands.values()), setup.runs)
+    rows = [
+        (name, one, f"{one.wall / times[0].wall:.2f}×", f"{one.cpu:.1f} s", f"{megabytes(command):.0f} MB")
+        for (name, command), one in zip(commands.items(), times, strict=True)
+    ]
+    yield from table(["Process", "Wall time", "Ratio", "CPU time", "Memory"], rows)
+    seeds = []
+    for seed in _OTHER_SEEDS:
+        pair = [_bare_z3(setup.folder, seed), vassproof("verify", "all", "--seed", seed)]
+        theirs, ours = timings(pair, setup.runs)
+        seeds.append((seed, theirs, ours, f"{ours.wall / theirs.wall:.2f}×"))
+    yield ""
+    yield from table(["`--seed`", "Bare Z3 on its queries", "`verify all`", "Ratio"], seeds)
+
+
+def cold_start(setup: Setup) -> Iterator[str]:
+    (setup.folder / "small.vass").write_text(_SMALL_LEMMA)
+    commands = {
+        "Python, doing nothing": Command([sys.executable, "-c", "pass"]),
+        "`vassproof --help`": vassproof("--help"),
+        "`vassproof verify`, one small lemma": vassproof("verify", setup.folder / "small.vass"),
+        "The same through `scripts/vassproof`": Command(
+            [ROOT / "scripts" / "vassproof", "verify", setup.folder / "small.vass"]
+        ),
+    }
+    times = timings(list(commands.values()), setup.runs)
+    yield from table(["Process", "Wall time"], list(zip(commands, times, strict=True)))
+
+
+def with_a_fault(setup: Setup) -> Iterator[str]:
+    rows = []
+    for resting, name, old, new in _FAULTS:
+        path = shutil.copytree(ROOT / "obligations", setup.folder / name) / f"{name}.vass"
+        path.write_text(path.read_text().replace(old, new))
+        runs = [_times_of_failures(vassproof("verify", path.parent, status=1)) for _ in range(setup.runs)]
+        first, last = (statistics.median(run[at] for run in runs) for at in (0, -1))
+        # The last line is the summary.
+        rows.append((f"`{name}.vass`", resting, len(runs[0]) - 1, f"{first:.1f} s", f"{last:.1f} s"))
+    yield from table(
+        ["Fault in", "What rests on it", "Lemmas not ok", "First failure shown", "All done"], rows
+    )
+
+
+def _times_of_failures(command: Command) -> list[float]:
+    began, process = time.perf_counter(), command.start(subprocess.PIPE)
+    times = [time.perf_counter() - began for line in process.stdout if line.startswith("FAIL")]
+    command.finish(process)
+    return times
