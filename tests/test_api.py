@@ -4,7 +4,7 @@ import pytest
 from helpers import results, verdicts
 
 import vassproof
-from vassproof.kernel import backend
+from vassproof.kernel import budget
 
 
 def test_the_public_names():
@@ -49,5 +49,5 @@ def test_python_s_limits_are_put_back():
 def test_the_resource_limit_gives_unknown(tmp_path, monkeypatch):
     source = "lemma l(m, n) { ensures (m + n) % 7 < 7 }\nlemma k { use l(1, 2); ensures true }"
     assert verdicts(tmp_path, source) == {"l": "proved", "k": "proved"}
-    monkeypatch.setattr(backend, "RESOURCE_LIMIT", 5)
+    monkeypatch.setattr(budget, "RESOURCE_LIMIT", 5)
     assert verdicts(tmp_path, source) == {"l": "unknown", "k": "unknown"}

@@ -7,7 +7,7 @@ import pytest
 from helpers import ROOT, cli, verdicts
 
 import vassproof
-from vassproof.checking.running import find_program
+from vassproof.checking.arguments import find_program
 from vassproof.checking.targets import select
 from vassproof.language.programs import footprint
 

@@ -5,7 +5,7 @@ import itertools
 import pytest
 from helpers import cli, verdicts
 
-from vassproof.checking.running import find_program
+from vassproof.checking.arguments import find_program
 from vassproof.checking.targets import select
 from vassproof.constructions.good_run import GoodRun
 from vassproof.language import programs

@@ -29,9 +29,7 @@ def why_not_encoded(lemma: Lemma) -> str | None:
     if claim.program is None:
         return "without a program"
     functions = ex.called_functions(*claim.expressions)
-    if may_use_stack(claim.program) or any(
-        f.is_unknown or f in ex.called_functions(f.body) for f in functions
-    ):
+    if may_use_stack(claim.program) or any(f.is_unknown or f in ex.callees(f) for f in functions):
         return "with a stack or a recursive function"
     return None
 
@@ -49,8 +47,10 @@ class Clauses:
         self._env = env.at(self._state)
         # Only those start values are carried along that the claim asks for.
         olds = ex.variables(*(e for e in ex.subexpressions(*claim.expressions) if isinstance(e, ex.Old)))
-        parameters = [value for value in env.parameters.values() if isinstance(value, Term)]
-        self._fixed = [*parameters, *(env.start[name] for name in olds if env.start[name] is not ZERO)]
+        self._fixed = [
+            *env.numbers.values(),
+            *(env.start[name] for name in olds if env.start[name] is not ZERO),
+        ]
         graph = Graph(claim.program, claim.variables, claim.ghost_updates, lambda call: "inlined")
         requires = conjunction(naturals, translator.of_lines(claim.requires, env).holds)
         self._clause(None, requires, graph.start, env.start)

@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from vassproof.checking.outcomes import Refutation
-from vassproof.kernel.backend import Budget
+from vassproof.kernel.budget import Budget
 from vassproof.kernel.obligations import Checker
 from vassproof.kernel.prover import Prover
 from vassproof.kernel.solver import Solver, Solvers

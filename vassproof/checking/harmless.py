@@ -32,9 +32,7 @@ class Comparison:
     def __init__(self, original: Call, mutant: Call, prover: Prover) -> None:
         self._original, self._mutant, self._prover = original, mutant, prover
         amounts = [update.amount for program in (original, mutant) for update in programs.updates_of(program)]
-        self._parameters = tuple(
-            dict.fromkeys(p for p in ex.subexpressions(*amounts) if isinstance(p, ex.Param))
-        )
+        self._parameters = ex.parameters(*amounts)
         self._env = Env({parameter: terms.variable(parameter.name) for parameter in self._parameters})
 
     def same_runs(self, edit: Edit) -> str | None:
@@ -88,7 +86,7 @@ class Comparison:
             if isinstance(command, Change):
                 stretch += command.updates
             elif isinstance(command, Choice | Loop | Call):
-                blocks = command.branches if isinstance(command, Choice) else [command.body]
+                blocks = programs.blocks_of(command)
                 form.append((type(command).__name__, *[self._form(block, jumps) for block in blocks]))
             elif isinstance(command, Goto | ZeroTest):
                 form.append(command.targets if isinstance(command, Goto) else command.counter)

@@ -15,7 +15,8 @@ from vassproof.language import syntax
 from vassproof.language.canonical import canonical
 from vassproof.language.dependencies import dependencies, referenced
 from vassproof.language.modules import Declaration, Entry, Family
-from vassproof.language.source import InputError, Place, read_source
+from vassproof.language.reading import read_source
+from vassproof.language.source import InputError, Place
 
 FORMAT = 1
 _MOST_BYTES = 1 << 30

@@ -9,7 +9,7 @@ from vassproof.checking.harmless import Comparison
 from vassproof.checking.targets import Selection
 from vassproof.checking.verifier import Verifier
 from vassproof.language import syntax
-from vassproof.language.dependencies import cases_of, dependencies
+from vassproof.language.dependencies import dependencies
 from vassproof.language.modules import Declaration, Entry, Family, LemmaSource, Loader
 from vassproof.language.resolver import Resolver
 from vassproof.language.scope import Scope
@@ -62,7 +62,7 @@ def mutants(selection: Selection) -> list[Mutant]:
 
 def _bodies(declaration: Declaration) -> list[syntax.Block]:
     if isinstance(declaration, Family):
-        return [case.body for case in cases_of(declaration)]
+        return [case.body for case in declaration.cases]
     if isinstance(declaration, syntax.Lemma):
         return [run.program for run in declaration.all(syntax.Run) if isinstance(run.program, syntax.Block)]
     return [declaration.body] if isinstance(declaration, syntax.Program) else []

@@ -1,22 +1,15 @@
-"""Programs named on the command line, and their runs from one valuation."""
+"""All runs of a program from one valuation."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
+from vassproof.checking.arguments import find_runnable, natural
 from vassproof.checking.targets import Selection
-from vassproof.language import syntax
-from vassproof.language.modules import Entry, Family, Module
-from vassproof.language.parser import parse_expression
-from vassproof.language.programs import Program, footprint, symbols_of
-from vassproof.language.resolve_expressions import require_fixed
-from vassproof.language.resolve_programs import require_one_home
-from vassproof.language.resolver import Resolver
-from vassproof.language.scope import Scope
-from vassproof.language.source import InputError, Source, did_you_mean
-from vassproof.semantics.evaluate import NoValue, Valuation, evaluate
+from vassproof.language.programs import footprint, symbols_of
+from vassproof.language.source import InputError, did_you_mean
+from vassproof.semantics.evaluate import NoValue
 from vassproof.semantics.explore import End, Exploration
 from vassproof.semantics.machine import Machine, State
 
@@ -34,52 +27,6 @@ class Ends:
     @property
     def exhaustive(self) -> bool:
         return self.complete and not any(end.endless for end in self.ends)
-
-
-def program_names(selection: Selection) -> dict[str, Entry]:
-    found: dict[str, Entry] = {}
-    for module in selection.modules:
-        for name, entry in module.names.items():
-            if isinstance(entry.declaration, syntax.Program | Family):
-                found.setdefault(name, entry)
-    return found
-
-
-def find_program(selection: Selection, text: str) -> tuple[Program, Module]:
-    """`Name`, `Name(x, y)` or `Name[2]`. Without arguments, a program runs on its own parameters."""
-    call = parse_expression(Source("PROGRAM", text))
-    if not isinstance(call, syntax.Reference):
-        raise InputError(f"`{text}` is not the name of a program")
-    name = f"{call.name}[]" if isinstance(call, syntax.Indexed) else call.name
-    known = program_names(selection)
-    if name not in known:
-        raise InputError(f"there is no program `{name}`{did_you_mean(name, known)}")
-    seeing = [module for module in selection.modules if name in module.names]
-    if len({module.names[name].declaration for module in seeing}) > 1:
-        raise InputError(f"several files have a program `{name}`; name one file")
-    entry, resolver = known[name], selection.resolver.statements()
-    declaration = entry.declaration
-    if isinstance(call, syntax.Name) and isinstance(declaration, syntax.Program):
-        scope = Scope(entry.module).inside(entry, resolver.unknowns(declaration), call.place)
-        names = ", ".join(parameter.name for parameter in declaration.parameters)
-        title = f"{name}({names})" if names else name
-        return resolver.programs.body(title, declaration.body, scope, declaration.place), seeing[0]
-    for module in seeing[:-1]:
-        try:
-            return resolver.programs.program(call, Scope(module)), module
-        except InputError:
-            continue  # its arguments may be declared in a later file
-    return resolver.programs.program(call, Scope(seeing[-1])), seeing[-1]
-
-
-def find_runnable(selection: Selection, text: str) -> tuple[Program, Module]:
-    """A program with nothing unknown in it."""
-    program, module = find_program(selection, text)
-    declaration = module.names[text.strip()].declaration if text.strip() in module.names else None
-    for parameter in declaration.parameters if isinstance(declaration, syntax.Program) else ():
-        if parameter.sort in ("program", "number"):
-            raise InputError(f"`{text}` needs arguments, since `{parameter.name}` is a {parameter.sort}")
-    return require_one_home(program), module
 
 
 def run_program(
@@ -116,16 +63,3 @@ def _counter(text: str, start: State) -> str:
     if name not in start.values:
         raise InputError(f"there is no counter `{name}`{did_you_mean(name, start.values)}")
     return name
-
-
-def natural(name: str, text: str, module: Module | None = None) -> int:
-    """A number on the command line, which may be an expression."""
-    node = parse_expression(Source(f"value of {name}", text))
-    expr = Resolver().statements().expressions.number(node, Scope(module or Module(Path())))
-    try:
-        value = evaluate(require_fixed(expr, "a start value", node.place), Valuation())
-    except NoValue as error:
-        raise InputError(str(error), node.place) from None
-    if value < 0:
-        raise InputError("a counter cannot be negative", node.place)
-    return value

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from vassproof.kernel.graph import postorder
+from vassproof.kernel.traversal import postorder
 from vassproof.language import syntax
 from vassproof.language.modules import LemmaSource, Loader, Module
 from vassproof.language.resolver import Resolver

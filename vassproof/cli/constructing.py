@@ -44,7 +44,7 @@ def amplify(
 ) -> None:
     """Run the amplifier from the triple (A, B), along its good run."""
     with reporting_errors(as_json):
-        from vassproof.checking.running import natural
+        from vassproof.checking.arguments import natural
         from vassproof.constructions.amplify import Amplification
         from vassproof.reports.amplified import amplified_json, amplified_lines
 
@@ -70,7 +70,7 @@ def reduce(
 ) -> None:
     """Turn a two-counter machine with zero tests into a program without them."""
     with reporting_errors():
-        from vassproof.checking.running import find_runnable
+        from vassproof.checking.arguments import find_runnable
         from vassproof.checking.targets import select
         from vassproof.constructions import formats
         from vassproof.constructions.names import Names
@@ -99,7 +99,7 @@ def export(
 ) -> None:
     """Write a program for other tools. The question is whether it can run from zero to zero."""
     with reporting_errors():
-        from vassproof.checking.running import find_runnable
+        from vassproof.checking.arguments import find_runnable
         from vassproof.checking.targets import select
         from vassproof.constructions import formats
         from vassproof.language import programs

@@ -19,7 +19,7 @@ def show(
 ) -> None:
     """Show a program with its loop summaries and conserved sums, or a lemma with its obligations."""
     with reporting_errors():
-        from vassproof.checking.running import find_program, program_names
+        from vassproof.checking.arguments import find_program, program_names
         from vassproof.checking.targets import select
         from vassproof.kernel.translate import Translator
         from vassproof.reports import listings

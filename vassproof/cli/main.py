@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from vassproof.cli import constructing, inspecting, reporting, trusting, verifying
+from vassproof.cli import constructing, gating, inspecting, mutating, reporting, verifying
 from vassproof.cli.console import stop_at_once
 from vassproof.version import __version__
 
@@ -41,9 +41,9 @@ for _command in (
     verifying.verify,
     inspecting.show,
     inspecting.run,
-    trusting.gate,
+    gating.gate,
     reporting.report,
-    trusting.mutate,
+    mutating.mutate,
     constructing.amplify,
     constructing.reduce,
     constructing.export,

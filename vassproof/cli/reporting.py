@@ -36,7 +36,7 @@ def report(
         from vassproof.checking.targets import select
         from vassproof.reports.document import content, html, latex, markdown
         from vassproof.reports.files import require_not_among, write_atomically
-        from vassproof.reports.verdicts import tally
+        from vassproof.reports.summary import tally
 
         selection = select([target])
         selection.require_lemmas()

@@ -33,6 +33,8 @@ def verify(
         from vassproof.checking.targets import select
         from vassproof.reports import files, verdicts
         from vassproof.reports.as_json import verify_json
+        from vassproof.reports.queries import dump_queries
+        from vassproof.reports.summary import summary_lines
 
         def check(selection: Selection) -> bool:
             selection.require_lemmas()
@@ -48,11 +50,11 @@ def verify(
 
             outcomes = checked(selection, new_verifier(selection, solver, seed), jobs, lines)
             if dump_smt is not None:
-                files.dump_queries(dump_smt, outcomes)
+                dump_queries(dump_smt, outcomes)
             if as_json:
                 emit_json(verify_json(selection, outcomes))
             else:
-                emit(verdicts.summary_lines(selection, outcomes))
+                emit(summary_lines(selection, outcomes))
             return all(outcome.ok for outcome in outcomes)
 
         if watch and as_json:

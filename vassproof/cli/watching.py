@@ -18,7 +18,7 @@ from vassproof.checking.workers import CAN_FORK, when_the_parent_ends
 from vassproof.cli.console import emit, reporting_errors
 from vassproof.language.modules import Loader
 from vassproof.language.source import counted
-from vassproof.reports.layout import file_name
+from vassproof.reports.layout import abridged, file_name
 
 _SECONDS_BETWEEN_LOOKS = 0.05
 _SECONDS_TO_STOP = 2
@@ -30,8 +30,7 @@ _Stamps = dict[Path, tuple[int, ...] | None]
 def check_on_each_save(targets: Sequence[str], check: Callable[[Selection], object]) -> NoReturn:
     while True:
         changed = [file_name(str(path)) for path in _until_a_save(targets, check)]
-        more = f" and {len(changed) - _MOST_NAMES} more" if len(changed) > _MOST_NAMES else ""
-        emit(["", f"==== {time.strftime('%H:%M:%S')}  {', '.join(changed[:_MOST_NAMES])}{more} changed", ""])
+        emit(["", f"==== {time.strftime('%H:%M:%S')}  {abridged(changed, _MOST_NAMES)} changed", ""])
 
 
 def _until_a_save(targets: Sequence[str], check: Callable[[Selection], object]) -> list[Path]:

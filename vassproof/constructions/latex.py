@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 
 from vassproof.constructions.effects import amount_of, with_moves
 from vassproof.constructions.names import Names, Procedures
-from vassproof.language.programs import Call, Change, Choice, Command, Goto, Loop, Update, ZeroTest
+from vassproof.language.programs import Call, Change, Choice, Command, Goto, Loop, Update, ZeroTest, blocks_of
 
 _OPENING = r"""% Needs the package algpseudocode. Without it loaded, this file is a document by itself.
 \ifdefined\algorithmic
@@ -44,9 +44,7 @@ def _block(commands: Sequence[Command], procedures: Procedures) -> Iterator[str]
         if isinstance(command, Choice) or (isinstance(command, Loop) and command.flat_body is None):
             comment = rf" \Comment{{\textit{{{_text(command.label)}}}}}" if command.label else ""
             is_loop = isinstance(command, Loop)
-            for position, body in enumerate(
-                [command.body] if isinstance(command, Loop) else command.branches
-            ):
+            for position, body in enumerate(blocks_of(command)):
                 yield r"\OrBranch" if position else (r"\Loop" if is_loop else r"\Choice") + comment
                 yield from (f"  {line}" for line in _block(body, procedures))
             yield r"\EndLoop" if is_loop else r"\EndChoice"

@@ -10,7 +10,7 @@ from vassproof.constructions.library import Library, require_level
 from vassproof.language import expressions as ex
 from vassproof.language import programs
 from vassproof.language.limits import MAX_EXPANSION, MAX_LITERAL_DIGITS
-from vassproof.language.programs import Call, Change, Choice, Command, Loop, Program, ZeroTest
+from vassproof.language.programs import Call, Change, Command, Loop, Program, ZeroTest
 from vassproof.language.source import InputError
 
 # A command and its amount count apart against the limit on expansion.
@@ -44,12 +44,8 @@ class Reduction:
 
 def _rewrite(command: Command, rewrite: Callable[[Command], Command]) -> Command:
     """Apply `rewrite` to each command that holds no others, keeping labels."""
-    if isinstance(command, Choice):
-        return replace(
-            command, branches=tuple(tuple(_rewrite(c, rewrite) for c in b) for b in command.branches)
-        )
-    if isinstance(command, Loop | Call):
-        return replace(command, body=tuple([_rewrite(inner, rewrite) for inner in command.body]))
+    if programs.blocks_of(command):
+        return programs.with_parts(command, lambda part: _rewrite(part, rewrite))
     return replace(rewrite(command), label=command.label)
 
 

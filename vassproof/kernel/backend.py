@@ -3,52 +3,20 @@
 from __future__ import annotations
 
 import re
-import time
 from collections.abc import Iterator
 from typing import Any
 
 import z3
 
+from vassproof.kernel.budget import Budget
 from vassproof.kernel.models import Model
 from vassproof.kernel.smtlib import Script
-from vassproof.semantics.evaluate import Evaluator
 
-# Z3 counts its work in units that do not depend on the machine's load. The clock is only a backstop.
-RESOURCE_LIMIT = 20_000_000
-BACKSTOP_SECONDS = 60
 # A unit takes longer with quantifiers, products, or the long numbers of facts about large exponents.
 _PRICE_OF_HARD_QUERIES = 5
 _LONG_NUMBER = re.compile(r" \d{20}")
 # Z3 does not count our own work around a check.
 _PRICE_OF_A_CHECK = 40_000
-
-
-class Budget:
-    """The work that one query may take, with all its rounds and special cases. It is also charged to `pool`."""
-
-    def __init__(self, effort: float, pool: Budget | None = None) -> None:
-        self._units, self._pool = RESOURCE_LIMIT * effort, pool
-        self._deadline = time.monotonic() + BACKSTOP_SECONDS
-        self.evaluator = Evaluator()
-
-    def part(self, effort: float) -> Budget:
-        """For a special case of the same query, which also shares the calls evaluated so far."""
-        part = Budget(effort, self)
-        part.evaluator = self.evaluator
-        return part
-
-    @property
-    def units(self) -> float:
-        return min(self._units, self._pool.units) if self._pool else self._units
-
-    @property
-    def seconds(self) -> float:
-        return self._deadline - time.monotonic()
-
-    def spend(self, units: float) -> None:
-        self._units -= units
-        if self._pool:
-            self._pool.spend(units)
 
 
 class Z3Session:

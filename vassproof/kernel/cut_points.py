@@ -6,9 +6,10 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
 from vassproof.kernel.flat_loops import State
-from vassproof.kernel.graph import Graph, Node, back_edges, postorder
+from vassproof.kernel.graph import Graph, Node
 from vassproof.kernel.segments import Segment, Setting
 from vassproof.kernel.terms import Term, conjunction, disjunction, equal
+from vassproof.kernel.traversal import back_edges, postorder
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import Protocol
 
 from vassproof.kernel import terms
-from vassproof.kernel.backend import Budget
+from vassproof.kernel.budget import Budget
 from vassproof.kernel.cut_points import Point
 from vassproof.kernel.flat_loops import State
 from vassproof.kernel.functions import Measures

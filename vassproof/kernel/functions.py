@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cache
 
 from vassproof.kernel import terms
 from vassproof.kernel.models import Symbol
@@ -31,15 +32,10 @@ class Functions:
     ) -> None:
         self._guess_measures, self._solvers = guess_measures, solvers
         self._checked: dict[ex.Function, _Checked] = {}
-        self._callees: dict[ex.Function, list[ex.Function]] = {}
-
-    def callees(self, function: ex.Function) -> list[ex.Function]:
-        if function not in self._callees:
-            self._callees[function] = ex.called_functions(function.body, *function.decreases)
-        return self._callees[function]
+        self._callees = cache(ex.callees)
 
     def is_recursive(self, function: ex.Function) -> bool:
-        return function in self.callees(function)
+        return function in self._callees(function)
 
     def may_call(self, call: Partial) -> Term:
         return terms.truth(self._check(call.function).terminates)
@@ -60,7 +56,7 @@ class Functions:
         if function.is_unknown:
             return _Checked(True, True)
         if function not in self._checked:
-            group = [other for other in self.callees(function) if function in self.callees(other)]
+            group = [other for other in self._callees(function) if function in self._callees(other)]
             # The result must not depend on which of them is asked about first.
             group.sort(key=lambda member: (member.place.source.name, member.place.start))
             self._checked |= dict.fromkeys(group or [function], self._check_group(group or [function]))

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Hashable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field
-from typing import TypeVar
 
+from vassproof.kernel.traversal import postorder
 from vassproof.language import expressions as ex
 from vassproof.language.programs import (
     Call,
@@ -19,8 +19,6 @@ from vassproof.language.programs import (
     footprint,
 )
 from vassproof.language.statements import GhostUpdate, Line
-
-_N = TypeVar("_N", bound=Hashable)
 
 
 @dataclass(eq=False, repr=False)
@@ -131,28 +129,3 @@ class Graph:
 def saved_as(entry: Node, variable: str) -> str:
     """The variable that keeps another's value from the start of a watched call."""
     return f"saved#{entry.number}#{variable}"
-
-
-def postorder(roots: Iterable[_N], successors: Callable[[_N], Iterable[_N]]) -> list[_N]:
-    """Depth first. Only an edge that closes a cycle leads to a node that is not earlier in the list."""
-    order: list[_N] = []
-    seen: set[_N] = set()
-    path: list[tuple[_N | None, Iterable[_N]]] = [(None, iter(roots))]
-    while path:
-        node, remaining = path[-1]
-        for successor in remaining:
-            if successor not in seen:
-                seen.add(successor)
-                path.append((successor, iter(successors(successor))))
-                break
-        else:
-            path.pop()
-            if node is not None:
-                order.append(node)
-    return order
-
-
-def back_edges(roots: Iterable[_N], successors: Callable[[_N], Iterable[_N]]) -> list[tuple[_N, _N]]:
-    """Edges whose removal leaves no cycle."""
-    position = {node: index for index, node in enumerate(postorder(roots, successors))}
-    return [(node, to) for node in position for to in successors(node) if position[to] >= position[node]]

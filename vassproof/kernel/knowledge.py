@@ -47,7 +47,7 @@ class _Known:
 class Knowledge:
     def __init__(self, case: Case, own: Env, translator: Translator, fresh: Fresh) -> None:
         self._own, self._translator, self._fresh = own, translator, fresh
-        self._numbers = tuple(value for value in own.parameters.values() if isinstance(value, Term))
+        self._numbers = tuple(own.numbers.values())
         self.shapes = Shapes()
         self.instances = [(found, TRUE) for given in case.statement.givens for found in given.with_included()]
         self._known = [_Known(claim, None) for given in case.statement.givens for claim in given.claims]

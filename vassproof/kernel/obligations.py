@@ -6,7 +6,7 @@ import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from vassproof.kernel.backend import Budget
+from vassproof.kernel.budget import Budget
 from vassproof.kernel.solver import Answer, Solver
 from vassproof.kernel.terms import TRUE, Term, conjunction, negation
 from vassproof.kernel.translate import Meaning, Translator

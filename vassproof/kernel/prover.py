@@ -17,7 +17,7 @@ from vassproof.kernel.runs import Runs
 from vassproof.kernel.segments import Setting
 from vassproof.kernel.simulation import Matching
 from vassproof.kernel.solver import Solver, Solvers
-from vassproof.kernel.terms import Term, conjunction
+from vassproof.kernel.terms import conjunction
 from vassproof.kernel.translate import Translator
 from vassproof.language.programs import (
     AbstractCall,
@@ -115,9 +115,8 @@ class _ClaimProof:
     def _at_the_start(self) -> Iterator[Obligation]:
         """What must be defined; and for plain arithmetic, `ensures`."""
         claim, env, statement = self._claim, self._env, self._case.statement
-        parameters = {p.name: value for p, value in env.parameters.items() if isinstance(value, Term)}
         check = partial(
-            self._checker.check, watched=(("parameters", parameters), ("at the start", env.start))
+            self._checker.check, watched=(("parameters", env.numbers), ("at the start", env.start))
         )
         needed = list(definedness.of_claim(claim, env, self._translator))
         if statement.shows is not None and claim is statement.claims[0]:

@@ -73,9 +73,8 @@ class Runs:
 
     def watched(self, point: Point, *later: tuple[str, State]) -> Watched:
         env = self.setting.env
-        parameters = {p.name: value for p, value in env.parameters.items() if isinstance(value, Term)}
         origin = [(f"at {self.name(point.node)}", point.state)] if point.node is not self.graph.start else []
-        return (("parameters", parameters), ("at the start", env.start), *origin, *later)
+        return (("parameters", env.numbers), ("at the start", env.start), *origin, *later)
 
     def advice(self, point: Point) -> str:
         node = point.node

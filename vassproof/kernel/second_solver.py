@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from vassproof.kernel.backend import BACKSTOP_SECONDS, Budget
+from vassproof.kernel.budget import BACKSTOP_SECONDS, Budget
 from vassproof.kernel.models import Model
 from vassproof.kernel.smtlib import Script
 from vassproof.language.source import InputError

@@ -10,7 +10,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from vassproof.kernel import refinement, terms
-from vassproof.kernel.backend import Budget, Z3Session, new_context
+from vassproof.kernel.backend import Z3Session, new_context
+from vassproof.kernel.budget import Budget
 from vassproof.kernel.models import Model
 from vassproof.kernel.second_solver import Cvc5Session, Disagreement, require_cvc5
 from vassproof.kernel.smtlib import Script

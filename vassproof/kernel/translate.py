@@ -48,6 +48,11 @@ class Env:
     state: Mapping[str, Term] = field(default_factory=dict)
     start: Mapping[str, Term] = field(default_factory=dict)
 
+    @property
+    def numbers(self) -> dict[str, Term]:
+        """The parameters that are not functions."""
+        return {p.name: value for p, value in self.parameters.items() if isinstance(value, Term)}
+
     def at(self, state: Mapping[str, Term]) -> Env:
         return Env(self.parameters, state, self.start)
 

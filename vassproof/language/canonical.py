@@ -8,7 +8,6 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator
 
 from vassproof.language import syntax
-from vassproof.language.dependencies import cases_of
 from vassproof.language.modules import Declaration, Family
 from vassproof.language.printer import call_text, operation_text
 from vassproof.language.scope import signature
@@ -34,7 +33,7 @@ def canonical(declaration: Declaration, labels: Collection[str]) -> list[str]:
         case Family():
             return [
                 line
-                for case in cases_of(declaration)
+                for case in declaration.cases
                 for line in _program(
                     f"program {case.name}[{case.parity + ' ' if case.parity else ''}{_text(case.level)}]",
                     case.body,

@@ -33,12 +33,8 @@ def dependencies(source: LemmaSource) -> Dependencies:
 def referenced(entry: Entry, labels: set[str]) -> Iterator[Entry]:
     """What a declaration names directly. Adds the labels that it names to `labels`."""
     declaration = entry.declaration
-    nodes = cases_of(declaration) if isinstance(declaration, Family) else declaration
+    nodes = declaration.cases if isinstance(declaration, Family) else declaration
     return _visit(nodes, entry.module, frozenset(), labels)
-
-
-def cases_of(family: Family) -> tuple[syntax.FamilyCase, ...]:
-    return (*family.bases.values(), *dict.fromkeys(case for _, case in sorted(family.general.items())))
 
 
 def _visit(node: object, module: Module, local: frozenset[str], labels: set[str]) -> Iterator[Entry]:

@@ -99,6 +99,10 @@ def variables(*roots: Expr) -> list[str]:
     return list(dict.fromkeys(e.name for e in subexpressions(*roots) if isinstance(e, Variable)))
 
 
+def parameters(*roots: Expr) -> tuple[Param, ...]:
+    return tuple(dict.fromkeys(e for e in subexpressions(*roots) if isinstance(e, Param)))
+
+
 def called_functions(*roots: Expr) -> list[Function]:
     """The functions that these expressions call or pass, directly or through others."""
     found: dict[Function, None] = {}
@@ -109,6 +113,10 @@ def called_functions(*roots: Expr) -> list[Function]:
                 found[expr.function] = None
                 pending += [expr.function.body, *expr.function.decreases]
     return list(found)
+
+
+def callees(function: Function) -> list[Function]:
+    return called_functions(function.body, *function.decreases)
 
 
 def is_condition(expr: Expr) -> bool:

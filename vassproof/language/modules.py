@@ -10,7 +10,8 @@ from pathlib import Path
 from vassproof.language import syntax
 from vassproof.language.limits import MAX_FUNCTIONS
 from vassproof.language.parser import parse_file
-from vassproof.language.source import InputError, Place, Source, read_source
+from vassproof.language.reading import read_source
+from vassproof.language.source import InputError, Place, Source
 
 BUILT_IN = frozenset({"old", "count", "maximal", "min", "max"})
 _PARITIES = {None: (0, 1), "even": (0,), "odd": (1,)}
@@ -24,6 +25,10 @@ class Family:
     place: Place
     bases: dict[int, syntax.FamilyCase] = field(default_factory=dict)
     general: dict[int, syntax.FamilyCase] = field(default_factory=dict)  # by the parity of the level
+
+    @property
+    def cases(self) -> tuple[syntax.FamilyCase, ...]:
+        return (*self.bases.values(), *dict.fromkeys(case for _, case in sorted(self.general.items())))
 
 
 Declaration = syntax.Declared | syntax.Parameterised | Family

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Iterator
+import itertools
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, TypeVar
@@ -120,10 +121,23 @@ Program = Call | AbstractCall
 _C = TypeVar("_C", bound=Command)
 
 
-def parts(command: Command) -> tuple[Command, ...]:
+def blocks_of(command: Command) -> tuple[tuple[Command, ...], ...]:
     if isinstance(command, Choice):
-        return tuple(inner for branch in command.branches for inner in branch)
-    return command.body if isinstance(command, Loop | Call) else ()
+        return command.branches
+    return (command.body,) if isinstance(command, Loop | Call) else ()
+
+
+def parts(command: Command) -> tuple[Command, ...]:
+    return tuple(itertools.chain(*blocks)) if (blocks := blocks_of(command)) else ()
+
+
+def with_parts(command: _C, change: Callable[[Command], Command]) -> _C:
+    """The command with each of its own parts changed."""
+    if not blocks_of(command):
+        return command
+    blocks = tuple([tuple([change(part) for part in block]) for block in blocks_of(command)])
+    fields: dict[str, Any] = {"branches": blocks} if isinstance(command, Choice) else {"body": blocks[0]}
+    return replace(command, **fields)
 
 
 def walk(*commands: Command) -> Iterator[Command]:
@@ -143,14 +157,7 @@ def opened(commands: Iterable[Command]) -> Iterator[Command]:
 
 def renumbered(command: _C, sites: Iterator[int]) -> _C:
     """Another occurrence of the same commands."""
-    changes: dict[str, Any] = {"site": next(sites)}
-    if isinstance(command, Choice):
-        changes["branches"] = tuple(
-            [tuple([renumbered(c, sites) for c in branch]) for branch in command.branches]
-        )
-    elif isinstance(command, Loop | Call):
-        changes["body"] = tuple([renumbered(inner, sites) for inner in command.body])
-    return replace(command, **changes)
+    return with_parts(replace(command, site=next(sites)), lambda part: renumbered(part, sites))
 
 
 def updates_of(program: Command) -> list[Update]:

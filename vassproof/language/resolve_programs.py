@@ -1,4 +1,4 @@
-"""Names in programs, the expansion of calls, and families."""
+"""Names in programs, and the expansion of calls."""
 
 from __future__ import annotations
 
@@ -6,25 +6,24 @@ from dataclasses import replace
 
 from vassproof.language import expressions as ex
 from vassproof.language import programs, syntax
-from vassproof.language.levels import Index, Levels, OutOfRange, linear
-from vassproof.language.limits import MAX_LEVEL_CASES
+from vassproof.language.levels import Levels, OutOfRange, linear
 from vassproof.language.modules import Entry, Family, check_plain_name
 from vassproof.language.printer import call_text, expression_text
-from vassproof.language.programs import AbstractCall, AbstractProgram, Call, Command, Program, Update
+from vassproof.language.programs import Call, Command, Program, Update
 from vassproof.language.resolve_expressions import ExpressionResolver, require_fixed
+from vassproof.language.resolve_families import FamilyResolver
 from vassproof.language.scope import Binding, Counters, Scope, Value, arguments_of, signature
 from vassproof.language.source import InputError, Place, did_you_mean
 
 
 class ProgramResolver:
-    """`measuring` lists the families whose footprints are being worked out, innermost last."""
-
     def __init__(self, expressions: ExpressionResolver, measuring: tuple[Family, ...] = ()) -> None:
         self.expressions = expressions
-        self.levels = expressions.levels
-        self._measuring = measuring
+        self.families = FamilyResolver(self, measuring)
         self._called: set[int] = set()
-        self._members: dict[tuple[Family, int], AbstractProgram] = {}
+
+    def at(self, levels: Levels, measuring: tuple[Family, ...]) -> ProgramResolver:
+        return ProgramResolver(ExpressionResolver(self.expressions.functions, levels), measuring)
 
     def program(self, node: syntax.Expression | syntax.Block, scope: Scope) -> Program:
         if isinstance(node, syntax.Block):
@@ -32,8 +31,10 @@ class ProgramResolver:
         if isinstance(node, syntax.Indexed) and node.last is None:
             entry = scope.find(f"{node.name}[]", node.place, "family of programs")
             assert isinstance(entry, Entry)
-            level = self.levels.index(self.expressions.number(node.index, scope), node.index.place)
-            return self.member(entry, level, scope, node.place)
+            level = self.expressions.levels.index(
+                self.expressions.number(node.index, scope), node.index.place
+            )
+            return self.families.member(entry, level, scope, node.place)
         if not isinstance(node, syntax.Name | syntax.Apply):
             raise InputError("expected a program", node.place)
         found = scope.find(node.name, node.place, "program")
@@ -156,86 +157,6 @@ class ProgramResolver:
             raise InputError("an amount cannot be negative", node.place)
         return amount
 
-    def member(self, entry: Entry, level: Index, scope: Scope, place: Place) -> Program:
-        family = entry.declaration
-        assert isinstance(family, Family)
-        text = f"{family.name}[{self.levels.text(level)}]"
-        above = [index for caller, index in scope.callers if caller is family and index is not None]
-        if above and not _is_below(level, above[-1], max(family.bases)):
-            raise InputError(f"`{text}` must be a lower level than the one being defined", place)
-        self.levels.require(level, min(family.bases), f"the level of `{family.name}`", place)
-        if (level.symbolic or level.offset not in family.bases) and len(family.general) < 2:
-            raise InputError(
-                f"`{text}` needs a general case for all levels, such as `program {family.name}[d]`", place
-            )
-        value: ex.Expr = ex.Const(level.offset)
-        if level.symbolic:
-            if not self.levels.unfold or level.offset < 0:
-                member = self._abstract_member(entry, family, level, text, scope, place)
-                return AbstractCall(next(self.expressions.serial), place, None, member)
-            self.levels.require(level, max(family.bases) + 1, "the level", place)
-            assert self.levels.parameter is not None
-            value = ex.total([self.levels.parameter, *([value] if level.offset else [])])
-        case = None if level.symbolic else family.bases.get(level.offset)
-        if case is None:
-            by_parity = family.general[0] is not family.general[1]
-            case = family.general[self.levels.parity_of(level) if by_parity else 0]
-        bindings = {case.level.name: Value("number", value)} if isinstance(case.level, syntax.Name) else {}
-        call = self.body(text, case.body, scope.inside(entry, bindings, place, level), place)
-        return replace(call, sealed=True, open_to_hints=not above)
-
-    def _abstract_member(
-        self, entry: Entry, family: Family, level: Index, text: str, scope: Scope, place: Place
-    ) -> AbstractProgram:
-        if self._measuring[-1:] == (family,):
-            # A lower level adds nothing to the footprint that is being measured, by induction.
-            return AbstractProgram(text, ())
-        if (family, level.offset) not in self._members:
-            plain, reach = self._extent(entry, family, place)
-            counters = list(plain.footprint or ())
-            for name, offset in reach.items():
-                counters += self.levels.counters(
-                    name, Index(False, 1), Index(True, level.offset + offset), place
-                )
-            self._members[family, level.offset] = replace(plain, name=text, footprint=tuple(counters))
-        member = self._members[family, level.offset]
-        for name in member.footprint or ():
-            if scope.mention(name) != (name,):
-                raise InputError(f"`{name}` cannot be renamed, since `{text}` uses it", place)
-        return member
-
-    def _extent(self, entry: Entry, family: Family, place: Place) -> tuple[AbstractProgram, dict[str, int]]:
-        """Any level, but for its indexed counters; and for each c[], an r such that level d keeps to c[1..d+r]."""
-        has_stack = False
-        if family in self._measuring:
-            raise InputError("two families cannot be defined through each other", place)
-        plain_counters: dict[str, None] = {}
-        reach: dict[str, int] = {}
-        amounts: list[tuple[ex.Expr, int]] = []
-        least = 2 * (max(family.bases) + MAX_LEVEL_CASES)
-        cases = [(Index(False, base), Levels()) for base in family.bases]
-        cases += [(Index(True, 0), Levels(programs.ANY_LEVEL, least, True, parity)) for parity in (0, 1)]
-        for level, levels in cases:
-            inner = ProgramResolver(
-                ExpressionResolver(self.expressions.functions, levels), (*self._measuring, family)
-            )
-            member = inner.member(entry, level, Scope(entry.module), place)
-            amounts += [(update.amount, max(family.bases) + 1) for update in programs.updates_of(member)]
-            amounts += [
-                a
-                for call in programs.walk(member)
-                if isinstance(call, AbstractCall)
-                for a in call.program.amounts
-            ]
-            has_stack |= programs.may_use_stack(member)
-            for counter in programs.footprint(member):
-                if counter in levels.last_index:
-                    name, last = levels.last_index[counter]
-                    reach[name] = max(reach.get(name, last - level.offset), last - level.offset)
-                else:
-                    plain_counters[counter] = None
-        return AbstractProgram("", tuple(plain_counters), tuple(dict.fromkeys(amounts)), has_stack), reach
-
 
 def require_one_home(program: Program) -> Program:
     """A counter that a run keeps on the stack cannot also be changed or tested as a counter."""
@@ -258,12 +179,6 @@ def binding_text(binding: Binding) -> str:
     if isinstance(binding, Counters):
         return " + ".join(binding.members) or "0"
     return expression_text(binding.expr) if isinstance(binding, Value) else binding.text
-
-
-def _is_below(level: Index, above: Index, last_base: int) -> bool:
-    if level.symbolic == above.symbolic:
-        return level.offset < above.offset
-    return above.symbolic and level.offset <= last_base
 
 
 def _labels(block: syntax.Block) -> list[syntax.Name]:

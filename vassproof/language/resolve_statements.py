@@ -11,6 +11,7 @@ from vassproof.language import syntax
 from vassproof.language.labels import Labelled, Labels
 from vassproof.language.levels import Levels
 from vassproof.language.modules import Entry, check_plain_name
+from vassproof.language.printer import call_text
 from vassproof.language.programs import AbstractCall, AbstractProgram, Call, Goto, may_use_stack
 from vassproof.language.resolve_expressions import ExpressionResolver, as_binding, require_fixed
 from vassproof.language.resolve_programs import ProgramResolver, require_one_home
@@ -46,13 +47,22 @@ class StatementResolver:
                 bindings[name] = Value(sort, ex.TRUE) if sort == "condition" else Counters(sort, (name,))
         return bindings
 
+    def on_its_parameters(self, entry: Entry) -> Call:
+        """A declared program, with an unknown for each parameter."""
+        declaration = entry.declaration
+        assert isinstance(declaration, syntax.Program)
+        unknowns = self.unknowns(declaration)
+        scope = Scope(entry.module).inside(entry, unknowns, declaration.place)
+        text = call_text(declaration.name, list(unknowns))
+        return self.programs.body(text, declaration.body, scope, declaration.place)
+
     def statement(
         self, lemma: syntax.Lemma, scope: Scope, assumed: tuple[Line, ...] = ()
     ) -> tuple[Statement, Scope]:
         """The statement under the bindings of `scope`, and the scope of its `ensures`."""
         scope = replace(scope, bindings=_sealed(scope.bindings))
         values = [binding.expr for binding in scope.bindings.values() if isinstance(binding, Value)]
-        parameters = tuple(dict.fromkeys(p for p in ex.subexpressions(*values) if isinstance(p, ex.Param)))
+        parameters = ex.parameters(*values)
         lines = lemma.all(syntax.ContractLine)
         givens = tuple(self.instance(line.contract, scope) for line in lines if line.kind == "given")
         shown = [line for line in lines if line.kind == "shows"]

@@ -68,7 +68,7 @@ class Resolver:
         if isinstance(declaration, Family):
             general = [max(declaration.bases) + step for step in (1, 2)] if declaration.general else []
             for level in [*declaration.bases, *general]:
-                resolver.programs.member(entry, Index(False, level), Scope(entry.module), place)
+                resolver.programs.families.member(entry, Index(False, level), Scope(entry.module), place)
         elif isinstance(declaration, syntax.Function):
             resolver.expressions.function(declaration, entry.module)
         elif isinstance(declaration, syntax.Parameterised):

@@ -130,13 +130,9 @@ Command = Update | Move | ZeroTest | Stack | Skip | Loop | Choice | Goto | Invok
 
 
 def blocks_of(command: Command) -> tuple[Block, ...]:
-    return (
-        command.branches
-        if isinstance(command, Choice)
-        else (command.body,)
-        if isinstance(command, Loop)
-        else ()
-    )
+    if isinstance(command, Choice):
+        return command.branches
+    return (command.body,) if isinstance(command, Loop) else ()
 
 
 def nested(block: Block) -> Iterator[Command]:

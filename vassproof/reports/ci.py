@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from vassproof.checking.lock import Difference
 from vassproof.checking.outcomes import Outcome
 from vassproof.language.source import Place, printable
-from vassproof.reports.layout import file_name, indented, where
+from vassproof.reports.layout import abridged, file_name, indented, where
 from vassproof.reports.verdicts import outcome_lines
 
 _MOST_NAMES = 8
@@ -17,9 +17,8 @@ _MOST_NAMES = 8
 
 def difference_lines(difference: Difference) -> list[str]:
     details = list(difference.diff)
-    if names := difference.affects:
-        more = f" and {len(names) - _MOST_NAMES} more" if len(names) > _MOST_NAMES else ""
-        details.append(f"This changes the meaning of {', '.join(names[:_MOST_NAMES])}{more}.")
+    if difference.affects:
+        details.append(f"This changes the meaning of {abridged(difference.affects, _MOST_NAMES)}.")
     place = f"  ({where(difference.place)})" if difference.place else ""
     return [f"{difference.change:8} {difference.name}{place}", *indented(details)]
 

@@ -39,6 +39,10 @@ def table(rows: Sequence[Sequence[str]], left_aligned: Iterable[int] = ()) -> li
     ]
 
 
+def abridged(names: Sequence[str], most: int) -> str:
+    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
+
+
 def indented(lines: Iterable[str], depth: int = 2) -> list[str]:
     return [" " * depth + line if line else "" for line in lines]
 

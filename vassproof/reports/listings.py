@@ -51,9 +51,7 @@ def _rows(block: tuple[Command, ...], forms: ClosedForms, depth: int) -> Iterato
             yield line, text
             yield "", f"{margin}  # {loop_summary(command, forms)}"
         elif isinstance(command, Loop | Call | Choice):
-            for position, inner in enumerate(
-                command.branches if isinstance(command, Choice) else [command.body]
-            ):
+            for position, inner in enumerate(programs.blocks_of(command)):
                 yield ("", f"{margin}}} or {{") if position else (line, f"{text} {{")
                 yield from _rows(inner, forms, depth + 1)
             yield "", f"{margin}}}"

@@ -1,14 +1,8 @@
-"""Verdicts as text."""
+"""One outcome as text."""
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Iterator, Sequence
-
 from vassproof.checking.outcomes import Outcome, ProofStep
-from vassproof.checking.targets import Selection
-from vassproof.language import syntax
-from vassproof.language.source import counted
 from vassproof.reports.counterexample import counterexample_lines
 from vassproof.reports.layout import file_name, indented, table, valuation, where
 
@@ -73,47 +67,3 @@ def _is_shown(variable: str, moment: str) -> bool:
     return not variable.startswith(("saved#", "maximal(")) and (
         moment != "at the start" or "#" not in variable
     )
-
-
-def summary_lines(selection: Selection, outcomes: Sequence[Outcome]) -> Iterator[str]:
-    yield ""
-    for title, headings in results_by_status(selection, outcomes).items():
-        rows = [f"{heading.label}: {heading.text}" for heading in headings if heading.kind != "result"]
-        if others := ", ".join(heading.label for heading in headings if heading.kind == "result"):
-            rows.append(f"and the statements under {others}" if rows else others)
-        yield from [f"{title}:", *indented(rows)]
-    yield f"{'ok  ' if all(outcome.ok for outcome in outcomes) else 'FAIL'} {tally(outcomes)}"
-
-
-def tally(outcomes: Sequence[Outcome]) -> str:
-    failed = Counter(outcome.verdict for outcome in outcomes if not outcome.ok)
-    proved, refuted = (
-        sum(o.ok and o.verdict == verdict for o in outcomes) for verdict in ("proved", "refuted")
-    )
-    text = f"{counted(proved, 'lemma')} proved" + (
-        f", {counted(refuted, 'claim')} refuted as expected." if refuted else "."
-    )
-    kinds = ", ".join(f"{times} {verdict}" for verdict, times in sorted(failed.items()))
-    return f"{failed.total()} of {len(outcomes)} not ok ({kinds}); {text}" if failed else text
-
-
-def results_by_status(selection: Selection, outcomes: Sequence[Outcome]) -> dict[str, list[syntax.Heading]]:
-    """A result counts as proved only if all of its lemmas were selected and are ok."""
-    by_result: dict[syntax.Heading, list[Outcome]] = {}
-    for outcome in outcomes:
-        if outcome.source.result is not None:
-            by_result.setdefault(outcome.source.result, []).append(outcome)
-    failed, proved, refuted = (
-        "Not established",
-        "Proved for all values",
-        "Refuted by counterexamples that were replayed",
-    )
-    sorted_out: dict[str, list[syntax.Heading]] = {failed: [], proved: [], refuted: []}
-    for result, found in by_result.items():
-        if not all(outcome.ok for outcome in found):
-            sorted_out[failed].append(result)
-        elif len(found) == sum(lemma.result is result for lemma in found[0].source.module.own_lemmas):
-            sorted_out[refuted if any(o.verdict == "refuted" for o in found) else proved].append(result)
-    sorted_out["Argued on paper, not checked"] = [h for h in selection.unchecked if h.kind == "argued"]
-    sorted_out["Cited, not proved"] = [h for h in selection.unchecked if h.kind == "cited"]
-    return {title: headings for title, headings in sorted_out.items() if headings}

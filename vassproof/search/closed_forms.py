@@ -32,7 +32,7 @@ class ClosedForms:
     def __init__(self, program: Program, translator: Translator) -> None:
         self._program, self._translator = program, translator
         amounts = [update.amount for update in programs.updates_of(program)]
-        found = [part for part in ex.subexpressions(*amounts) if isinstance(part, ex.Param)]
+        found = ex.parameters(*amounts)
         self._env = Env({parameter: terms.variable(parameter.name) for parameter in found})
         taken = {*programs.footprint(program), *(parameter.name for parameter in found)}
         self._rounds = _symbol(
@@ -101,9 +101,7 @@ def _stretches(block: tuple[Command, ...]) -> Iterator[list[Update]]:
         elif isinstance(command, Loop) and command.flat_body is not None:
             yield list(command.flat_body)
         else:
-            for inner in (
-                command.branches if isinstance(command, programs.Choice) else [programs.parts(command)]
-            ):
+            for inner in programs.blocks_of(command):
                 yield from _stretches(inner)
     yield stretch
 

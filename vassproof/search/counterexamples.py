@@ -58,8 +58,8 @@ class Search:
             translator.of_lines(claim.requires, self._env).holds,
             *[translator.meaning(amount, self._env).is_natural for amount in amounts],
         )
-        values = [*self._env.parameters.values(), *self._env.start.values()]
-        self._unknowns = [value for value in values if isinstance(value, Term) and value.op == "variable"]
+        values = [*self._env.numbers.values(), *self._env.start.values()]
+        self._unknowns = [value for value in values if value.op == "variable"]
         self.answer: Answer | None = None
         self._cyclic = self._gave_up = False
         self._configurations_left = _EXPLORATION_BUDGET
@@ -183,14 +183,9 @@ class Search:
             )
 
     def _start(self, model: Model) -> Start:
-        parameters = {
-            p: model.value(v)
-            for p in self._claim.parameters
-            if isinstance(v := self._env.parameters[p], Term)
-        }
-        return Start(
-            self._claim, parameters, {name: model.value(value) for name, value in self._env.start.items()}
-        )
+        parameters = {p: model.value(self._env.numbers[p.name]) for p in self._claim.parameters}
+        counters = {name: model.value(value) for name, value in self._env.start.items()}
+        return Start(self._claim, parameters, counters)
 
     def _small_starts(self, condition: Term, most: int) -> Iterator[Start]:
         formula = conjunction(self._requires, condition)

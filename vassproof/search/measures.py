@@ -7,8 +7,9 @@ from collections.abc import Iterable, Iterator
 
 from vassproof.kernel.existence import LoopMeasures
 from vassproof.kernel.functions import Measures
-from vassproof.kernel.graph import Node, postorder
+from vassproof.kernel.graph import Node
 from vassproof.kernel.runs import Runs
+from vassproof.kernel.traversal import postorder
 from vassproof.language import expressions as ex
 from vassproof.language.programs import Loop, updates_of
 
@@ -19,7 +20,7 @@ _MOST_LOOP_GUESSES = 8
 
 def function_measures(group: list[ex.Function]) -> Iterator[Measures]:
     for last in group[:_MOST_RINGS]:
-        yield from _ring_measures([f for f in ex.called_functions(last.body, *last.decreases) if f in group])
+        yield from _ring_measures([f for f in ex.callees(last) if f in group])
 
 
 def _ring_measures(group: list[ex.Function]) -> Iterator[Measures]:

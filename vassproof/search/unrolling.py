@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from vassproof.kernel.graph import Graph, Node, postorder
+from vassproof.kernel.graph import Graph, Node
 from vassproof.kernel.models import Model
 from vassproof.kernel.segments import Arrival, Segment, Setting, Strategy
 from vassproof.kernel.terms import FALSE, Term, conjunction
+from vassproof.kernel.traversal import postorder
 
 
 def has_cycle(graph: Graph) -> bool:

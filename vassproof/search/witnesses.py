@@ -76,9 +76,8 @@ def _candidates(setting: Setting, node: Node, state: State, gaps: Sequence[ex.Ex
         )
         step = terms.constant_value(after - before)
         yield (before if step < 0 else -before) // abs(step) if step else ZERO
-    parameters = [value for value in setting.env.parameters.values() if isinstance(value, Term)]
     plain = [
-        *parameters,
+        *setting.env.numbers.values(),
         *(at[name] for at in (state, setting.env.start) for name in setting.graph.variables),
     ]
     yield from plain
@@ -125,8 +124,8 @@ def find_segment(task: Task) -> None:
         if model is None:
             return
         # Find a run for the very state that the plans so far get wrong, and generalise it.
-        state = [*task.point.state.values(), *setting.env.start.values(), *setting.env.parameters.values()]
-        unknowns = {t for value in state if isinstance(value, Term) for t in terms.subterms(value)}
+        state = [*task.point.state.values(), *setting.env.start.values(), *setting.env.numbers.values()]
+        unknowns = {t for value in state for t in terms.subterms(value)}
         there = [
             terms.equal(t, value)
             for t, value in model.assigned.items()

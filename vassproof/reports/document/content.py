@@ -11,14 +11,13 @@ from importlib import metadata
 from vassproof.checking.outcomes import Outcome
 from vassproof.checking.targets import Selection
 from vassproof.checking.verifier import Verifier
-from vassproof.kernel.graph import postorder
 from vassproof.kernel.translate import Translator
+from vassproof.kernel.traversal import postorder
 from vassproof.language import programs, syntax
 from vassproof.language.dependencies import dependencies, referenced
 from vassproof.language.modules import Entry, Family, LemmaSource
-from vassproof.language.scope import Scope
 from vassproof.language.source import InputError
-from vassproof.reports import verdicts
+from vassproof.reports import summary, verdicts
 from vassproof.reports.counterexample import Story, story
 from vassproof.reports.document import formulas
 from vassproof.reports.document.formulas import Line, Math
@@ -124,8 +123,8 @@ class Document:
         self.failures = [lemma for lemma in self.lemmas if not lemma.outcome.ok]
         self.groups, self.group_of = _groups(sources, lemmas)
         outcomes = [lemma.outcome for lemma in self.lemmas]
-        self.tally = verdicts.tally(outcomes)
-        self.results = verdicts.results_by_status(selection, outcomes)
+        self.tally = summary.tally(outcomes)
+        self.results = summary.results_by_status(selection, outcomes)
         self.assumptions = sum(
             any(line.kind == "given" for line in s.syntax.all(syntax.ContractLine)) for s in sources
         )
@@ -161,8 +160,7 @@ class Document:
         declaration, resolver = entry.declaration, self._selection.resolver.statements()
         if isinstance(declaration, syntax.Program):
             with suppress(InputError, NoValue):  # a program whose level is a parameter has no one text
-                scope = Scope(entry.module, resolver.unknowns(declaration))
-                program = resolver.programs.body("", declaration.body, scope, declaration.place)
+                program = resolver.on_its_parameters(entry)
                 forms = ClosedForms(program, Translator(self._verifier.prover.functions))
                 return {
                     loop.place.start: loop_summary(loop, forms)

@@ -7,7 +7,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from vassproof.language import syntax
-from vassproof.language.dependencies import cases_of
 from vassproof.language.modules import Declaration, Family
 from vassproof.language.printer import PRECEDENCE
 from vassproof.language.scope import signature
@@ -203,7 +202,7 @@ def program(declaration: syntax.Program | Family, summaries: Mapping[int, str]) 
         for number, line in enumerate(_block(declaration.body, 0, summaries), 1):
             yield Line(f"{number}:", line.math, line.depth, line.note)
         return
-    for case in cases_of(declaration):
+    for case in declaration.cases:
         parity = [_word("for"), _word(case.parity), formula(case.level)] if case.parity else []
         yield Line("", _row(Math("sub", "", (_name(case.name), formula(case.level))), *parity, _op(":")))
         for number, line in enumerate(_block(case.body, 1, summaries), 1):

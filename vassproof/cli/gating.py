@@ -1,4 +1,4 @@
-"""The commands that make a green result worth more: `gate` and `mutate`."""
+"""The command `gate`."""
 
 from __future__ import annotations
 
@@ -9,9 +9,9 @@ from typing import Annotated
 import typer
 
 from vassproof.cli.checking import checked, new_verifier
-from vassproof.cli.console import NOT_OK, emit, emit_json, progress, reporting_errors
-from vassproof.cli.options import TARGET_HELP, AsJson, Jobs, Seed, SolverName, SolverOption, Target, cores
-from vassproof.language.source import InputError, counted
+from vassproof.cli.console import NOT_OK, emit, reporting_errors
+from vassproof.cli.options import TARGET_HELP, Jobs, Seed, SolverName, SolverOption
+from vassproof.language.source import counted
 
 _LOCK = "vassproof.lock"
 
@@ -37,6 +37,7 @@ def gate(
         from vassproof.checking.targets import library_folder, select
         from vassproof.reports import ci, verdicts
         from vassproof.reports.files import require_not_among, write_atomically
+        from vassproof.reports.summary import summary_lines
 
         selection = select([target])
         path = lock or (library_folder() / _LOCK if target == "all" else Path(_LOCK))
@@ -53,7 +54,7 @@ def gate(
             lambda outcome, _: [] if outcome.ok else verdicts.outcome_lines(outcome),
         )
         all_ok = all(outcome.ok for outcome in outcomes)
-        emit(verdicts.summary_lines(selection, outcomes))
+        emit(summary_lines(selection, outcomes))
         emit(line for difference in differences if locked for line in ci.difference_lines(difference))
         if update and all_ok:
             write_atomically(path, locks.lock_text(current))
@@ -74,41 +75,3 @@ def gate(
             for annotation in ci.github_annotations(outcomes, differences):
                 print(annotation)
     raise typer.Exit(0 if all_ok and not differences else NOT_OK)
-
-
-def mutate(target: Target, as_json: AsJson = False, jobs: Jobs = None) -> None:
-    """Alter the programs, one command at a time, and show which lemma notices."""
-    with reporting_errors(as_json):
-        from vassproof.checking import mutation
-        from vassproof.checking.targets import select
-        from vassproof.checking.workers import in_workers
-        from vassproof.reports import mutants as report
-        from vassproof.reports.verdicts import outcome_lines
-
-        selection = select([target])
-        selection.require_lemmas()
-        mutants = mutation.mutants(selection)
-        if not mutants:
-            raise InputError("nothing is selected: the target has no program to alter")
-        failing = [one for one in checked(selection, new_verifier(selection), jobs) if not one.ok]
-        fates: list[mutation.Fate] = []
-
-        def judge(index: int) -> mutation.Fate:
-            return mutation.fate(mutants[index], selection.loader)
-
-        with in_workers(judge, min(jobs or cores(), len(mutants))) as submit:
-            waits = [] if failing else [submit(index) for index in range(len(mutants))]
-            with progress(len(waits)) as starting:
-                for mutant, wait in zip(mutants, waits, strict=False):
-                    starting(mutant.program)
-                    fates.append(wait())
-                    emit([] if as_json else report.fate_lines(mutant, fates[-1]))
-        ok = not failing and all(fate.status != "survived" for fate in fates)
-        if as_json:
-            emit_json(report.mutate_json(ok, mutants, fates, failing))
-        elif failing:
-            emit(line for outcome in failing for line in outcome_lines(outcome))
-            emit(["", "FAIL Mutants say nothing until all lemmas are ok."])
-        else:
-            emit(report.summary_lines(fates))
-    raise typer.Exit(0 if ok else NOT_OK)
