@@ -111,7 +111,7 @@ def test_progress_on_a_terminal_and_plain_text_in_a_pipe():
         with contextlib.suppress(OSError):
             while chunk := os.read(ours, 10_000):
                 shown += chunk
-        assert b"/6" in shown
+        assert (b"0/6" in shown, b"-1/6" in shown) == (True, False)
         assert json.loads(process.stdout.read())["ok"]
     os.close(ours)
 

@@ -43,15 +43,14 @@ def test_links_lead_somewhere():
     assert [link for page, link in links if not (page.parent / link).exists()] == []
 
 
-def test_the_table_of_results_names_real_lemmas():
-    rows = [
-        line.split("|")
-        for line in (ROOT / "docs" / "paper.md").read_text().split("\n")
-        if line.startswith("| `")
-    ]
-    named = {name for row in rows for name in re.findall(r"`(\w+)`", row[3])}
-    assert named
-    assert named <= {lemma.name for lemma in vassproof.lemmas("all")}
+def test_the_labels_of_a_result_select_the_lemmas_in_its_row():
+    lines = (ROOT / "docs" / "paper.md").read_text().split("\n")
+    rows = [[re.findall(r'`"?([^`"]+)"?`', cell) for cell in line.split("|")[1:-1]] for line in lines]
+    further = {label: row[1] for row in rows if len(row) == 2 for label in row[0]}
+    results = [(row[0][0], row[2]) for row in rows if len(row) == 3 and row[0]]
+    assert results
+    for label, named in results:
+        assert set(named) <= set(map(str, vassproof.lemmas(label, *further.get(label, [])))), label
 
 
 def test_the_readme_s_lemma_is_proved_with_its_fix(tmp_path):

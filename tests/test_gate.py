@@ -182,3 +182,9 @@ def test_the_locked_text_reads_back_as_itself():
         lines = canonical(node, ())
         (again,) = parse_file(Source("again", "\n".join(lines)))
         assert canonical(again, ()) == lines
+
+
+def test_without_a_target_it_says_that_the_user_s_own_lock_is_passed_over(tmp_path):
+    (tmp_path / "vassproof.lock").write_text("mine")
+    result = cli("gate", cwd=tmp_path)
+    assert (result.returncode, "not ./vassproof.lock" in result.stderr) == (0, True)

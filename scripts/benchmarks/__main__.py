@@ -16,6 +16,7 @@ PARTS = {
     "failing": library.with_a_fault,
     "growth": growth.at_ten_times_the_size,
     "spacer": peer.against_spacer,
+    "others": library.other_commands,
     "size": size.trusted_lines,
 }
 

@@ -1,4 +1,4 @@
-"""`verify all` against bare Z3 and with a fault in it, and the time to start."""
+"""The commands on the library, with `verify all` against bare Z3; and the time to start."""
 
 from __future__ import annotations
 
@@ -82,3 +82,12 @@ def _times_of_failures(command: Command) -> list[float]:
     times = [time.perf_counter() - began for line in process.stdout if line.startswith("FAIL")]
     command.finish(process)
     return times
+
+
+def other_commands(setup: Setup) -> Iterator[str]:
+    """One run each, since `mutate all` takes minutes."""
+    large = "amplify --level 3 4^65532 5"
+    commands = ["verify all --solver both", "report all", large, f"{large} --stack", "mutate all"]
+    times = timings([vassproof(*command.split()) for command in commands], 1)
+    rows = [(f"`{command}`", f"{one.wall:.1f} s") for command, one in zip(commands, times, strict=True)]
+    yield from table(["Command", "Wall time"], rows)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from pathlib import Path
 
 from vassproof.checking.targets import Selection
@@ -26,6 +27,12 @@ def program_names(selection: Selection) -> dict[str, Entry]:
     return found
 
 
+def no_such(what: str, name: str, known: Collection[str]) -> InputError:
+    if f"{name}[]" in known:
+        return InputError(f"`{name}` is a family of programs; give a level, as in `{name}[2]`")
+    return InputError(f"there is no {what} `{name}`{did_you_mean(name, known)}")
+
+
 def find_program(selection: Selection, text: str) -> tuple[Program, Module]:
     """`Name`, `Name(x, y)` or `Name[2]`. Without arguments, a program runs on its own parameters."""
     call = parse_expression(Source("PROGRAM", text))
@@ -34,7 +41,7 @@ def find_program(selection: Selection, text: str) -> tuple[Program, Module]:
     name = f"{call.name}[]" if isinstance(call, syntax.Indexed) else call.name
     known = program_names(selection)
     if name not in known:
-        raise InputError(f"there is no program `{name}`{did_you_mean(name, known)}")
+        raise no_such("program", name, known)
     seeing = [module for module in selection.modules if name in module.names]
     if len({module.names[name].declaration for module in seeing}) > 1:
         raise InputError(f"several files have a program `{name}`; name one file")

@@ -13,6 +13,7 @@ from vassproof.kernel.prover import Prover
 from vassproof.kernel.solver import Solver, Solvers
 from vassproof.kernel.translate import Translator
 from vassproof.language import expressions as ex
+from vassproof.language.programs import may_use_stack
 from vassproof.language.statements import Claim, Lemma, Line, as_case, is_record
 from vassproof.search.counterexamples import Search
 from vassproof.search.instances import Instances
@@ -77,7 +78,10 @@ class Examples:
         if claim.kind == "every" and self._is_empty(position, runs=True):
             return "vacuous", f"{clause}No start that meets `requires` has a complete run."
         wanted = "a start that meets `requires`" + " and has a complete run" * (claim.kind == "every")
-        return "unknown", f"{clause}The proof holds, but it may be vacuous: the search did not find {wanted}."
+        reason = f"{clause}The proof holds, but it may be vacuous: the search did not find {wanted}."
+        if claim.kind == "every" and any(map(may_use_stack, claim.programs)):
+            reason += " The order of the stack may block every run, which the proof rules cannot show."
+        return "unknown", reason
 
     def _has_example(self, claim: Claim) -> bool:
         return has_plain_example(claim) or Search(claim, self._checker).has_example()

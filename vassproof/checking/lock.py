@@ -140,7 +140,9 @@ def read_lock(path: Path) -> Lock:
             return lock
     except (KeyError, TypeError, AttributeError):
         pass
-    raise InputError(f"{path} is not a lock file of vassproof, or it is damaged")
+    raise InputError(
+        f"{path} is not a lock file of vassproof, or it is damaged; restore it, or delete it and use --update"
+    )
 
 
 def differences(locked: Lock, current: Lock) -> Iterator[Difference]:

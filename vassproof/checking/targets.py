@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -58,7 +58,7 @@ def select(targets: Sequence[str | os.PathLike[str]], loader: Loader | None = No
     lemmas: dict[LemmaSource, None] = {}
     for target in targets:
         if isinstance(target, str) and not _is_path(target):
-            modules, some = _from_library(target, loader)
+            modules, some = _from_library(target, loader, lemmas)
         else:
             modules, some = [loader.load(path) for path in _files(Path(target))], []
         whole |= dict.fromkeys(modules)
@@ -91,7 +91,9 @@ def _files(path: Path) -> list[Path]:
     return found
 
 
-def _from_library(target: str, loader: Loader) -> tuple[list[Module], list[LemmaSource]]:
+def _from_library(
+    target: str, loader: Loader, earlier: Iterable[LemmaSource]
+) -> tuple[list[Module], list[LemmaSource]]:
     modules = [loader.load(path) for path in _files(library_folder())]
     if whole := [module for module in modules if target in ("all", group_name(module))]:
         return whole, []
@@ -100,6 +102,9 @@ def _from_library(target: str, loader: Loader) -> tuple[list[Module], list[Lemma
         return [], some
     known = ["all", *map(group_name, modules), *(name for lemma in lemmas for name in _names(lemma))]
     message = f"`{target}` is no file or folder, and no group or lemma of the library"
+    for own in earlier:
+        if own.syntax.name == target:
+            raise InputError(f"{message}; for one lemma of a file, use `show {own.module.path} {target}`")
     raise InputError(message + did_you_mean(target, known))
 
 

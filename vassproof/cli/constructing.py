@@ -65,7 +65,7 @@ def reduce(
     level: Level,
     bound: Annotated[int, typer.Option(metavar="N", help="The machine must make exactly F_D(N) zero tests.")],
     stack: WithStack = False,
-    form: Annotated[Format, typer.Option("--format")] = Format.vass,
+    form: Annotated[Format | None, typer.Option("--format", help="By default vass.")] = None,
     output: Output = None,
 ) -> None:
     """Turn a two-counter machine with zero tests into a program without them."""
@@ -86,9 +86,14 @@ def reduce(
             f"with exactly F_{level}({bound}) zero tests.",
             *(f"The machine's {theirs} is {names[ours]} here." for theirs, ours in reduction.homes.items()),
         ]
-        exported = formats.export(reduction.program, "Main", reduction.counters, form.value, comments)
+        exported = formats.export(
+            reduction.program, "Main", reduction.counters, form or Format.vass, comments
+        )
         _deliver(exported, output, selection.loader.paths)
         print(f"The program has {size}.", file=sys.stderr)
+        ending = output.suffix[1:].lower() if output else ""
+        if form is None and ending in Format.__members__ and ending != Format.vass:
+            print(f"warning: that is a .vass file; did you mean --format {ending}?", file=sys.stderr)
 
 
 def export(

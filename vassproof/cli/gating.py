@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -17,7 +18,9 @@ _LOCK = "vassproof.lock"
 
 
 def gate(
-    target: Annotated[str, typer.Argument(metavar="[TARGET]", help=TARGET_HELP)] = "all",
+    target: Annotated[
+        str | None, typer.Argument(metavar="[TARGET]", help=f"{TARGET_HELP} By default `all`.")
+    ] = None,
     lock: Annotated[
         Path | None, typer.Option(metavar="FILE", help=f"By default ./{_LOCK}; for `all`, the library's.")
     ] = None,
@@ -39,6 +42,11 @@ def gate(
         from vassproof.reports.files import require_not_among, write_atomically
         from vassproof.reports.summary import summary_lines
 
+        if target is None and lock is None and Path(_LOCK).exists():
+            print(
+                f"warning: this checks the paper's library, and not ./{_LOCK}; name a TARGET", file=sys.stderr
+            )
+        target = "all" if target is None else target
         selection = select([target])
         path = lock or (library_folder() / _LOCK if target == "all" else Path(_LOCK))
         require_not_among([path, *filter(None, [junit])], selection.loader.paths)

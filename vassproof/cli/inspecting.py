@@ -10,7 +10,6 @@ from vassproof.cli.checking import new_verifier
 from vassproof.cli.console import emit, emit_json, reporting_errors
 from vassproof.cli.options import AsJson, ProgramName, Target
 from vassproof.language.limits import DEFAULT_RUN_BUDGET
-from vassproof.language.source import InputError, did_you_mean
 
 
 def show(
@@ -19,7 +18,7 @@ def show(
 ) -> None:
     """Show a program with its loop summaries and conserved sums, or a lemma with its obligations."""
     with reporting_errors():
-        from vassproof.checking.arguments import find_program, program_names
+        from vassproof.checking.arguments import find_program, no_such, program_names
         from vassproof.checking.targets import select
         from vassproof.kernel.translate import Translator
         from vassproof.reports import listings
@@ -34,9 +33,7 @@ def show(
             program, _ = find_program(selection, name)
             emit(listings.program_lines(program, Translator(verifier.prover.functions)))
         elif name not in lemmas:
-            raise InputError(
-                f"there is no program or lemma `{name}`{did_you_mean(name, [*programs, *lemmas])}"
-            )
+            raise no_such("program or lemma", name, [*programs, *lemmas])
 
 
 def run(

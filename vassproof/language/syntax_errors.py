@@ -63,6 +63,8 @@ def _hint(tokens: list[Token], index: int, spelled: list[str], kinds: Collection
         return "; put the commands in a block, as in `every run of { loop { ... } }`"
     if earlier in ("invariant", "doomed", "witness") and spelled == [":"]:
         return f"; name the loop first, as in `{earlier} LABEL: ...`"
+    if token.text == "-" and "->" in spelled and any(one.text == "->" for one in tokens[index : index + 8]):
+        return "; the amount in `x -8-> y` must be written as a number, so for others use `-=` and `+=`"
     if token.text == "," and "}" in spelled:
         return "; commands and lines are separated by `;`"
     if token.kind == "NAME" and (near := did_you_mean(token.text, spelled)):
