@@ -27,7 +27,7 @@ _STALLS_FOR_SMALL_MODELS = {5: refinement.SMALL_EXPONENT, 10: refinement.CHEAP_E
 _STALL_FOR_PRODUCTS = 8
 _EFFORT_FOR_A_SPECIAL_CASE = 0.1
 # Early models have wild arguments, and a few more facts are cheaper than evaluating functions there.
-_CALLS_FOR_A_FIRST_MODEL = 200
+_CALLS_BY_STALLS = {0: 200, 1: 200, 2: 400, 3: 800, 4: 1600}
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,9 @@ class Solver:
     ) -> Answer:
         key = (formula, tuple(schemas))
         if key not in self._answers:
-            last = self._refine(formula, Unfolding(translator, schemas), Budget(self._effort, pool))
+            budget = Budget(self._effort, pool)
+            last = self._refine(formula, Unfolding(translator, schemas), budget)
+            budget.evaluator.ration(None)  # the model goes on using it
             status = self._with_second_opinion(last) if self._solvers.name == "both" else last.status
             self._answers[key] = Answer(status, last.script.text(last.status), last.model, last.exact)
         return self._answers[key]
@@ -98,13 +100,14 @@ class Solver:
         rounds = stalls = 0
         while model := query.check():
             rounds += 1
-            budget.evaluator.allow(_CALLS_FOR_A_FIRST_MODEL << stalls)
+            _ration(budget, stalls, depth)
             query.exact = model.satisfies(formula)
             if query.exact or rounds == _MOST_ROUNDS:
                 break
             added = query.add(refinement.usual_facts(model))
             while not added:
                 stalls += 1
+                _ration(budget, stalls, depth)
                 if stalls > _MOST_STALLS[depth]:
                     return query
                 for narrower, inner_depth in _narrowed(formula, model, stalls, depth):
@@ -125,6 +128,11 @@ class Solver:
         if attempt.add(refinement.products(model)):
             attempt.check()
         return attempt if attempt.status == "unsat" else None
+
+
+def _ration(budget: Budget, stalls: int, depth: int) -> None:
+    if depth == 0:
+        budget.evaluator.ration(_CALLS_BY_STALLS.get(stalls))
 
 
 def _costlier_facts(formula: Term, model: Model, unfolding: Unfolding, stalls: int) -> list[Term]:

@@ -19,8 +19,13 @@ _MOST_LOOP_GUESSES = 8
 
 
 def function_measures(group: list[ex.Function]) -> Iterator[Measures]:
-    for last in group[:_MOST_RINGS]:
+    for last in sorted(group, key=_only_passes_on)[:_MOST_RINGS]:
         yield from _ring_measures([f for f in ex.callees(last) if f in group])
+
+
+def _only_passes_on(function: ex.Function) -> bool:
+    calls = [part for part in ex.subexpressions(function.body) if isinstance(part, ex.Apply)]
+    return all(isinstance(argument, ex.Param) for call in calls for argument in call.arguments)
 
 
 def _ring_measures(group: list[ex.Function]) -> Iterator[Measures]:

@@ -1,4 +1,4 @@
-"""Runs to try for `some run`: maximal iteration, then a quantifier, then runs learned from failures."""
+"""Runs to try for `some run`: maximal iteration, a quantifier, changes to one loop, and runs learned from failures."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ from vassproof.semantics.evaluate import NoValue
 
 _MOST_PATHS = 32
 _MOST_LEARNED = 12
-_FIRST_GAP = 2  # among the candidates
+_NO_ROUND, _FIRST_GAP = 1, 2  # among the candidates
 
 
 @dataclass(frozen=True)
@@ -117,8 +117,14 @@ def find_segment(task: Task) -> None:
     gaps = list(comparison_gaps(line.expr for line in goals))[::2]
     loops = [decision.node for decision in segment.decisions if decision.node.kind == "flat"]
     closing = itertools.islice(itertools.product(plans, loops, range(len(gaps))), _MOST_LEARNED)
-    plans += [replace(plan, picked={loop: _FIRST_GAP + gap}, gaps=gaps) for plan, loop, gap in closing]
-    failure = task.try_strategies(plans)
+    closers = [replace(plan, picked={loop: _FIRST_GAP + gap}, gaps=gaps) for plan, loop, gap in closing]
+    failure = task.try_strategies(plans + closers)
+    if failure.status == "failed" and loops:
+        skipping = itertools.islice(itertools.product(plans, reversed(loops)), _MOST_LEARNED)
+        skippers = [replace(plan, picked={loop: _NO_ROUND}) for plan, loop in skipping]
+        if task.try_strategies(plans + skippers).status == "valid":
+            return
+    plans += closers
     for _ in range(_MOST_LEARNED):
         model = failure.answer.model if failure.answer else None
         if model is None:

@@ -77,15 +77,16 @@ class _TooDeep(Exception):
 
 
 class Evaluator:
-    """Remembers the results of calls, and makes at most `MAX_CALLS` of them in all."""
+    """Remembers the results of calls. It makes at most `MAX_CALLS` of them in all, and as many on rations."""
 
     def __init__(self) -> None:
         self._results: dict[Closure, int] = {}
-        self._calls, self._most_calls = 0, MAX_CALLS
+        self._calls = self._rationed_calls = 0
+        self._ration_ends: int | None = None
 
-    def allow(self, calls: int) -> None:
-        """Until it is told otherwise, make only that many more calls."""
-        self._most_calls = min(self._calls + calls, MAX_CALLS)
+    def ration(self, calls: int | None) -> None:
+        """Make only that many more calls, until the next ration. None ends the rationing."""
+        self._ration_ends = None if calls is None else min(self._rationed_calls + calls, MAX_CALLS)
 
     def value(self, expr: ex.Expr, at: Valuation, depth: int = 0) -> int:
         match expr:
@@ -150,9 +151,14 @@ class Evaluator:
         function = closure.function
         if function.is_unknown:
             raise TooLarge(f"`{function.name}` stands for any function")
-        if self._calls >= self._most_calls:
-            raise TooLarge(f"`{function.name}` needs more than {self._most_calls} calls")
-        self._calls += 1
+        if self._ration_ends is None:
+            self._calls += 1
+            if self._calls > MAX_CALLS:
+                raise TooLarge(f"`{function.name}` needs more than {MAX_CALLS} calls")
+        elif self._rationed_calls < self._ration_ends:
+            self._rationed_calls += 1
+        else:
+            raise TooLarge(f"`{function.name}` needs more than its ration of calls")
         at = Valuation(dict(zip(function.parameters, closure.arguments, strict=True)))
         result = self._results[closure] = self.value(function.body, at, depth + 1)
         return result
