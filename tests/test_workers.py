@@ -61,8 +61,13 @@ def test_an_error_comes_in_its_turn(tmp_path):
     assert timeless(alone) == timeless(together)
 
 
-def test_without_fork_the_work_is_done_in_this_process(monkeypatch):
-    monkeypatch.setattr(workers, "CAN_FORK", False)
+def no_semaphores(*_):
+    raise OSError("Function not implemented")
+
+
+@pytest.mark.parametrize(("name", "value"), [("CAN_FORK", False), ("ProcessPoolExecutor", no_semaphores)])
+def test_without_workers_the_work_is_done_in_this_process(monkeypatch, name, value):
+    monkeypatch.setattr(workers, name, value)
     with workers.in_workers(lambda task: (task, os.getpid()), 2) as submit:
         assert submit(7)() == (7, os.getpid())
 
@@ -88,6 +93,12 @@ def test_no_worker_is_left(arguments, send, sent, status):
         # The pipes close only once every process that inherited them is gone.
         _, errors = process.communicate(timeout=60)
     assert (process.returncode, errors) == (status, b"")
+
+
+def test_a_reader_that_leaves_early_stops_the_workers():
+    with started("verify", "all") as process:
+        process.stdout.close()
+        assert (process.stderr.read(), process.wait(60)) == (b"", 1)
 
 
 def test_a_worker_that_dies_is_an_internal_fault():

@@ -3,25 +3,33 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from pathlib import Path
 
 from benchmarks.measuring import ROOT, Setup, table
 
+_ARITHMETIC = "terms translate powers refinement unfolding models"
+_SOLVERS = "solver smtlib backend budget second_solver second_printer"
 # These print declarations and messages, and have no part in what a file means.
-_NOT_TRUSTED = ("canonical.py", "dependencies.py", "syntax_errors.py")
-_PARTS = {
-    "The kernel": ["kernel/*.py"],
-    "What a file means": ["language/*.py", "language/*.lark", "semantics/evaluate.py"],
-    "Putting proofs together": [
-        f"checking/{name}.py" for name in ("verifier", "outcomes", "parallel", "workers")
-    ],
-}
+_NOT_TRUSTED = "canonical dependencies syntax_errors"
+
+
+def _files(package: str, names: str = "*") -> set[Path]:
+    folder = ROOT / "vassproof" / package
+    return {path for name in names.split() for path in folder.glob(f"{name}.*") if path.is_file()}
 
 
 def trusted_lines(setup: Setup) -> Iterator[str]:
+    arithmetic, solvers = _files("kernel", _ARITHMETIC), _files("kernel", _SOLVERS)
+    language = _files("language") - _files("language", _NOT_TRUSTED)
+    parts = {
+        "Kernel: the rules": _files("kernel") - arithmetic - solvers,
+        "Kernel: arithmetic": arithmetic,
+        "Kernel: calling the solvers": solvers,
+        "What a file means": language | _files("semantics", "evaluate"),
+        "Putting proofs together": _files("checking", "verifier outcomes parallel workers"),
+    }
     rows = []
-    for part, patterns in _PARTS.items():
-        paths = [p for pattern in patterns for p in (ROOT / "vassproof").glob(pattern)]
-        texts = [path.read_text().splitlines() for path in paths if path.name not in _NOT_TRUSTED]
-        lines = [line for text in texts for line in text]
-        rows.append((part, len(texts), len(lines), sum(bool(line.strip()) for line in lines)))
+    for part, paths in parts.items():
+        lines = [line for path in paths for line in path.read_text().splitlines()]
+        rows.append((part, len(paths), len(lines), sum(bool(line.strip()) for line in lines)))
     yield from table(["Part", "Files", "Lines", "Not blank"], rows)

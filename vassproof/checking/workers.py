@@ -8,7 +8,7 @@ import signal
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any, TypeVar
 
@@ -24,11 +24,14 @@ def in_workers(
     work: Callable[[_Task], _Result], jobs: int
 ) -> Iterator[Callable[[_Task], Callable[[], _Result]]]:
     """Gives a function that submits a task, and returns one that waits for `work(task)`."""
-    if jobs < 2 or not CAN_FORK:
+    pool = None
+    if jobs > 1 and CAN_FORK:
+        with suppress(OSError, NotImplementedError):  # some sandboxes have no semaphores
+            pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("fork"), _start, (work,))
+    if pool is None:
         yield lambda task: partial(work, task)
         return
     others = multiprocessing.active_children()
-    pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("fork"), _start, (work,))
     try:
         yield lambda task: pool.submit(_do, task).result
     except BaseException:

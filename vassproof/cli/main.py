@@ -61,4 +61,4 @@ def main() -> None:
     try:
         app(prog_name="vassproof")
     finally:
-        gc.freeze()  # nor is there a point in it at the exit
+        gc.freeze()  # or Python would look once more as it exits

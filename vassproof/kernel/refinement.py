@@ -29,6 +29,11 @@ class _Seen(NamedTuple):
     numbers: Power
     terms: Power
 
+    @property
+    def is_right(self) -> bool:
+        base, x, e, value = self.numbers
+        return bool(value == 0 if x == 0 else e <= CHEAP_EXPONENT and value == x * base ** max(e, 0))
+
 
 @lru_cache(maxsize=_REMEMBERED_ATOMS)
 def first_facts(atom: Term) -> tuple[Term, ...]:
@@ -101,7 +106,7 @@ def usual_facts(model: Model) -> list[Term]:
     facts = [fact for p in seen for fact in _violated(powers.sign, [p]) + _violated(powers.growth, [p])]
     facts += [fact for p in seen for n in (0, 1, 2) for fact in _violated(powers.bracket, [p], n)]
     for p, q in itertools.permutations(seen, 2):
-        if len(facts) < _MOST_FACTS_AT_ONCE:
+        if len(facts) < _MOST_FACTS_AT_ONCE and not (p.is_right and q.is_right):
             facts += _comparisons(p, q)
     return facts + list(_valuation_facts(model))
 
