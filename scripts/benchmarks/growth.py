@@ -74,7 +74,7 @@ def at_ten_times_the_size(setup: Setup) -> Iterator[str]:
         warm_up, *both = (arguments(setup.folder, one) for one in (2, size, 10 * size))
         commands = [vassproof(*one) for one in both]
         wall = [timing.wall for timing in timings(commands, setup.runs)]
-        memory = [megabytes(command) for command in commands]
+        memory = [megabytes(command, setup.runs) for command in commands]
         work = [statistics.median(_work(warm_up, one) for _ in range(setup.runs)) for one in both]
         cells = [_grown(wall, ".2f", "s"), _grown(memory, ".0f", "MB"), _grown(work, ".3f", "s")]
         rows.append([f"{size} → {10 * size} {name}", *cells])

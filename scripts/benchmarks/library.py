@@ -36,7 +36,13 @@ def against_bare_z3(setup: Setup) -> Iterator[str]:
     }
     times = timings(list(commands.values()), setup.runs)
     rows = [
-        (name, one, f"{one.wall / times[0].wall:.2f}×", f"{one.cpu:.1f} s", f"{megabytes(command):.0f} MB")
+        (
+            name,
+            one,
+            f"{one.wall / times[0].wall:.2f}×",
+            f"{one.cpu:.1f} s",
+            f"{megabytes(command, setup.runs):.0f} MB",
+        )
         for (name, command), one in zip(commands.items(), times, strict=True)
     ]
     yield from table(["Process", "Wall time", "Ratio", "CPU time", "Memory"], rows)

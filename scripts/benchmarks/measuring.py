@@ -82,16 +82,21 @@ def _cpu_of_children() -> float:
     return usage.ru_utime + usage.ru_stime
 
 
-def megabytes(command: Command) -> float:
-    """The peak for the process with its workers, sampled in a run of its own. On Linux, shared pages count once."""
+def megabytes(command: Command, runs: int) -> float:
+    """The peak for the process with its workers. It is sampled, so one run may miss it."""
+    return max(_sampled_peak(command) for _ in range(runs)) / 1e6
+
+
+def _sampled_peak(command: Command) -> int:
+    """On Linux, shared pages count once."""
     process, peak = command.start(), 0
     while process.poll() is None:
         with suppress(psutil.Error):
             sizes = [one.memory_full_info() for one in (process, *process.children(recursive=True))]
             peak = max(peak, sum(getattr(size, "pss", size.rss) for size in sizes))
-        time.sleep(0.005)
+        time.sleep(0.001)
     command.finish(process)
-    return peak / 1e6
+    return peak
 
 
 def table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> Iterator[str]:
