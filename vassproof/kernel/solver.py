@@ -5,7 +5,7 @@ Only true facts are added, so `unsat` is final. `sat` means something only if it
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -57,7 +57,7 @@ class Solver:
 
     def __init__(self, solvers: Solvers, effort: float = 1.0) -> None:
         self._solvers, self._effort = solvers, effort
-        self._answers: dict[tuple[Term, tuple[Schema, ...]], Answer] = {}
+        self._answers: dict[Hashable, Answer] = {}
 
     @cached_property
     def _context(self) -> object:
@@ -70,7 +70,8 @@ class Solver:
         schemas: Sequence[Schema] = (),
         pool: Budget | None = None,
     ) -> Answer:
-        key = (formula, tuple(schemas))
+        # An answer rests on all the facts that may be added, and those about functions come from the theory.
+        key = (formula, translator.theory, *schemas)
         if key not in self._answers:
             budget = Budget(self._effort, pool)
             last = self._refine(formula, Unfolding(translator, schemas), budget)
