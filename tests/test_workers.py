@@ -72,6 +72,28 @@ def test_without_workers_the_work_is_done_in_this_process(monkeypatch, name, val
         assert submit(7)() == (7, os.getpid())
 
 
+@pytest.mark.parametrize(
+    ("setup", "text"),
+    [("workers.CAN_FORK = False", RESTING), ("pass", "lemma only { ensures true }")],
+    ids=["no fork", "one lemma"],
+)
+def test_jobs_that_get_no_worker_change_nothing(tmp_path, setup, text):
+    (tmp_path / "a.vass").write_text(text)
+    # Each lemma is tried at most twice. A try that waited for itself would go on until the stack is full.
+    program = f"""
+import os
+from vassproof.checking import verifier, workers
+from vassproof.cli.main import main
+{setup}
+tentative, tries = verifier.Verifier.tentative, iter(range(20))
+verifier.Verifier.tentative = lambda *task: os._exit(9) if next(tries) == 19 else tentative(*task)
+main()
+"""
+    command = [sys.executable, "-c", program, "verify", tmp_path, "--json", "--jobs", "2"]
+    result = subprocess.run(command, capture_output=True, text=True, timeout=60)
+    assert timeless(result) == timeless(cli("verify", tmp_path, "--json", "--jobs", 1))
+
+
 def started(*arguments):
     command = [sys.executable, "-m", "vassproof", *arguments, "--jobs", "2"]
     process = subprocess.Popen(

@@ -6,6 +6,7 @@ on it go round again, with their own proofs in hand.
 
 from __future__ import annotations
 
+import copy
 import io
 import pickle
 from collections.abc import Callable, Iterator
@@ -37,9 +38,12 @@ def checking_ahead(verifier: Verifier, selection: Selection, jobs: int) -> Itera
     def unpacked(data: bytes) -> Any:
         return _Unpickler(io.BytesIO(data), shared).load()
 
+    # It must not look ahead itself: without workers, it would wait for its own result.
+    alone = copy.copy(verifier)
+
     def work(task: bytes) -> bytes:
         try:
-            return packed(verifier.tentative(*unpacked(task)))
+            return packed(alone.tentative(*unpacked(task)))
         except (InputError, RecursionError):
             return packed(None)  # the parent tries for itself, and so reports an error in its turn
 
