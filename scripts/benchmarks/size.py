@@ -26,7 +26,7 @@ def trusted_lines(setup: Setup) -> Iterator[str]:
         "Kernel: arithmetic": arithmetic,
         "Kernel: calling the solvers": solvers,
         "What a file means": language | _files("semantics", "evaluate"),
-        "Putting proofs together": _files("checking", "verifier outcomes parallel workers"),
+        "Putting proofs together": _files("checking", "verifier examples outcomes parallel workers"),
     }
     rows = []
     for part, paths in parts.items():

@@ -70,7 +70,7 @@ class Examples:
             reason = f"No proved lemma in scope shows an instance of {givens} that fits this statement."
             return "vacuous", reason
         position, claim = next(iter(lacking.items()))
-        if not self._lemma.level and not general.givens and self._always_has_a_run(claim):
+        if not self._lemma.has_unknowns and self._always_has_a_run(claim):
             return None
         clause = f"In `{claim.name}`: " if general.shows else ""
         if self._is_empty(position, runs=False):
@@ -89,8 +89,7 @@ class Examples:
     def _always_has_a_run(self, claim: Claim) -> bool:
         """For runs too long to find: some start meets `requires`, and the kernel proves that each has a run."""
         (case,) = self._lemma.cases
-        has_functions = any(p.sort == "function" for p in self._lemma.source.syntax.parameters)
-        if claim.kind != "every" or case.statement.shows or has_functions:
+        if claim.kind != "every" or case.statement.shows:
             return False
         some = replace(claim, kind="some", ensures=(), target=None)
         case = replace(case, statement=replace(case.statement, claims=(some,)))

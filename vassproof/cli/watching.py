@@ -1,4 +1,4 @@
-"""`verify --watch`. It polls, which also works for editors that save by renaming, and on network drives."""
+"""`verify --watch`. It polls, which also works for editors that save by renaming."""
 
 from __future__ import annotations
 

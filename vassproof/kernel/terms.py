@@ -71,7 +71,7 @@ class Term:
         raise TypeError("a term has no truth value in Python")
 
 
-# Not a WeakValueDictionary, which is written in Python and would take a tenth of all the time.
+# Not a WeakValueDictionary, which is written in Python and too slow for this hot path.
 _TERMS: dict[Hashable, weakref.ref[Term]] = {}
 _rank = attrgetter("rank")
 

@@ -178,3 +178,9 @@ class Lemma:
     cases: tuple[Case, ...]
     level: str | None
     uses: tuple[LemmaSource, ...]
+
+    @property
+    def has_unknowns(self) -> bool:
+        """Whether a level, a `given` or a function must be filled in before the statement can be run."""
+        takes_function = any(parameter.sort == "function" for parameter in self.source.syntax.parameters)
+        return bool(self.level or self.cases[-1].statement.givens or takes_function)

@@ -46,10 +46,10 @@ class Instances:
 
     def of(self, lemma: Lemma) -> Iterator[Concrete]:
         """Each `given` is met by a proved lemma in scope that shows the contract outright."""
-        givens = lemma.cases[-1].statement.givens
-        if not (givens or lemma.level or any(p.sort == "function" for p in lemma.source.syntax.parameters)):
+        if not lemma.has_unknowns:
             yield Concrete(lemma.cases[-1].statement, {}, {})
             return
+        givens = lemma.cases[-1].statement.givens
         levels = range(len(lemma.cases) + _LEVELS_BEYOND_THE_CASES)
         for numbers in [{lemma.level: level} for level in levels] if lemma.level else [{}]:
             combinations = itertools.product(*[self._providers(lemma.source, given) for given in givens])
