@@ -14,13 +14,13 @@ from helpers import results
 
 from vassproof.checking.running import run_program
 from vassproof.checking.targets import select
-from vassproof.kernel import terms
 from vassproof.kernel.flat_loops import Summary
-from vassproof.kernel.models import Model
-from vassproof.kernel.translate import Env, Translator
 from vassproof.language.expressions import Const
 from vassproof.language.programs import Update
 from vassproof.semantics.evaluate import Evaluator
+from vassproof.smt import terms
+from vassproof.smt.models import Model
+from vassproof.smt.translate import Env, Translator
 
 SEEDS = range(int(os.environ.get("VASSPROOF_SEEDS", 60)))
 HEADER = f"counters {', '.join(COUNTERS)}\n"

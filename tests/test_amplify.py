@@ -5,10 +5,10 @@ import json
 import pytest
 from helpers import cli
 
-from vassproof.constructions.amplify import Amplification
-from vassproof.constructions.good_run import GoodRun
 from vassproof.language.limits import roomy_interpreter
 from vassproof.language.programs import Change, Loop, symbols_of
+from vassproof.paper.amplify import Amplification
+from vassproof.paper.good_run import GoodRun
 from vassproof.semantics.machine import Machine, State
 from vassproof.semantics.replay import replay
 

@@ -4,7 +4,7 @@ import pytest
 from helpers import results, verdicts
 
 import vassproof
-from vassproof.kernel import budget
+from vassproof.smt import budget
 
 
 def test_the_public_names():

@@ -7,11 +7,11 @@ import pytest
 from hypothesis import given, settings
 from random_expressions import conditions, numbers
 
-from vassproof.kernel import powers, terms
-from vassproof.kernel.models import Model
-from vassproof.kernel.powers import Power
-from vassproof.kernel.translate import Env, Translator
 from vassproof.semantics.evaluate import Evaluator, Undefined, Valuation, evaluate
+from vassproof.smt import powers, terms
+from vassproof.smt.models import Model
+from vassproof.smt.powers import Power
+from vassproof.smt.translate import Env, Translator
 
 
 def samples(bases, factors, exponents):

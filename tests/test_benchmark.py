@@ -10,7 +10,7 @@ from benchmarks.measuring import Command, timings
 from helpers import ROOT
 
 from vassproof.checking.targets import select
-from vassproof.kernel.translate import Translator
+from vassproof.smt.translate import Translator
 
 RUN = "l: loop { x -= 2; x += 1; y += 1 }"
 

@@ -6,12 +6,12 @@ import pytest
 from helpers import ROOT, cli
 from typer.testing import CliRunner
 
+from vassproof.audit.canonical import canonical
 from vassproof.checking.targets import select
 from vassproof.cli.main import app
-from vassproof.language import syntax
-from vassproof.language.canonical import canonical
-from vassproof.language.parser import parse_file
 from vassproof.language.source import Source
+from vassproof.syntax import tree
+from vassproof.syntax.parser import parse_file
 
 BASE = """counters x, y, z
 def Sum = x + y
@@ -178,7 +178,7 @@ def test_the_locked_text_reads_back_as_itself():
     modules = select(["all", ROOT / "tests" / "rules"]).modules
     nodes = [entry.declaration for module in modules for entry in module.names.values()]
     nodes += [lemma.syntax for module in modules for lemma in module.own_lemmas]
-    for node in [node for node in nodes if isinstance(node, syntax.Parameterised)]:
+    for node in [node for node in nodes if isinstance(node, tree.Parameterised)]:
         lines = canonical(node, ())
         (again,) = parse_file(Source("again", "\n".join(lines)))
         assert canonical(again, ()) == lines

@@ -7,8 +7,8 @@ from helpers import cli, verdicts
 
 from vassproof.checking.arguments import find_program
 from vassproof.checking.targets import select
-from vassproof.constructions.good_run import GoodRun
 from vassproof.language import programs
+from vassproof.paper.good_run import GoodRun
 from vassproof.semantics.explore import Exploration
 from vassproof.semantics.machine import Machine, State
 from vassproof.semantics.replay import replay

@@ -7,12 +7,12 @@ import z3
 from hypothesis import given, settings
 from random_expressions import conditions
 
-from vassproof.kernel import smtlib, terms
-from vassproof.kernel.models import Model
-from vassproof.kernel.second_printer import SecondPrinter
-from vassproof.kernel.smtlib import Script
-from vassproof.kernel.translate import Env, Translator
 from vassproof.semantics.evaluate import Evaluator
+from vassproof.smt import smtlib, terms
+from vassproof.smt.models import Model
+from vassproof.smt.second_printer import SecondPrinter
+from vassproof.smt.smtlib import Script
+from vassproof.smt.translate import Env, Translator
 
 X, Y = terms.variable("x"), terms.variable("y")
 

@@ -11,7 +11,7 @@ from helpers import ROOT, cli
 from typer.testing import CliRunner
 
 from vassproof.cli.main import app
-from vassproof.kernel import second_solver
+from vassproof.smt import second_solver
 
 RULES = ROOT / "tests" / "rules"
 

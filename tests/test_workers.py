@@ -82,7 +82,8 @@ def test_jobs_that_get_no_worker_change_nothing(tmp_path, setup, text):
     # Each lemma is tried at most twice. A try that waited for itself would go on until the stack is full.
     program = f"""
 import os
-from vassproof.checking import verifier, workers
+from vassproof.checking import verifier
+from vassproof.checking import workers
 from vassproof.cli.main import main
 {setup}
 tentative, tries = verifier.Verifier.tentative, iter(range(20))

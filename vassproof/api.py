@@ -9,9 +9,9 @@ from functools import partial
 
 from vassproof.checking.targets import select
 from vassproof.checking.verifier import Verifier
-from vassproof.language.modules import LemmaSource
 from vassproof.language.source import InputError, printable, within_limits
 from vassproof.reports.verdicts import outcome_lines
+from vassproof.resolving.modules import LemmaSource
 
 __all__ = ["Counterexample", "InputError", "Lemma", "Report", "Result", "lemmas", "verify"]
 

@@ -8,15 +8,15 @@ from typing import Any
 
 import z3
 
-from vassproof.kernel import terms
 from vassproof.kernel.flat_loops import State, Summary
 from vassproof.kernel.graph import Graph, Node
 from vassproof.kernel.knowledge import start_env
-from vassproof.kernel.terms import ONE, TRUE, ZERO, Term, conjunction
-from vassproof.kernel.translate import Translator
 from vassproof.language import expressions as ex
 from vassproof.language.programs import Change, Loop, ZeroTest, may_use_stack
 from vassproof.language.statements import Lemma
+from vassproof.smt import terms
+from vassproof.smt.terms import ONE, TRUE, ZERO, Term, conjunction
+from vassproof.smt.translate import Translator
 
 
 def why_not_encoded(lemma: Lemma) -> str | None:

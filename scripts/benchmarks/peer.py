@@ -14,9 +14,9 @@ from benchmarks.horn import Clauses, why_not_encoded
 from benchmarks.measuring import ROOT, Setup, table
 from vassproof.checking.targets import Selection, select
 from vassproof.checking.verifier import Verifier
-from vassproof.kernel.translate import Translator
-from vassproof.language.modules import LemmaSource
 from vassproof.language.source import within_limits
+from vassproof.resolving.modules import LemmaSource
+from vassproof.smt.translate import Translator
 
 # The library's lemmas say more than these bounds, which may be harder for Spacer or may help it.
 _BOUNDS = f"""import "{ROOT}/obligations/02_zero_test.vass"

@@ -10,7 +10,7 @@ from benchmarks.measuring import ROOT, Setup, table
 _ARITHMETIC = "terms translate powers refinement unfolding models"
 _SOLVERS = "solver smtlib backend budget second_solver second_printer"
 # These print declarations and messages, and have no part in what a file means.
-_NOT_TRUSTED = "canonical dependencies syntax_errors"
+_NOT_TRUSTED = "errors"
 
 
 def _files(package: str, names: str = "*") -> set[Path]:
@@ -19,8 +19,8 @@ def _files(package: str, names: str = "*") -> set[Path]:
 
 
 def trusted_lines(setup: Setup) -> Iterator[str]:
-    arithmetic, solvers = _files("kernel", _ARITHMETIC), _files("kernel", _SOLVERS)
-    language = _files("language") - _files("language", _NOT_TRUSTED)
+    arithmetic, solvers = _files("smt", _ARITHMETIC), _files("smt", _SOLVERS)
+    language = (_files("language") | _files("syntax") | _files("resolving")) - _files("syntax", _NOT_TRUSTED)
     parts = {
         "Kernel: the rules": _files("kernel") - arithmetic - solvers,
         "Kernel: arithmetic": arithmetic,

@@ -6,23 +6,23 @@ from collections.abc import Collection
 from pathlib import Path
 
 from vassproof.checking.targets import Selection
-from vassproof.language import syntax
-from vassproof.language.modules import Entry, Family, Module
-from vassproof.language.parser import parse_expression
 from vassproof.language.programs import Program
-from vassproof.language.resolve_expressions import require_fixed
-from vassproof.language.resolve_programs import require_one_home
-from vassproof.language.resolver import Resolver
-from vassproof.language.scope import Scope
 from vassproof.language.source import InputError, Source, did_you_mean
+from vassproof.resolving.expressions import require_fixed
+from vassproof.resolving.modules import Entry, Family, Module
+from vassproof.resolving.programs import require_one_home
+from vassproof.resolving.resolver import Resolver
+from vassproof.resolving.scope import Scope
 from vassproof.semantics.evaluate import NoValue, Valuation, evaluate
+from vassproof.syntax import tree
+from vassproof.syntax.parser import parse_expression
 
 
 def program_names(selection: Selection) -> dict[str, Entry]:
     found: dict[str, Entry] = {}
     for module in selection.modules:
         for name, entry in module.names.items():
-            if isinstance(entry.declaration, syntax.Program | Family):
+            if isinstance(entry.declaration, tree.Program | Family):
                 found.setdefault(name, entry)
     return found
 
@@ -36,9 +36,9 @@ def no_such(what: str, name: str, known: Collection[str]) -> InputError:
 def find_program(selection: Selection, text: str) -> tuple[Program, Module]:
     """`Name`, `Name(x, y)` or `Name[2]`. Without arguments, a program runs on its own parameters."""
     call = parse_expression(Source("PROGRAM", text))
-    if not isinstance(call, syntax.Reference):
+    if not isinstance(call, tree.Reference):
         raise InputError(f"`{text}` is not the name of a program")
-    name = f"{call.name}[]" if isinstance(call, syntax.Indexed) else call.name
+    name = f"{call.name}[]" if isinstance(call, tree.Indexed) else call.name
     known = program_names(selection)
     if name not in known:
         raise no_such("program", name, known)
@@ -46,7 +46,7 @@ def find_program(selection: Selection, text: str) -> tuple[Program, Module]:
     if len({module.names[name].declaration for module in seeing}) > 1:
         raise InputError(f"several files have a program `{name}`; name one file")
     entry, resolver = known[name], selection.resolver.statements()
-    if isinstance(call, syntax.Name):
+    if isinstance(call, tree.Name):
         return resolver.on_its_parameters(entry), seeing[0]
     for module in seeing[:-1]:
         try:
@@ -60,7 +60,7 @@ def find_runnable(selection: Selection, text: str) -> tuple[Program, Module]:
     """A program with nothing unknown in it."""
     program, module = find_program(selection, text)
     declaration = module.names[text.strip()].declaration if text.strip() in module.names else None
-    for parameter in declaration.parameters if isinstance(declaration, syntax.Program) else ():
+    for parameter in declaration.parameters if isinstance(declaration, tree.Program) else ():
         if parameter.sort in ("program", "number"):
             raise InputError(f"`{text}` needs arguments, since `{parameter.name}` is a {parameter.sort}")
     return require_one_home(program), module

@@ -7,11 +7,8 @@ from contextlib import suppress
 from dataclasses import replace
 
 from vassproof.checking.outcomes import Refutation
-from vassproof.kernel.budget import Budget
 from vassproof.kernel.obligations import Checker
 from vassproof.kernel.prover import Prover
-from vassproof.kernel.solver import Solver, Solvers
-from vassproof.kernel.translate import Translator
 from vassproof.language import expressions as ex
 from vassproof.language.programs import may_use_stack
 from vassproof.language.statements import Claim, Lemma, Line, as_case, is_record
@@ -20,6 +17,9 @@ from vassproof.search.instances import Instances
 from vassproof.search.sampling import has_plain_example
 from vassproof.semantics.evaluate import TooLarge
 from vassproof.semantics.evidence import Start
+from vassproof.smt.budget import Budget
+from vassproof.smt.solver import Solver, Solvers
+from vassproof.smt.translate import Translator
 
 # Shares of the resource limit: for one query of a search, and for all searches of a lemma.
 _EFFORT_PER_QUERY = 0.25

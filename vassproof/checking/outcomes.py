@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 
 from vassproof.kernel.obligations import Obligation
 from vassproof.kernel.prover import Proof
-from vassproof.language.modules import LemmaSource
 from vassproof.language.printer import plain
 from vassproof.language.source import Place
 from vassproof.language.statements import is_record
+from vassproof.resolving.modules import LemmaSource
 from vassproof.search.instances import Concrete
 from vassproof.semantics.evaluate import NoValue
 from vassproof.semantics.evidence import Counterexample

@@ -18,8 +18,8 @@ from vassproof.checking.outcomes import OwnProof
 from vassproof.checking.targets import Selection
 from vassproof.checking.verifier import Tentative, Verifier
 from vassproof.checking.workers import in_workers
-from vassproof.language.modules import LemmaSource
 from vassproof.language.source import InputError
+from vassproof.resolving.modules import LemmaSource
 
 _Wait = Callable[[], Tentative | None]
 

@@ -8,11 +8,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from vassproof.kernel.traversal import postorder
-from vassproof.language import syntax
-from vassproof.language.modules import LemmaSource, Loader, Module
-from vassproof.language.resolver import Resolver
 from vassproof.language.source import InputError, did_you_mean
+from vassproof.language.traversal import postorder
+from vassproof.resolving.modules import LemmaSource, Loader, Module
+from vassproof.resolving.resolver import Resolver
+from vassproof.syntax import tree
 
 _PACKAGE = Path(__file__).resolve().parent.parent
 
@@ -38,7 +38,7 @@ class Selection:
     lemmas: list[LemmaSource]
 
     @property
-    def unchecked(self) -> list[syntax.Heading]:
+    def unchecked(self) -> list[tree.Heading]:
         """What the selected files say is only cited, or argued on paper."""
         return [heading for module in self.whole for heading in module.headings if not heading.has_lemmas]
 

@@ -12,14 +12,14 @@ from typing import Protocol
 from vassproof.checking.examples import Examples
 from vassproof.checking.outcomes import Outcome, OwnProof, own_proof
 from vassproof.kernel.prover import Prover
-from vassproof.kernel.solver import Solvers
-from vassproof.language.modules import LemmaSource
-from vassproof.language.resolver import Resolver
 from vassproof.language.source import InputError
 from vassproof.language.statements import Lemma
+from vassproof.resolving.modules import LemmaSource
+from vassproof.resolving.resolver import Resolver
 from vassproof.search.advisor import Advisor
 from vassproof.search.instances import Instances
 from vassproof.semantics.evaluate import TooLarge
+from vassproof.smt.solver import Solvers
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from vassproof.checking.outcomes import Outcome
     from vassproof.checking.targets import Selection
     from vassproof.checking.verifier import Verifier
-    from vassproof.language.modules import LemmaSource
+    from vassproof.resolving.modules import LemmaSource
 
 # Starting a worker costs as much as a few lemmas, and each takes memory.
 _LEMMAS_PER_WORKER = 6
@@ -24,7 +24,7 @@ _MOST_WORKERS = 8
 
 def new_verifier(selection: Selection, solver: SolverName = SolverName.z3, seed: int = 0) -> Verifier:
     from vassproof.checking.verifier import Verifier
-    from vassproof.kernel.solver import Solvers
+    from vassproof.smt.solver import Solvers
 
     return Verifier(selection.resolver, Solvers(solver.value, seed))
 
@@ -53,7 +53,7 @@ def checked(
 
 
 def _outcome(verifier: Verifier, source: LemmaSource) -> Outcome:
-    from vassproof.kernel.second_solver import Disagreement
+    from vassproof.smt.second_solver import Disagreement
 
     try:
         return verifier.outcome(source)

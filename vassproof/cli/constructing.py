@@ -15,7 +15,7 @@ from vassproof.cli.options import AsJson, Output, ProgramName, Target
 from vassproof.language.source import counted, printable
 
 if TYPE_CHECKING:
-    from vassproof.constructions.formats import Exported
+    from vassproof.formats.export import Exported
 
 _ROUNDS_PER_UPDATE = 256
 
@@ -45,7 +45,7 @@ def amplify(
     """Run the amplifier from the triple (A, B), along its good run."""
     with reporting_errors(as_json):
         from vassproof.checking.arguments import natural
-        from vassproof.constructions.amplify import Amplification
+        from vassproof.paper.amplify import Amplification
         from vassproof.reports.amplified import amplified_json, amplified_lines
 
         task = Amplification(level, natural("A", a), natural("B", b), as_printed, stack)
@@ -72,9 +72,9 @@ def reduce(
     with reporting_errors():
         from vassproof.checking.arguments import find_runnable
         from vassproof.checking.targets import select
-        from vassproof.constructions import formats
-        from vassproof.constructions.names import Names
-        from vassproof.constructions.reduction import Reduction
+        from vassproof.formats.export import exported_as
+        from vassproof.formats.names import Names
+        from vassproof.paper.reduction import Reduction
 
         selection = select([file])
         reduction = Reduction(find_runnable(selection, program)[0], level, bound, stack)
@@ -86,9 +86,7 @@ def reduce(
             f"with exactly F_{level}({bound}) zero tests.",
             *(f"The machine's {theirs} is {names[ours]} here." for theirs, ours in reduction.homes.items()),
         ]
-        exported = formats.export(
-            reduction.program, "Main", reduction.counters, form or Format.vass, comments
-        )
+        exported = exported_as(reduction.program, "Main", reduction.counters, form or Format.vass, comments)
         _deliver(exported, output, selection.loader.paths)
         print(f"The program has {size}.", file=sys.stderr)
         ending = output.suffix[1:].lower() if output else ""
@@ -106,7 +104,7 @@ def export(
     with reporting_errors():
         from vassproof.checking.arguments import find_runnable
         from vassproof.checking.targets import select
-        from vassproof.constructions import formats
+        from vassproof.formats.export import exported_as
         from vassproof.language import programs
 
         selection = select([target])
@@ -117,7 +115,7 @@ def export(
         counters = list(
             dict.fromkeys([*(name for name in module.declared("counter") if name in used), *used])
         )
-        exported = formats.export(found, found.text.partition("(")[0], counters, form.value)
+        exported = exported_as(found, found.text.partition("(")[0], counters, form.value)
         _deliver(exported, output, selection.loader.paths)
 
 

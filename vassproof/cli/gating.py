@@ -36,7 +36,7 @@ def gate(
 ) -> None:
     """Verify, and hold the statements against a lock file."""
     with reporting_errors():
-        from vassproof.checking import lock as locks
+        from vassproof.audit import lock as locks
         from vassproof.checking.targets import library_folder, select
         from vassproof.reports import ci, verdicts
         from vassproof.reports.files import require_not_among, write_atomically

@@ -20,8 +20,8 @@ def show(
     with reporting_errors():
         from vassproof.checking.arguments import find_program, no_such, program_names
         from vassproof.checking.targets import select
-        from vassproof.kernel.translate import Translator
         from vassproof.reports import listings
+        from vassproof.smt.translate import Translator
 
         selection = select([target])
         verifier = new_verifier(selection)

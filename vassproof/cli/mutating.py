@@ -13,7 +13,7 @@ from vassproof.language.source import InputError
 def mutate(target: Target, as_json: AsJson = False, jobs: Jobs = None) -> None:
     """Alter the programs, one command at a time, and show which lemma notices."""
     with reporting_errors(as_json):
-        from vassproof.checking import mutation
+        from vassproof.audit import mutation
         from vassproof.checking.targets import select
         from vassproof.checking.workers import in_workers
         from vassproof.reports import mutants as report

@@ -16,9 +16,9 @@ import typer
 from vassproof.checking.targets import Selection, select, vass_files
 from vassproof.checking.workers import CAN_FORK, when_the_parent_ends
 from vassproof.cli.console import emit, reporting_errors
-from vassproof.language.modules import Loader
 from vassproof.language.source import counted
 from vassproof.reports.layout import abridged, file_name
+from vassproof.resolving.modules import Loader
 
 _SECONDS_BETWEEN_LOOKS = 0.05
 _SECONDS_TO_STOP = 2

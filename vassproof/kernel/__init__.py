@@ -1,1 +1,1 @@
-"""The trusted part: loop summaries, proof rules, powers and solver calls."""
+"""The proof rules, and nothing else. See docs/rules.md."""

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from vassproof.kernel.flat_loops import State
 from vassproof.kernel.graph import Graph, Node
 from vassproof.kernel.segments import Segment, Setting
-from vassproof.kernel.terms import Term, conjunction, disjunction, equal
-from vassproof.kernel.traversal import back_edges, postorder
+from vassproof.language.traversal import back_edges, postorder
+from vassproof.smt.terms import Term, conjunction, disjunction, equal
 
 
 @dataclass(frozen=True)

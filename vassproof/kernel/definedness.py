@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from vassproof.kernel.knowledge import Knowledge
-from vassproof.kernel.terms import TRUE, Term, conjunction, variable
-from vassproof.kernel.translate import Env, Meaning, Translator
 from vassproof.language import expressions as ex
 from vassproof.language.programs import ANY_LEVEL, AbstractCall, Change, Program, walk
 from vassproof.language.source import Place
 from vassproof.language.statements import Claim, Instance
+from vassproof.smt.terms import TRUE, Term, conjunction, variable
+from vassproof.smt.translate import Env, Meaning, Translator
 
 
 class Requirement(NamedTuple):

@@ -7,8 +7,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Protocol
 
-from vassproof.kernel import terms
-from vassproof.kernel.budget import Budget
 from vassproof.kernel.cut_points import Point
 from vassproof.kernel.flat_loops import State
 from vassproof.kernel.functions import Measures
@@ -16,8 +14,10 @@ from vassproof.kernel.graph import Node
 from vassproof.kernel.obligations import Obligation, all_valid, side_condition
 from vassproof.kernel.runs import Runs
 from vassproof.kernel.segments import Segment, Strategy
-from vassproof.kernel.terms import Term, conjunction, disjunction
 from vassproof.language import expressions as ex
+from vassproof.smt import terms
+from vassproof.smt.budget import Budget
+from vassproof.smt.terms import Term, conjunction, disjunction
 
 LoopMeasures = Mapping[Node, tuple[ex.Expr, ...]]
 

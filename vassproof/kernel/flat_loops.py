@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from vassproof.kernel import terms
-from vassproof.kernel.terms import ZERO, Term, conjunction, constant_value, disjunction, equal
-from vassproof.kernel.translate import Env, Translator
 from vassproof.language.programs import Update
+from vassproof.smt import terms
+from vassproof.smt.terms import ZERO, Term, conjunction, constant_value, disjunction, equal
+from vassproof.smt.translate import Env, Translator
 
 State = Mapping[str, Term]
 

@@ -6,13 +6,13 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cache
 
-from vassproof.kernel import terms
-from vassproof.kernel.models import Symbol
 from vassproof.kernel.obligations import Checker, Obligation, all_valid, side_condition
-from vassproof.kernel.solver import Solver, Solvers
-from vassproof.kernel.terms import TRUE, Term, conjunction
-from vassproof.kernel.translate import Env, Partial, Translator
 from vassproof.language import expressions as ex
+from vassproof.smt import terms
+from vassproof.smt.models import Symbol
+from vassproof.smt.solver import Solver, Solvers
+from vassproof.smt.terms import TRUE, Term, conjunction
+from vassproof.smt.translate import Env, Partial, Translator
 
 Measures = Mapping[ex.Function, tuple[ex.Expr, ...]]
 

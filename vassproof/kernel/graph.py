@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field
 
-from vassproof.kernel.traversal import postorder
 from vassproof.language import expressions as ex
 from vassproof.language.programs import (
     Call,
@@ -19,6 +18,7 @@ from vassproof.language.programs import (
     footprint,
 )
 from vassproof.language.statements import GhostUpdate, Line
+from vassproof.language.traversal import postorder
 
 
 @dataclass(eq=False, repr=False)

@@ -7,14 +7,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, partial
 
-from vassproof.kernel import terms
 from vassproof.kernel.flat_loops import State
-from vassproof.kernel.terms import FALSE, TRUE, Term, conjunction, equal, implication
-from vassproof.kernel.translate import Env, Partial, Translator
-from vassproof.kernel.unfolding import Schema
 from vassproof.language import expressions as ex
 from vassproof.language.programs import Program, Shapes
 from vassproof.language.statements import Argument, Case, Claim, Instance, Use, is_record
+from vassproof.smt import terms
+from vassproof.smt.terms import FALSE, TRUE, Term, conjunction, equal, implication
+from vassproof.smt.translate import Env, Partial, Translator
+from vassproof.smt.unfolding import Schema
 
 _MOST_INSTANCES_AT_A_CALL = 16
 

@@ -6,12 +6,12 @@ import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from vassproof.kernel.budget import Budget
-from vassproof.kernel.solver import Answer, Solver
-from vassproof.kernel.terms import TRUE, Term, conjunction, negation
-from vassproof.kernel.translate import Meaning, Translator
-from vassproof.kernel.unfolding import Schema
 from vassproof.language.source import Place
+from vassproof.smt.budget import Budget
+from vassproof.smt.solver import Answer, Solver
+from vassproof.smt.terms import TRUE, Term, conjunction, negation
+from vassproof.smt.translate import Meaning, Translator
+from vassproof.smt.unfolding import Schema
 
 _STATUS = {"unsat": "valid", "sat": "failed", "unknown": "unknown"}
 UNDEFINED = "It may be undefined: a divisor must be positive, and an exponent or an argument natural."

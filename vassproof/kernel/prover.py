@@ -16,9 +16,6 @@ from vassproof.kernel.obligations import Checker, Obligation, all_valid, side_co
 from vassproof.kernel.runs import Runs
 from vassproof.kernel.segments import Setting
 from vassproof.kernel.simulation import Matching
-from vassproof.kernel.solver import Solver, Solvers
-from vassproof.kernel.terms import conjunction
-from vassproof.kernel.translate import Translator
 from vassproof.language.programs import (
     AbstractCall,
     Loop,
@@ -29,6 +26,9 @@ from vassproof.language.programs import (
     walk,
 )
 from vassproof.language.statements import Case, Claim, Footprint
+from vassproof.smt.solver import Solver, Solvers
+from vassproof.smt.terms import conjunction
+from vassproof.smt.translate import Translator
 
 
 @dataclass(frozen=True)

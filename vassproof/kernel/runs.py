@@ -10,11 +10,11 @@ from vassproof.kernel.graph import Graph, Node
 from vassproof.kernel.obligations import Checker, Obligation, Watched
 from vassproof.kernel.segments import Segment, Setting, Strategy, same_run
 from vassproof.kernel.simulation import reaches
-from vassproof.kernel.terms import FALSE, TRUE, Term, conjunction, disjunction, implication, negation
-from vassproof.kernel.translate import Meaning
 from vassproof.language.programs import Loop, updates_of
 from vassproof.language.source import Place
 from vassproof.language.statements import Claim, Hints, Line
+from vassproof.smt.terms import FALSE, TRUE, Term, conjunction, disjunction, implication, negation
+from vassproof.smt.translate import Meaning
 
 
 class Runs:

@@ -11,14 +11,14 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from vassproof.kernel import terms
 from vassproof.kernel.flat_loops import State, Summary
 from vassproof.kernel.graph import Graph, Node, saved_as
 from vassproof.kernel.knowledge import Fresh, Knowledge
-from vassproof.kernel.terms import FALSE, ONE, TRUE, Term, conjunction, disjunction, equal, implication
-from vassproof.kernel.translate import Env, Translator
 from vassproof.language.programs import Change, Command, Loop, Program, ZeroTest
 from vassproof.language.statements import Line, is_record
+from vassproof.smt import terms
+from vassproof.smt.terms import FALSE, ONE, TRUE, Term, conjunction, disjunction, equal, implication
+from vassproof.smt.translate import Env, Translator
 
 Strategy = Callable[[Node, Env], Term]
 

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from vassproof.kernel import terms
 from vassproof.kernel.flat_loops import State
 from vassproof.kernel.graph import Graph
 from vassproof.kernel.segments import Segment, Setting
-from vassproof.kernel.terms import FALSE, Term
 from vassproof.language.programs import Call, Choice, Command, Goto, Loop, Program, Shapes, parts
 from vassproof.language.statements import Claim, is_record
+from vassproof.smt import terms
+from vassproof.smt.terms import FALSE, Term
 
 
 def reaches(target: Program, setting: Setting, end: State) -> Term:

@@ -1,1 +1,1 @@
-"""From text to resolved statements: grammar, syntax tree, names and diagnostics."""
+"""What a statement is: the resolved trees, places and limits."""

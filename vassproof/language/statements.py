@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from vassproof.language import syntax
 from vassproof.language.expressions import Expr, Param, variables
-from vassproof.language.modules import LemmaSource
 from vassproof.language.programs import Program, footprint, updates_of
 from vassproof.language.source import Place
+from vassproof.resolving.modules import LemmaSource
+from vassproof.syntax import tree
 
 
 @dataclass(frozen=True)
@@ -88,7 +88,7 @@ class Instance:
     `counters` holds what each declared counter that the contract names stands for here.
     """
 
-    contract: syntax.Contract
+    contract: tree.Contract
     place: Place
     arguments: tuple[Argument, ...]
     counters: frozenset[tuple[str, frozenset[str]]]

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from vassproof.constructions.amplify import Amplification, Amplified
 from vassproof.language.printer import command_text
+from vassproof.paper.amplify import Amplification, Amplified
 from vassproof.reports.as_json import SCHEMA
 from vassproof.reports.layout import number, valuation, where
 

@@ -6,7 +6,7 @@ import os
 import xml.etree.ElementTree as xml
 from collections.abc import Iterator, Sequence
 
-from vassproof.checking.lock import Difference
+from vassproof.audit.lock import Difference
 from vassproof.checking.outcomes import Outcome
 from vassproof.language.source import Place, printable
 from vassproof.reports.layout import abridged, file_name, indented, where

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING
 
 from vassproof.checking.outcomes import Outcome
 from vassproof.checking.running import Ends
-from vassproof.kernel.translate import Translator
 from vassproof.language import programs
 from vassproof.language.printer import command_text
 from vassproof.language.programs import AbstractCall, Call, Choice, Command, Loop, Program
 from vassproof.language.source import counted
 from vassproof.reports.layout import indented, number, table, where
 from vassproof.reports.verdicts import outcome_lines
+from vassproof.smt.translate import Translator
 
 if TYPE_CHECKING:
     from vassproof.search.closed_forms import ClosedForms

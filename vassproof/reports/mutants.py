@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-from vassproof.checking.mutation import Fate, Mutant
+from vassproof.audit.mutation import Fate, Mutant
 from vassproof.checking.outcomes import Outcome
 from vassproof.language.source import Place, Source, counted
 from vassproof.reports.as_json import SCHEMA, place_json

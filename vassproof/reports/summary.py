@@ -7,9 +7,9 @@ from collections.abc import Iterator, Sequence
 
 from vassproof.checking.outcomes import Outcome
 from vassproof.checking.targets import Selection
-from vassproof.language import syntax
 from vassproof.language.source import counted
 from vassproof.reports.layout import indented
+from vassproof.syntax import tree
 
 
 def summary_lines(selection: Selection, outcomes: Sequence[Outcome]) -> Iterator[str]:
@@ -34,9 +34,9 @@ def tally(outcomes: Sequence[Outcome]) -> str:
     return f"{failed.total()} of {len(outcomes)} not ok ({kinds}); {text}" if failed else text
 
 
-def results_by_status(selection: Selection, outcomes: Sequence[Outcome]) -> dict[str, list[syntax.Heading]]:
+def results_by_status(selection: Selection, outcomes: Sequence[Outcome]) -> dict[str, list[tree.Heading]]:
     """A result counts as proved only if all of its lemmas were selected and are ok."""
-    by_result: dict[syntax.Heading, list[Outcome]] = {}
+    by_result: dict[tree.Heading, list[Outcome]] = {}
     for outcome in outcomes:
         if outcome.source.result is not None:
             by_result.setdefault(outcome.source.result, []).append(outcome)
@@ -45,7 +45,7 @@ def results_by_status(selection: Selection, outcomes: Sequence[Outcome]) -> dict
         "Proved for all values",
         "Refuted by counterexamples that were replayed",
     )
-    sorted_out: dict[str, list[syntax.Heading]] = {failed: [], proved: [], refuted: []}
+    sorted_out: dict[str, list[tree.Heading]] = {failed: [], proved: [], refuted: []}
     for result, found in by_result.items():
         if not all(outcome.ok for outcome in found):
             sorted_out[failed].append(result)

@@ -8,14 +8,14 @@ from typing import Any
 
 import sympy
 
-from vassproof.kernel import terms
 from vassproof.kernel.flat_loops import Summary
-from vassproof.kernel.terms import Term
-from vassproof.kernel.translate import Env, Translator
 from vassproof.language import expressions as ex
 from vassproof.language import programs
 from vassproof.language.printer import plain
 from vassproof.language.programs import AbstractCall, Change, Command, Loop, Program, Update
+from vassproof.smt import terms
+from vassproof.smt.terms import Term
+from vassproof.smt.translate import Env, Translator
 
 
 @dataclass(frozen=True)

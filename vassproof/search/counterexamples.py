@@ -10,17 +10,11 @@ from contextlib import suppress
 from functools import partial
 from typing import TypeVar
 
-from vassproof.kernel import terms
 from vassproof.kernel.flat_loops import State
 from vassproof.kernel.graph import Graph
 from vassproof.kernel.knowledge import Fresh, Knowledge, start_env
-from vassproof.kernel.models import Model
 from vassproof.kernel.obligations import Checker
-from vassproof.kernel.refinement import with_small_exponents
 from vassproof.kernel.segments import Setting, same_run
-from vassproof.kernel.solver import Answer
-from vassproof.kernel.terms import TRUE, Term, conjunction, disjunction, negation
-from vassproof.kernel.translate import Meaning
 from vassproof.language.programs import updates_of
 from vassproof.language.statements import Claim, as_case
 from vassproof.search.sampling import by_sampling, by_small_starts
@@ -31,6 +25,12 @@ from vassproof.semantics import evidence
 from vassproof.semantics.evaluate import NoValue
 from vassproof.semantics.evidence import Counterexample, Start
 from vassproof.semantics.explore import Exploration, Wanted
+from vassproof.smt import terms
+from vassproof.smt.models import Model
+from vassproof.smt.refinement import with_small_exponents
+from vassproof.smt.solver import Answer
+from vassproof.smt.terms import TRUE, Term, conjunction, disjunction, negation
+from vassproof.smt.translate import Meaning
 
 _BOUNDS = (0, 1, 2, 4, 8, 16, 32)
 _LARGEST_UNROLLING = 3000

@@ -9,19 +9,19 @@ from dataclasses import dataclass
 
 from vassproof.kernel.functions import Functions
 from vassproof.kernel.knowledge import Fresh, Knowledge, start_env
-from vassproof.kernel.terms import TRUE
-from vassproof.kernel.translate import Translator
 from vassproof.language import expressions as ex
-from vassproof.language import syntax
-from vassproof.language.modules import LemmaSource
 from vassproof.language.programs import AbstractCall, Program
-from vassproof.language.resolve_programs import binding_text
-from vassproof.language.resolve_proofs import require_distinct
-from vassproof.language.resolve_statements import StatementResolver
-from vassproof.language.resolver import Resolver, constants
-from vassproof.language.scope import Binding, Scope, Value
 from vassproof.language.source import InputError, Place
 from vassproof.language.statements import Claim, Instance, Lemma, Statement, Use, as_case
+from vassproof.resolving.modules import LemmaSource
+from vassproof.resolving.programs import binding_text
+from vassproof.resolving.proofs import require_distinct
+from vassproof.resolving.resolver import Resolver, constants
+from vassproof.resolving.scope import Binding, Scope, Value
+from vassproof.resolving.statements import StatementResolver
+from vassproof.smt.terms import TRUE
+from vassproof.smt.translate import Translator
+from vassproof.syntax import tree
 
 _LEVELS_BEYOND_THE_CASES = 3
 _MOST_COMBINATIONS = 16
@@ -63,7 +63,7 @@ class Instances:
         lemmas = list(source.module.lemmas.values())
         position = lemmas.index(source)
         for other in [*reversed(lemmas[:position]), *lemmas[position:]]:
-            kinds = [line.kind for line in other.syntax.all(syntax.ContractLine)]
+            kinds = [line.kind for line in other.syntax.all(tree.ContractLine)]
             if other.syntax.parameters or kinds != ["shows"]:
                 continue
             statement = self._resolver.lemma(other).cases[-1].statement
@@ -110,7 +110,7 @@ class Instances:
                 others |= {name: " + ".join(members) or "0" for name, members in renaming.items()}
                 yield Concrete(statement, numbers, others)
 
-    def _givens_hold(self, statement: Statement, uses: tuple[Use, ...], lemma: syntax.Lemma) -> bool:
+    def _givens_hold(self, statement: Statement, uses: tuple[Use, ...], lemma: tree.Lemma) -> bool:
         claim = Claim(lemma.name, lemma.place, statement.parameters, (), ())
         env, _ = start_env(claim, [])
         knowledge = Knowledge(as_case(claim, uses=uses), env, Translator(self._functions), Fresh())

@@ -9,9 +9,9 @@ from vassproof.kernel.existence import LoopMeasures
 from vassproof.kernel.functions import Measures
 from vassproof.kernel.graph import Node
 from vassproof.kernel.runs import Runs
-from vassproof.kernel.traversal import postorder
 from vassproof.language import expressions as ex
 from vassproof.language.programs import Loop, updates_of
+from vassproof.language.traversal import postorder
 
 _MOST_FUNCTION_GUESSES = 24
 _MOST_RINGS = 8

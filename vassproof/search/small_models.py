@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from vassproof.kernel import terms
 from vassproof.kernel.obligations import Checker
-from vassproof.kernel.solver import Answer
-from vassproof.kernel.terms import Term, conjunction
+from vassproof.smt import terms
+from vassproof.smt.solver import Answer
+from vassproof.smt.terms import Term, conjunction
 
 _MOST_QUERIES = 48
 

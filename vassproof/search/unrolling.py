@@ -5,10 +5,10 @@ from __future__ import annotations
 from dataclasses import replace
 
 from vassproof.kernel.graph import Graph, Node
-from vassproof.kernel.models import Model
 from vassproof.kernel.segments import Arrival, Segment, Setting, Strategy
-from vassproof.kernel.terms import FALSE, Term, conjunction
-from vassproof.kernel.traversal import postorder
+from vassproof.language.traversal import postorder
+from vassproof.smt.models import Model
+from vassproof.smt.terms import FALSE, Term, conjunction
 
 
 def has_cycle(graph: Graph) -> bool:

@@ -8,19 +8,19 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import reduce
 
-from vassproof.kernel import terms
 from vassproof.kernel.existence import Task
 from vassproof.kernel.flat_loops import State, Summary
 from vassproof.kernel.graph import Node
-from vassproof.kernel.models import Model
 from vassproof.kernel.segments import Decision, Setting
-from vassproof.kernel.terms import ONE, ZERO, Term, choose, conjunction
-from vassproof.kernel.translate import Env
 from vassproof.language import expressions as ex
 from vassproof.language.programs import Program
 from vassproof.language.statements import Line
 from vassproof.search.measures import comparison_gaps
 from vassproof.semantics.evaluate import NoValue
+from vassproof.smt import terms
+from vassproof.smt.models import Model
+from vassproof.smt.terms import ONE, ZERO, Term, choose, conjunction
+from vassproof.smt.translate import Env
 
 _MOST_PATHS = 32
 _MOST_LEARNED = 12

@@ -8,23 +8,24 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from importlib import metadata
 
+from vassproof.audit.dependencies import dependencies, referenced
 from vassproof.checking.outcomes import Outcome
 from vassproof.checking.targets import Selection
 from vassproof.checking.verifier import Verifier
-from vassproof.kernel.translate import Translator
-from vassproof.kernel.traversal import postorder
-from vassproof.language import programs, syntax
-from vassproof.language.dependencies import dependencies, referenced
-from vassproof.language.modules import Entry, Family, LemmaSource
+from vassproof.language import programs
 from vassproof.language.source import InputError
+from vassproof.language.traversal import postorder
 from vassproof.reports import summary, verdicts
 from vassproof.reports.counterexample import Story, story
 from vassproof.reports.document import formulas
 from vassproof.reports.document.formulas import Line, Math
 from vassproof.reports.layout import file_name, where
 from vassproof.reports.listings import loop_summary
+from vassproof.resolving.modules import Entry, Family, LemmaSource
 from vassproof.search.closed_forms import ClosedForms
 from vassproof.semantics.evaluate import NoValue
+from vassproof.smt.translate import Translator
+from vassproof.syntax import tree
 from vassproof.version import __version__
 
 _MOST_LEMMAS_AS_NODES = 30
@@ -109,7 +110,7 @@ class Document:
         shown = {
             d: self._definition(f"definition-{at}", entries[d])
             for at, d in enumerate(ordered, 1)
-            if not isinstance(d, syntax.Declared)
+            if not isinstance(d, tree.Declared)
         }
         for source, lemma in lemmas.items():
             lemma.uses = [lemmas[other] for other in selection.resolver.lemma(source).uses]
@@ -126,7 +127,7 @@ class Document:
         self.tally = summary.tally(outcomes)
         self.results = summary.results_by_status(selection, outcomes)
         self.assumptions = sum(
-            any(line.kind == "given" for line in s.syntax.all(syntax.ContractLine)) for s in sources
+            any(line.kind == "given" for line in s.syntax.all(tree.ContractLine)) for s in sources
         )
 
     @property
@@ -146,19 +147,19 @@ class Document:
 
     def _definition(self, anchor: str, entry: Entry) -> Definition:
         declaration = entry.declaration
-        if isinstance(declaration, syntax.Program | Family):
+        if isinstance(declaration, tree.Program | Family):
             kind, lines = "program", list(formulas.program(declaration, self._summaries(entry)))
-        elif isinstance(declaration, syntax.Definition | syntax.Function):
+        elif isinstance(declaration, tree.Definition | tree.Function):
             kind, lines = "formula", formulas.definition(declaration)
         else:
-            assert isinstance(declaration, syntax.Contract)
+            assert isinstance(declaration, tree.Contract)
             kind, lines = "contract", list(formulas.statement(declaration))
-        description = declaration.description if isinstance(declaration, syntax.Contract) else ""
+        description = declaration.description if isinstance(declaration, tree.Contract) else ""
         return Definition(anchor, kind, declaration.name, formulas.head(declaration), lines, description)
 
     def _summaries(self, entry: Entry) -> dict[int, str]:
         declaration, resolver = entry.declaration, self._selection.resolver.statements()
-        if isinstance(declaration, syntax.Program):
+        if isinstance(declaration, tree.Program):
             with suppress(InputError, NoValue):  # a program whose level is a parameter has no one text
                 program = resolver.on_its_parameters(entry)
                 forms = ClosedForms(program, Translator(self._verifier.prover.functions))
@@ -173,7 +174,7 @@ class Document:
 
 def _groups(
     sources: Sequence[LemmaSource], lemmas: dict[LemmaSource, Item]
-) -> tuple[list[Group], dict[syntax.Heading, Group]]:
+) -> tuple[list[Group], dict[tree.Heading, Group]]:
     groups: dict[object, Group] = {}
     home: dict[Item, Group] = {}
     by_file = sum(source.result is None for source in sources) > _MOST_LEMMAS_AS_NODES
@@ -194,5 +195,5 @@ def _groups(
             dict.fromkeys(home[u] for lemma in group.lemmas for u in lemma.uses if home[u] is not group)
         )
     return list(groups.values()), {
-        key: group for key, group in groups.items() if isinstance(key, syntax.Heading)
+        key: group for key, group in groups.items() if isinstance(key, tree.Heading)
     }

@@ -8,7 +8,7 @@ import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from vassproof.kernel.traversal import postorder
+from vassproof.language.traversal import postorder
 from vassproof.reports.counterexample import RunTable
 from vassproof.reports.document.content import Group
 

@@ -6,10 +6,10 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from vassproof.language import syntax
-from vassproof.language.modules import Declaration, Family
 from vassproof.language.printer import PRECEDENCE
-from vassproof.language.scope import signature
+from vassproof.resolving.modules import Declaration, Family
+from vassproof.resolving.scope import signature
+from vassproof.syntax import tree
 
 # In prose, such as the d of P_d.
 SUBSCRIPT = re.compile(r"(?<=\b[A-Z])_([a-z0-9])\b")
@@ -92,19 +92,19 @@ def _call(name: str, arguments: Sequence[Math]) -> Math:
     )
 
 
-def formula(node: syntax.Expression, context: int = 0) -> Math:
+def formula(node: tree.Expression, context: int = 0) -> Math:
     match node:
-        case syntax.Literal():
+        case tree.Literal():
             return (
                 _word(str(node.value).lower())
                 if isinstance(node.value, bool)
                 else Math("number", str(node.value))
             )
-        case syntax.Name():
+        case tree.Name():
             return _name(node.name)
-        case syntax.Apply():
+        case tree.Apply():
             return _call(node.name, [formula(argument) for argument in node.arguments])
-        case syntax.Indexed():
+        case tree.Indexed():
             index = (
                 formula(node.index)
                 if node.last is None
@@ -118,7 +118,7 @@ def formula(node: syntax.Expression, context: int = 0) -> Math:
     return Math("brackets", "()", (result,)) if PRECEDENCE[node.operator] < context else result
 
 
-def _operation(operator: str, operands: Sequence[syntax.Expression]) -> Math:
+def _operation(operator: str, operands: Sequence[tree.Expression]) -> Math:
     level = PRECEDENCE[operator]
     if operator == "if":
         return _row(
@@ -138,11 +138,11 @@ def _operation(operator: str, operands: Sequence[syntax.Expression]) -> Math:
     )
     first = operands[0]
     is_same = (
-        isinstance(first, syntax.Operation) and first.operator == operator and operator in ("+", "*", "and")
+        isinstance(first, tree.Operation) and first.operator == operator and operator in ("+", "*", "and")
     )
     parts = [formula(first, level if is_same else inner)]
     for operand in operands[1:]:
-        if operator == "+" and isinstance(operand, syntax.Operation) and operand.operator == "negate":
+        if operator == "+" and isinstance(operand, tree.Operation) and operand.operator == "negate":
             parts += [_op("−"), formula(operand.operands[0], inner)]
         else:
             parts += [
@@ -153,52 +153,52 @@ def _operation(operator: str, operands: Sequence[syntax.Expression]) -> Math:
 
 
 def head(declaration: Declaration) -> Math:
-    if not isinstance(declaration, syntax.Parameterised):
+    if not isinstance(declaration, tree.Parameterised):
         return _name(declaration.name)
     return _call(declaration.name, [_name(name) for name in signature(declaration)])
 
 
-def statement(declaration: syntax.WithLines, depth: int = 0) -> Iterator[Line]:
+def statement(declaration: tree.WithLines, depth: int = 0) -> Iterator[Line]:
     """What a lemma or a contract says, without its hints."""
-    if isinstance(declaration, syntax.Lemma) and declaration.parameters:
+    if isinstance(declaration, tree.Lemma) and declaration.parameters:
         yield Line("for all", _joined([_name(name) for name in signature(declaration)], _op(",")), depth)
     for line in declaration.lines:
         match line:
-            case syntax.Condition():
+            case tree.Condition():
                 yield Line(line.kind, _row(formula(line.expression)), depth)
-            case syntax.ContractLine():
+            case tree.ContractLine():
                 yield Line(line.kind, _row(formula(line.contract)), depth)
-            case syntax.Footprint():
+            case tree.Footprint():
                 counters = _joined([formula(counter) for counter in line.counters], _op(","))
                 yield Line(line.kind, _row(formula(line.program), _op(":"), counters), depth)
-            case syntax.Run():
+            case tree.Run():
                 for lead, program in ((f"{line.kind} run of", line.program), ("is a run of", line.target)):
-                    if isinstance(program, syntax.Block):
+                    if isinstance(program, tree.Block):
                         for position, inner in enumerate(_block(program, 0, {})):
                             yield Line("" if position else lead, inner.math, depth + inner.depth)
                     elif program is not None:
                         yield Line(lead, _row(formula(program)), depth)
-            case syntax.Ghosts():
+            case tree.Ghosts():
                 yield Line("ghost", _joined([_name(name.name) for name in line.names], _op(",")), depth)
-            case syntax.After():
+            case tree.After():
                 updates = [
                     _row(_name(name.name), _op(":="), formula(value)) for name, value in line.assignments
                 ]
                 yield Line(
                     "after", _row(_name(line.label.name), _op(":"), _joined(updates, Math("gap"))), depth
                 )
-            case syntax.Lemma():
+            case tree.Lemma():
                 yield Line("clause", _row(Math("name", line.name)), depth)
                 yield from statement(line, depth + 1)
 
 
-def definition(declaration: syntax.Definition | syntax.Function) -> list[Line]:
+def definition(declaration: tree.Definition | tree.Function) -> list[Line]:
     return [Line("", _row(head(declaration), _op(":="), formula(declaration.body)))]
 
 
-def program(declaration: syntax.Program | Family, summaries: Mapping[int, str]) -> Iterator[Line]:
+def program(declaration: tree.Program | Family, summaries: Mapping[int, str]) -> Iterator[Line]:
     """`summaries` are by the offset of a loop in its file."""
-    if isinstance(declaration, syntax.Program):
+    if isinstance(declaration, tree.Program):
         for number, line in enumerate(_block(declaration.body, 0, summaries), 1):
             yield Line(f"{number}:", line.math, line.depth, line.note)
         return
@@ -209,9 +209,9 @@ def program(declaration: syntax.Program | Family, summaries: Mapping[int, str]) 
             yield Line(f"{number}:", line.math, line.depth)
 
 
-def _block(block: syntax.Block, depth: int, summaries: Mapping[int, str]) -> Iterator[Line]:
+def _block(block: tree.Block, depth: int, summaries: Mapping[int, str]) -> Iterator[Line]:
     """Updates that share a line in the file share one here."""
-    pending: list[syntax.Command] = []
+    pending: list[tree.Command] = []
     for command in [*block.commands, None]:
         if pending and not (command and _is_simple(command) and command.place.line == pending[0].place.line):
             yield Line("", _joined([_simple(one) for one in pending], Math("gap")), depth)
@@ -224,15 +224,15 @@ def _block(block: syntax.Block, depth: int, summaries: Mapping[int, str]) -> Ite
         yield Line("", _row(_word("skip")), depth)
 
 
-def _is_simple(command: syntax.Command) -> bool:
-    return not syntax.blocks_of(command.command if isinstance(command, syntax.Labelled) else command)
+def _is_simple(command: tree.Command) -> bool:
+    return not tree.blocks_of(command.command if isinstance(command, tree.Labelled) else command)
 
 
-def _compound(command: syntax.Command, depth: int, summaries: Mapping[int, str]) -> Iterator[Line]:
+def _compound(command: tree.Command, depth: int, summaries: Mapping[int, str]) -> Iterator[Line]:
     label: list[Math] = []
-    if isinstance(command, syntax.Labelled):
+    if isinstance(command, tree.Labelled):
         label, command = [Math("label", command.label.name)], command.command
-    if isinstance(command, syntax.Loop) and all(map(_is_simple, command.body.commands)):
+    if isinstance(command, tree.Loop) and all(map(_is_simple, command.body.commands)):
         body = [_simple(inner) for inner in command.body.commands] or [_word("skip")]
         yield Line(
             "",
@@ -241,38 +241,38 @@ def _compound(command: syntax.Command, depth: int, summaries: Mapping[int, str])
             summaries.get(command.place.start, ""),
         )
         return
-    for position, block in enumerate(syntax.blocks_of(command)):
-        word = "loop" if isinstance(command, syntax.Loop) else "or" if position else "choice"
+    for position, block in enumerate(tree.blocks_of(command)):
+        word = "loop" if isinstance(command, tree.Loop) else "or" if position else "choice"
         yield Line("", _row(*([] if position else label), _word(word)), depth)
         yield from _block(block, depth + 1, summaries)
 
 
-def _simple(command: syntax.Command) -> Math:
+def _simple(command: tree.Command) -> Math:
     match command:
-        case syntax.Labelled():
+        case tree.Labelled():
             return _row(Math("label", command.label.name), _simple(command.command))
-        case syntax.Update():
+        case tree.Update():
             return _row(
                 formula(command.counter), _op("+=" if command.sign > 0 else "−="), formula(command.amount)
             )
-        case syntax.Move():
+        case tree.Move():
             arrow = (
                 _op("⟶")
                 if command.amount == 1
                 else Math("over", "", (_op("⟶"), Math("number", str(command.amount))))
             )
             return _row(formula(command.source), arrow, formula(command.target))
-        case syntax.ZeroTest():
+        case tree.ZeroTest():
             return _row(_word("zero?"), formula(command.counter))
-        case syntax.Stack():
+        case tree.Stack():
             symbol = formula(command.symbol)
             if command.amount is not None:
                 symbol = Math("sup", "", (Math("brackets", "()", (symbol,)), formula(command.amount)))
             return _row(_word("push" if command.sign > 0 else "pop"), symbol)
-        case syntax.Goto():
+        case tree.Goto():
             return _row(
                 _word("goto"), _joined([Math("name", target.name) for target in command.targets], _word("or"))
             )
-        case syntax.Invoke():
+        case tree.Invoke():
             return _row(formula(command.program))
     return _row(_word("skip"))

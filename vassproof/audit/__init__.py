@@ -1,0 +1,1 @@
+"""Checks on the lemmas themselves: the lock, and mutation."""

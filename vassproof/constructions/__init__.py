@@ -1,1 +1,0 @@
-"""The paper's programs put to work: good runs, the reduction, and programs for other tools."""

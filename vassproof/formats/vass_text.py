@@ -1,0 +1,67 @@
+"""A resolved program as a `.vass` file of its own, with the program `Main`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from vassproof.formats.effects import amount_of, with_moves
+from vassproof.formats.names import Names, Procedures
+from vassproof.language import programs
+from vassproof.language.programs import Call, Change, Choice, Command, Goto, Loop, Update, ZeroTest
+from vassproof.language.source import printable
+
+_LONGEST_SPELLED_OUT = 64
+
+
+def vass_text(program: Call, counters: Sequence[str], comments: Sequence[str]) -> str:
+    symbols = programs.symbols_of(program)
+    names = Names([*counters, *symbols])
+    procedures = Procedures(program, "Main", names)
+    lines = [f"# {printable(comment)}" for comment in comments]
+    lines += ["", f"counters {', '.join(names[counter] for counter in counters)}"]
+    lines += [f"symbols {', '.join(names[symbol] for symbol in symbols)}"] if symbols else []
+    for name, body in procedures.bodies.items():
+        lines += ["", f"program {name} {{", *_block(body, names, procedures), "}"]
+    return "\n".join([*lines, ""])
+
+
+def _block(commands: Sequence[Command], names: Names, procedures: Procedures) -> Iterator[str]:
+    for command in commands:
+        first, *rest = _lines(command, names, procedures)
+        if command.label or first != "skip":
+            yield from (
+                f"  {line}" for line in [f"{command.label}: {first}" if command.label else first, *rest]
+            )
+
+
+def _lines(command: Command, names: Names, procedures: Procedures) -> list[str]:
+    match command:
+        case Change():
+            return ["; ".join(_updates(command.updates, names)) or "skip"]
+        case ZeroTest():
+            return [f"zero? {names[command.counter]}"]
+        case Goto():
+            return [f"goto {' or '.join(command.targets)}"]
+        case Call():
+            return [procedures.name(command)]
+        case Loop():
+            body = list(_block(command.body, names, procedures))
+            is_flat = command.flat_body is not None
+            return [f"loop {{ {'; '.join(map(str.strip, body))} }}"] if is_flat else ["loop {", *body, "}"]
+    assert isinstance(command, Choice)
+    branches = [
+        ["} or {", *(list(_block(branch, names, procedures)) or ["  skip"])] for branch in command.branches
+    ]
+    return ["choice {", *[line for branch in branches for line in branch][1:], "}"]
+
+
+def _updates(updates: Sequence[Update], names: Names) -> Iterator[str]:
+    for update, target in with_moves(updates):
+        name, amount = names[update.counter], amount_of(update)
+        if target is not None:
+            yield f"{name} {'->' if amount == 1 else f'-{amount}->'} {names[target]}"
+        elif not update.on_stack:
+            yield f"{name} {'+' if update.sign > 0 else '-'}= {amount}"
+        else:
+            command = f"{'push' if update.sign > 0 else 'pop'} {name}"
+            yield from [command] * amount if amount <= _LONGEST_SPELLED_OUT else [f"{command}^{amount}"]

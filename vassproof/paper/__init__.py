@@ -1,0 +1,1 @@
+"""The paper's programs put to work: good runs, and the reduction."""

@@ -1,0 +1,34 @@
+"""Programs and numbers from the library's own text, so that what runs is what was proved."""
+
+from __future__ import annotations
+
+from vassproof.checking.targets import library_folder
+from vassproof.language.limits import MAX_LEVEL
+from vassproof.language.programs import Call, Program
+from vassproof.language.source import InputError, Source
+from vassproof.resolving.modules import Loader
+from vassproof.resolving.resolver import Resolver
+from vassproof.resolving.scope import Scope
+from vassproof.semantics.evaluate import Valuation, evaluate
+from vassproof.syntax.parser import parse_expression
+
+
+class Library:
+    def __init__(self) -> None:
+        self._scope = Scope(Loader().load(max(library_folder().glob("*.vass"))))  # the last imports the rest
+        self._resolver = Resolver().statements()
+
+    def program(self, text: str, **programs: Program) -> Call:
+        node = parse_expression(Source("library", text))
+        program = self._resolver.programs.program(node, self._scope.with_bindings(programs))
+        assert isinstance(program, Call)
+        return program
+
+    def number(self, text: str) -> int:
+        node = parse_expression(Source("library", text))
+        return evaluate(self._resolver.expressions.number(node, self._scope), Valuation())
+
+
+def require_level(level: int) -> None:
+    if not 1 <= level <= MAX_LEVEL:
+        raise InputError(f"the level must be between 1 and {MAX_LEVEL}")

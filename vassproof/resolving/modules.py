@@ -1,0 +1,199 @@
+"""Files with their imports, and the names that each can see."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from vassproof.language.limits import MAX_FUNCTIONS
+from vassproof.language.source import InputError, Place, Source
+from vassproof.syntax import tree
+from vassproof.syntax.parser import parse_file
+from vassproof.syntax.reading import read_source
+
+BUILT_IN = frozenset({"old", "count", "maximal", "min", "max"})
+_PARITIES = {None: (0, 1), "even": (0,), "odd": (1,)}
+
+
+@dataclass(eq=False)
+class Family:
+    """The cases `program P[1]`, `program P[2]`, ... and the general `program P[d]`, or `P[even d]` and `P[odd d]`."""
+
+    name: str
+    place: Place
+    bases: dict[int, tree.FamilyCase] = field(default_factory=dict)
+    general: dict[int, tree.FamilyCase] = field(default_factory=dict)  # by the parity of the level
+
+    @property
+    def cases(self) -> tuple[tree.FamilyCase, ...]:
+        return (*self.bases.values(), *dict.fromkeys(case for _, case in sorted(self.general.items())))
+
+
+Declaration = tree.Declared | tree.Parameterised | Family
+
+
+@dataclass(frozen=True)
+class Entry:
+    declaration: Declaration
+    module: Module
+
+
+@dataclass(frozen=True, eq=False)
+class LemmaSource:
+    module: Module
+    result: tree.Heading | None
+    syntax: tree.Lemma
+
+
+@dataclass(eq=False)
+class Module:
+    """Lemmas have names of their own. Indexed counters and families are listed as `c[]`."""
+
+    path: Path
+    imports: list[Module] = field(default_factory=list)
+    names: dict[str, Entry] = field(default_factory=dict)
+    lemmas: dict[str, LemmaSource] = field(default_factory=dict)
+    headings: list[tree.Heading] = field(default_factory=list)
+
+    @property
+    def own_lemmas(self) -> list[LemmaSource]:
+        return [lemma for lemma in self.lemmas.values() if lemma.module is self]
+
+    def declared(self, sort: str) -> list[str]:
+        """The plain counters, groups or symbols in scope, in the order of their declarations."""
+        return [
+            name
+            for name, entry in self.names.items()
+            if isinstance(entry.declaration, tree.Declared)
+            and entry.declaration.sort == sort
+            and not name.endswith("[]")
+        ]
+
+
+class Loader:
+    """Reads each file once, however often it is imported, and calls `before_reading` first."""
+
+    def __init__(self, before_reading: Callable[[Path], object] = lambda path: None) -> None:
+        self._before_reading = before_reading
+        self._modules: dict[str, Module] = {}
+        self._open: dict[str, Path] = {}
+        self._trees: dict[str, tuple[tree.Node, ...]] = {}
+        self.sources: list[Source] = []
+
+    @property
+    def modules(self) -> list[Module]:
+        return list(self._modules.values())
+
+    @property
+    def paths(self) -> list[Path]:
+        return [module.path for module in self.modules]
+
+    def with_text(self, path: Path, source: Source) -> Loader:
+        """A loader that sees the same files, but this text in one of them."""
+        loader = Loader()
+        loader._trees = self._trees | {os.path.realpath(path): parse_file(source)}
+        return loader
+
+    def load(self, path: Path, imported_at: Place | None = None) -> Module:
+        identity = os.path.realpath(path)
+        if identity in self._open:
+            cycle = [*list(self._open.values())[list(self._open).index(identity) :], path]
+            raise InputError(f"the imports form a cycle: {' -> '.join(p.name for p in cycle)}", imported_at)
+        if identity not in self._modules:
+            self._open[identity] = path
+            try:
+                self._modules[identity] = self._read(path, imported_at)
+            finally:
+                del self._open[identity]
+        return self._modules[identity]
+
+    def _read(self, path: Path, imported_at: Place | None) -> Module:
+        module = Module(path)
+        result = None
+        declared_here: set[str] = set()
+        identity = os.path.realpath(path)
+        if identity not in self._trees:
+            self._before_reading(path)
+            self.sources.append(read_source(path, imported_at))
+            self._trees[identity] = parse_file(self.sources[-1])
+        for node in self._trees[identity]:
+            match node:
+                case tree.Import():
+                    _merge(module, self.load(path.parent / node.path, node.place), node.place)
+                case tree.Heading():
+                    module.headings.append(node)
+                    result = node if node.has_lemmas else result
+                case tree.Lemma():
+                    _add_lemma(module, LemmaSource(module, result, node), node.place)
+                case tree.FamilyCase():
+                    _add_family_case(module, node)
+                case tree.Declared() | tree.Parameterised():
+                    if node.name in declared_here:
+                        raise _clash(node.name, module.names[node.name].declaration.place, node.place)
+                    declared_here.add(node.name)
+                    _add(module, node.name, Entry(node, module), node.place)
+        functions = [e.declaration for e in module.names.values() if isinstance(e.declaration, tree.Function)]
+        if len(functions) > MAX_FUNCTIONS:
+            raise InputError(
+                f"a file can see at most {MAX_FUNCTIONS} functions", functions[MAX_FUNCTIONS].place
+            )
+        return module
+
+
+def _merge(module: Module, imported: Module, place: Place) -> None:
+    module.imports.append(imported)
+    for name, entry in imported.names.items():
+        _add(module, name, entry, place)
+    for lemma in imported.lemmas.values():
+        _add_lemma(module, lemma, place)
+
+
+def _add(module: Module, name: str, entry: Entry, place: Place) -> None:
+    new = entry.declaration
+    check_plain_name(name, place)
+    if name in BUILT_IN and isinstance(new, tree.Definition | tree.Function):
+        raise InputError(f"`{name}` is built in and cannot be defined again", place)
+    if name.endswith("[]") and isinstance(new, tree.Declared) and new.sort != "counter":
+        raise InputError("only counters can have an index", place)
+    old = module.names.setdefault(name, entry).declaration
+    same_counter = isinstance(old, tree.Declared) and isinstance(new, tree.Declared) and old.sort == new.sort
+    if old is not new and not same_counter:
+        raise _clash(name, old.place, place)
+
+
+def _add_lemma(module: Module, lemma: LemmaSource, place: Place) -> None:
+    check_plain_name(lemma.syntax.name, place)
+    old = module.lemmas.setdefault(lemma.syntax.name, lemma)
+    if old is not lemma:
+        raise _clash(lemma.syntax.name, old.syntax.place, place)
+
+
+def _add_family_case(module: Module, case: tree.FamilyCase) -> None:
+    entry = module.names.setdefault(f"{case.name}[]", Entry(Family(case.name, case.place), module))
+    family = entry.declaration
+    if not isinstance(family, Family) or entry.module is not module:
+        raise _clash(f"{case.name}[]", family.place, case.place)
+    parities = _PARITIES.get(case.parity)
+    if parities is None or (case.parity and not isinstance(case.level, tree.Name)):
+        raise InputError("a level is a number, a name, or a name after `even` or `odd`", case.level.place)
+    if any(parity in family.general for parity in parities):
+        raise InputError(f"the general case of `{case.name}` must be its last", case.place)
+    if isinstance(case.level, tree.Literal):
+        if family.bases and case.level.value != max(family.bases) + 1:
+            raise InputError(f"expected level {max(family.bases) + 1} of `{case.name}`", case.level.place)
+        family.bases[case.level.value] = case
+    elif not family.bases:
+        raise InputError(f"`{case.name}` needs a first level, such as `program {case.name}[1]`", case.place)
+    else:
+        family.general |= dict.fromkeys(parities, case)
+
+
+def check_plain_name(name: str, place: Place) -> None:
+    if "." in name or name == "_":
+        raise InputError(f"`{name}` cannot be used as a name", place)
+
+
+def _clash(name: str, first: Place, second: Place) -> InputError:
+    return InputError(f"`{name}` is already declared at {first}", second)

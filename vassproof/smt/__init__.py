@@ -1,0 +1,1 @@
+"""Terms, facts about powers and functions, and calls of the solvers."""

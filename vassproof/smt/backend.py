@@ -1,0 +1,83 @@
+"""Z3, reading a script."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import z3
+
+from vassproof.smt.budget import Budget
+from vassproof.smt.models import Model
+from vassproof.smt.smtlib import Script
+
+# A unit takes longer with quantifiers, products, or the long numbers of facts about large exponents.
+_PRICE_OF_HARD_QUERIES = 5
+_LONG_NUMBER = re.compile(r" \d{20}")
+# Z3 does not count our own work around a check.
+_PRICE_OF_A_CHECK = 40_000
+
+
+class Z3Session:
+    """Checks one script again and again as it grows."""
+
+    def __init__(self, script: Script, context: z3.Context, budget: Budget, seed: int) -> None:
+        self._script, self._context, self._budget, self._seed = script, context, budget, seed
+        self._solver: Any = None
+        self._lines_read = 0
+        self._has_long_facts = False
+        self._constants: dict[str, Any] = {}
+
+    def check(self) -> str:
+        script, budget = self._script, self._budget
+        if self._solver is not None:
+            self._has_long_facts |= any(map(_LONG_NUMBER.search, script.lines[self._lines_read :]))
+        price = _PRICE_OF_HARD_QUERIES if script.quantified or script.nonlinear or self._has_long_facts else 1
+        for solver, share in self._solvers():
+            units, seconds = int(budget.units * share / price), budget.seconds
+            if units <= 0 or seconds <= 0:
+                break
+            if solver is not self._solver:
+                self._solver, self._lines_read = solver, 0
+            solver.set(rlimit=units, timeout=int(seconds * 1000) + 1, random_seed=self._seed)
+            solver.from_string("\n".join(script.lines[self._lines_read :]))
+            self._lines_read = len(script.lines)
+            before = _units(solver)
+            answer = str(solver.check())
+            budget.spend(price * (_units(solver) - before) + _PRICE_OF_A_CHECK)
+            if answer != "unknown":
+                return answer
+            if "keyboard" in solver.reason_unknown():
+                raise KeyboardInterrupt
+        return "unknown"
+
+    def _solvers(self) -> Iterator[tuple[Any, float]]:
+        """The solvers to try in turn, each with its share of what is left of the budget."""
+        script, context = self._script, self._context
+        if not (script.quantified or script.nonlinear):
+            yield z3.SimpleSolver(ctx=context) if self._solver is None else self._solver, 1
+            return
+        yield z3.SimpleSolver(ctx=context), 0.2
+        if script.nonlinear:
+            yield z3.Solver(ctx=context), 1
+        else:
+            yield z3.Then("simplify", "qe-light", "qsat", ctx=context).solver(), 1
+
+    def model(self) -> Model:
+        model = self._solver.model()
+        values = {}
+        for term, name in self._script.constants.items():
+            if name not in self._constants:
+                self._constants[name] = z3.Int(name, self._context)
+            values[term] = model.eval(self._constants[name], model_completion=True).as_long()
+        return Model(values, self._budget.evaluator)
+
+
+def _units(solver: Any) -> int:
+    counted = re.search(r":rlimit-count\s+(\d+)", repr(solver.statistics()))  # quicker than by key
+    return int(counted[1]) if counted else 0
+
+
+def new_context() -> Any:
+    return z3.Context()

@@ -1,0 +1,187 @@
+"""Satisfiability with powers and functions: solve, add the facts that the model violates, repeat.
+
+Only true facts are added, so `unsat` is final. `sat` means something only if it is `exact`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from vassproof.smt import refinement, terms
+from vassproof.smt.backend import Z3Session, new_context
+from vassproof.smt.budget import Budget
+from vassproof.smt.models import Model
+from vassproof.smt.second_solver import Cvc5Session, Disagreement, require_cvc5
+from vassproof.smt.smtlib import Script
+from vassproof.smt.terms import Term
+from vassproof.smt.translate import Translator
+from vassproof.smt.unfolding import Schema, Unfolding
+
+_MOST_ROUNDS = 200
+# For the query itself, for it with small exponents, and for it with fixed ones.
+_MOST_STALLS = (30, 30, 4)
+_STALL_FOR_NEW_TERMS = 3
+_STALLS_FOR_SMALL_MODELS = {5: refinement.SMALL_EXPONENT, 10: refinement.CHEAP_EXPONENT}
+_STALL_FOR_PRODUCTS = 8
+_EFFORT_FOR_A_SPECIAL_CASE = 0.1
+# Early models have wild arguments, and a few more facts are cheaper than evaluating functions there.
+_CALLS_BY_STALLS = {0: 200, 1: 200, 2: 400, 3: 800, 4: 1600}
+
+
+@dataclass(frozen=True)
+class Answer:
+    """`status` is sat, unsat or unknown, and is the status of the query `smtlib`."""
+
+    status: str
+    smtlib: str
+    model: Model | None = None
+    exact: bool = False
+
+
+@dataclass(frozen=True)
+class Solvers:
+    """`name` is z3, cvc5, or both: then Z3 leads, and a query is `unsat` only if cvc5 says so too."""
+
+    name: str = "z3"
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        if self.name != "z3":
+            require_cvc5()
+
+
+class Solver:
+    """Make one per lemma: its answers then do not depend on what else was solved."""
+
+    def __init__(self, solvers: Solvers, effort: float = 1.0) -> None:
+        self._solvers, self._effort = solvers, effort
+        self._answers: dict[Hashable, Answer] = {}
+
+    @cached_property
+    def _context(self) -> object:
+        return new_context()
+
+    def solve(
+        self,
+        formula: Term,
+        translator: Translator,
+        schemas: Sequence[Schema] = (),
+        pool: Budget | None = None,
+    ) -> Answer:
+        # An answer rests on all the facts that may be added, and those about functions come from the theory.
+        key = (formula, translator.theory, *schemas)
+        if key not in self._answers:
+            budget = Budget(self._effort, pool)
+            last = self._refine(formula, Unfolding(translator, schemas), budget)
+            budget.evaluator.ration(None)  # the model goes on using it
+            status = self._with_second_opinion(last) if self._solvers.name == "both" else last.status
+            self._answers[key] = Answer(status, last.script.text(last.status), last.model, last.exact)
+        return self._answers[key]
+
+    def _with_second_opinion(self, query: _Query) -> str:
+        if query.status == "unknown":
+            return query.status
+        second = Cvc5Session(query.script, Budget(1), self._solvers.seed).check()
+        if second not in (query.status, "unknown"):
+            raise Disagreement(query.script.text(query.status))
+        return second if query.status == "unsat" else query.status
+
+    def _query(self, formula: Term, budget: Budget) -> _Query:
+        script, seed = Script(), self._solvers.seed
+        if self._solvers.name == "cvc5":
+            return _Query(formula, script, Cvc5Session(script, budget, seed))
+        return _Query(formula, script, Z3Session(script, self._context, budget, seed))
+
+    def _refine(self, formula: Term, unfolding: Unfolding, budget: Budget, depth: int = 0) -> _Query:
+        """A stall is a model that breaks none of the usual facts. Each stall brings costlier ones."""
+        query = self._query(formula, budget)
+        query.add(unfolding.first_facts(formula))
+        rounds = stalls = 0
+        while model := query.check():
+            rounds += 1
+            _ration(budget, stalls, depth)
+            query.exact = model.satisfies(formula)
+            if query.exact or rounds == _MOST_ROUNDS:
+                break
+            added = query.add(refinement.usual_facts(model))
+            while not added:
+                stalls += 1
+                _ration(budget, stalls, depth)
+                if stalls > _MOST_STALLS[depth]:
+                    return query
+                for narrower, inner_depth in _narrowed(formula, model, stalls, depth):
+                    part = budget.part(_EFFORT_FOR_A_SPECIAL_CASE)
+                    if (found := self._refine(narrower, unfolding.anew(), part, inner_depth)).exact:
+                        return found
+                tries_products = stalls == _STALL_FOR_PRODUCTS and not depth
+                if tries_products and (proof := self._with_products(query, model, budget)):
+                    return proof
+                added = query.add(_costlier_facts(formula, model, unfolding, stalls))
+        return query
+
+    def _with_products(self, query: _Query, model: Model, budget: Budget) -> _Query | None:
+        """One try with x * k^e as a true product, which the linear facts only approximate."""
+        formula, *facts = query.asserted
+        attempt = self._query(formula, budget.part(_EFFORT_FOR_A_SPECIAL_CASE))
+        attempt.add(facts)
+        if attempt.add(refinement.products(model)):
+            attempt.check()
+        return attempt if attempt.status == "unsat" else None
+
+
+def _ration(budget: Budget, stalls: int, depth: int) -> None:
+    if depth == 0:
+        budget.evaluator.ration(_CALLS_BY_STALLS.get(stalls))
+
+
+def _costlier_facts(formula: Term, model: Model, unfolding: Unfolding, stalls: int) -> list[Term]:
+    facts = refinement.rarer_facts(model) if stalls < 2 * _STALL_FOR_PRODUCTS else []
+    if stalls > 1 or not facts:
+        facts += refinement.point_facts(model) + unfolding.more_facts(model)
+    if stalls == _STALL_FOR_NEW_TERMS:
+        facts += refinement.new_terms(model)
+    if stalls > _STALL_FOR_NEW_TERMS:
+        facts += refinement.residue_facts(formula, model)
+    return facts
+
+
+def _narrowed(formula: Term, model: Model, stalls: int, depth: int) -> Iterator[tuple[Term, int]]:
+    """Special cases of the formula in which an exact model is easier to find."""
+    if any(f.is_unknown for call in model.guessed if call.op == "apply" for f in call.data.functions):
+        return
+    if depth == 0 and stalls in _STALLS_FOR_SMALL_MODELS:
+        yield refinement.with_small_exponents(formula, _STALLS_FOR_SMALL_MODELS[stalls]), 1
+    elif depth < 2 and stalls >= _STALL_FOR_NEW_TERMS:
+        pinned = refinement.with_the_model_s_exponents(
+            formula, model, with_large=stalls == _STALL_FOR_PRODUCTS
+        )
+        yield from [] if pinned is None else [(pinned, 2)]
+
+
+class _Query:
+    def __init__(self, formula: Term, script: Script, session: Z3Session | Cvc5Session) -> None:
+        self.script, self._session = script, session
+        self.status, self.exact = "unknown", False
+        self.model: Model | None = None
+        self.asserted: dict[Term, None] = {}
+        self._assert(formula)
+
+    def add(self, facts: Iterable[Term]) -> bool:
+        """Whether any of the facts is new."""
+        new = [fact for fact in dict.fromkeys(facts) if fact is not terms.TRUE and fact not in self.asserted]
+        for fact in new:
+            self._assert(fact)
+        return bool(new)
+
+    def _assert(self, formula: Term) -> None:
+        self.asserted[formula] = None
+        for atom in self.script.add(formula):
+            defined = [terms.definition(atom)] if atom.op in terms.DEFINED else []
+            self.add([*defined, *refinement.first_facts(atom)])
+
+    def check(self) -> Model | None:
+        self.status = self._session.check()
+        self.model = self._session.model() if self.status == "sat" else None
+        return self.model

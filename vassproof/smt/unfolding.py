@@ -1,0 +1,109 @@
+"""Facts about the function calls in a query: their definitions, and lemmas that match them."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+from vassproof.semantics.evaluate import NoValue
+from vassproof.smt import terms
+from vassproof.smt.models import Model
+from vassproof.smt.terms import Term, conjunction, equal, implication
+from vassproof.smt.translate import Partial, Translator
+
+_FIRST_DEPTH = 2
+_MOST_CALLS = 40
+_MOST_INSTANCES = 200
+
+
+@dataclass(frozen=True, eq=False)
+class Schema:
+    """A fact that is true whatever terms it is given. `fallback` is tried where no call matches."""
+
+    arity: int
+    instance: Callable[[tuple[Term, ...]], Term]
+    fallback: tuple[Term, ...]
+
+
+class Unfolding:
+    def __init__(self, translator: Translator, schemas: Sequence[Schema]) -> None:
+        self._translator = translator
+        self._schemas = schemas
+        self._calls: dict[Term, None] = {}
+        self._frontier: list[Term] = []
+        self._instantiated: set[tuple[Schema, tuple[Term, ...]]] = set()
+
+    def anew(self) -> Unfolding:
+        return Unfolding(self._translator, self._schemas)
+
+    def first_facts(self, formula: Term) -> list[Term]:
+        facts = self._notice([formula])
+        for _ in range(_FIRST_DEPTH):
+            facts += self._deepen()
+        return facts + self._notice(self._instances())
+
+    def more_facts(self, model: Model) -> list[Term]:
+        """One more level of definitions, and the true values at the model's arguments."""
+        facts = self._deepen() if len(self._calls) < _MOST_CALLS else []
+        for call in model.guessed:
+            if call.op == "apply" and self._translator.theory.may_unfold(call.data):
+                numbers = [model.proposed(argument) for argument in call.args]
+                with suppress(NoValue):
+                    if (value := model.corrected(call)) != model.proposed(call):
+                        there = conjunction(*map(equal, call.args, numbers))
+                        facts.append(implication(there, equal(call, value)))
+        return facts
+
+    def _deepen(self) -> list[Term]:
+        frontier, self._frontier = self._frontier, []
+        return self._notice([*map(self._definition, frontier), *self._instances()])
+
+    def _notice(self, formulas: list[Term]) -> list[Term]:
+        """The formulas, and the sign of each call that is new in them."""
+        facts = list(formulas)
+        for call in terms.subterms(conjunction(*formulas)):
+            if call.op == "apply" and call not in self._calls:
+                self._calls[call] = None
+                self._frontier.append(call)
+                function = call.data.function
+                if function.is_unknown or self._translator.theory.is_natural(function):
+                    facts.append(call >= 0)
+        return facts
+
+    def _definition(self, call: Term) -> Term:
+        function = call.data.function
+        if function.is_unknown or not self._translator.theory.may_unfold(call.data):
+            return terms.TRUE
+        try:
+            value = self._translator.body(Partial.of(call.data, iter(call.args))).value
+        except NoValue:
+            return terms.TRUE
+        if function.is_condition:
+            value = terms.choose(value, terms.ONE, terms.ZERO)
+        return implication(conjunction(*[argument >= 0 for argument in call.args]), equal(call, value))
+
+    def _instances(self) -> list[Term]:
+        instances = []
+        for schema in self._schemas:
+            holes = tuple(terms.variable(f"hole {index}") for index in range(schema.arity))
+            patterns = [term for term in terms.subterms(schema.instance(holes)) if term.op == "apply"]
+            candidates = [self._matches(hole, patterns) or schema.fallback for hole in holes]
+            for values in itertools.islice(itertools.product(*candidates), _MOST_INSTANCES):
+                if (schema, values) not in self._instantiated:
+                    self._instantiated.add((schema, values))
+                    instances.append(schema.instance(values))
+        return instances
+
+    def _matches(self, hole: Term, patterns: list[Term]) -> tuple[Term, ...]:
+        """The terms that stand in the query where the hole stands in a pattern."""
+        found = [
+            call.args[position]
+            for pattern in patterns
+            for position, argument in enumerate(pattern.args)
+            if argument is hole
+            for call in self._calls
+            if call.data == pattern.data
+        ]
+        return tuple(dict.fromkeys(found))
