@@ -13,7 +13,7 @@ from typer.testing import CliRunner
 from vassproof.cli.main import app
 from vassproof.smt import second_solver
 
-RULES = ROOT / "tests" / "rules"
+RULES = ROOT / "tests" / "kernel" / "rules"
 
 
 def verdicts(*arguments):

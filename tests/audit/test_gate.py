@@ -169,13 +169,13 @@ def test_junit_and_github_annotations(project):
 
 def test_a_lock_of_format_1_still_holds():
     """These two files must never change."""
-    folder = ROOT / "tests" / "stored"
+    folder = ROOT / "tests" / "audit" / "stored"
     assert json.loads((folder / "format1.lock").read_text())["vassproof-lock"] == 1
     assert cli("gate", folder / "format1.vass", "--lock", folder / "format1.lock").returncode == 0
 
 
 def test_the_locked_text_reads_back_as_itself():
-    modules = select(["all", ROOT / "tests" / "rules"]).modules
+    modules = select(["all", ROOT / "tests" / "kernel" / "rules"]).modules
     nodes = [entry.declaration for module in modules for entry in module.names.values()]
     nodes += [lemma.syntax for module in modules for lemma in module.own_lemmas]
     for node in [node for node in nodes if isinstance(node, tree.Parameterised)]:

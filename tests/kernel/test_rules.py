@@ -7,7 +7,7 @@ from helpers import ROOT
 
 import vassproof
 
-FILES = sorted((ROOT / "tests" / "rules").glob("*.vass"))
+FILES = sorted((ROOT / "tests" / "kernel" / "rules").glob("*.vass"))
 CASES = [pytest.param(lemma, id=f"{path.stem}-{lemma}") for path in FILES for lemma in vassproof.lemmas(path)]
 
 
@@ -29,5 +29,5 @@ def test_rule_has_an_accepted_case_and_a_near_miss(path):
 
 
 def test_the_documented_rules_are_the_tested_ones():
-    documented = re.findall(r"tests/rules/(\w+)\.vass", (ROOT / "docs" / "rules.md").read_text())
+    documented = re.findall(r"tests/kernel/rules/(\w+)\.vass", (ROOT / "docs" / "rules.md").read_text())
     assert set(documented) == {path.stem for path in FILES}

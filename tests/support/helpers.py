@@ -4,7 +4,7 @@ from pathlib import Path
 
 import vassproof
 
-ROOT = Path(__file__).resolve().parent.parent
+ROOT = Path(__file__).resolve().parents[2]
 
 
 def cli(*arguments, cwd=None, **options):

@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 
 from vassproof.cli.main import app
 
-FILES = sorted((ROOT / "tests" / "golden").glob("*.txt"))
+FILES = sorted((ROOT / "tests" / "cli" / "golden").glob("*.txt"))
 
 
 @pytest.mark.parametrize("path", FILES, ids=lambda path: path.stem)

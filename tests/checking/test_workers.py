@@ -40,7 +40,9 @@ def test_a_worker_s_assumption_never_makes_a_proof(tmp_path):
     assert timeless(alone) == timeless(together)
 
 
-@pytest.mark.parametrize("target", [["all", "--json"], [ROOT / "tests" / "rules"]], ids=["library", "rules"])
+@pytest.mark.parametrize(
+    "target", [["all", "--json"], [ROOT / "tests" / "kernel" / "rules"]], ids=["library", "rules"]
+)
 def test_the_output_and_the_queries_do_not_depend_on_jobs(target, tmp_path):
     def output(jobs):
         folder = tmp_path / str(jobs)

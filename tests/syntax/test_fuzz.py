@@ -13,7 +13,7 @@ import vassproof
 SEEDS = range(int(os.environ.get("VASSPROOF_SEEDS", 60)))
 SAMPLES = [
     path.read_text()
-    for path in sorted([*(ROOT / "tests").glob("*/*.vass"), *(ROOT / "examples").glob("*.vass")])
+    for path in sorted([*(ROOT / "tests").rglob("*.vass"), *(ROOT / "examples").glob("*.vass")])
 ]
 
 
