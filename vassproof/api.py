@@ -96,4 +96,4 @@ def _result(verifier: Verifier, source: LemmaSource) -> Result:
         text = "\n".join(map(printable, outcome_lines(outcome)))
     found = outcome.refutation
     counterexample = Counterexample(found.parameters, found.start, found.end) if found else None
-    return Result(outcome.name, outcome.verdict, outcome.ok, counterexample, text)
+    return Result(outcome.name, outcome.verdict.value, outcome.ok, counterexample, text)

@@ -8,8 +8,8 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator
 
 from vassproof.language.printer import call_text, operation_text
-from vassproof.resolving.modules import Declaration, Family
-from vassproof.resolving.scope import signature
+from vassproof.resolving.modules import BuiltIn, Declaration, Family, key_of
+from vassproof.resolving.sorts import signature
 from vassproof.syntax import tree
 
 _ORDER = (
@@ -41,13 +41,17 @@ def canonical(declaration: Declaration, labels: Collection[str]) -> list[str]:
                 )
             ]
         case tree.Declared():
-            return [f"{declaration.sort}s {declaration.name}"]
+            return [f"{declaration.sort}s {key_of(declaration)}"]
         case tree.Definition() | tree.Function():
             keyword = "def" if isinstance(declaration, tree.Definition) else "function"
             return [f"{keyword} {_head(declaration)} = {_text(declaration.body)}"]
         case tree.Program():
             return _program(f"program {_head(declaration)}", declaration.body, labels)
-    assert isinstance(declaration, tree.WithLines)
+        case tree.Lemma() | tree.Contract():
+            return _with_lines(declaration, labels)
+
+
+def _with_lines(declaration: tree.Lemma | tree.Contract, labels: Collection[str]) -> list[str]:
     kind = declaration.kind if isinstance(declaration, tree.Lemma) else "contract"
     parts = sorted(_statement_lines(declaration, labels), key=lambda part: _ORDER.index(part[0]))
     return [f"{kind} {_head(declaration)} {{", *(f"  {line}" for _, lines in parts for line in lines), "}"]
@@ -86,14 +90,14 @@ def _statement_lines(declaration: tree.WithLines, labels: Collection[str]) -> It
                 )
             case tree.Lemma():
                 yield "lemma", canonical(line, labels)
+            case tree.Description() | tree.Hint() | tree.Use() | tree.Induction():
+                pass
 
 
 def _program(head: str, body: tree.Block | tree.Reference, labels: Collection[str]) -> list[str]:
     if not isinstance(body, tree.Block):
         return [f"{head} {_text(body)}"]
-    targets = {
-        target.name for node in tree.nested(body) if isinstance(node, tree.Goto) for target in node.targets
-    }
+    targets = {target.name for target in tree.targets_in(body)}
     return [f"{head} {{", *_block(body, {*labels, *targets}), "}"]
 
 
@@ -125,7 +129,8 @@ def _command(command: tree.Command, labels: Collection[str]) -> list[str]:
         case tree.Choice():
             lines = [line for branch in command.branches for line in ("} or {", *_block(branch, labels))]
             return ["choice {", *lines[1:], "}"]
-    return ["skip"]
+        case tree.Skip():
+            return ["skip"]
 
 
 def _text(node: tree.Expression, context: int = 0) -> str:
@@ -134,11 +139,14 @@ def _text(node: tree.Expression, context: int = 0) -> str:
             return str(node.value).lower()
         case tree.Name():
             return node.name
+        case tree.Apply(name=BuiltIn.COUNT | BuiltIn.MAXIMAL, arguments=(tree.Literal() as label,)):
+            return call_text(node.name, [label.place.text])  # 01 and 1 are different labels
         case tree.Apply():
             return call_text(node.name, [_text(argument) for argument in node.arguments])
         case tree.Indexed():
             return f"{node.name}[{_text(node.index)}{'' if node.last is None else '..' + _text(node.last)}]"
-    return operation_text(node.operator, node.operands, context, _text, _negated)
+        case tree.Operation():
+            return operation_text(node.operator, node.operands, context, _text, _negated)
 
 
 def _negated(node: tree.Expression) -> tree.Expression | None:

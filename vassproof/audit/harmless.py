@@ -21,7 +21,7 @@ from vassproof.language.programs import (
     Update,
     ZeroTest,
 )
-from vassproof.language.statements import Claim, as_case
+from vassproof.language.statements import Claim, Quantifier, as_case
 from vassproof.smt import terms
 from vassproof.smt.translate import Env, Translator
 
@@ -67,13 +67,9 @@ class Comparison:
         pair = (self._original, self._mutant)
         if any(programs.symbols_of(program) or not programs.is_flat(program) for program in pair):
             return None
-        claim = Claim("same ends", self._original.place, self._parameters, (), (), "every")
+        claim = Claim("same ends", self._original.place, self._parameters, (), (), Quantifier.EVERY)
         cases = tuple(as_case(replace(claim, program=one, target=other)) for one, other in (pair, pair[::-1]))
-        return (
-            "it is proved to reach the same ends from every start"
-            if self._prover.prove(cases).valid
-            else None
-        )
+        return "it is proved to reach the same ends from every start" if self._prover.proves(cases) else None
 
     def _form(self, commands: Sequence[Command], jumps: bool) -> Hashable:
         """The commands, with each stretch of updates replaced by its effect. With `jumps`, a label ends a stretch."""

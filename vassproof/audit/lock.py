@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-import difflib
 import json
 import os
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
 from vassproof.audit.canonical import canonical
-from vassproof.audit.dependencies import dependencies, referenced
 from vassproof.checking.targets import Selection
 from vassproof.language.source import InputError, Place
-from vassproof.resolving.modules import Declaration, Entry, Family
+from vassproof.resolving.modules import Declaration, Entry, Family, key_of
+from vassproof.resolving.sorts import sort_of
 from vassproof.syntax import tree
 from vassproof.syntax.reading import read_source
 
@@ -25,47 +24,36 @@ _SECTIONS = ("lemmas", "declarations", "unchecked")
 
 @dataclass(frozen=True)
 class Item:
-    """`uses` are the keys of the declarations that the text names."""
+    """`uses` are the keys of the declarations that the text names. Statements spell the `pasted` labels with ′ or ″."""
 
     text: list[str]
     uses: list[str]
     place: Place | None = None
+    pasted: frozenset[str] = frozenset()
 
 
 Lock = dict[str, dict[str, Item]]
 
 
-@dataclass(frozen=True)
-class Difference:
-    """`change` is added, removed or changed. `affects` are the lemmas that rest on a changed declaration."""
-
-    name: str
-    change: str
-    place: Place | None
-    diff: list[str]
-    affects: list[str]
-
-
 def current_lock(selection: Selection, folder: Path) -> Lock:
-    lemmas: dict[Declaration, Entry] = {
-        source.syntax: Entry(source.syntax, source.module) for source in selection.lemmas
-    }
-    entries: dict[Declaration, Entry] = {}
-    labels: dict[Declaration, set[str]] = {}
-    for source in selection.lemmas:
-        found = dependencies(source)
-        entries |= found.entries
-        for declaration in (source.syntax, *found.entries):
-            labels.setdefault(declaration, set()).update(found.labels)
-    keys = _keys({**lemmas, **entries}, folder)
+    names = selection.resolver.names
+    lemmas = [source.entry for source in selection.lemmas]
+    # The labels that a statement names, be it through a def or a contract, count in all that it rests on.
+    labels: dict[Entry, dict[tree.Name, None]] = {}
+    for lemma in lemmas:
+        entries = [lemma, *names.rests_on(lemma)]
+        named = dict.fromkeys(label for entry in entries for label in names.of(entry).labels)
+        for entry in entries:
+            labels.setdefault(entry, {}).update(named)
+    keys = _keys(labels, folder)
 
-    def section(members: Mapping[Declaration, Entry]) -> dict[str, Item]:
+    def section(members: Iterable[Entry]) -> dict[str, Item]:
         items = {}
-        for declaration, entry in members.items():
-            uses = sorted({keys[used.declaration] for used in referenced(entry, set())})
-            items[keys[declaration]] = Item(
-                canonical(declaration, labels[declaration]), uses, declaration.place
-            )
+        for entry in members:
+            text = canonical(entry.declaration, _parts(labels[entry]))
+            uses = sorted({keys[used] for used in names.of(entry).named})
+            pasted = _parts(label for label in labels[entry] if label.name != label.place.text)
+            items[keys[entry]] = Item(text, uses, entry.declaration.place, pasted)
         return dict(sorted(items.items()))
 
     unchecked: dict[str, Item] = {}
@@ -75,35 +63,33 @@ def current_lock(selection: Selection, folder: Path) -> Lock:
         )
     return {
         "lemmas": section(lemmas),
-        "declarations": section(entries),
+        "declarations": section(entry for entry in labels if not isinstance(entry.declaration, tree.Lemma)),
         "unchecked": dict(sorted(unchecked.items())),
     }
 
 
-def _keys(entries: Mapping[Declaration, Entry], folder: Path) -> dict[Declaration, str]:
+def _parts(labels: Iterable[tree.Name]) -> frozenset[str]:
+    return frozenset(part for label in labels for part in label.name.split("."))
+
+
+def _keys(entries: Collection[Entry], folder: Path) -> dict[Entry, str]:
     """A name, and its file only if two files have that name: moving a lemma does not change it."""
-
-    def plain(declaration: Declaration) -> str:
-        if isinstance(declaration, tree.Declared):
-            return f"{declaration.sort} {declaration.name}"
-        if isinstance(declaration, Family):
-            return f"program {declaration.name}[]"
-        if isinstance(declaration, tree.Lemma):
-            return declaration.name
-        return f"{type(declaration).__name__.lower().replace('definition', 'def')} {declaration.name}"
-
-    times = Counter(
-        plain(declaration) for declaration in entries if not isinstance(declaration, tree.Declared)
-    )
+    plain = {entry: _plain_key(entry.declaration) for entry in entries}
+    times = Counter(key for entry, key in plain.items() if not isinstance(entry.declaration, tree.Declared))
     return {
-        declaration: plain(declaration)
-        + (
-            f" in {Path(os.path.relpath(entry.module.path, folder)).as_posix()}"
-            if times[plain(declaration)] > 1
-            else ""
-        )
-        for declaration, entry in entries.items()
+        entry: key
+        if times[key] <= 1
+        else f"{key} in {Path(os.path.relpath(entry.module.path, folder)).as_posix()}"
+        for entry, key in plain.items()
     }
+
+
+def _plain_key(declaration: Declaration) -> str:
+    if isinstance(declaration, tree.Lemma):
+        return declaration.name
+    if isinstance(declaration, tree.Declared):
+        return f"{declaration.sort} {key_of(declaration)}"
+    return f"{'program' if isinstance(declaration, Family) else sort_of(declaration)} {key_of(declaration)}"
 
 
 def lock_text(lock: Lock) -> str:
@@ -143,27 +129,3 @@ def read_lock(path: Path) -> Lock:
     raise InputError(
         f"{path} is not a lock file of vassproof, or it is damaged; restore it, or delete it and use --update"
     )
-
-
-def differences(locked: Lock, current: Lock) -> Iterator[Difference]:
-    for section in _SECTIONS:
-        old, new = locked[section], current[section]
-        for key in sorted({*old, *new}):
-            before, after = old.get(key), new.get(key)
-            if before is None or after is None:
-                # A declaration comes and goes only with a change in what uses it, which is reported.
-                if section != "declarations" or (after and _resting_on(key, locked)):
-                    yield Difference(
-                        key, "added" if after else "removed", after.place if after else None, [], []
-                    )
-            elif (before.text, before.uses) != (after.text, after.uses):
-                sides = (before.text, after.text) if before.text != after.text else (before.uses, after.uses)
-                diff = [line for line in difflib.ndiff(*sides) if line[0] in "+-"]
-                yield Difference(key, "changed", after.place, diff, _resting_on(key, current))
-
-
-def _resting_on(key: str, lock: Lock) -> list[str]:
-    reached = {key}
-    while more := {name for name, item in lock["declarations"].items() if reached & {*item.uses}} - reached:
-        reached |= more
-    return [name for name, item in lock["lemmas"].items() if reached & {*item.uses}]

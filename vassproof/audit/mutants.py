@@ -5,16 +5,25 @@ from __future__ import annotations
 import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass
+from enum import StrEnum
 
 from vassproof.language.source import Place
 from vassproof.syntax import tree
+
+
+class EditKind(StrEnum):
+    LARGER = "constant +1"
+    SMALLER = "constant -1"
+    OTHER_COUNTER = "other counter"
+    DROPPED = "command dropped"
+    SWAPPED = "lines swapped"
 
 
 @dataclass(frozen=True)
 class Edit:
     """Puts `text` at `place`. For a swap, `pair` has the two commands."""
 
-    kind: str
+    kind: EditKind
     command: Place
     place: Place
     text: str
@@ -43,9 +52,9 @@ def edits(body: tree.Block, spare_counters: list[str]) -> Iterator[Edit]:
             names, own = kinds[is_symbol], operand.place.text
             others = [*names[names.index(own) + 1 :], *names, *(() if is_symbol else spare_counters)]
             for other in [name for name in others if name != own][:1]:
-                yield Edit("other counter", command.place, operand.place, other)
+                yield Edit(EditKind.OTHER_COUNTER, command.place, operand.place, other)
         if not isinstance(command, tree.Skip):
-            yield Edit("command dropped", command.place, command.place, "skip")
+            yield Edit(EditKind.DROPPED, command.place, command.place, "skip")
     for block in [body, *(inner for command in commands for inner in tree.blocks_of(command))]:
         for first, second in itertools.pairwise(block.commands):
             text, both = (
@@ -59,7 +68,7 @@ def edits(body: tree.Block, spare_counters: list[str]) -> Iterator[Edit]:
             )
             if first.place.text != second.place.text:
                 yield Edit(
-                    "lines swapped", both, both, "".join(text[part] for part in parts), (first, second)
+                    EditKind.SWAPPED, both, both, "".join(text[part] for part in parts), (first, second)
                 )
 
 
@@ -71,12 +80,13 @@ def _operands(command: tree.Command) -> tuple[tree.Expression, ...]:
             return command.source, command.target
         case tree.Stack():
             return (command.symbol,)
-    return ()
+        case _:
+            return ()
 
 
 def _constants(command: tree.Command) -> Iterator[Edit]:
-    for step in (1, -1):
-        kind, place = f"constant {step:+}", command.place
+    place = command.place
+    for kind, step in ((EditKind.LARGER, 1), (EditKind.SMALLER, -1)):
         if isinstance(command, tree.Move) and command.amount + step >= 0:
             text = f"{command.source.place.text} -{command.amount + step}-> {command.target.place.text}"
             yield Edit(kind, place, place, text)

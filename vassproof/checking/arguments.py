@@ -9,17 +9,18 @@ from vassproof.checking.targets import Selection
 from vassproof.language.programs import Program
 from vassproof.language.source import InputError, Source, did_you_mean
 from vassproof.resolving.expressions import require_fixed
-from vassproof.resolving.modules import Entry, Family, Module
+from vassproof.resolving.modules import Entry, Family, Key, Module, key_of
 from vassproof.resolving.programs import require_one_home
 from vassproof.resolving.resolver import Resolver
-from vassproof.resolving.scope import Scope
+from vassproof.resolving.sorts import signature
 from vassproof.semantics.evaluate import NoValue, Valuation, evaluate
 from vassproof.syntax import tree
 from vassproof.syntax.parser import parse_expression
+from vassproof.syntax.tree import Sort
 
 
-def program_names(selection: Selection) -> dict[str, Entry]:
-    found: dict[str, Entry] = {}
+def program_names(selection: Selection) -> dict[Key, Entry]:
+    found: dict[Key, Entry] = {}
     for module in selection.modules:
         for name, entry in module.names.items():
             if isinstance(entry.declaration, tree.Program | Family):
@@ -27,10 +28,10 @@ def program_names(selection: Selection) -> dict[str, Entry]:
     return found
 
 
-def no_such(what: str, name: str, known: Collection[str]) -> InputError:
-    if f"{name}[]" in known:
+def no_such(what: str, name: Key, known: Collection[Key]) -> InputError:
+    if Key(name.name, indexed=True) in known:
         return InputError(f"`{name}` is a family of programs; give a level, as in `{name}[2]`")
-    return InputError(f"there is no {what} `{name}`{did_you_mean(name, known)}")
+    return InputError(f"there is no {what} `{name}`{did_you_mean(str(name), map(str, known))}")
 
 
 def find_program(selection: Selection, text: str) -> tuple[Program, Module]:
@@ -38,38 +39,39 @@ def find_program(selection: Selection, text: str) -> tuple[Program, Module]:
     call = parse_expression(Source("PROGRAM", text))
     if not isinstance(call, tree.Reference):
         raise InputError(f"`{text}` is not the name of a program")
-    name = f"{call.name}[]" if isinstance(call, tree.Indexed) else call.name
+    name = key_of(call)
     known = program_names(selection)
     if name not in known:
         raise no_such("program", name, known)
     seeing = [module for module in selection.modules if name in module.names]
     if len({module.names[name].declaration for module in seeing}) > 1:
         raise InputError(f"several files have a program `{name}`; name one file")
-    entry, resolver = known[name], selection.resolver.statements()
+    entry, resolver = known[name], selection.resolver
     if isinstance(call, tree.Name):
         return resolver.on_its_parameters(entry), seeing[0]
     for module in seeing[:-1]:
         try:
-            return resolver.programs.program(call, Scope(module)), module
+            return resolver.program(call, module), module
         except InputError:
             continue  # its arguments may be declared in a later file
-    return resolver.programs.program(call, Scope(seeing[-1])), seeing[-1]
+    return resolver.program(call, seeing[-1]), seeing[-1]
 
 
 def find_runnable(selection: Selection, text: str) -> tuple[Program, Module]:
     """A program with nothing unknown in it."""
     program, module = find_program(selection, text)
-    declaration = module.names[text.strip()].declaration if text.strip() in module.names else None
-    for parameter in declaration.parameters if isinstance(declaration, tree.Program) else ():
-        if parameter.sort in ("program", "number"):
-            raise InputError(f"`{text}` needs arguments, since `{parameter.name}` is a {parameter.sort}")
+    call = parse_expression(Source("PROGRAM", text))
+    declaration = module.names[key_of(call)].declaration if isinstance(call, tree.Name) else None
+    for name, sort in signature(declaration).items() if isinstance(declaration, tree.Program) else ():
+        if sort in (Sort.PROGRAM, Sort.NUMBER):
+            raise InputError(f"`{text}` needs arguments, since `{name}` is a {sort}")
     return require_one_home(program), module
 
 
 def natural(name: str, text: str, module: Module | None = None) -> int:
     """A number on the command line, which may be an expression."""
     node = parse_expression(Source(f"value of {name}", text))
-    expr = Resolver().statements().expressions.number(node, Scope(module or Module(Path())))
+    expr = Resolver().number(node, module or Module(Path()))
     try:
         value = evaluate(require_fixed(expr, "a start value", node.place), Valuation())
     except NoValue as error:

@@ -14,7 +14,7 @@ from contextlib import contextmanager, suppress
 from functools import cache, cached_property
 from typing import Any
 
-from vassproof.checking.outcomes import OwnProof
+from vassproof.checking.diagnosis import OwnProof
 from vassproof.checking.targets import Selection
 from vassproof.checking.verifier import Tentative, Verifier
 from vassproof.checking.workers import in_workers

@@ -9,9 +9,11 @@ from vassproof.checking.arguments import find_runnable, natural
 from vassproof.checking.targets import Selection
 from vassproof.language.programs import footprint, symbols_of
 from vassproof.language.source import InputError, did_you_mean
+from vassproof.language.variables import Counter
 from vassproof.semantics.evaluate import NoValue
 from vassproof.semantics.explore import End, Exploration
 from vassproof.semantics.machine import Machine, State
+from vassproof.syntax.tree import Sort
 
 
 @dataclass(frozen=True)
@@ -22,7 +24,7 @@ class Ends:
     complete: bool
     configurations: int
     budget: int
-    symbols: list[str]
+    symbols: list[Counter]
 
     @property
     def exhaustive(self) -> bool:
@@ -33,18 +35,20 @@ def run_program(
     selection: Selection, text: str, assignments: Sequence[str], zeroing: Sequence[str], budget: int
 ) -> Ends:
     program, module = find_runnable(selection, text)
-    symbols = list(dict.fromkeys([*module.declared("symbol"), *symbols_of(program)]))
-    start = State(dict.fromkeys([*module.declared("counter"), *sorted(footprint(program)), *symbols], 0))
-    assigned: set[str] = set()
+    symbols = list(dict.fromkeys([*module.declared(Sort.SYMBOL), *symbols_of(program)]))
+    start = State(
+        dict.fromkeys([*module.declared(Sort.COUNTER), *sorted(footprint(program), key=str), *symbols], 0)
+    )
+    assigned: set[Counter] = set()
     for assignment in assignments:
-        name, equals, value = assignment.partition("=")
+        written, equals, value = assignment.partition("=")
         if not equals:
             raise InputError(f"expected a start value such as `x=3`, found `{assignment}`")
-        name = _counter(name, start)
+        name = _counter(written, start)
         if name in assigned:
             raise InputError(f"`{name}` has two start values")
         assigned.add(name)
-        start.values[name] = natural(name, value, module)
+        start.values[name] = natural(str(name), value, module)
         if name in symbols and start.values[name] > budget:
             raise InputError(f"a stack of that many `{name}` is beyond the budget of {budget}")
         start.stack += [name] * start.values[name] if name in symbols else []
@@ -54,12 +58,13 @@ def run_program(
     except NoValue as error:
         raise InputError(f"`{text}` cannot run: {error}") from None
     ends = [end for end in exploration.ends if not any(end.state.values[name] for name in zeroed)]
-    ends.sort(key=lambda end: (tuple(end.state.values.values()), end.state.stack))
+    ends.sort(key=lambda end: (tuple(end.state.values.values()), list(map(str, end.state.stack))))
     return Ends(ends, exploration.complete, exploration.configurations, budget, symbols)
 
 
-def _counter(text: str, start: State) -> str:
+def _counter(text: str, start: State) -> Counter:
+    counters = {str(counter): counter for counter in start.values if isinstance(counter, Counter)}
     name = text.strip().replace("′", "'").replace("’", "'").replace("″", "''")
-    if name not in start.values:
-        raise InputError(f"there is no counter `{name}`{did_you_mean(name, start.values)}")
-    return name
+    if name not in counters:
+        raise InputError(f"there is no counter `{name}`{did_you_mean(name, counters)}")
+    return counters[name]

@@ -9,17 +9,20 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Protocol
 
+from vassproof.checking.diagnosis import OwnProof, own_proof
 from vassproof.checking.examples import Examples
-from vassproof.checking.outcomes import Outcome, OwnProof, own_proof
+from vassproof.checking.instances import Instances
+from vassproof.checking.outcomes import Outcome, Verdict
+from vassproof.kernel.obligations import Status
 from vassproof.kernel.prover import Prover
 from vassproof.language.source import InputError
-from vassproof.language.statements import Lemma
+from vassproof.language.traversal import postorder
 from vassproof.resolving.modules import LemmaSource
-from vassproof.resolving.resolver import Resolver
+from vassproof.resolving.resolver import Lemma, Resolver
 from vassproof.search.advisor import Advisor
-from vassproof.search.instances import Instances
 from vassproof.semantics.evaluate import TooLarge
 from vassproof.smt.solver import Solvers
+from vassproof.syntax.tree import LemmaKind
 
 
 @dataclass(frozen=True)
@@ -51,16 +54,24 @@ class Verifier:
         self._valid: dict[LemmaSource, bool] = {}
 
     def outcome(self, source: LemmaSource) -> Outcome:
-        if source not in self._outcomes:
-            used = [self.outcome(other) for other in self._resolver.lemma(source).uses]
-            self._outcomes[source] = _resting_on(used, self._finding(source))
+        for lemma in self.unchecked(source):
+            used = [self._outcomes[other] for other in self._resolver.lemma(lemma).uses]
+            self._outcomes[lemma] = _resting_on(used, self._finding(lemma))
         return self._outcomes[source]
+
+    def unchecked(self, source: LemmaSource) -> list[LemmaSource]:
+        """The lemma, after those that it uses, as far as they have no outcome yet."""
+        return self._lacking(source, self._outcomes)
+
+    def _lacking(self, source: LemmaSource, known: Container[LemmaSource]) -> list[LemmaSource]:
+        order = postorder([source], lambda lemma: () if lemma in known else self._resolver.lemma(lemma).uses)
+        return [lemma for lemma in order if lemma not in known]
 
     def is_valid(self, source: LemmaSource) -> bool:
         """Whether the statement is proved to be true, be it vacuously."""
-        if source not in self._valid:
-            used = [self.is_valid(other) for other in self._resolver.lemma(source).uses]
-            self._valid[source] = all(used) and self._proof(source).valid
+        for lemma in self._lacking(source, self._valid):
+            used = [self._valid[other] for other in self._resolver.lemma(lemma).uses]
+            self._valid[lemma] = all(used) and self._proof(lemma).valid
         return self._valid[source]
 
     def tentative(
@@ -84,7 +95,7 @@ class Verifier:
             done = self.ahead.proof(source) if self.ahead else None
             with _in_reach(source):
                 self._proofs[source] = done or own_proof(
-                    self.prover.prove(self._resolver.lemma(source).cases)
+                    self.prover.obligations(self._resolver.lemma(source).cases), self.prover.functions
                 )
         return self._proofs[source]
 
@@ -96,29 +107,37 @@ class Verifier:
 
     def _decide(self, lemma: Lemma, is_valid: Callable[[LemmaSource], bool]) -> Outcome:
         source = lemma.source
-        instances = Instances(self._resolver, self.prover.functions, is_valid)
+        instances = Instances(self._resolver, self.prover, is_valid)
         examples = Examples(lemma, instances, self.prover, self._solvers.seed)
-        expects_refutation = source.syntax.kind == "refute"
+        expects_refutation = source.syntax.kind is LemmaKind.REFUTE
         if expects_refutation and (refutation := examples.refutation()):
-            return Outcome(source, "refuted", refutation=refutation)
+            return Outcome(source, Verdict.REFUTED, refutation=refutation)
         proof = self._proof(source)
         finding = partial(Outcome, source, obligations=proof.steps, notes=proof.notes)
         used = [is_valid(other) for other in lemma.uses] if proof.valid else []
         if proof.valid and all(used):
-            return finding(*examples.vacuity() or ("proved",))
-        failures = [step for step in proof.steps if step.status != "valid"]
+            return finding(*examples.vacuity() or (Verdict.PROVED,))
+        failures = [step for step in proof.steps if step.status is not Status.VALID]
         if not expects_refutation and (refutation := examples.refutation({step.clause for step in failures})):
-            return finding("refuted", refutation=refutation)
-        if failures and all(step.status == "unknown" for step in failures):
-            return finding("unknown", "A solver reached its resource limit.")
-        return finding("unproved", "A proof step fails, and no counterexample to the statement was found.")
+            return finding(Verdict.REFUTED, refutation=refutation)
+        if failures and all(step.status is Status.UNKNOWN for step in failures):
+            return finding(Verdict.UNKNOWN, "A solver reached its resource limit.")
+        return finding(
+            Verdict.UNPROVED, "A proof step fails, and no counterexample to the statement was found."
+        )
 
 
 def _resting_on(used: list[Outcome], finding: Outcome) -> Outcome:
-    lacking = [other for other in used if other.verdict != "proved"]
-    if not lacking or finding.refutation or any(step.status != "valid" for step in finding.obligations):
+    lacking = [other for other in used if other.verdict is not Verdict.PROVED]
+    if (
+        not lacking
+        or finding.refutation
+        or any(step.status is not Status.VALID for step in finding.obligations)
+    ):
         return finding
-    verdict = "unknown" if all(other.verdict == "unknown" for other in lacking) else "unproved"
+    verdict = (
+        Verdict.UNKNOWN if all(other.verdict is Verdict.UNKNOWN for other in lacking) else Verdict.UNPROVED
+    )
     reason = "It uses " + "; and ".join(f"`{o.name}`, which is {o.verdict}" for o in lacking) + "."
     return replace(finding, verdict=verdict, reason=reason)
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import itertools
 import sys
-from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -12,6 +11,7 @@ import typer
 
 from vassproof.cli.console import emit, emit_json, progress, reporting_errors
 from vassproof.cli.options import AsJson, Output, ProgramName, Target
+from vassproof.formats.kinds import Format
 from vassproof.language.source import counted, printable
 
 if TYPE_CHECKING:
@@ -21,15 +21,6 @@ _ROUNDS_PER_UPDATE = 256
 
 Level = Annotated[int, typer.Option(metavar="D", help="The level d of the hierarchy.")]
 WithStack = Annotated[bool, typer.Option("--stack", help="Use Q_d, which has a stack, instead of P_d.")]
-
-
-class Format(StrEnum):
-    vass = "vass"
-    pnml = "pnml"
-    spec = "spec"
-    lola = "lola"
-    chc = "chc"
-    tex = "tex"
 
 
 def amplify(
@@ -106,6 +97,7 @@ def export(
         from vassproof.checking.targets import select
         from vassproof.formats.export import exported_as
         from vassproof.language import programs
+        from vassproof.syntax.tree import Sort
 
         selection = select([target])
         found, module = find_runnable(selection, program)
@@ -113,9 +105,9 @@ def export(
         symbols = programs.symbols_of(found)
         used = [name for name in programs.footprint(found) if name not in symbols]
         counters = list(
-            dict.fromkeys([*(name for name in module.declared("counter") if name in used), *used])
+            dict.fromkeys([*(name for name in module.declared(Sort.COUNTER) if name in used), *used])
         )
-        exported = exported_as(found, found.text.partition("(")[0], counters, form.value)
+        exported = exported_as(found, found.name, counters, form)
         _deliver(exported, output, selection.loader.paths)
 
 

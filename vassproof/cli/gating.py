@@ -37,6 +37,7 @@ def gate(
     """Verify, and hold the statements against a lock file."""
     with reporting_errors():
         from vassproof.audit import lock as locks
+        from vassproof.audit.differences import differences as compare
         from vassproof.checking.targets import library_folder, select
         from vassproof.reports import ci, verdicts
         from vassproof.reports.files import require_not_among, write_atomically
@@ -54,7 +55,7 @@ def gate(
         if locked is None or not locked["lemmas"] or update:
             selection.require_lemmas()
         current = locks.current_lock(selection, path.parent)
-        differences = list(locks.differences(locked or {section: {} for section in current}, current))
+        differences = list(compare(locked or {section: {} for section in current}, current))
         outcomes = checked(
             selection,
             new_verifier(selection, solver, seed),

@@ -21,6 +21,7 @@ def show(
         from vassproof.checking.arguments import find_program, no_such, program_names
         from vassproof.checking.targets import select
         from vassproof.reports import listings
+        from vassproof.resolving.modules import Key
         from vassproof.smt.translate import Translator
 
         selection = select([target])
@@ -29,11 +30,11 @@ def show(
         programs = program_names(selection)
         if name in lemmas:
             emit(listings.lemma_lines(verifier.outcome(lemmas[name])))
-        if name in programs or "(" in name or "[" in name:
+        if Key(name) in programs or "(" in name or "[" in name:
             program, _ = find_program(selection, name)
             emit(listings.program_lines(program, Translator(verifier.prover.functions)))
         elif name not in lemmas:
-            raise no_such("program or lemma", name, [*programs, *lemmas])
+            raise no_such("program or lemma", Key(name), [*programs, *map(Key, lemmas)])
 
 
 def run(

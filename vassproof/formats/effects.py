@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from vassproof.language.printer import expression_text
 from vassproof.language.programs import Update
 from vassproof.language.source import InputError
+from vassproof.language.variables import Counter
 from vassproof.semantics.evaluate import NoValue, Valuation, evaluate
 
 
@@ -15,8 +16,8 @@ from vassproof.semantics.evaluate import NoValue, Valuation, evaluate
 class Effect:
     """It can run if each counter has its `need`. `units` counts its increments and decrements by one."""
 
-    need: dict[str, int] = field(default_factory=dict)
-    change: dict[str, int] = field(default_factory=dict)
+    need: dict[Counter, int] = field(default_factory=dict)
+    change: dict[Counter, int] = field(default_factory=dict)
     units: int = 0
 
     def extend(self, updates: Iterable[Update]) -> Effect:
@@ -39,7 +40,7 @@ def amount_of(update: Update) -> int:
     return amount
 
 
-def with_moves(updates: Iterable[Update]) -> Iterator[tuple[Update, str | None]]:
+def with_moves(updates: Iterable[Update]) -> Iterator[tuple[Update, Counter | None]]:
     """Each update; with a counter if that gains the same amount next, which makes the two a move."""
     remaining = list(updates)
     while remaining:

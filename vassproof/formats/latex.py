@@ -7,7 +7,19 @@ from collections.abc import Iterator, Sequence
 
 from vassproof.formats.effects import amount_of, with_moves
 from vassproof.formats.names import Names, Procedures
-from vassproof.language.programs import Call, Change, Choice, Command, Goto, Loop, Update, ZeroTest, blocks_of
+from vassproof.language.programs import (
+    AbstractCall,
+    Call,
+    Change,
+    Choice,
+    Command,
+    Goto,
+    Loop,
+    Update,
+    ZeroTest,
+    blocks_of,
+)
+from vassproof.language.variables import Counter
 
 _OPENING = r"""% Needs the package algpseudocode. Without it loaded, this file is a document by itself.
 \ifdefined\algorithmic
@@ -24,7 +36,8 @@ _OPENING = r"""% Needs the package algpseudocode. Without it loaded, this file i
 
 
 def latex(program: Call, title: str) -> str:
-    procedures = Procedures(program, title, Names())
+    names = Names()
+    procedures = Procedures(program, names.fresh(title), names)
     lines = [_OPENING]
     for name, body in procedures.bodies.items():
         lines += [
@@ -64,9 +77,11 @@ def _inline(command: Command, procedures: Procedures) -> str:
             )
         case Call():
             return rf"\textsc{{{_text(procedures.name(command))}}}"
-    assert isinstance(command, Loop)
-    body = [_inline(inner, procedures) for inner in command.body]
-    return r"\textbf{loop}\ \ " + (r" \quad ".join(body) or r"\textbf{skip}")
+        case Loop():
+            body = [_inline(inner, procedures) for inner in command.body]
+            return r"\textbf{loop}\ \ " + (r" \quad ".join(body) or r"\textbf{skip}")
+        case Choice() | AbstractCall():
+            raise AssertionError("this command has no form on one line")
 
 
 def _updates(updates: Sequence[Update]) -> Iterator[str]:
@@ -82,10 +97,9 @@ def _updates(updates: Sequence[Update]) -> Iterator[str]:
             yield rf"${name} \mathrel{{{{{'+' if update.sign > 0 else '-'}}}{{=}}}} {amount}$"
 
 
-def _counter(name: str) -> str:
-    match = re.fullmatch(r"(.*?)('*)(?:\[(\d+)\])?", name)
-    assert match is not None
-    stem, primes, index = match.groups()
+def _counter(counter: Counter) -> str:
+    stem, index = counter.name.rstrip("'"), counter.index
+    primes = counter.name[len(stem) :]
     return rf"\mathsf{{{_text(stem)}}}{f'_{{{index}}}' if index else ''}{primes}"
 
 

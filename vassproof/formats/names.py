@@ -5,7 +5,9 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 
-from vassproof.language.programs import Call, Command, Shapes, parts
+from vassproof.language.programs import Call, Command, parts
+from vassproof.language.shapes import Shapes
+from vassproof.language.variables import Counter
 
 # The keywords of `.vass`, mist and SMT-LIB. Those of LoLA are in capitals.
 _KEYWORDS = """if then else not and or true false loop choice goto skip push pop vars rules init target invariants in
@@ -15,12 +17,12 @@ _KEYWORDS = """if then else not and or true false loop choice goto skip push pop
 class Names:
     """Gives each name one of letters, digits and `_`, and never the same to two."""
 
-    def __init__(self, names: Iterable[str] = ()) -> None:
-        self._taken = set(_KEYWORDS.split())
-        self._given = {name: self.fresh(name, avoid_capitals=True) for name in names}
+    def __init__(self, counters: Iterable[Counter] = (), reserved: Iterable[str] = ()) -> None:
+        self._taken = {*_KEYWORDS.split(), *reserved}
+        self._given = {counter: self.fresh(str(counter), avoid_capitals=True) for counter in counters}
 
-    def __getitem__(self, name: str) -> str:
-        return self._given[name]
+    def __getitem__(self, counter: Counter) -> str:
+        return self._given[counter]
 
     def fresh(self, wish: str, avoid_capitals: bool = False) -> str:
         stem = re.sub(
@@ -39,13 +41,15 @@ class Names:
 
 
 class Procedures:
-    """The distinct programs that a program calls, callees first, and then the program itself."""
+    """The distinct programs that a program calls, callees first, and then the program itself.
+
+    It gets the `title`, which `names` must not give to another.
+    """
 
     def __init__(self, program: Call, title: str, names: Names) -> None:
         self._shapes, self._names = Shapes(), names
         self._by_shape: dict[int, str] = {}
         self.bodies: dict[str, tuple[Command, ...]] = {}
-        title = names.fresh(title)
         for command in program.body:
             self._collect(command)
         self.bodies[title] = program.body
@@ -58,7 +62,7 @@ class Procedures:
             for inner in parts(command):
                 self._collect(inner)
         elif (shape := self._shapes.of(command)) not in self._by_shape:
-            name = self._by_shape[shape] = self._names.fresh(command.text.partition("(")[0])
+            name = self._by_shape[shape] = self._names.fresh(command.name)
             while len(command.body) == 1 and isinstance(command.body[0], Call):
                 command = command.body[0]
             for inner in command.body:

@@ -37,11 +37,27 @@ class Net:
                 _Transition(vass.names.fresh(f"t{number}"), takes, {transition.target: 1} | gives)
             )
 
+    @property
+    def largest_weight(self) -> int:
+        return max((w for t in self.transitions for w in (*t.takes.values(), *t.gives.values())), default=0)
+
     def require_small_weights(self, tool: str) -> None:
-        if any(w > _LARGEST_32_BIT for t in self.transitions for w in (*t.takes.values(), *t.gives.values())):
+        if self.largest_weight > _LARGEST_32_BIT:
             raise InputError(
                 f"{tool} counts in 32 bits, and this program has an amount above {_LARGEST_32_BIT}"
             )
+
+
+def pnml_warning(net: Net) -> str | None:
+    if net.largest_weight <= _LARGEST_32_BIT:
+        return None
+    return "this net has a weight of 2^31 or more, which tools that count in 32 bits, such as TAPAAL and LoLA, may misread"
+
+
+def lola_warning(net: Net) -> str | None:
+    if net.largest_weight < 2**30:
+        return None
+    return "this net has a weight of 2^30 or more; LoLA counts tokens in 32 bits, and LoLA 2.0 has crashed on such a net"
 
 
 def pnml(net: Net) -> str:

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections import Counter
+import collections
 from dataclasses import dataclass, field
 
 from vassproof.formats.effects import Effect
 from vassproof.formats.names import Names
-from vassproof.kernel.graph import Graph, Node
-from vassproof.language.programs import Change, Loop, Program, ZeroTest
+from vassproof.language.graph import Flat, Graph, Node, Step
+from vassproof.language.programs import Change, Program
+from vassproof.language.variables import Counter
 
 
 @dataclass
@@ -18,17 +19,17 @@ class Transition:
     source: str
     target: str
     effect: Effect
-    tests: list[tuple[str, int]] = field(default_factory=list)
+    tests: list[tuple[Counter, int]] = field(default_factory=list)
 
 
 class Vass:
     """Counters go by the names in `names`. The states have such names already."""
 
-    def __init__(self, program: Program, counters: list[str]) -> None:
+    def __init__(self, program: Program, counters: list[Counter]) -> None:
         self.counters, self.names = counters, Names(counters)
-        graph = Graph(program, counters, (), lambda call: "inlined")
-        ways_in = Counter(successor for node in graph.nodes for successor in node.successors)
-        inner = [n for n in graph.nodes if n.kind == "flat" or len(n.successors) > 1 or ways_in[n] > 1]
+        graph = Graph(program, counters)
+        ways_in = collections.Counter(successor for node in graph.nodes for successor in node.successors)
+        inner = [n for n in graph.nodes if isinstance(n, Flat) or len(n.successors) > 1 or ways_in[n] > 1]
         self._states = {graph.start: self.names.fresh("start")}
         self._states |= {n: self.names.fresh(f"q{at}") for at, n in enumerate(inner, 1) if n is not graph.end}
         self._states[graph.end] = self.names.fresh("done")
@@ -36,7 +37,7 @@ class Vass:
         self.start, self.end = self._states[graph.start], self._states[graph.end]
         self.transitions: list[Transition] = []
         for node, state in self._states.items():
-            if node.kind == "flat" and isinstance(node.command, Loop):
+            if isinstance(node, Flat):
                 self.transitions.append(
                     Transition(state, state, Effect().extend(node.command.flat_body or ()))
                 )
@@ -48,10 +49,10 @@ class Vass:
         while successor not in self._states:
             path.append(successor)
             (successor,) = successor.successors
-        for command in (node.command for node in path if node.kind == "step"):
+        for command in (node.command for node in path if isinstance(node, Step)):
             if isinstance(command, Change):
                 transition.effect.extend(command.updates)
-            elif isinstance(command, ZeroTest):
+            else:
                 transition.tests.append((command.counter, -transition.effect.change.get(command.counter, 0)))
         transition.target = self._states[successor]
         return transition

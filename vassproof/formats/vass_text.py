@@ -7,19 +7,34 @@ from collections.abc import Iterator, Sequence
 from vassproof.formats.effects import amount_of, with_moves
 from vassproof.formats.names import Names, Procedures
 from vassproof.language import programs
-from vassproof.language.programs import Call, Change, Choice, Command, Goto, Loop, Update, ZeroTest
+from vassproof.language.programs import (
+    AbstractCall,
+    Call,
+    Change,
+    Choice,
+    Command,
+    Goto,
+    Loop,
+    Update,
+    ZeroTest,
+)
 from vassproof.language.source import printable
+from vassproof.language.variables import Counter
 
 _LONGEST_SPELLED_OUT = 64
+_MAIN = "Main"
+# A line that starts with one of these words goes on from the line before.
+_JOIN_LINES = ("with", "decreases")
 
 
-def vass_text(program: Call, counters: Sequence[str], comments: Sequence[str]) -> str:
+def vass_text(program: Call, counters: Sequence[Counter], comments: Sequence[str]) -> str:
     symbols = programs.symbols_of(program)
-    names = Names([*counters, *symbols])
-    procedures = Procedures(program, "Main", names)
+    names = Names([*counters, *symbols], reserved=[_MAIN, *_JOIN_LINES])
+    procedures = Procedures(program, _MAIN, names)
     lines = [f"# {printable(comment)}" for comment in comments]
-    lines += ["", f"counters {', '.join(names[counter] for counter in counters)}"]
-    lines += [f"symbols {', '.join(names[symbol] for symbol in symbols)}"] if symbols else []
+    lines.append("")
+    for keyword, declared in (("counters", counters), ("symbols", symbols)):
+        lines += [f"{keyword} {', '.join(names[one] for one in declared)}"] if declared else []
     for name, body in procedures.bodies.items():
         lines += ["", f"program {name} {{", *_block(body, names, procedures), "}"]
     return "\n".join([*lines, ""])
@@ -29,9 +44,10 @@ def _block(commands: Sequence[Command], names: Names, procedures: Procedures) ->
     for command in commands:
         first, *rest = _lines(command, names, procedures)
         if command.label or first != "skip":
-            yield from (
-                f"  {line}" for line in [f"{command.label}: {first}" if command.label else first, *rest]
+            first = (
+                f"{'; ' * (command.label in _JOIN_LINES)}{command.label}: {first}" if command.label else first
             )
+            yield from (f"  {line}" for line in [first, *rest])
 
 
 def _lines(command: Command, names: Names, procedures: Procedures) -> list[str]:
@@ -48,11 +64,13 @@ def _lines(command: Command, names: Names, procedures: Procedures) -> list[str]:
             body = list(_block(command.body, names, procedures))
             is_flat = command.flat_body is not None
             return [f"loop {{ {'; '.join(map(str.strip, body))} }}"] if is_flat else ["loop {", *body, "}"]
-    assert isinstance(command, Choice)
-    branches = [
-        ["} or {", *(list(_block(branch, names, procedures)) or ["  skip"])] for branch in command.branches
-    ]
-    return ["choice {", *[line for branch in branches for line in branch][1:], "}"]
+        case Choice():
+            branches = [
+                ["} or {", *(list(_block(one, names, procedures)) or ["  skip"])] for one in command.branches
+            ]
+            return ["choice {", *[line for branch in branches for line in branch][1:], "}"]
+        case AbstractCall():
+            raise AssertionError("an abstract program has no text")
 
 
 def _updates(updates: Sequence[Update], names: Names) -> Iterator[str]:

@@ -1,13 +1,19 @@
-"""Cut points break every cycle. Each gets one formula for the states in which a run can be there."""
+"""The rule for what is known at a cut point. Cut points break every cycle.
+
+Assumes: a run that is at a cut point has met the invariant of each one on its way.
+Shows: nothing. After its last visit to the nearest dominator, the run follows one segment, and then changes only
+variables that are written on some path that avoids the dominator.
+Follows: all that is known at the dominator, and of that segment, still holds for the other variables.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
-from vassproof.kernel.flat_loops import State
-from vassproof.kernel.graph import Graph, Node
-from vassproof.kernel.segments import Segment, Setting
+from vassproof.kernel.commands import Segment, Setting
+from vassproof.kernel.states import State
+from vassproof.language.graph import Graph, Node
 from vassproof.language.traversal import back_edges, postorder
 from vassproof.smt.terms import Term, conjunction, disjunction, equal
 

@@ -1,56 +1,57 @@
-"""What must be defined before a run starts: `requires`, the amounts, and a contract's arguments."""
+"""The rule for what must be defined before a run starts.
+
+Assumes: of each line of `requires`, the lines before it.
+Shows: that each line of `requires` is defined; and under `requires`, that each amount is natural, and so is each
+argument of a contract that is shown.
+Follows: no proof depends on the value of an undefined expression. The other rules count an invariant or
+`ensures` as met only where it is defined.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator
 
-from vassproof.kernel.knowledge import Knowledge
-from vassproof.language import expressions as ex
-from vassproof.language.programs import ANY_LEVEL, AbstractCall, Change, Program, walk
-from vassproof.language.source import Place
+from vassproof.kernel import families
+from vassproof.kernel.contracts import are_natural
+from vassproof.kernel.obligations import Checker, Obligation
+from vassproof.kernel.reasons import Plain
+from vassproof.kernel.states import at_the_start
+from vassproof.language.programs import Change, Program, walk
 from vassproof.language.statements import Claim, Instance
-from vassproof.smt.terms import TRUE, Term, conjunction, variable
-from vassproof.smt.translate import Env, Meaning, Translator
+from vassproof.smt.terms import TRUE, Term, conjunction
+from vassproof.smt.translate import Env, Meaning
 
 
-class Requirement(NamedTuple):
-    title: str
-    place: Place
-    premise: Term
-    goal: Term | Meaning
-
-
-def of_claim(claim: Claim, env: Env, translator: Translator) -> Iterator[Requirement]:
+def of_claim(claim: Claim, known: Term, env: Env, checker: Checker) -> Iterator[Obligation]:
     requires = TRUE
     for line in claim.requires:
-        meaning = translator.meaning(line.expr, env)
+        meaning = checker.translator.meaning(line.expr, env)
         if meaning.defined is not TRUE:
-            yield Requirement("`requires` is defined", line.place, requires, Meaning(TRUE, meaning.defined))
+            hypothesis, goal = conjunction(known, requires), Meaning(TRUE, meaning.defined)
+            yield checker.check(Plain.REQUIRES_IS_DEFINED, line.place, hypothesis, goal, at_the_start(env))
         requires = conjunction(requires, meaning.holds)
-    yield from _amounts(claim.programs, requires, env, translator)
+    yield from _amounts(claim.programs, conjunction(known, requires), env, checker)
+    if claim.program is not None:
+        yield from families.one_home(claim.program, conjunction(known, requires), env, checker)
 
 
-def of_contract(
-    shown: Instance, requires: Term, env: Env, translator: Translator, knowledge: Knowledge
-) -> Iterator[Requirement]:
-    yield from _amounts([stated.program for stated in shown.footprints], requires, env, translator)
+def of_contract(shown: Instance, hypothesis: Term, env: Env, checker: Checker) -> Iterator[Obligation]:
+    yield from _amounts([stated.program for stated in shown.footprints], hypothesis, env, checker)
     for instance in shown.with_included():
-        arguments = [argument for argument in instance.arguments if isinstance(argument, ex.Expr)]
-        natural = conjunction(*[knowledge.is_natural(argument, env) for argument in arguments])
-        if natural is not TRUE:
-            yield Requirement("the contract's arguments are natural", instance.place, requires, natural)
+        if (natural := are_natural(instance.arguments, env, checker.translator)) is not TRUE:
+            yield checker.check(
+                Plain.ARGUMENTS_ARE_NATURAL, instance.place, hypothesis, natural, at_the_start(env)
+            )
 
 
 def _amounts(
-    programs: list[Program], requires: Term, env: Env, translator: Translator
-) -> Iterator[Requirement]:
-    for command in walk(*programs):
-        for update in command.updates if isinstance(command, Change) else ():
-            if (natural := translator.meaning(update.amount, env).is_natural) is not TRUE:
-                yield Requirement("the amount is a natural number", command.place, requires, natural)
-        for amount, lowest in command.program.amounts if isinstance(command, AbstractCall) else ():
-            level = variable("any level")
-            if (natural := translator.meaning(amount, Env({ANY_LEVEL: level})).is_natural) is not TRUE:
-                title = "the family's amounts are natural at each level"
-                yield Requirement(title, command.place, level >= lowest, natural)
+    programs: Iterable[Program], hypothesis: Term, env: Env, checker: Checker
+) -> Iterator[Obligation]:
+    for program in programs:
+        for command in walk(program):
+            for update in command.updates if isinstance(command, Change) else ():
+                if (natural := checker.translator.meaning(update.amount, env).is_natural) is not TRUE:
+                    yield checker.check(
+                        Plain.AMOUNT_IS_NATURAL, command.place, hypothesis, natural, at_the_start(env)
+                    )
+        yield from families.amounts(program, hypothesis, env, checker)

@@ -1,20 +1,24 @@
-"""The rule for `some run`: from each point, some segment ends well or comes nearer to the end."""
+"""The rule for `some run`.
+
+Assumes: at each cut point, its invariant.
+Shows: that from there some segment ends in `ensures` or in the next invariant; and if it comes back to a cut point
+that dominates it, that the measure there is lower than at the last visit. Each cycle needs such a cut point.
+Follows: following these segments for ever would lower one measure for ever, so they reach the end.
+"""
 
 from __future__ import annotations
 
-import time
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from typing import Protocol
 
+from vassproof.kernel.commands import Segment, Strategy
 from vassproof.kernel.cut_points import Point
-from vassproof.kernel.flat_loops import State
-from vassproof.kernel.functions import Measures
-from vassproof.kernel.graph import Node
-from vassproof.kernel.obligations import Obligation, all_valid, side_condition
-from vassproof.kernel.runs import Runs
-from vassproof.kernel.segments import Segment, Strategy
+from vassproof.kernel.invariants import Runs
+from vassproof.kernel.obligations import Obligation, Status, side_condition
+from vassproof.kernel.reasons import Goal, OfSegment, Plain
+from vassproof.kernel.states import State
 from vassproof.language import expressions as ex
+from vassproof.language.graph import Closed, Node
 from vassproof.smt import terms
 from vassproof.smt.budget import Budget
 from vassproof.smt.terms import Term, conjunction, disjunction
@@ -22,27 +26,14 @@ from vassproof.smt.terms import Term, conjunction, disjunction
 LoopMeasures = Mapping[Node, tuple[ex.Expr, ...]]
 
 
-class Advisor(Protocol):
-    """Makes suggestions. Wrong ones can only make a proof fail."""
-
-    def function_measures(self, group: list[ex.Function]) -> Iterable[Measures]: ...
-
-    def loop_measures(self, runs: Runs) -> Iterable[LoopMeasures]: ...
-
-    def find_segment(self, task: Task) -> None:
-        """Call the task's `try_` methods until one succeeds, or give up."""
-
-
 class Task:
     """To show that a good segment leads on from one point. Without measures, that is only a diagnosis."""
 
     def __init__(self, runs: Runs, point: Point, measures: LoopMeasures | None) -> None:
         self.runs, self.point, self._measures = runs, point, measures
-        self.checker = replace(runs.checker, pool=Budget(1))  # all attempts are one obligation
-        self._title = f"from {runs.name(point.node)} some run meets `ensures`"
-        if len(runs.points) > 1:
-            self._title += ", or reaches the next invariant with its measure lowered"
-        self.outcome = side_condition(self._title, runs.claim.place, False)
+        self.checker = replace(runs.checker, pool=Budget(1))  # all tries are one obligation
+        goal = Goal.SOME_WAY_ON if len(runs.points) > 1 else Goal.SOME_WAY_TO_THE_END
+        self.outcome = side_condition(OfSegment(goal, runs.spot(point.node)), runs.claim.place, False)
 
     def attempt(self, strategy: Strategy) -> tuple[Segment, Term]:
         """The segment that the strategy takes, and when it is a good one."""
@@ -56,7 +47,7 @@ class Task:
     def _is_good(self, node: Node, state: State) -> Term:
         runs = self.runs
         if node is runs.graph.end:
-            return runs.holds(runs.claim.ensures, state)
+            return runs.meets_ensures(state)
         if node not in self.point.earlier or self._measures is None:
             return runs.invariant(node, state)
         new, old = (
@@ -77,55 +68,33 @@ class Task:
     def try_quantifier(self) -> Obligation | None:
         """Some decisions work. None if that cannot be put to the solver."""
         segment, good = self.attempt(lambda node, env: self.runs.setting.fresh("decision"))
-        if any(decision.node.kind == "call" for decision in segment.decisions):
+        if any(isinstance(decision.node, Closed) for decision in segment.decisions):
             return None
         goal = terms.exists([decision.value for decision in segment.decisions], good)
         return None if goal is None else self._check(terms.TRUE, goal)
 
     def _check(self, facts: Term, goal: Term) -> Obligation:
-        runs, point = self.runs, self.point
-        hypothesis = conjunction(point.context, facts)
-        result = self.checker.check(self._title, runs.claim.place, hypothesis, goal, runs.watched(point))
-        # A later attempt that only runs out of budget says less than one that failed.
-        if (
-            result.status == "valid"
-            or self.outcome.answer is None
-            or result.status == self.outcome.status == "failed"
-        ):
-            self.outcome = result
+        best, hypothesis = self.outcome, conjunction(self.point.context, facts)
+        result = self.checker.check(best.reason, best.place, hypothesis, goal, self.runs.watched(self.point))
+        # A later try that only runs out of budget says less than one that failed.
+        is_better = result.is_valid or best.answer is None or result.status is best.status is Status.FAILED
+        self.outcome = replace(result if is_better else best, seconds=best.seconds + result.seconds)
         return result
 
 
-def some_run(runs: Runs, advisor: Advisor) -> list[Obligation]:
+class Attempt:
+    """A task for each point, all with the same measures."""
+
+    def __init__(self, runs: Runs, measures: LoopMeasures) -> None:
+        self.runs = runs
+        self.tasks = tuple(Task(runs, point, measures) for point in runs.points)
+
+
+def some_run(runs: Runs, search: Callable[[Runs], Attempt | None]) -> list[Obligation]:
+    """The search works on attempts through their tasks, and hands one back. It can only make a proof fail."""
     if not runs.cuts.is_reducible:
-        advice = "Give each cycle one entry, and put an invariant there."
-        return [side_condition("each cycle is entered at one cut point", runs.claim.place, False, advice)]
-    first: list[Obligation] = []
-    for measures in advisor.loop_measures(runs):
-        obligations = []
-        for point in runs.points:
-            obligations.append(_outcome(Task(runs, point, measures), advisor))
-            if first and not all_valid(obligations):
-                break
-        if all_valid(obligations):
-            return obligations
-        if not first:
-            first = obligations
-            failed = next(point for point, o in zip(runs.points, first, strict=True) if o.status != "valid")
-            if not failed.earlier or _outcome(Task(runs, failed, None), advisor).status != "valid":
-                break  # it fails whatever the measures are
-    return first or [side_condition("each loop has a measure", runs.claim.place, False)]
-
-
-def _outcome(task: Task, advisor: Advisor) -> Obligation:
-    began = time.perf_counter()
-    advisor.find_segment(task)
-    return replace(task.outcome, seconds=time.perf_counter() - began, advice=_advice(task.runs, task.point))
-
-
-def _advice(runs: Runs, point: Point) -> str:
-    if runs.pops:
-        return runs.advice(point)
-    if point.node is runs.graph.start:
-        return "`witness LABEL: e` gives the number of rounds of a flat loop."
-    return runs.advice(point) or "`decreases LABEL: e` says what each round lowers, if the guess was wrong."
+        return [side_condition(Plain.CYCLES_HAVE_ONE_ENTRY, runs.claim.place, False)]
+    attempt = search(runs)
+    if attempt is None or attempt.runs is not runs:
+        return [side_condition(Plain.LOOPS_HAVE_MEASURES, runs.claim.place, False)]
+    return [task.outcome for task in attempt.tasks]

@@ -1,16 +1,21 @@
-"""Exact summaries of straight-line code, and of loops around it."""
+"""The rule for flat loops: an exact summary of straight-line code, and of a loop around it.
+
+Assumes: the amounts are natural.
+Shows: nothing. Round i starts at v + i * change, which is linear in i.
+Follows: k rounds can run exactly if k = 0, or both the first and the last can. They end in v + k * change.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
 
+from vassproof.kernel.states import State
 from vassproof.language.programs import Update
+from vassproof.language.variables import Counter, Variable
 from vassproof.smt import terms
 from vassproof.smt.terms import ZERO, Term, conjunction, constant_value, disjunction, equal
 from vassproof.smt.translate import Env, Translator
-
-State = Mapping[str, Term]
 
 _LONGEST_COPIED_SUM = 12
 
@@ -30,7 +35,7 @@ class Effect:
 
 class Summary:
     def __init__(self, updates: Iterable[Update], translator: Translator, env: Env) -> None:
-        self.effects: dict[str, Effect] = {}
+        self.effects: dict[Counter, Effect] = {}
         self.pops = False
         for update in updates:
             amount = translator.meaning(update.amount, env).value
@@ -58,7 +63,7 @@ class Summary:
                 (always if ends_low else unless_none).extend(start + low >= 0 for start in starts)
         return conjunction(*always, disjunction(equal(rounds, 0), conjunction(*unless_none)))
 
-    def after(self, state: State, rounds: Term) -> dict[str, Term]:
+    def after(self, state: State, rounds: Term) -> dict[Variable, Term]:
         result = dict(state)
         for counter, effect in self.effects.items():
             value = state[counter] + rounds * effect.change

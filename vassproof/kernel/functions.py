@@ -1,4 +1,11 @@
-"""The rule for recursive functions: nothing is known of one until it is shown to terminate."""
+"""The rule for recursive functions.
+
+Assumes: within a group that call each other, that the smaller calls have values; and that they are natural, if
+that is being shown.
+Shows: that each body is defined for all natural arguments, and that each call within the group lowers a measure
+which does not use the group. If it can, also that each body is natural.
+Follows: the equations have exactly one solution, so the solver may be given them. Until then no call has a value.
+"""
 
 from __future__ import annotations
 
@@ -7,6 +14,7 @@ from dataclasses import dataclass, field
 from functools import cache
 
 from vassproof.kernel.obligations import Checker, Obligation, all_valid, side_condition
+from vassproof.kernel.reasons import FunctionGoal, Moment, OfFunction, When
 from vassproof.language import expressions as ex
 from vassproof.smt import terms
 from vassproof.smt.models import Symbol
@@ -66,41 +74,42 @@ class Functions:
         solver = Solver(self._solvers)
         recursive = self.is_recursive(group[0])
 
-        def attempt(
-            title: str, natural: bool, measures: Measures | None, advice: str = ""
-        ) -> list[Obligation]:
+        def attempt(aim: FunctionGoal, natural: bool, measures: Measures | None) -> list[Obligation]:
             obligations = []
             for function in group:
                 theory = _Defining(self, group if recursive else [], natural, measures, function)
                 checker = Checker(solver, Translator(theory))
                 body = checker.translator.body(theory.call)
                 goal = body.is_natural if natural and not function.is_condition else body.defined
-                numbers = {str(number.data): number for number in theory.call.numbers}
-                naturals = conjunction(*[number >= 0 for number in numbers.values()])
-                name = f"`{function.name}` {title}"
-                obligations.append(
-                    checker.check(name, function.place, naturals, goal, (("arguments", numbers),), advice)
+                numbers = dict(
+                    zip(
+                        ex.parameters(*map(ex.as_value, function.parameters)),
+                        theory.call.numbers,
+                        strict=True,
+                    )
                 )
+                naturals = conjunction(*[number >= 0 for number in numbers.values()])
+                reason, watched = OfFunction(aim, function.name), ((Moment(When.ARGUMENTS), numbers),)
+                obligations.append(checker.check(reason, function.place, naturals, goal, watched))
             return obligations
 
-        defined = attempt("is defined and natural for all naturals", True, None)
+        defined = attempt(FunctionGoal.NATURAL, True, None)
         natural = all_valid(defined)
         if not recursive:
             return _Checked(True, natural)
         if not natural:
-            defined = attempt("is defined for all naturals", False, None)
+            defined = attempt(FunctionGoal.DEFINED, False, None)
         terminates: list[Obligation] = []
         for measures in self._guess_measures(group) if all_valid(defined) else ():
             measured = [expr for function in group for expr in measures[function]]
             if not set(ex.called_functions(*measured)) & set(group):
-                advice = "If it does, end its definition with `decreases e`, for an e that each call lowers."
-                tried = attempt("terminates", natural, measures, advice)
+                tried = attempt(FunctionGoal.TERMINATES, natural, measures)
                 if all_valid(tried):
                     return _Checked(True, natural, defined + tried)
                 terminates = terminates or tried
         if all_valid(defined + terminates):
-            title = f"the measure of `{group[0].name}` does not depend on `{group[0].name}`"
-            terminates = [side_condition(title, group[0].place, False)]
+            reason = OfFunction(FunctionGoal.MEASURE_IS_INDEPENDENT, group[0].name)
+            terminates = [side_condition(reason, group[0].place, False)]
         return _Checked(False, False, defined + terminates)
 
 

@@ -1,36 +1,63 @@
-"""The rules for `every run of Q is a run of P`, where stack symbols are counted."""
+"""The rules for `every run of Q is a run of P`, where stack symbols are counted.
+
+Assumes: the lemmas of this form that are used, and that P does not use the stack.
+Shows: that both programs can be cut into blocks that match, pair by pair; or for a flat P, that its summary has
+a solution that ends as the run of Q does.
+Follows: P has a run with the same start and end, since runs of blocks can be put one after the other.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from vassproof.kernel.flat_loops import State
-from vassproof.kernel.graph import Graph
-from vassproof.kernel.segments import Segment, Setting
-from vassproof.language.programs import Call, Choice, Command, Goto, Loop, Program, Shapes, parts
-from vassproof.language.statements import Claim, is_record
+from vassproof.kernel.commands import Segment, Setting
+from vassproof.kernel.obligations import Checker, Obligation, side_condition
+from vassproof.kernel.reasons import BlocksMatch, SimulationApplies
+from vassproof.kernel.states import State
+from vassproof.kernel.use import Knowledge
+from vassproof.language.graph import Graph
+from vassproof.language.programs import Call, Choice, Command, Goto, Loop, Program, parts
+from vassproof.language.shapes import Shapes
+from vassproof.language.statements import Claim
+from vassproof.language.variables import Counter
 from vassproof.smt import terms
 from vassproof.smt.terms import FALSE, Term
 
 
+def block_by_block(
+    claim: Claim, hypothesis: Term, knowledge: Knowledge, checker: Checker
+) -> list[Obligation]:
+    program, target = claim.programs
+    applicable, obligations = [], []
+    for known in knowledge.simulations():
+        obligation = checker.check(
+            SimulationApplies(known.claim.name), claim.place, hypothesis, known.premise
+        )
+        if obligation.is_valid:
+            applicable.append(known.claim)
+            obligations.append(obligation)
+    matches = _Matching(applicable).holds(program, target)
+    return [*obligations, side_condition(BlocksMatch(program.text, target.text), claim.place, matches)]
+
+
 def reaches(target: Program, setting: Setting, end: State) -> Term:
     """That some run of a flat program leads from the claim's start to these counters."""
-    graph = Graph(target, setting.graph.variables, (), lambda call: "inlined")
+    graph = Graph(target, setting.graph.variables)
     order = {node: node.number for node in graph.nodes if node is not graph.end}
     own = replace(setting, graph=graph, order=order)
     segment = Segment(own, graph.start, setting.env.start, lambda node, env: setting.fresh("decision"))
     if graph.end not in segment.arrivals:
         return FALSE
     reached, state = segment.arrivals[graph.end]
-    same = [terms.equal(state[name], end[name]) for name in graph.variables if not is_record(name)]
+    same = [terms.equal(state[one], end[one]) for one in graph.variables if isinstance(one, Counter)]
     found = terms.exists(
         [decision.value for decision in segment.decisions], terms.conjunction(reached, *same)
     )
     return FALSE if found is None else found
 
 
-class Matching:
+class _Matching:
     """Cuts both programs into blocks, of which each pair is the same, or is one of the `known` claims."""
 
     def __init__(self, known: Iterable[Claim]) -> None:

@@ -4,30 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import Literal
 
 from vassproof.language.source import Place
+from vassproof.language.variables import Param as Param
+from vassproof.language.variables import Variable as Variable
 
-COMPARISONS = frozenset({"==", "!=", "<", "<=", ">", ">="})
-CONNECTIVES = frozenset({"not", "and", "or", "==>", "<==>"})
+Operator = Literal[
+    "if", "<==>", "==>", "or", "and", "not", "==", "!=", "<", "<=", ">", ">=",
+    "+", "*", "/", "%", "negate", "^", "min", "max",
+]  # fmt: skip
+
+COMPARISONS: frozenset[Operator] = frozenset({"==", "!=", "<", "<=", ">", ">="})
+CONNECTIVES: frozenset[Operator] = frozenset({"not", "and", "or", "==>", "<==>"})
 
 
 @dataclass(frozen=True)
 class Const:
     value: int | bool
-
-
-@dataclass(frozen=True)
-class Param:
-    """A natural number that stays fixed. Anything from `#` on only keeps the name unique."""
-
-    name: str
-
-
-@dataclass(frozen=True)
-class Variable:
-    """Part of the state: a counter, a group's sum, a symbol's count, a ghost or a loop's record."""
-
-    name: str
 
 
 @dataclass(frozen=True)
@@ -37,7 +31,7 @@ class Old:
 
 @dataclass(frozen=True)
 class Op:
-    operator: str
+    operator: Operator
     operands: tuple[Expr, ...]
 
 
@@ -84,7 +78,8 @@ def children(expr: Expr) -> tuple[Expr, ...]:
             return (body,)
         case Op(_, operands) | Apply(_, operands):
             return operands
-    return ()
+        case Const() | Param() | Variable():
+            return ()
 
 
 def subexpressions(*roots: Expr) -> Iterator[Expr]:
@@ -95,8 +90,8 @@ def subexpressions(*roots: Expr) -> Iterator[Expr]:
         pending.extend(reversed(children(expr)))
 
 
-def variables(*roots: Expr) -> list[str]:
-    return list(dict.fromkeys(e.name for e in subexpressions(*roots) if isinstance(e, Variable)))
+def variables(*roots: Expr) -> list[Variable]:
+    return list(dict.fromkeys(e for e in subexpressions(*roots) if isinstance(e, Variable)))
 
 
 def parameters(*roots: Expr) -> tuple[Param, ...]:
@@ -129,20 +124,30 @@ def is_condition(expr: Expr) -> bool:
             return operator in COMPARISONS or operator in CONNECTIVES
         case Apply(function, _):
             return function.is_condition
-    return False
+        case Param() | Variable():
+            return False
 
 
 def total(operands: list[Expr]) -> Expr:
     return operands[0] if len(operands) == 1 else Op("+", tuple(operands)) if operands else ZERO
 
 
-def summands(expr: Expr) -> list[Expr]:
-    match expr:
-        case Named(_, body):
-            return summands(body)
-        case Op("+", operands):
-            return [summand for operand in operands for summand in summands(operand)]
+def flattened(operator: Operator, expr: Expr) -> list[Expr]:
+    """The summands of a sum, or the conjuncts of a conjunction, also through defs."""
+    if isinstance(expr, Named):
+        return flattened(operator, expr.body)
+    if isinstance(expr, Op) and expr.operator == operator:
+        return [part for operand in expr.operands for part in flattened(operator, operand)]
     return [expr]
+
+
+def as_value(parameter: Param | Function) -> Expr:
+    return parameter if isinstance(parameter, Param) else Apply(parameter, ())
+
+
+def is_partial(expr: Expr) -> bool:
+    """Whether it is a function that lacks its last argument."""
+    return isinstance(expr, Apply) and len(expr.arguments) < len(expr.function.parameters)
 
 
 def is_constant(expr: Expr) -> bool:
@@ -168,4 +173,5 @@ def substitute(expr: Expr, values: dict[Param | Function, Expr]) -> Expr:
             passed = values.get(function, Apply(function, ()))
             assert isinstance(passed, Apply)
             return Apply(passed.function, passed.arguments + inner)
-    return expr
+        case Const() | Variable():
+            return expr

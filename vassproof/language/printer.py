@@ -10,20 +10,17 @@ from vassproof.language import programs
 
 _E = TypeVar("_E")
 
-PRECEDENCE = {"if": 0, "<==>": 1, "==>": 2, "or": 3, "and": 4, "not": 5}
-PRECEDENCE |= dict.fromkeys(ex.COMPARISONS, 6) | {"+": 7, "*": 8, "/": 8, "%": 8, "negate": 9, "^": 10}
-
-
-def plain(name: str) -> str:
-    return name.partition("#")[0]
+PRECEDENCE: dict[ex.Operator, int] = {"if": 0, "<==>": 1, "==>": 2, "or": 3, "and": 4, "not": 5}
+PRECEDENCE |= dict.fromkeys(ex.COMPARISONS, 6)
+PRECEDENCE |= {"+": 7, "*": 8, "/": 8, "%": 8, "negate": 9, "^": 10}
 
 
 def expression_text(expr: ex.Expr, context: int = 0) -> str:
     match expr:
         case ex.Const(value):
             return f"({value})" if value < 0 < context else str(value).lower()
-        case ex.Param(name) | ex.Variable(name):
-            return plain(name)
+        case ex.Param() | ex.Variable():
+            return str(expr)
         case ex.Named(text, _):
             return text
         case ex.Old(body):
@@ -32,7 +29,8 @@ def expression_text(expr: ex.Expr, context: int = 0) -> str:
             return call_text(function.name, [expression_text(argument) for argument in arguments])
         case ex.Op("min" | "max" as name, operands):
             return call_text(name, [expression_text(operand) for operand in operands])
-    return operation_text(expr.operator, expr.operands, context, expression_text, _negated)
+        case ex.Op(operator, operands):
+            return operation_text(operator, operands, context, expression_text, _negated)
 
 
 def _negated(expr: ex.Expr) -> ex.Expr | None:
@@ -40,7 +38,7 @@ def _negated(expr: ex.Expr) -> ex.Expr | None:
 
 
 def operation_text(
-    operator: str,
+    operator: ex.Operator,
     operands: Sequence[_E],
     context: int,
     text_of: Callable[[_E, int], str],
@@ -87,6 +85,8 @@ def _unlabelled(command: programs.Command) -> str:
         case programs.Change(updates=(loss, gain)):
             arrow = "->" if loss.amount == ex.ONE else f"-{expression_text(loss.amount)}->"
             return f"{loss.counter} {arrow} {gain.counter}"
+        case programs.Change():
+            return "skip"
         case programs.ZeroTest():
             return f"zero? {command.counter}"
         case programs.Loop() if command.flat_body is not None:
@@ -99,4 +99,3 @@ def _unlabelled(command: programs.Command) -> str:
             return f"goto {' or '.join(command.targets)}"
         case programs.Call() | programs.AbstractCall():
             return command.text
-    return "skip"

@@ -3,17 +3,27 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Callable, Hashable, Iterable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, TypeVar
 
-from vassproof.language.expressions import Expr, Param
+from vassproof.language.expressions import Expr
+from vassproof.language.levels import LevelSet
 from vassproof.language.source import Place
+from vassproof.language.variables import Counter, Counters, Index, Maximal, Rounds
+
+
+@dataclass(frozen=True)
+class Origin:
+    """The declaration of a family or a contract."""
+
+    name: str
+    place: Place
 
 
 @dataclass(frozen=True, eq=False)
-class Command:
+class _Command:
     """`site` numbers this occurrence: a program that is called twice has each command twice."""
 
     site: int
@@ -25,24 +35,24 @@ class Command:
 class Update:
     """Adds `sign * amount` to a counter, or pushes or pops that many of a symbol."""
 
-    counter: str
+    counter: Counter
     sign: int
     amount: Expr
     on_stack: bool = False
 
 
 @dataclass(frozen=True, eq=False)
-class Change(Command):
+class Change(_Command):
     updates: tuple[Update, ...]
 
 
 @dataclass(frozen=True, eq=False)
-class ZeroTest(Command):
-    counter: str
+class ZeroTest(_Command):
+    counter: Counter
 
 
 @dataclass(frozen=True, eq=False)
-class Loop(Command):
+class Loop(_Command):
     body: tuple[Command, ...]
     entered_by_jump: bool
 
@@ -58,65 +68,103 @@ class Loop(Command):
             return None  # a ghost may follow that label, as it does when the sealed program is not flat
         return tuple(update for command in inner if isinstance(command, Change) for update in command.updates)
 
-    @property
-    def count(self) -> str:
-        """The variable that holds the number of rounds."""
-        return f"count({self.label})#{self.site}"
+    @cached_property
+    def count(self) -> Rounds:
+        return Rounds(self.label, self.site)
 
-    @property
-    def maximal(self) -> str:
-        """The variable that is 1 if this flat loop was iterated maximally, and else 0."""
-        return f"maximal({self.label})#{self.site}"
+    @cached_property
+    def maximal(self) -> Maximal:
+        return Maximal(self.label, self.site)
 
 
 @dataclass(frozen=True, eq=False)
-class Choice(Command):
+class Choice(_Command):
     branches: tuple[tuple[Command, ...], ...]
 
 
 @dataclass(frozen=True, eq=False)
-class Goto(Command):
+class Goto(_Command):
     """The targets are distinct labels of the nearest enclosing call."""
 
     targets: tuple[str, ...]
 
 
 @dataclass(frozen=True, eq=False)
-class Call(Command):
-    """A statement cannot name the labels in a `sealed` call, as it also speaks of other programs in that
-    place: the call is a lemma's or contract's parameter, or a member of a family. Hints can, if `open_to_hints`."""
-
-    text: str
-    body: tuple[Command, ...]
-    sealed: bool = False
-    open_to_hints: bool = False
-
-
-@dataclass(eq=False)
-class AbstractProgram:
-    """A program parameter, or a member of a family at a symbolic level.
-
-    `amounts` are the family's, in terms of `ANY_LEVEL`, each with the lowest level that has it.
-    """
+class Call(_Command):
+    """It may be a member of a `family`, and may have been passed to a lemma or a contract as an argument."""
 
     name: str
-    footprint: tuple[str, ...] | None = None
-    amounts: tuple[tuple[Expr, int], ...] = ()
-    has_stack: bool = False
+    body: tuple[Command, ...]
+    arguments: tuple[str, ...] = ()
+    family: Origin | None = None
+    is_argument: bool = False
+
+    @property
+    def text(self) -> str:
+        return f"{self.name}({', '.join(self.arguments)})" if self.arguments else self.name
+
+    @property
+    def sealed(self) -> bool:
+        """A statement cannot name the labels in such a call, as it also speaks of other programs in that place."""
+        return self.is_argument or self.family is not None
+
+    @cached_property
+    def size(self) -> int:
+        """The number of its commands. It is quick to find even where calls share a body."""
+        return sum(map(_size, self.body))
 
 
-ANY_LEVEL = Param("level#any")
+def _size(command: Command) -> int:
+    return 1 + (command.size if isinstance(command, Call) else sum(map(_size, parts(command))))
 
 
 @dataclass(frozen=True, eq=False)
-class AbstractCall(Command):
-    program: AbstractProgram
+class Unknown:
+    """A program parameter, with the footprint that a `given` states."""
+
+    name: str
+    footprint: Counters = ()
+
+
+@dataclass(frozen=True, eq=False)
+class DefiningCase:
+    """One case of a family, at `INNER_LEVEL`. Each member that its body calls is left abstract."""
+
+    family: Origin
+    levels: LevelSet
+    body: Call
+
+
+@dataclass(frozen=True)
+class Member:
+    """A member of a family that is not unfolded. `cases` are all those of each family that it may call.
+
+    The other fields are guesses, which the kernel checks against the cases. `descent` has a condition
+    for each family: if this member, at `OUTER_LEVEL`, runs that family at `INNER_LEVEL`, then it holds.
+    """
+
+    family: Origin
+    level: Index
+    footprint: Counters = ()
+    has_stack: bool = False
+    cases: tuple[DefiningCase, ...] = field(default=(), compare=False)
+    descent: Mapping[Origin, Expr] = field(default_factory=dict, compare=False)
+
+    @property
+    def name(self) -> str:
+        return f"{self.family.name}[{self.level}]"
+
+
+@dataclass(frozen=True, eq=False)
+class AbstractCall(_Command):
+    program: Unknown | Member
 
     @property
     def text(self) -> str:
         return self.program.name
 
 
+Command = Change | ZeroTest | Loop | Choice | Goto | Call | AbstractCall
 Program = Call | AbstractCall
 _C = TypeVar("_C", bound=Command)
 
@@ -131,12 +179,10 @@ def parts(command: Command) -> tuple[Command, ...]:
     return tuple(itertools.chain(*blocks)) if (blocks := blocks_of(command)) else ()
 
 
-def with_parts(command: _C, change: Callable[[Command], Command]) -> _C:
-    """The command with each of its own parts changed."""
-    if not blocks_of(command):
-        return command
-    blocks = tuple([tuple([change(part) for part in block]) for block in blocks_of(command)])
-    fields: dict[str, Any] = {"branches": blocks} if isinstance(command, Choice) else {"body": blocks[0]}
+def with_parts(command: _C, change: Callable[[Command], Command], **fields: Any) -> _C:
+    """The command with each of its own parts changed, and with these other fields."""
+    if blocks := tuple([tuple([change(part) for part in block]) for block in blocks_of(command)]):
+        fields |= {"branches": blocks} if isinstance(command, Choice) else {"body": blocks[0]}
     return replace(command, **fields)
 
 
@@ -155,44 +201,56 @@ def opened(commands: Iterable[Command]) -> Iterator[Command]:
         yield from opened(command.body) if isinstance(command, Call) else [command]
 
 
-def renumbered(command: _C, sites: Iterator[int]) -> _C:
-    """Another occurrence of the same commands."""
-    return with_parts(replace(command, site=next(sites)), lambda part: renumbered(part, sites))
+def numbered(command: _C, sites: Iterator[int]) -> _C:
+    """The same commands, with a new site for each occurrence."""
+    return with_parts(command, lambda part: numbered(part, sites), site=next(sites))
 
 
 def updates_of(program: Command) -> list[Update]:
     return [update for command in walk(program) if isinstance(command, Change) for update in command.updates]
 
 
-def symbols_of(program: Command) -> list[str]:
-    """What the program pushes or pops."""
+def symbols_of(program: Command) -> list[Counter]:
+    """What the program's own commands push or pop."""
     return list(dict.fromkeys(update.counter for update in updates_of(program) if update.on_stack))
 
 
+def accesses(program: Command) -> Iterator[tuple[Command, Counter, bool]]:
+    """Each counter that one of the program's own commands changes or tests, and whether that is on the stack."""
+    for command in walk(program):
+        if isinstance(command, Change):
+            yield from ((command, update.counter, update.on_stack) for update in command.updates)
+        elif isinstance(command, ZeroTest):
+            yield command, command.counter, False
+
+
+def members_in(*programs: Command) -> dict[Member, Place]:
+    """The members of families that are not unfolded, each with a place where it is called."""
+    calls = [call for call in walk(*programs) if isinstance(call, AbstractCall)]
+    return {call.program: call.place for call in calls if isinstance(call.program, Member)}
+
+
 def may_use_stack(program: Command) -> bool:
-    """Also through a family at a symbolic level, whose symbols are not known."""
-    return bool(symbols_of(program)) or any(
-        isinstance(c, AbstractCall) and c.program.has_stack for c in walk(program)
-    )
+    return bool(symbols_of(program)) or any(member.has_stack for member in members_in(program))
 
 
-def raised_by(program: Command) -> list[str]:
+def raised_by(program: Command) -> list[Counter]:
     """What the program may add to or push."""
-    unknown = [name for call in walk(program) if isinstance(call, AbstractCall) for name in footprint(call)]
+    unknown = [one for call in walk(program) if isinstance(call, AbstractCall) for one in footprint(call)]
     return [update.counter for update in updates_of(program) if update.sign > 0] + unknown
 
 
-def footprint(program: Command, with_tests: bool = True) -> list[str]:
+def footprint(program: Command, with_tests: bool = True) -> list[Counter]:
     """Every counter, group and symbol that the program may change, or test."""
-    names: list[str] = []
+    counters: list[Counter] = []
     for command in walk(program):
         if isinstance(command, Change):
-            names += [update.counter for update in command.updates]
+            counters += [update.counter for update in command.updates]
         elif isinstance(command, ZeroTest) and with_tests:
-            names.append(command.counter)
+            counters.append(command.counter)
         elif isinstance(command, AbstractCall):
-            names += command.program.footprint or ()
-    return list(dict.fromkeys(names))
+            counters += command.program.footprint
+    return list(dict.fromkeys(counters))
 
 
 def is_flat(program: Command) -> bool:
@@ -201,41 +259,3 @@ def is_flat(program: Command) -> bool:
         isinstance(command, AbstractCall | Goto) or (isinstance(command, Loop) and command.flat_body is None)
         for command in walk(program)
     )
-
-
-class Shapes:
-    """Numbers programs so that two get one number only if they have the same commands.
-
-    If `counting`, a push is taken for an increment and a pop for a decrement.
-    """
-
-    def __init__(self, counting: bool = False) -> None:
-        self._counting = counting
-        self._numbers: dict[Hashable, int] = {}
-        self._known: dict[Command, int] = {}
-
-    def of(self, command: Command) -> int:
-        if command not in self._known:
-            if isinstance(command, Call) and len(command.body) == 1 and isinstance(command.body[0], Program):
-                self._known[command] = self.of(command.body[0])
-            else:
-                key: Hashable = (type(command).__name__, self._content(command))
-                self._known[command] = self._numbers.setdefault(key, len(self._numbers))
-        return self._known[command]
-
-    def _content(self, command: Command) -> Hashable:
-        match command:
-            case Change():
-                return tuple(replace(u, on_stack=False) if self._counting else u for u in command.updates)
-            case ZeroTest():
-                return command.counter
-            case Goto():
-                return command.targets
-            case AbstractCall():
-                return command.program
-            case Choice():
-                return tuple(self._sequence(branch) for branch in command.branches)
-        return self._sequence(parts(command))
-
-    def _sequence(self, commands: tuple[Command, ...]) -> Hashable:
-        return tuple([(command.label, self.of(command)) for command in commands])

@@ -2,15 +2,43 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from enum import StrEnum, auto
 from functools import cached_property
 
-from vassproof.language.expressions import Expr, Param, variables
-from vassproof.language.programs import Program, footprint, updates_of
+from vassproof.language.expressions import Expr, variables
+from vassproof.language.levels import LevelSet
+from vassproof.language.programs import Origin, Program, footprint, updates_of
 from vassproof.language.source import Place
-from vassproof.resolving.modules import LemmaSource
-from vassproof.syntax import tree
+from vassproof.language.variables import Counter, Counters, Ghost, Param, Variable
+
+
+class Quantifier(StrEnum):
+    """How many runs meet `ensures`."""
+
+    EVERY = auto()
+    SOME = auto()
+    ONE = auto()
+    NO = auto()
+
+    @property
+    def claims_a_run(self) -> bool:
+        return self in (Quantifier.SOME, Quantifier.ONE)
+
+
+class Restriction(StrEnum):
+    """For `footprint`, a program uses only certain counters. For `lowers`, it never raises them."""
+
+    FOOTPRINT = auto()
+    LOWERS = auto()
+
+
+class HintKind(StrEnum):
+    INVARIANT = auto()
+    DOOMED = auto()
+    DECREASES = auto()
+    WITNESS = auto()
 
 
 @dataclass(frozen=True)
@@ -24,13 +52,13 @@ class GhostUpdate:
     """Sets a ghost each time that the command at `site` finishes."""
 
     site: int
-    ghost: str
+    ghost: Ghost
     value: Line
 
 
 @dataclass(frozen=True, eq=False)
 class Claim:
-    """`kind` is every, some, one or no; or None, for plain arithmetic.
+    """Plain arithmetic has no `kind` and no `program`.
 
     With a `target`, the claim is that for every run, one of the target has the same start and end.
     """
@@ -40,7 +68,7 @@ class Claim:
     parameters: tuple[Param, ...]
     requires: tuple[Line, ...]
     ensures: tuple[Line, ...]
-    kind: str | None = None
+    kind: Quantifier | None = None
     program: Program | None = None
     ghost_updates: tuple[GhostUpdate, ...] = ()
     target: Program | None = None
@@ -57,41 +85,38 @@ class Claim:
         ]
 
     @cached_property
-    def variables(self) -> list[str]:
-        touched = [name for program in self.programs for name in footprint(program)]
+    def variables(self) -> list[Variable]:
+        touched = [counter for program in self.programs for counter in footprint(program)]
         ghosts = [update.ghost for update in self.ghost_updates]
         return list(dict.fromkeys([*touched, *variables(*self.expressions), *ghosts]))
 
-
-def is_record(variable: str) -> bool:
-    """Ghosts, `count` and `maximal` only watch a run. They start at 0."""
-    return "#" in variable
+    @property
+    def counters(self) -> list[Counter]:
+        return [variable for variable in self.variables if isinstance(variable, Counter)]
 
 
 @dataclass(frozen=True)
 class Footprint:
-    """For `footprint`, the program uses only these counters. For `lowers`, it never raises them."""
-
-    kind: str
+    kind: Restriction
     program: Program
-    counters: tuple[str, ...]
+    counters: Counters
     place: Place
 
 
-Argument = Expr | Program | frozenset[str]
+Argument = Expr | Program | frozenset[Counter]
 
 
 @dataclass(frozen=True, eq=False)
 class Instance:
     """A contract with its arguments filled in.
 
-    `counters` holds what each declared counter that the contract names stands for here.
+    `renamed` has those declared counters of the contract that stand for others here.
     """
 
-    contract: tree.Contract
+    contract: Origin
     place: Place
     arguments: tuple[Argument, ...]
-    counters: frozenset[tuple[str, frozenset[str]]]
+    renamed: frozenset[tuple[Counter, frozenset[Counter]]]
     own_claims: tuple[Claim, ...]
     own_footprints: tuple[Footprint, ...]
     included: tuple[Instance, ...]
@@ -123,64 +148,99 @@ class Statement:
     claims: tuple[Claim, ...]
     shows: Instance | None
 
+    @property
+    def _instances(self) -> list[Instance]:
+        named = [*self.givens, *filter(None, [self.shows])]
+        return [instance for outer in named for instance in outer.with_included()]
+
+    @property
+    def _all_claims(self) -> list[Claim]:
+        return [*self.claims, *(claim for given in self.givens for claim in given.claims)]
+
+    @property
+    def programs(self) -> list[Program]:
+        """Each that it speaks of anywhere."""
+        found = [program for claim in self._all_claims for program in claim.programs]
+        for instance in self._instances:
+            found += [argument for argument in instance.arguments if isinstance(argument, Program)]
+            found += [stated.program for stated in instance.own_footprints]
+        return found
+
+    @property
+    def counters(self) -> list[Counter]:
+        """Each that it speaks of anywhere."""
+        found = [counter for program in self.programs for counter in footprint(program)]
+        found += [counter for claim in self._all_claims for counter in claim.counters]
+        for instance in self._instances:
+            groups = [argument for argument in instance.arguments if isinstance(argument, frozenset)]
+            found += [counter for group in groups for counter in sorted(group, key=str)]
+            found += [counter for stated in instance.own_footprints for counter in stated.counters]
+        return list(dict.fromkeys(found))
+
 
 @dataclass(frozen=True, eq=False)
 class Use:
-    """Another lemma's statement with arguments filled in, or an induction hypothesis.
+    """Another lemma's statement with its `arguments` filled in, or an induction hypothesis.
 
-    It holds if all of `arguments` are defined and natural, and `smaller` is true. A parameter in
-    `bound` takes its value from the state; any other that is left in the statement may be anything.
+    A parameter in `bound` takes its value from the state; any other that is left in the statement may be
+    anything. For a hypothesis, `induction` pairs the argument for each induction parameter with the lemma's own.
     """
 
-    source: LemmaSource
+    name: str
     place: Place
     statement: Statement
-    arguments: tuple[Expr, ...]
-    bound: tuple[tuple[Param, Expr], ...]
-    smaller: Expr | None
-
-
-@dataclass
-class Hints:
-    """Proof hints, by the site of the command that they are about."""
-
-    invariant: dict[int, list[Line]] = field(default_factory=dict)
-    doomed: dict[int, list[Line]] = field(default_factory=dict)
-    decreases: dict[int, list[Line]] = field(default_factory=dict)
-    witness: dict[int, list[Line]] = field(default_factory=dict)
+    arguments: tuple[Expr, ...] = ()
+    bound: tuple[tuple[Param, Expr], ...] = ()
+    induction: tuple[tuple[Expr, Expr], ...] | None = None
 
     @property
-    def tables(self) -> tuple[dict[int, list[Line]], ...]:
-        return self.invariant, self.doomed, self.decreases, self.witness
+    def is_hypothesis(self) -> bool:
+        return self.induction is not None
+
+
+@dataclass(frozen=True)
+class Hints:
+    """Proof hints, by their kind and the site of the command that they are about."""
+
+    lines: Mapping[tuple[HintKind, int], tuple[Line, ...]] = field(default_factory=dict)
+
+    def at(self, kind: HintKind, site: int) -> tuple[Line, ...]:
+        return self.lines.get((kind, site), ())
+
+    def of(self, *kinds: HintKind) -> list[Line]:
+        return [
+            line
+            for wanted in kinds
+            for (kind, _), lines in self.lines.items()
+            if kind is wanted
+            for line in lines
+        ]
+
+    def sites(self, *kinds: HintKind) -> set[int]:
+        return {site for kind, site in self.lines if kind in kinds}
 
     @property
     def expressions(self) -> list[Expr]:
-        return [line.expr for table in self.tables for lines in table.values() for line in lines]
+        return [line.expr for line in self.of(*HintKind)]
 
 
 @dataclass(frozen=True, eq=False)
 class Case:
-    """A lemma with a level has a case for each low level and one for the rest. Others have one."""
+    """A lemma with a level has a case for each low level, and one or two for the rest. Others have one.
 
-    title: str
+    At a level where the lemma has no meaning, the statement is that `requires` cannot be met.
+    """
+
     statement: Statement
-    hints: Hints
-    uses: tuple[Use, ...]
+    hints: Hints = field(default_factory=Hints)
+    uses: tuple[Use, ...] = ()
+    levels: LevelSet | None = None
+    has_meaning: bool = True
 
 
-def as_case(claim: Claim, title: str = "", uses: tuple[Use, ...] = ()) -> Case:
-    return Case(title, Statement(claim.parameters, (), claim.requires, (claim,), None), Hints(), uses)
+def as_statement(claim: Claim) -> Statement:
+    return Statement(claim.parameters, (), claim.requires, (claim,), None)
 
 
-@dataclass(frozen=True, eq=False)
-class Lemma:
-    source: LemmaSource
-    cases: tuple[Case, ...]
-    level: str | None
-    uses: tuple[LemmaSource, ...]
-
-    @property
-    def has_unknowns(self) -> bool:
-        """Whether a level, a `given` or a function must be filled in before the statement can be run."""
-        takes_function = any(parameter.sort == "function" for parameter in self.source.syntax.parameters)
-        return bool(self.level or self.cases[-1].statement.givens or takes_function)
+def as_case(claim: Claim) -> Case:
+    return Case(as_statement(claim))

@@ -8,8 +8,9 @@ from dataclasses import dataclass
 from vassproof.language.limits import MAX_NUMBER_BITS
 from vassproof.language.programs import footprint
 from vassproof.language.source import InputError
+from vassproof.language.variables import Counter
 from vassproof.paper.good_run import GoodRun, Stuck
-from vassproof.paper.library import Library, require_level
+from vassproof.paper.library import Library, at_level, require_level
 from vassproof.semantics.evaluate import TooLarge
 
 _LARGEST_EXPONENT = MAX_NUMBER_BITS // 2
@@ -52,14 +53,14 @@ class Amplification:
         family = {(False, False): "P", (True, False): "Printed", (False, True): "Q", (True, True): "PrintedQ"}
         self.program = library.program(f"{family[as_printed, stack]}[{level}]")
         self.start = dict.fromkeys(footprint(self.program), 0)
-        self.start |= {"a": a, f"b[{level}]": b, f"c[{level}]": a * (4**b - 1)}
+        self.start |= {Counter("a"): a, at_level("b", level): b, at_level("c", level): a * (4**b - 1)}
 
     def run(self, tick: Callable[[], None]) -> Amplified:
         try:
             run = GoodRun(self.program, self.start, tick)
         except Stuck as stuck:
             return Amplified(None, stuck=stuck)
-        end = {name: int(run.values.pop(name)) for name in "abc"}
+        end = {name: int(run.values.pop(Counter(name))) for name in "abc"}
         if any(run.values.values()) or end["b"] != self.value or end["c"] != end["a"] * (4 ** end["b"] - 1):
             raise AssertionError("the maximal run does not end in the triple that was proved")
         return Amplified(end, run.steps)

@@ -14,6 +14,7 @@ from gmpy2 import mpz
 
 from vassproof.formats.effects import Effect
 from vassproof.language.programs import Change, Command, Loop, Update, opened, symbols_of
+from vassproof.language.variables import Counter
 
 # Stretches of one symbol, each as [symbol, length]. In a stack the top comes last.
 Word = list[list[Any]]
@@ -22,7 +23,7 @@ Word = list[list[Any]]
 class Stuck(Exception):
     """A loop is not maximal, or a command is blocked."""
 
-    def __init__(self, command: Command, left: dict[str, int]) -> None:
+    def __init__(self, command: Command, left: dict[Counter, int]) -> None:
         self.command, self.left = command, left
 
 
@@ -37,7 +38,7 @@ class _Piece:
         self.bounds = [(name, need, -effect.change[name]) for name, need in effect.need.items()]
         stacked = {(update.counter, update.sign) for update in updates if update.on_stack}
         assert len(stacked) <= 1
-        self.symbol = min(stacked)[0] if stacked else None
+        self.symbol = stacked.pop()[0] if stacked else None
         self.pushed = effect.change[self.symbol] if self.symbol else 0
         self.times = mpz(0)
 
@@ -48,7 +49,7 @@ class _Cycle:
         self.body = [_compile(step) for step in steps]
         # A round in which no inner loop runs.
         updates = [update for step in steps if isinstance(step, Change) for update in step.updates]
-        self.raised: set[str] = set().union(*[part.raised for part in self.body])
+        self.raised: set[Counter] = set().union(*[part.raised for part in self.body])
         needs = Effect().extend(updates).need
         self.drivers = [(name, need) for name, need in needs.items() if name not in self.raised]
         self.mixes = symbols_of(loop) if any(u.on_stack and u.sign > 0 for u in updates) else []
@@ -69,7 +70,7 @@ class GoodRun:
     def __init__(
         self,
         program: Command,
-        start: Mapping[str, int],
+        start: Mapping[Counter, int],
         tick: Callable[[], None],
         with_decisions: bool = False,
     ) -> None:
@@ -78,7 +79,7 @@ class GoodRun:
         self._listeners = {symbol: self._words[0] for symbol in symbols_of(program) if start[symbol]}
         self._stack: Word | None = None
         self._pass(program, start)
-        self.stack: list[tuple[str, int]] = []
+        self.stack: list[tuple[Counter, int]] = []
         if symbols_of(program):
             self._words.reverse()
             self._stack = self._words.pop()[::-1]
@@ -86,8 +87,8 @@ class GoodRun:
             self._pass(program, start)
             assert not self._stack or any(self.values[symbol] for symbol in symbols_of(program))
 
-    def _pass(self, program: Command, start: Mapping[str, int]) -> None:
-        self.values: dict[str, Any] = {name: mpz(value) for name, value in start.items()}
+    def _pass(self, program: Command, start: Mapping[Counter, int]) -> None:
+        self.values: dict[Counter, Any] = {name: mpz(value) for name, value in start.items()}
         self.decisions: list[int] = []
         body = [_compile(step) for step in opened([program])]
         self._run(body)
@@ -182,7 +183,7 @@ class GoodRun:
         return Stuck(piece.command, {name: int(self.values[name]) for name, _, _ in piece.bounds})
 
 
-def _extend(word: Word, symbol: str, length: Any) -> None:
+def _extend(word: Word, symbol: Counter, length: Any) -> None:
     """A negative length takes letters off the end."""
     if word and word[-1][0] == symbol:
         word[-1][1] += length

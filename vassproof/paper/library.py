@@ -6,27 +6,31 @@ from vassproof.checking.targets import library_folder
 from vassproof.language.limits import MAX_LEVEL
 from vassproof.language.programs import Call, Program
 from vassproof.language.source import InputError, Source
+from vassproof.language.variables import Counter, Index
 from vassproof.resolving.modules import Loader
 from vassproof.resolving.resolver import Resolver
-from vassproof.resolving.scope import Scope
 from vassproof.semantics.evaluate import Valuation, evaluate
 from vassproof.syntax.parser import parse_expression
 
 
 class Library:
     def __init__(self) -> None:
-        self._scope = Scope(Loader().load(max(library_folder().glob("*.vass"))))  # the last imports the rest
-        self._resolver = Resolver().statements()
+        self._module = Loader().load(max(library_folder().glob("*.vass")))  # the last imports the rest
+        self._resolver = Resolver()
 
     def program(self, text: str, **programs: Program) -> Call:
         node = parse_expression(Source("library", text))
-        program = self._resolver.programs.program(node, self._scope.with_bindings(programs))
+        program = self._resolver.program(node, self._module, programs)
         assert isinstance(program, Call)
         return program
 
     def number(self, text: str) -> int:
         node = parse_expression(Source("library", text))
-        return evaluate(self._resolver.expressions.number(node, self._scope), Valuation())
+        return evaluate(self._resolver.number(node, self._module), Valuation())
+
+
+def at_level(name: str, level: int) -> Counter:
+    return Counter(name, Index(None, level))
 
 
 def require_level(level: int) -> None:

@@ -11,7 +11,8 @@ from vassproof.language import programs
 from vassproof.language.limits import MAX_EXPANSION, MAX_LITERAL_DIGITS
 from vassproof.language.programs import Call, Change, Command, Loop, Program, ZeroTest
 from vassproof.language.source import InputError
-from vassproof.paper.library import Library, require_level
+from vassproof.language.variables import Counter
+from vassproof.paper.library import Library, at_level, require_level
 
 # A command and its amount count apart against the limit on expansion.
 _MOST_COMMANDS = MAX_EXPANSION // 2
@@ -26,19 +27,18 @@ class Reduction:
             raise InputError(f"the bound must be between 1 and {MAX_LITERAL_DIGITS}")
         own = programs.footprint(machine)
         if len(own) > 2 or programs.symbols_of(machine):
-            message = (
-                f"a machine has at most two counters and no stack, but `{machine.text}` uses {', '.join(own)}"
-            )
+            message = f"a machine has at most two counters and no stack, but `{machine.text}` uses {', '.join(map(str, own))}"
             raise InputError(message, machine.place)
         library = Library()
-        homes = (f"b[{level - 1}]", f"b[{level - 2}]") if level >= 3 and not stack else ("x", "y")
+        inner = (at_level("b", level - 1), at_level("b", level - 2))
+        homes = inner if level >= 3 and not stack else (Counter("x"), Counter("y"))
         self.homes = dict(zip(own, homes, strict=False))
-        translated = replace(_translate(machine, self.homes, homes, library), text="Machine")
+        translated = replace(_translate(machine, self.homes, homes, library), name="Machine", arguments=())
         name = "Reduction" if not stack else "OddReduction" if level % 2 else "EvenReduction"
         program = library.program(f"{name}({level}, {bound}, M)", M=translated)
-        self.program = program if stack else _unroll(program, f"b[{level}]")
+        self.program = program if stack else _unroll(program, at_level("b", level))
         self.symbols = programs.symbols_of(self.program)
-        used = [*"abct", *programs.footprint(self.program), *homes]
+        used = [*map(Counter, "abct"), *programs.footprint(self.program), *homes]
         self.counters = [counter for counter in dict.fromkeys(used) if counter not in self.symbols]
 
 
@@ -49,7 +49,9 @@ def _rewrite(command: Command, rewrite: Callable[[Command], Command]) -> Command
     return replace(rewrite(command), label=command.label)
 
 
-def _translate(machine: Program, homes: dict[str, str], both: tuple[str, str], library: Library) -> Call:
+def _translate(
+    machine: Program, homes: dict[Counter, Counter], both: tuple[Counter, Counter], library: Library
+) -> Call:
     tests = {x: library.program(f"Zero({x}, {y})") for x, y in (both, both[::-1])}
     units = {
         (x, sign): programs.updates_of(library.program(f"{name}({x})"))
@@ -74,7 +76,7 @@ def _translate(machine: Program, homes: dict[str, str], both: tuple[str, str], l
     return translated
 
 
-def _unroll(program: Call, counter: str) -> Call:
+def _unroll(program: Call, counter: Counter) -> Call:
     """Keep a counter in the control flow, for runs on which it goes from 0 to 0.
 
     Its value is known up to one loop that takes 1 from it in each round, and nothing touches it after

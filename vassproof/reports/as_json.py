@@ -11,6 +11,7 @@ from vassproof.checking.targets import Selection
 from vassproof.language.printer import command_text
 from vassproof.language.source import InputError, Place
 from vassproof.reports.layout import file_name
+from vassproof.reports.obligations import title
 
 SCHEMA = 1
 
@@ -39,7 +40,7 @@ def _lemma(outcome: Outcome) -> Json:
         "reason": outcome.reason,
         "seconds": round(outcome.seconds, 3),
         "obligations": [
-            {"title": o.title, "status": o.status, **place_json(o.place)} for o in outcome.obligations
+            {"title": title(o), "status": o.status, **place_json(o.place)} for o in outcome.obligations
         ],
         "counterexample": _counterexample(outcome.refutation) if outcome.refutation else None,
     }
@@ -49,7 +50,7 @@ def _counterexample(refutation: Refutation) -> Json:
     found = refutation.counterexample
     runs = [
         {
-            "stack": list(run.stack),
+            "stack": list(map(str, run.stack)),
             "steps": [
                 {
                     **place_json(step.command.place),
@@ -80,11 +81,11 @@ def run_json(result: Ends) -> Json:
     ends = [
         {
             "counters": {
-                name: value for name, value in end.state.values.items() if name not in result.symbols
+                str(name): value for name, value in end.state.values.items() if name not in result.symbols
             },
             "runs": end.runs,
             **({"endless": True} if end.endless else {}),
-            **({"stack": end.state.stack} if result.symbols else {}),
+            **({"stack": list(map(str, end.state.stack))} if result.symbols else {}),
         }
         for end in result.ends
     ]

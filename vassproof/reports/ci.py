@@ -6,7 +6,7 @@ import os
 import xml.etree.ElementTree as xml
 from collections.abc import Iterator, Sequence
 
-from vassproof.audit.lock import Difference
+from vassproof.audit.differences import Difference
 from vassproof.checking.outcomes import Outcome
 from vassproof.language.source import Place, printable
 from vassproof.reports.layout import abridged, file_name, indented, where
@@ -25,7 +25,7 @@ def difference_lines(difference: Difference) -> list[str]:
 
 def junit(outcomes: Sequence[Outcome], differences: Sequence[Difference]) -> str:
     """One case for each lemma, and one for the lock."""
-    cases = [
+    cases: list[tuple[str, str, float, str | None, list[str]]] = [
         (
             file_name(str(o.source.module.path)),
             o.name,

@@ -9,12 +9,13 @@ from dataclasses import dataclass
 
 from vassproof.checking.outcomes import Refutation
 from vassproof.language import expressions as ex
-from vassproof.language.printer import command_text, expression_text, plain
+from vassproof.language.printer import command_text, expression_text
 from vassproof.language.programs import Choice, Goto, Loop
 from vassproof.language.source import counted
+from vassproof.language.variables import Counter, Ghost, Maximal, Variable
 from vassproof.reports.layout import indented, number, table, valuation, where
 from vassproof.semantics.evaluate import NoValue, Valuation, evaluate
-from vassproof.semantics.evidence import Run, Start
+from vassproof.semantics.evidence import Counterexample, Fault, Run, Start
 from vassproof.semantics.replay import Step
 
 _LONGEST_COMMAND = 60
@@ -58,42 +59,52 @@ def story(refutation: Refutation) -> Story:
     chosen = [f"{name} = {text}" for name, text in refutation.concrete.others.items()]
     chosen += [valuation(refutation.parameters)] if refutation.parameters else []
     if not found.runs and start.values:
-        chosen.append(valuation({name: value for name, value in start.values.items() if name == plain(name)}))
+        chosen.append(
+            valuation({name: value for name, value in start.values.items() if isinstance(name, Counter)})
+        )
     clause = f" to `{claim.name}`" if refutation.concrete.statement.shows else ""
-    lines = [f"Counterexample{clause}{' with ' + ', '.join(filter(None, chosen)) if any(chosen) else ''}:"]
-    if found.kind == "two runs":
-        lines.append("Two different runs meet `ensures`.")
-    elif found.kind == "all miss" and found.ends:
-        lines.append(
-            f"No run meets `ensures`. All runs were followed, to {counted(found.ends, 'end')}. One of them:"
-        )
-    elif found.kind == "all miss":
-        lines.append("There is no complete run from this start: all attempts were followed.")
-    elif found.kind == "proved miss":
-        lines.append(
-            "The runs from this start are too many to list. It was proved that none meets `ensures`."
-        )
-    before, lines = lines, []
-    if found.kind == "meets":
-        lines.append(
-            "This run is complete, and it meets `ensures`." if claim.ensures else "This run is complete."
-        )
-    if found.kind == "no match":
-        lines.append(
-            f"No run of the other program ends there. All were followed, to {counted(found.ends, 'end')}."
-        )
+    heading = f"Counterexample{clause}{' with ' + ', '.join(filter(None, chosen)) if any(chosen) else ''}:"
+    before, lines = _explained(found)
     if found.failing is not None:
         lines.append(f"{where(found.failing.place)}: fails: {found.failing.place.text}")
         end = found.runs[0].end if found.runs else start.values
-        lines += indented(_sides(found.failing.expr, start.valuation(end), False))
-    return Story(before, [_run_table(start, run, refutation.declared) for run in found.runs], lines)
+        lines += indented(sides(found.failing.expr, start.valuation(end), False))
+    return Story(
+        [heading, *before], [_run_table(start, run, refutation.declared) for run in found.runs], lines
+    )
 
 
-def _run_table(start: Start, run: Run, declared: tuple[str, ...]) -> RunTable:
-    shown = [name for name in declared if name in start.values]
-    shown += sorted(n for n in start.values if n not in declared and not n.startswith(("count(", "maximal(")))
+def _explained(found: Counterexample) -> tuple[list[str], list[str]]:
+    """What to say before the runs, and after them."""
+    ends = counted(found.ends, "end")
+    match found.kind:
+        case Fault.FAILS:
+            return [], []
+        case Fault.TWO_RUNS:
+            return ["Two different runs meet `ensures`."], []
+        case Fault.ALL_MISS:
+            if found.ends:
+                return [f"No run meets `ensures`. All runs were followed, to {ends}. One of them:"], []
+            return ["There is no complete run from this start: all attempts were followed."], []
+        case Fault.PROVED_MISS:
+            return [
+                "The runs from this start are too many to list. It was proved that none meets `ensures`."
+            ], []
+        case Fault.MEETS:
+            return [], [
+                f"This run is complete{', and it meets `ensures`' if found.start.claim.ensures else ''}."
+            ]
+        case Fault.NO_MATCH:
+            return [], [f"No run of the other program ends there. All were followed, to {ends}."]
 
-    def row(line: str, command: str, decided: str, values: dict[str, int], file: str = "") -> list[str]:
+
+def _run_table(start: Start, run: Run, declared: tuple[Counter, ...]) -> RunTable:
+    shown: list[Variable] = [name for name in declared if name in start.values]
+    shown += sorted(
+        (v for v in start.values if v not in declared and isinstance(v, Counter | Ghost)), key=str
+    )
+
+    def row(line: str, command: str, decided: str, values: dict[Variable, int], file: str = "") -> list[str]:
         cut = command if len(command) <= _LONGEST_COMMAND else command[: _LONGEST_COMMAND - 3] + "..."
         return [line, cut, decided, *(number(values[name]) for name in shown), file]
 
@@ -110,12 +121,16 @@ def _run_table(start: Start, run: Run, declared: tuple[str, ...]) -> RunTable:
     if len(rows) > 2 * _ROWS_AT_EACH_END + 1:
         gap = ["", f"... {len(rows) - 2 * _ROWS_AT_EACH_END} more steps", *[""] * (len(shown) + 2)]
         rows[_ROWS_AT_EACH_END:-_ROWS_AT_EACH_END] = [gap]
-    stack = f"stack at the start, bottom first: {' '.join(run.stack[:_LONGEST_STACK])}" if run.stack else ""
+    stack = (
+        f"stack at the start, bottom first: {' '.join(map(str, run.stack[:_LONGEST_STACK]))}"
+        if run.stack
+        else ""
+    )
     stack += f" ... ({len(run.stack)} symbols)" if len(run.stack) > _LONGEST_STACK else ""
     values = [
         [state[name] for name in shown] for state in (start.values, *(step.values for step in run.steps))
     ]
-    return RunTable([plain(name) for name in shown], rows, values, stack)
+    return RunTable(list(map(str, shown)), rows, values, stack)
 
 
 def _decided(step: Step, rounds: dict[int, int]) -> str:
@@ -134,28 +149,29 @@ def _decided(step: Step, rounds: dict[int, int]) -> str:
     return f"round {rounds[command.site]}"
 
 
-def _sides(expr: ex.Expr, at: Valuation, value: bool) -> Iterator[str]:
+def sides(expr: ex.Expr, at: Valuation, value: bool) -> Iterator[str]:
     """The comparisons that make `expr` have this truth value, each with the values of its sides."""
     match expr:
-        case ex.Named(text, body) if not text.startswith("maximal("):
-            yield from _sides(body, at, value)
+        case ex.Named(_, ex.Op("==", (Maximal(), _))):
+            yield f"{expression_text(expr)} is {number(value)}"
+        case ex.Named(_, body):
+            yield from sides(body, at, value)
         case ex.Op("not", (operand,)):
-            yield from _sides(operand, at, not value)
+            yield from sides(operand, at, not value)
         case ex.Op("and" | "or" as connective, operands):
             deciding = (operand for operand in operands if evaluate(operand, at) == value)
             for operand in [next(deciding)] if value == (connective == "or") else operands:
-                yield from _sides(operand, at, value)
+                yield from sides(operand, at, value)
         case ex.Op("==>", (premise, conclusion)):
-            yield from _sides(conclusion, at, value) if evaluate(premise, at) else _sides(premise, at, False)
+            yield from sides(conclusion, at, value) if evaluate(premise, at) else sides(premise, at, False)
         case ex.Op("if", (test, then, otherwise)):
-            yield from _sides(then if evaluate(test, at) else otherwise, at, value)
+            yield from sides(then if evaluate(test, at) else otherwise, at, value)
         case ex.Op(_, operands) if ex.is_condition(operands[0]):
             for operand in operands:
-                yield from _sides(operand, at, bool(evaluate(operand, at)))
+                yield from sides(operand, at, bool(evaluate(operand, at)))
         case ex.Op(_, operands):
             with suppress(NoValue):
                 left, right = (number(evaluate(operand, at)) for operand in operands)
-                sides = f"the left side is {left}, the right side is {right}"
-                yield f"{expression_text(expr)} is {number(value)}: {sides}"
+                yield f"{expression_text(expr)} is {number(value)}: the left side is {left}, the right side is {right}"
         case _:
             yield f"{expression_text(expr)} is {number(value)}"

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 from vassproof.checking.targets import library_folder
-from vassproof.language.printer import plain
 from vassproof.language.source import Place
 
 _LONGEST_NUMBER = 40
@@ -24,8 +24,8 @@ def number(value: int) -> str:
     return f"{digits[:8]}...{digits[-8:]} ({len(digits.lstrip('-'))} digits)"
 
 
-def valuation(values: Mapping[str, int]) -> str:
-    return ", ".join(f"{plain(name)} = {number(value)}" for name, value in values.items())
+def valuation(values: Mapping[Any, int]) -> str:
+    return ", ".join(f"{name} = {number(value)}" for name, value in values.items())
 
 
 def table(rows: Sequence[Sequence[str]], left_aligned: Iterable[int] = ()) -> list[str]:

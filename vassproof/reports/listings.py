@@ -12,6 +12,7 @@ from vassproof.language.printer import command_text
 from vassproof.language.programs import AbstractCall, Call, Choice, Command, Loop, Program
 from vassproof.language.source import counted
 from vassproof.reports.layout import indented, number, table, where
+from vassproof.reports.obligations import title
 from vassproof.reports.verdicts import outcome_lines
 from vassproof.smt.translate import Translator
 
@@ -25,7 +26,7 @@ def lemma_lines(outcome: Outcome) -> list[str]:
     place = outcome.source.syntax.place
     lines = [where(place), *place.source.text[place.start : place.end].expandtabs(4).split("\n"), ""]
     if outcome.obligations:
-        rows = [(o.status, f"line {o.place.line}", o.title) for o in outcome.obligations]
+        rows = [(o.status, f"line {o.place.line}", title(o)) for o in outcome.obligations]
         lines += ["Obligations:", *indented(table(rows, left_aligned=[0, 1, 2])), ""]
     return lines + outcome_lines(outcome)
 
@@ -85,10 +86,10 @@ def ends_lines(result: Ends) -> list[str]:
     lines = []
     if result.ends:
         names = [name for name in result.ends[0].state.values if name not in result.symbols]
-        rows = [["runs", *names, *(["stack"] if result.symbols else [])]]
+        rows = [["runs", *map(str, names), *(["stack"] if result.symbols else [])]]
         for end in result.ends[:_MOST_ROWS]:
             runs = "infinite" if end.endless else ("" if result.complete else ">= ") + number(end.runs)
-            stack = [" ".join(end.state.stack)] if result.symbols else []
+            stack = [" ".join(map(str, end.state.stack))] if result.symbols else []
             rows.append([runs, *(number(end.state.values[name]) for name in names), *stack])
         more = [f"... and {len(result.ends) - _MOST_ROWS} more ends; --json lists all."]
         lines = [

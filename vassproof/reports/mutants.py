@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-from vassproof.audit.mutation import Fate, Mutant
+from vassproof.audit.mutation import End, Fate, Mutant
 from vassproof.checking.outcomes import Outcome
 from vassproof.language.source import Place, Source, counted
 from vassproof.reports.as_json import SCHEMA, place_json
@@ -14,11 +14,11 @@ from vassproof.reports.layout import where
 
 _LONGEST_TEXT = 70
 _WORDS = {
-    "refuted": "refuted",
-    "broken": "with a proof that no longer goes through",
-    "harmless": "harmless",
-    "invalid": "not valid programs",
-    "survived": "noticed by no lemma",
+    End.REFUTED: "refuted",
+    End.BROKEN: "with a proof that no longer goes through",
+    End.HARMLESS: "harmless",
+    End.INVALID: "not valid programs",
+    End.SURVIVED: "noticed by no lemma",
 }
 
 
@@ -31,7 +31,7 @@ def fate_lines(mutant: Mutant, fate: Fate) -> list[str]:
     before, after = (
         text if len(text) <= _LONGEST_TEXT else f"{text[: _LONGEST_TEXT - 3]}..." for text in _texts(mutant)
     )
-    mark = "FAIL" if fate.status == "survived" else "ok  "
+    mark = "FAIL" if fate.status is End.SURVIVED else "ok  "
     why = f"{fate.lemma}: {fate.reason}" if fate.lemma else fate.reason or "no lemma notices"
     change = f"{where(mutant.edit.command)} in {mutant.program}, {mutant.edit.kind}"
     return [f"{mark} {fate.status:8} {change}: `{before}` to `{after}`", f"       {why}"]
@@ -40,7 +40,7 @@ def fate_lines(mutant: Mutant, fate: Fate) -> list[str]:
 def summary_lines(fates: Sequence[Fate]) -> list[str]:
     times = Counter(fate.status for fate in fates)
     parts = ", ".join(f"{times[status]} {words}" for status, words in _WORDS.items() if times[status])
-    return ["", f"{'FAIL' if times['survived'] else 'ok  '} {counted(len(fates), 'mutant')}: {parts}."]
+    return ["", f"{'FAIL' if times[End.SURVIVED] else 'ok  '} {counted(len(fates), 'mutant')}: {parts}."]
 
 
 def mutate_json(

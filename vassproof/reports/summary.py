@@ -5,18 +5,23 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from vassproof.checking.outcomes import Outcome
+from vassproof.checking.outcomes import Outcome, Verdict
 from vassproof.checking.targets import Selection
 from vassproof.language.source import counted
 from vassproof.reports.layout import indented
 from vassproof.syntax import tree
+from vassproof.syntax.tree import HeadingKind
 
 
 def summary_lines(selection: Selection, outcomes: Sequence[Outcome]) -> Iterator[str]:
     yield ""
     for title, headings in results_by_status(selection, outcomes).items():
-        rows = [f"{heading.label}: {heading.text}" for heading in headings if heading.kind != "result"]
-        if others := ", ".join(heading.label for heading in headings if heading.kind == "result"):
+        rows = [
+            f"{heading.label}: {heading.text}"
+            for heading in headings
+            if heading.kind is not HeadingKind.RESULT
+        ]
+        if others := ", ".join(heading.label for heading in headings if heading.kind is HeadingKind.RESULT):
             rows.append(f"and the statements under {others}" if rows else others)
         yield from [f"{title}:", *indented(rows)]
     yield f"{'ok  ' if all(outcome.ok for outcome in outcomes) else 'FAIL'} {tally(outcomes)}"
@@ -25,7 +30,7 @@ def summary_lines(selection: Selection, outcomes: Sequence[Outcome]) -> Iterator
 def tally(outcomes: Sequence[Outcome]) -> str:
     failed = Counter(outcome.verdict for outcome in outcomes if not outcome.ok)
     proved, refuted = (
-        sum(o.ok and o.verdict == verdict for o in outcomes) for verdict in ("proved", "refuted")
+        sum(o.ok and o.verdict is verdict for o in outcomes) for verdict in (Verdict.PROVED, Verdict.REFUTED)
     )
     text = f"{counted(proved, 'lemma')} proved" + (
         f", {counted(refuted, 'claim')} refuted as expected." if refuted else "."
@@ -50,7 +55,9 @@ def results_by_status(selection: Selection, outcomes: Sequence[Outcome]) -> dict
         if not all(outcome.ok for outcome in found):
             sorted_out[failed].append(result)
         elif len(found) == sum(lemma.result is result for lemma in found[0].source.module.own_lemmas):
-            sorted_out[refuted if any(o.verdict == "refuted" for o in found) else proved].append(result)
-    sorted_out["Argued on paper, not checked"] = [h for h in selection.unchecked if h.kind == "argued"]
-    sorted_out["Cited, not proved"] = [h for h in selection.unchecked if h.kind == "cited"]
+            sorted_out[refuted if any(o.verdict is Verdict.REFUTED for o in found) else proved].append(result)
+    sorted_out["Argued on paper, not checked"] = [
+        h for h in selection.unchecked if h.kind is HeadingKind.ARGUED
+    ]
+    sorted_out["Cited, not proved"] = [h for h in selection.unchecked if h.kind is HeadingKind.CITED]
     return {title: headings for title, headings in sorted_out.items() if headings}

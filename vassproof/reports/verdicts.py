@@ -2,9 +2,19 @@
 
 from __future__ import annotations
 
-from vassproof.checking.outcomes import Outcome, ProofStep
-from vassproof.reports.counterexample import counterexample_lines
+from contextlib import suppress
+
+from vassproof.checking.diagnosis import Failure, ProofStep
+from vassproof.checking.outcomes import Outcome, Verdict
+from vassproof.kernel.obligations import Status
+from vassproof.kernel.reasons import Moment, When
+from vassproof.language import expressions as ex
+from vassproof.language.printer import expression_text
+from vassproof.language.variables import Maximal, Record, Saved
+from vassproof.reports.counterexample import counterexample_lines, sides
 from vassproof.reports.layout import file_name, indented, table, valuation, where
+from vassproof.reports.obligations import advice, moment_text, note_text, title
+from vassproof.semantics.evaluate import NoValue
 
 _MOST_FAILURES_SHOWN = 5
 
@@ -35,35 +45,47 @@ def diagnosis(outcome: Outcome) -> list[str]:
     if outcome.refutation is not None:
         return []
     details = [outcome.reason] if outcome.reason else []
-    if outcome.verdict == "proved" and not outcome.ok:
+    if outcome.verdict is Verdict.PROVED and not outcome.ok:
         details.append("This `refute` block states something true.")
-    failures = [obligation for obligation in outcome.obligations if obligation.status != "valid"]
+    failures = [obligation for obligation in outcome.obligations if obligation.status is not Status.VALID]
     for obligation in failures[:_MOST_FAILURES_SHOWN]:
         details += failure_lines(obligation)
     if len(failures) > _MOST_FAILURES_SHOWN:
         details.append(f"... and {len(failures) - _MOST_FAILURES_SHOWN} more; `vassproof show` lists all.")
-    return [*details, *outcome.notes]
+    return [*details, *dict.fromkeys(map(note_text, outcome.notes))]
 
 
-def failure_lines(obligation: ProofStep) -> list[str]:
-    problem = "cannot show" if obligation.status == "failed" else "ran out of resources to show"
-    details = [obligation.place.excerpt().partition("\n")[0].strip()]
+def failure_lines(step: ProofStep) -> list[str]:
+    failure = step.failure or Failure()
+    problem = "cannot show" if step.status is Status.FAILED else "ran out of resources to show"
+    details = [step.place.excerpt().partition("\n")[0].strip()]
     states = [
-        (name, valuation({n: value for n, value in values.items() if _is_shown(n, name)}))
-        for name, values in obligation.states
+        (
+            f"{moment_text(moment)}:",
+            valuation({n: value for n, value in values.items() if _is_shown(n, moment)}),
+        )
+        for moment, values in failure.states
     ]
-    if rows := [(f"{name}:", text) for name, text in states if text]:
+    if rows := [(name, text) for name, text in states if text]:
         details += ["The step fails for these values, which need not come from a run:"]
         details += indented(table(rows, left_aligned=[0, 1]))
-    elif obligation.inexact:
-        details.append(
-            "It does not follow from the facts tried about powers and functions. Try `induction` or `use`."
-        )
-    details += [obligation.advice] if obligation.advice else []
-    return [f"{where(obligation.place)}: {problem} that {obligation.title}", *indented(details)]
+    details += _false_part(failure)
+    if failure.inexact:
+        remedy = "a lemma about them, with `use`" if failure.has_induction else "`induction` or `use`"
+        details.append(f"It does not follow from the facts tried about powers and functions. Try {remedy}.")
+    details += filter(None, [advice(step.reason, failure)])
+    return [f"{where(step.place)}: {problem} that {title(step)}", *indented(details)]
 
 
-def _is_shown(variable: str, moment: str) -> bool:
-    return not variable.startswith(("saved#", "maximal(")) and (
-        moment != "at the start" or "#" not in variable
-    )
+def _false_part(failure: Failure) -> list[str]:
+    part = failure.false_part
+    if part is None or part == ex.FALSE:
+        return []
+    if failure.valuation is not None:
+        with suppress(NoValue):
+            return list(sides(part, failure.valuation, False))
+    return [f"The part that fails is {expression_text(part)}."]
+
+
+def _is_shown(variable: object, moment: Moment) -> bool:
+    return not isinstance(variable, Record if moment == Moment(When.AT) else Saved | Maximal)

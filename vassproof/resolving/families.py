@@ -1,111 +1,78 @@
-"""A member of a family: unfolded, or at a symbolic level known only by its footprint."""
+"""The cases that define a family, and what stands for a member of it at a symbolic level."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
-from vassproof.language import expressions as ex
-from vassproof.language import programs
+from vassproof.language.levels import INNER_LEVEL, LevelSet
 from vassproof.language.limits import MAX_LEVEL_CASES
-from vassproof.language.programs import AbstractCall, AbstractProgram, Program
-from vassproof.language.source import InputError, Place
-from vassproof.resolving.levels import Index, Levels
+from vassproof.language.programs import DefiningCase, Member
+from vassproof.language.source import Place
+from vassproof.language.variables import Index
+from vassproof.resolving.descent import Descent
+from vassproof.resolving.expansion import Expansion
+from vassproof.resolving.expressions import ExpressionResolver
+from vassproof.resolving.functions import Functions
+from vassproof.resolving.levels import Defining, Levels
 from vassproof.resolving.modules import Entry, Family
-from vassproof.resolving.scope import Scope, Value
+from vassproof.resolving.names import Names
+from vassproof.resolving.programs import ProgramResolver, level_value
+from vassproof.resolving.scope import Scope
 from vassproof.syntax import tree
 
-if TYPE_CHECKING:
-    from vassproof.resolving.programs import ProgramResolver
 
+class Families:
+    def __init__(self, names: Names, functions: Functions) -> None:
+        self._names, self._functions = names, functions
+        self._descents: dict[Entry, Descent] = {}
 
-class FamilyResolver:
-    """`measuring` lists the families whose footprints are being worked out, innermost last."""
+    def member(self, entry: Entry, level: Index, levels: Levels, place: Place) -> Member:
+        """With a guess at its footprint. Low levels that use more than the others are proved apart."""
+        if entry not in self._descents:
+            self._descents[entry] = Descent(_family(entry).origin, self._all_cases(entry))
+        descent = self._descents[entry]
+        lowest = descent.settled if descent.settled - level.offset <= MAX_LEVEL_CASES else descent.first
+        levels.require(level, lowest, "the level", place)
+        extent = descent.extent(lowest)
+        footprint = list(extent.plain)
+        for name, reach in extent.reach.items():
+            footprint += levels.counters(name, Index(None, 1), level + reach, place)
+        return Member(
+            descent.family, level, tuple(footprint), extent.has_stack, descent.cases, descent.conditions
+        )
 
-    def __init__(self, resolver: ProgramResolver, measuring: tuple[Family, ...]) -> None:
-        self._programs, self._levels, self._measuring = resolver, resolver.expressions.levels, measuring
-        self._members: dict[tuple[Family, int], AbstractProgram] = {}
+    def _all_cases(self, entry: Entry) -> tuple[DefiningCase, ...]:
+        """Of this family and of each that it may call."""
+        entries = dict.fromkeys([entry, *self._names.rests_on(entry)])
+        return tuple(
+            case for one in entries if isinstance(one.declaration, Family) for case in self._cases(one)
+        )
 
-    def member(self, entry: Entry, level: Index, scope: Scope, place: Place) -> Program:
-        family = entry.declaration
-        assert isinstance(family, Family)
-        text = f"{family.name}[{self._levels.text(level)}]"
-        above = [index for caller, index in scope.callers if caller is family and index is not None]
-        if above and not _is_below(level, above[-1], max(family.bases)):
-            raise InputError(f"`{text}` must be a lower level than the one being defined", place)
-        self._levels.require(level, min(family.bases), f"the level of `{family.name}`", place)
-        if (level.symbolic or level.offset not in family.bases) and len(family.general) < 2:
-            raise InputError(
-                f"`{text}` needs a general case for all levels, such as `program {family.name}[d]`", place
-            )
-        value: ex.Expr = ex.Const(level.offset)
-        if level.symbolic:
-            if not self._levels.unfold or level.offset < 0:
-                member = self._abstract_member(entry, family, level, text, scope, place)
-                return AbstractCall(next(self._programs.expressions.serial), place, None, member)
-            self._levels.require(level, max(family.bases) + 1, "the level", place)
-            assert self._levels.parameter is not None
-            value = ex.total([self._levels.parameter, *([value] if level.offset else [])])
-        case = None if level.symbolic else family.bases.get(level.offset)
-        if case is None:
-            by_parity = family.general[0] is not family.general[1]
-            case = family.general[self._levels.parity_of(level) if by_parity else 0]
-        bindings = {case.level.name: Value("number", value)} if isinstance(case.level, tree.Name) else {}
-        call = self._programs.body(text, case.body, scope.inside(entry, bindings, place, level), place)
-        return replace(call, sealed=True, open_to_hints=not above)
-
-    def _abstract_member(
-        self, entry: Entry, family: Family, level: Index, text: str, scope: Scope, place: Place
-    ) -> AbstractProgram:
-        if self._measuring[-1:] == (family,):
-            # A lower level adds nothing to the footprint that is being measured, by induction.
-            return AbstractProgram(text, ())
-        if (family, level.offset) not in self._members:
-            plain, reach = self._extent(entry, family, place)
-            counters = list(plain.footprint or ())
-            for name, offset in reach.items():
-                counters += self._levels.counters(
-                    name, Index(False, 1), Index(True, level.offset + offset), place
+    def _cases(self, entry: Entry) -> Iterator[DefiningCase]:
+        family = _family(entry)
+        for level, case in family.bases.items():
+            yield self._case(entry, case, LevelSet(INNER_LEVEL, level))
+        after_bases = max(family.bases) + 1
+        for case in dict.fromkeys(family.general.values()):
+            parities = [parity for parity, other in family.general.items() if other is case]
+            levels = LevelSet(INNER_LEVEL, after_bases, upwards=True)
+            if len(parities) == 1:
+                levels = replace(
+                    levels, least=after_bases + (after_bases + parities[0]) % 2, parity=parities[0]
                 )
-            self._members[family, level.offset] = replace(plain, name=text, footprint=tuple(counters))
-        member = self._members[family, level.offset]
-        for name in member.footprint or ():
-            if scope.mention(name) != (name,):
-                raise InputError(f"`{name}` cannot be renamed, since `{text}` uses it", place)
-        return member
+            yield self._case(entry, case, levels)
 
-    def _extent(self, entry: Entry, family: Family, place: Place) -> tuple[AbstractProgram, dict[str, int]]:
-        """Any level, but for its indexed counters; and for each c[], an r such that level d keeps to c[1..d+r]."""
-        has_stack = False
-        if family in self._measuring:
-            raise InputError("two families cannot be defined through each other", place)
-        plain_counters: dict[str, None] = {}
-        reach: dict[str, int] = {}
-        amounts: list[tuple[ex.Expr, int]] = []
-        least = 2 * (max(family.bases) + MAX_LEVEL_CASES)
-        cases = [(Index(False, base), Levels()) for base in family.bases]
-        cases += [(Index(True, 0), Levels(programs.ANY_LEVEL, least, True, parity)) for parity in (0, 1)]
-        for level, levels in cases:
-            inner = self._programs.at(levels, (*self._measuring, family))
-            member = inner.families.member(entry, level, Scope(entry.module), place)
-            amounts += [(update.amount, max(family.bases) + 1) for update in programs.updates_of(member)]
-            amounts += [
-                a
-                for call in programs.walk(member)
-                if isinstance(call, AbstractCall)
-                for a in call.program.amounts
-            ]
-            has_stack |= programs.may_use_stack(member)
-            for counter in programs.footprint(member):
-                if counter in levels.last_index:
-                    name, last = levels.last_index[counter]
-                    reach[name] = max(reach.get(name, last - level.offset), last - level.offset)
-                else:
-                    plain_counters[counter] = None
-        return AbstractProgram("", tuple(plain_counters), tuple(dict.fromkeys(amounts)), has_stack), reach
+    def _case(self, entry: Entry, case: tree.FamilyCase, where: LevelSet) -> DefiningCase:
+        expressions = ExpressionResolver(Expansion(self._names), Defining(where), self._functions.of)
+        programs = ProgramResolver(
+            expressions, lambda called, level, *_: Member(_family(called).origin, level)
+        )
+        scope = Scope(self._names.of(entry), level_value(case, Index(INNER_LEVEL, 0)))
+        name = f"{case.name}[{case.parity + ' ' if case.parity else ''}{case.level.place.text}]"
+        return DefiningCase(_family(entry).origin, where, programs.body(name, case.body, scope, case.place))
 
 
-def _is_below(level: Index, above: Index, last_base: int) -> bool:
-    if level.symbolic == above.symbolic:
-        return level.offset < above.offset
-    return above.symbolic and level.offset <= last_base
+def _family(entry: Entry) -> Family:
+    assert isinstance(entry.declaration, Family)
+    return entry.declaration

@@ -29,7 +29,17 @@ class Labelled:
 
 
 def _names(command: Command) -> tuple[str | None, ...]:
-    return (command.label, command.text.partition("(")[0] if isinstance(command, Call) else None)
+    return (command.label, command.name if isinstance(command, Call) else None)
+
+
+def _is_outermost_member(found: Labelled) -> bool:
+    """Hints see into a member of a family, but not into the lower levels that it calls."""
+    call = found.command
+    return (
+        isinstance(call, Call)
+        and not call.is_argument
+        and all(outer.family != call.family for outer in found.calls)
+    )
 
 
 class Labels:
@@ -41,7 +51,9 @@ class Labels:
             command = found.command
             if command.label is not None:
                 self._by_label.setdefault(command.label, []).append(found)
-            if not (isinstance(command, Call) and command.sealed) or (for_hints and command.open_to_hints):
+            if not (isinstance(command, Call) and command.sealed) or (
+                for_hints and _is_outermost_member(found)
+            ):
                 around = (*found.around, command)
                 pending += [Labelled(part, around) for part in reversed(parts(command))]
 

@@ -5,15 +5,28 @@ from __future__ import annotations
 import os
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from enum import StrEnum, auto
 from pathlib import Path
+from typing import NamedTuple
 
 from vassproof.language.limits import MAX_FUNCTIONS
+from vassproof.language.programs import Origin
 from vassproof.language.source import InputError, Place, Source
+from vassproof.language.variables import Counter
 from vassproof.syntax import tree
 from vassproof.syntax.parser import parse_file
 from vassproof.syntax.reading import read_source
 
-BUILT_IN = frozenset({"old", "count", "maximal", "min", "max"})
+
+class BuiltIn(StrEnum):
+    OLD = auto()
+    COUNT = auto()
+    MAXIMAL = auto()
+    MIN = auto()
+    MAX = auto()
+
+
+BUILT_IN = frozenset(BuiltIn)
 _PARITIES = {None: (0, 1), "even": (0,), "odd": (1,)}
 
 
@@ -27,11 +40,32 @@ class Family:
     general: dict[int, tree.FamilyCase] = field(default_factory=dict)  # by the parity of the level
 
     @property
+    def origin(self) -> Origin:
+        return Origin(self.name, self.place)
+
+    @property
     def cases(self) -> tuple[tree.FamilyCase, ...]:
         return (*self.bases.values(), *dict.fromkeys(case for _, case in sorted(self.general.items())))
 
 
-Declaration = tree.Declared | tree.Parameterised | Family
+Declaration = (
+    tree.Declared | tree.Definition | tree.Function | tree.Program | tree.Contract | tree.Lemma | Family
+)
+
+
+class Key(NamedTuple):
+    """Counters with an index, and families, are apart from the plain name."""
+
+    name: str
+    indexed: bool = False
+
+    def __str__(self) -> str:
+        return f"{self.name}[]" if self.indexed else self.name
+
+
+def key_of(node: Declaration | tree.Reference) -> Key:
+    indexed = node.indexed if isinstance(node, tree.Declared) else isinstance(node, Family | tree.Indexed)
+    return Key(node.name, indexed)
 
 
 @dataclass(frozen=True)
@@ -46,14 +80,18 @@ class LemmaSource:
     result: tree.Heading | None
     syntax: tree.Lemma
 
+    @property
+    def entry(self) -> Entry:
+        return Entry(self.syntax, self.module)
+
 
 @dataclass(eq=False)
 class Module:
-    """Lemmas have names of their own. Indexed counters and families are listed as `c[]`."""
+    """Lemmas have names of their own."""
 
     path: Path
     imports: list[Module] = field(default_factory=list)
-    names: dict[str, Entry] = field(default_factory=dict)
+    names: dict[Key, Entry] = field(default_factory=dict)
     lemmas: dict[str, LemmaSource] = field(default_factory=dict)
     headings: list[tree.Heading] = field(default_factory=list)
 
@@ -61,14 +99,14 @@ class Module:
     def own_lemmas(self) -> list[LemmaSource]:
         return [lemma for lemma in self.lemmas.values() if lemma.module is self]
 
-    def declared(self, sort: str) -> list[str]:
+    def declared(self, sort: tree.Sort) -> list[Counter]:
         """The plain counters, groups or symbols in scope, in the order of their declarations."""
         return [
-            name
-            for name, entry in self.names.items()
+            Counter(key.name)
+            for key, entry in self.names.items()
             if isinstance(entry.declaration, tree.Declared)
-            and entry.declaration.sort == sort
-            and not name.endswith("[]")
+            and entry.declaration.sort is sort
+            and not key.indexed
         ]
 
 
@@ -79,7 +117,7 @@ class Loader:
         self._before_reading = before_reading
         self._modules: dict[str, Module] = {}
         self._open: dict[str, Path] = {}
-        self._trees: dict[str, tuple[tree.Node, ...]] = {}
+        self._trees: dict[str, tuple[tree.TopLevel, ...]] = {}
         self.sources: list[Source] = []
 
     @property
@@ -112,7 +150,7 @@ class Loader:
     def _read(self, path: Path, imported_at: Place | None) -> Module:
         module = Module(path)
         result = None
-        declared_here: set[str] = set()
+        declared_here: set[Key] = set()
         identity = os.path.realpath(path)
         if identity not in self._trees:
             self._before_reading(path)
@@ -129,11 +167,11 @@ class Loader:
                     _add_lemma(module, LemmaSource(module, result, node), node.place)
                 case tree.FamilyCase():
                     _add_family_case(module, node)
-                case tree.Declared() | tree.Parameterised():
-                    if node.name in declared_here:
-                        raise _clash(node.name, module.names[node.name].declaration.place, node.place)
-                    declared_here.add(node.name)
-                    _add(module, node.name, Entry(node, module), node.place)
+                case tree.Declared() | tree.Definition() | tree.Function() | tree.Program() | tree.Contract():
+                    if (key := key_of(node)) in declared_here:
+                        raise _clash(key, module.names[key].declaration.place, node.place)
+                    declared_here.add(key)
+                    _add(module, Entry(node, module), node.place)
         functions = [e.declaration for e in module.names.values() if isinstance(e.declaration, tree.Function)]
         if len(functions) > MAX_FUNCTIONS:
             raise InputError(
@@ -144,23 +182,23 @@ class Loader:
 
 def _merge(module: Module, imported: Module, place: Place) -> None:
     module.imports.append(imported)
-    for name, entry in imported.names.items():
-        _add(module, name, entry, place)
+    for entry in imported.names.values():
+        _add(module, entry, place)
     for lemma in imported.lemmas.values():
         _add_lemma(module, lemma, place)
 
 
-def _add(module: Module, name: str, entry: Entry, place: Place) -> None:
-    new = entry.declaration
-    check_plain_name(name, place)
-    if name in BUILT_IN and isinstance(new, tree.Definition | tree.Function):
-        raise InputError(f"`{name}` is built in and cannot be defined again", place)
-    if name.endswith("[]") and isinstance(new, tree.Declared) and new.sort != "counter":
+def _add(module: Module, entry: Entry, place: Place) -> None:
+    new, key = entry.declaration, key_of(entry.declaration)
+    check_plain_name(str(key), place)
+    if key.name in BUILT_IN and isinstance(new, tree.Definition | tree.Function):
+        raise InputError(f"`{key}` is built in and cannot be defined again", place)
+    if isinstance(new, tree.Declared) and new.indexed and new.sort is not tree.Sort.COUNTER:
         raise InputError("only counters can have an index", place)
-    old = module.names.setdefault(name, entry).declaration
-    same_counter = isinstance(old, tree.Declared) and isinstance(new, tree.Declared) and old.sort == new.sort
+    old = module.names.setdefault(key, entry).declaration
+    same_counter = isinstance(old, tree.Declared) and isinstance(new, tree.Declared) and old.sort is new.sort
     if old is not new and not same_counter:
-        raise _clash(name, old.place, place)
+        raise _clash(key, old.place, place)
 
 
 def _add_lemma(module: Module, lemma: LemmaSource, place: Place) -> None:
@@ -171,10 +209,10 @@ def _add_lemma(module: Module, lemma: LemmaSource, place: Place) -> None:
 
 
 def _add_family_case(module: Module, case: tree.FamilyCase) -> None:
-    entry = module.names.setdefault(f"{case.name}[]", Entry(Family(case.name, case.place), module))
+    entry = module.names.setdefault(Key(case.name, True), Entry(Family(case.name, case.place), module))
     family = entry.declaration
     if not isinstance(family, Family) or entry.module is not module:
-        raise _clash(f"{case.name}[]", family.place, case.place)
+        raise _clash(Key(case.name, True), family.place, case.place)
     parities = _PARITIES.get(case.parity)
     if parities is None or (case.parity and not isinstance(case.level, tree.Name)):
         raise InputError("a level is a number, a name, or a name after `even` or `odd`", case.level.place)
@@ -195,5 +233,5 @@ def check_plain_name(name: str, place: Place) -> None:
         raise InputError(f"`{name}` cannot be used as a name", place)
 
 
-def _clash(name: str, first: Place, second: Place) -> InputError:
+def _clash(name: Key | str, first: Place, second: Place) -> InputError:
     return InputError(f"`{name}` is already declared at {first}", second)

@@ -11,8 +11,8 @@ import sympy
 from vassproof.kernel.flat_loops import Summary
 from vassproof.language import expressions as ex
 from vassproof.language import programs
-from vassproof.language.printer import plain
 from vassproof.language.programs import AbstractCall, Change, Command, Loop, Program, Update
+from vassproof.language.variables import Counter
 from vassproof.smt import terms
 from vassproof.smt.terms import Term
 from vassproof.smt.translate import Env, Translator
@@ -23,8 +23,8 @@ class LoopForm:
     """After k rounds each counter has changed by its `changes`. `needs` hold before a first round."""
 
     rounds: Any
-    changes: dict[str, Any]
-    needs: dict[str, Any]
+    changes: dict[Counter, Any]
+    needs: dict[Counter, Any]
     most_rounds: str | None
 
 
@@ -34,7 +34,7 @@ class ClosedForms:
         amounts = [update.amount for update in programs.updates_of(program)]
         found = ex.parameters(*amounts)
         self._env = Env({parameter: terms.variable(parameter.name) for parameter in found})
-        taken = {*programs.footprint(program), *(parameter.name for parameter in found)}
+        taken = set(map(str, [*programs.footprint(program), *found]))
         self._rounds = _symbol(
             next(name for size in range(len(taken) + 1) if (name := "k" + "'" * size) not in taken)
         )
@@ -106,8 +106,8 @@ def _stretches(block: tuple[Command, ...]) -> Iterator[list[Update]]:
     yield stretch
 
 
-def _symbol(name: str) -> Any:
-    return sympy.Symbol(plain(name), integer=True, nonnegative=True)
+def _symbol(name: object) -> Any:
+    return sympy.Symbol(str(name), integer=True, nonnegative=True)
 
 
 def _to_sympy(term: Term) -> Any:

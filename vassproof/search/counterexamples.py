@@ -10,20 +10,22 @@ from contextlib import suppress
 from functools import partial
 from typing import TypeVar
 
-from vassproof.kernel.flat_loops import State
-from vassproof.kernel.graph import Graph
-from vassproof.kernel.knowledge import Fresh, Knowledge, start_env
+from vassproof.kernel.commands import Setting
 from vassproof.kernel.obligations import Checker
-from vassproof.kernel.segments import Setting, same_run
+from vassproof.kernel.states import Fresh, State, start_env
+from vassproof.kernel.uniqueness import same_run
+from vassproof.kernel.use import Knowledge
+from vassproof.language.graph import Graph
 from vassproof.language.programs import updates_of
-from vassproof.language.statements import Claim, as_case
+from vassproof.language.statements import Claim, Hints, Quantifier, as_case
+from vassproof.language.variables import Variable
 from vassproof.search.sampling import by_sampling, by_small_starts
 from vassproof.search.small_models import smallest
 from vassproof.search.unrolling import BoundedRun, Unrolling, has_cycle
 from vassproof.search.witnesses import maximal_plans
 from vassproof.semantics import evidence
 from vassproof.semantics.evaluate import NoValue
-from vassproof.semantics.evidence import Counterexample, Start
+from vassproof.semantics.evidence import Counterexample, Fault, Start
 from vassproof.semantics.explore import Exploration, Wanted
 from vassproof.smt import terms
 from vassproof.smt.models import Model
@@ -51,7 +53,7 @@ class Search:
     def __init__(self, claim: Claim, checker: Checker) -> None:
         self._claim, self._checker = claim, checker
         self._translator = translator = checker.translator
-        self._env, naturals = start_env(claim, claim.variables)
+        self._env, naturals = start_env(claim.parameters, claim.variables)
         amounts = [update.amount for update in updates_of(claim.program)] if claim.program else []
         self._requires = conjunction(
             naturals,
@@ -65,14 +67,14 @@ class Search:
         self._configurations_left = _EXPLORATION_BUDGET
         self._tried: set[tuple[object, ...]] = set()
         if claim.program is not None:
-            graph = Graph(claim.program, self._env.start, claim.ghost_updates, lambda call: "inlined")
+            graph = Graph(claim.program, self._env.start, claim.ghost_updates)
             fresh = Fresh()
             knowledge = Knowledge(as_case(claim), self._env, translator, fresh)
             self._setting = Setting(graph, {}, self._env, translator, knowledge, fresh)
             self._cyclic = has_cycle(graph)
 
     def has_example(self) -> bool:
-        if self._claim.kind != "every":
+        if self._claim.kind is not Quantifier.EVERY:
             return bool(
                 self._find(lambda _: (TRUE, []), lambda start, _: evidence.is_example(start, None), [0])
             )
@@ -92,16 +94,16 @@ class Search:
         kind, found = self._claim.kind, None
         if self._claim.target is not None:
             return by_small_starts(self._claim)
-        if kind != "some":
+        if kind is not Quantifier.SOME:
             found = self._find(self._violation, evidence.refute_by_runs, self._bounds(), minimise=True)
         if found is None and kind is None:
             found = by_sampling(self._claim)
-        if found is None and kind in ("every", "no"):
+        if found is None and kind in (Quantifier.EVERY, Quantifier.NO):
             found = self._find_by_exploring(
-                lambda start, end: (start.failing_line(end) is None) == (kind == "no"),
+                lambda start, end: (start.failing_line(end) is None) == (kind is Quantifier.NO),
                 evidence.refute_by_runs,
             )
-        if found is None and kind in ("some", "one"):
+        if found is None and kind is not None and kind.claims_a_run:
             found = self._start_without_run(proves_no_run)
         return found
 
@@ -115,9 +117,9 @@ class Search:
             return self._misses(self._env.start), []
         unrolling = Unrolling(self._setting, bound)
         run = unrolling.run()
-        if self._claim.kind == "every":
+        if self._claim.kind is Quantifier.EVERY:
             return conjunction(run.completes, self._misses(run.end)), [run]
-        if self._claim.kind == "no":
+        if self._claim.kind is Quantifier.NO:
             return self._succeeds(run), [run]
         other = unrolling.run()
         differ = negation(same_run(unrolling.setting, run.segment, other.segment))
@@ -183,7 +185,7 @@ class Search:
             )
 
     def _start(self, model: Model) -> Start:
-        parameters = {p: model.value(self._env.numbers[p.name]) for p in self._claim.parameters}
+        parameters = {p: model.value(self._env.numbers[p]) for p in self._claim.parameters}
         counters = {name: model.value(value) for name, value in self._env.start.items()}
         return Start(self._claim, parameters, counters)
 
@@ -201,7 +203,7 @@ class Search:
         return exploration
 
     def _find_by_exploring(
-        self, is_promising: Callable[[Start, Mapping[str, int]], bool], accept: _Accept[_Found]
+        self, is_promising: Callable[[Start, Mapping[Variable, int]], bool], accept: _Accept[_Found]
     ) -> _Found | None:
         """From a start that `requires` pins down, the interpreter gets further than unrolling does."""
         for start in self._small_starts(TRUE, 2) if self._cyclic else ():
@@ -221,14 +223,14 @@ class Search:
                     if found := evidence.refute_by_exhaustion(start, exploration):
                         return found
                     if not exploration.complete and start.meets_requires() and proves_no_run(start):
-                        return Counterexample("proved miss", start)
+                        return Counterexample(Fault.PROVED_MISS, start)
         return None
 
     def _suspects(self) -> Iterator[tuple[Term, int]]:
         """Conditions that a start without a good run meets, and how many such starts to try."""
         unrolling = Unrolling(self._setting, self._bounds()[:3][-1])
         run = unrolling.run()
-        plans = maximal_plans(unrolling.setting, {}, run.segment.decisions)
+        plans = maximal_plans(unrolling.setting, Hints(), run.segment.decisions)
         maximal_fails = negation(disjunction(*[self._succeeds(unrolling.run(plan)) for plan in plans]))
         yield maximal_fails, 2
         if (succeeds := terms.exists(run.unknowns, self._succeeds(run))) is not None:

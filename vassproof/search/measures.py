@@ -7,11 +7,11 @@ from collections.abc import Iterable, Iterator
 
 from vassproof.kernel.existence import LoopMeasures
 from vassproof.kernel.functions import Measures
-from vassproof.kernel.graph import Node
-from vassproof.kernel.runs import Runs
+from vassproof.kernel.invariants import Runs
 from vassproof.language import expressions as ex
+from vassproof.language.graph import Flat, Node, Step, reachable
 from vassproof.language.programs import Loop, updates_of
-from vassproof.language.traversal import postorder
+from vassproof.language.statements import HintKind
 
 _MOST_FUNCTION_GUESSES = 24
 _MOST_RINGS = 8
@@ -57,7 +57,7 @@ def comparison_gaps(exprs: Iterable[ex.Expr]) -> Iterator[ex.Expr]:
             and part.operator in ex.COMPARISONS
             and not ex.is_condition(part.operands[0])
         ):
-            left, right = part.operands if part.operator[0] == "<" else reversed(part.operands)
+            left, right = part.operands if part.operator in ("<", "<=") else reversed(part.operands)
             yield ex.Op("+", (right, ex.Op("negate", (left,))))
             yield ex.Op("+", (left, ex.Op("negate", (right,))))
 
@@ -71,25 +71,24 @@ def loop_measures(runs: Runs) -> Iterator[LoopMeasures]:
 
 def _loop_guesses(runs: Runs, head: Node) -> list[tuple[ex.Expr, ...]]:
     """First the counters that only fall, then the bounds in the invariant, then any that can fall."""
-    if hinted := runs.lines(runs.hints.decreases, head):
+    if hinted := runs.lines(HintKind.DECREASES, head):
         return [tuple(line.expr for line in hinted)]
     if isinstance(head.command, Loop):
         updates = updates_of(head.command)
     else:
-        onward = postorder([head], lambda node: node.successors)
-        updates = [u for node in onward if node.kind in ("step", "flat") for u in updates_of(node.command)]
+        onward = reachable(head)
+        updates = [u for node in onward if isinstance(node, Step | Flat) for u in updates_of(node.command)]
     lowered = list(dict.fromkeys(update.counter for update in reversed(updates) if update.sign < 0))
     raised = {update.counter for update in updates if update.sign > 0}
-    guesses: list[ex.Expr] = [ex.Variable(counter) for counter in lowered if counter not in raised]
+    guesses: list[ex.Expr] = [counter for counter in lowered if counter not in raised]
     if len(guesses) > 1:
         guesses.insert(1, ex.total(list(guesses)))
     bounds = [
         part
-        for line in runs.lines(runs.hints.invariant, head)
+        for line in runs.lines(HintKind.INVARIANT, head)
         for part in ex.subexpressions(line.expr)
         if isinstance(part, ex.Op) and part.operator in ("<", "<=", ">", ">=")
     ]
-    guesses += [next(comparison_gaps([bound])) for bound in bounds] + [
-        ex.Variable(counter) for counter in lowered
-    ]
+    guesses += [next(comparison_gaps([bound])) for bound in bounds]
+    guesses += lowered
     return [(guess,) for guess in dict.fromkeys(guesses or [ex.ZERO])]

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from vassproof.language.programs import walk
-from vassproof.language.statements import Claim
+from vassproof.language.statements import Claim, Quantifier
 from vassproof.semantics.evaluate import Evaluator, NoValue
 from vassproof.semantics.evidence import Counterexample, Start, is_example, refute_by_runs, refute_simulation
 
@@ -27,7 +27,7 @@ def has_plain_example(claim: Claim) -> bool:
         start = Start(claim, dict.fromkeys(claim.parameters, value), dict.fromkeys(claim.variables, value))
         with suppress(NoValue):
             if is_example(start, None):
-                if claim.kind != "every":
+                if claim.kind is not Quantifier.EVERY:
                     return True
                 exploration = start.explore(_BUDGET_PER_START, lambda end: True)
                 if any(is_example(start, exploration.decisions(end)) for end in exploration.ends[:1]):

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from vassproof.kernel.graph import Graph, Node
-from vassproof.kernel.segments import Arrival, Segment, Setting, Strategy
-from vassproof.language.traversal import postorder
+from vassproof.kernel.commands import Arrival, Segment, Setting, Strategy
+from vassproof.language.graph import Branch, Graph, reachable
 from vassproof.smt.models import Model
 from vassproof.smt.terms import FALSE, Term, conjunction
 
@@ -20,7 +19,7 @@ class Unrolling:
 
     def __init__(self, setting: Setting, bound: int) -> None:
         graph = setting.graph
-        dead_end = Node("branch", graph.end.command)
+        dead_end = Branch(graph.end.command, [])
         copies = {
             (node, used): replace(node, successors=[]) for node in graph.nodes for used in range(bound + 1)
         }
@@ -29,9 +28,7 @@ class Unrolling:
                 key = (to, used + (to.number <= node.number))
                 copy.successors.append(graph.end if to is graph.end else copies.get(key, dead_end))
         self._start = copies[graph.start, 0]
-        nodes = [
-            node for node in postorder([self._start], lambda node: node.successors) if node is not graph.end
-        ]
+        nodes = [node for node in reachable(self._start) if node is not graph.end]
         self.setting = replace(
             setting, order={node: position for position, node in enumerate(reversed(nodes))}
         )

@@ -8,13 +8,15 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import reduce
 
+from vassproof.kernel.commands import Decision, Setting
 from vassproof.kernel.existence import Task
-from vassproof.kernel.flat_loops import State, Summary
-from vassproof.kernel.graph import Node
-from vassproof.kernel.segments import Decision, Setting
+from vassproof.kernel.flat_loops import Summary
+from vassproof.kernel.obligations import Status
+from vassproof.kernel.states import State
+from vassproof.kernel.use import OF_SOME_RUN
 from vassproof.language import expressions as ex
-from vassproof.language.programs import Program
-from vassproof.language.statements import Line
+from vassproof.language.graph import Closed, Flat, Node
+from vassproof.language.statements import HintKind, Hints
 from vassproof.search.measures import comparison_gaps
 from vassproof.semantics.evaluate import NoValue
 from vassproof.smt import terms
@@ -35,16 +37,16 @@ class Plan:
     """
 
     setting: Setting
-    hints: Mapping[int, list[Line]]
+    hints: Hints
     fixed: Mapping[Node, int]
     picked: Mapping[Node, int] = field(default_factory=dict)
     gaps: Sequence[ex.Expr] = ()
 
     def __call__(self, node: Node, env: Env) -> Term:
-        if node in self.fixed or node.kind != "flat":
+        if node in self.fixed or not isinstance(node, Flat):
             return terms.lift(self.fixed.get(node, 0))
-        if node.command.site in self.hints and node not in self.picked:
-            return self.setting.translator.meaning(self.hints[node.command.site][0].expr, env).value
+        if (hinted := self.hints.at(HintKind.WITNESS, node.command.site)) and node not in self.picked:
+            return self.setting.translator.meaning(hinted[0].expr, env).value
         return next(
             itertools.islice(
                 _candidates(self.setting, node, env.state, self.gaps), self.picked.get(node, 0), None
@@ -65,13 +67,15 @@ def most_rounds(summary: Summary, state: State) -> Term:
     return least if simple else choose(summary.allows(state, ONE), least, ZERO)
 
 
-def _candidates(setting: Setting, node: Node, state: State, gaps: Sequence[ex.Expr]) -> Iterator[Term]:
+def _candidates(setting: Setting, node: Flat, state: State, gaps: Sequence[ex.Expr]) -> Iterator[Term]:
     """`gaps` are the differences that the goal compares with 0. A loop may run until one is closed."""
-    most = most_rounds(setting.summary(node), state)
+    most = most_rounds(setting.summary(node.command), state)
     yield from (most, ZERO)
     for gap in gaps:
         before, after = (
-            setting.translator.meaning(gap, setting.env.at(setting.after_rounds(node, state, rounds))).value
+            setting.translator.meaning(
+                gap, setting.env.at(setting.after_rounds(node.command, state, rounds))
+            ).value
             for rounds in (ZERO, ONE)
         )
         step = terms.constant_value(after - before)
@@ -86,43 +90,42 @@ def _candidates(setting: Setting, node: Node, state: State, gaps: Sequence[ex.Ex
     yield from (value + step for value in plain for step in (-1, 1))
 
 
-def maximal_plans(setting: Setting, hints: Mapping[int, list[Line]], decisions: list[Decision]) -> list[Plan]:
+def maximal_plans(setting: Setting, hints: Hints, decisions: list[Decision]) -> list[Plan]:
     """Maximal iteration along each path, as far as there are few."""
-    ways = {}
+    ways: dict[Node, int] = {}
     for decision in decisions:
         node = decision.node
-        if node.kind == "call":
-            assert isinstance(node.command, Program)
+        if isinstance(node, Closed):
             entry = setting.env.at(decision.before)
-            ways[node] = max(1, len(setting.knowledge.at_call(node.command, entry, "some", "one")))
-        elif node.kind == "branch":
+            ways[node] = max(1, len(setting.knowledge.at_call(node.command, entry, OF_SOME_RUN)))
+        elif not isinstance(node, Flat):
             ways[node] = len(node.successors)
     paths = itertools.islice(itertools.product(*map(range, ways.values())), _MOST_PATHS)
     return [Plan(setting, hints, dict(zip(ways, path, strict=True))) for path in paths]
 
 
 def find_segment(task: Task) -> None:
-    setting, hints = task.runs.setting, task.runs.hints.witness
+    setting, hints = task.runs.setting, task.runs.hints
     segment, good = task.attempt(lambda node, env: setting.fresh("decision"))
     plans = maximal_plans(setting, hints, segment.decisions)
-    if task.try_strategies(plans).status == "valid":
+    if task.try_strategies(plans).is_valid:
         return
     quantified = task.try_quantifier()
-    if quantified and quantified.answer and (quantified.status == "valid" or quantified.answer.exact):
+    if quantified and quantified.answer and (quantified.is_valid or quantified.answer.exact):
         return
     goals = [
         *task.runs.claim.ensures,
-        *(line for lines in task.runs.hints.invariant.values() for line in lines),
+        *hints.of(HintKind.INVARIANT),
     ]
     gaps = list(comparison_gaps(line.expr for line in goals))[::2]
-    loops = [decision.node for decision in segment.decisions if decision.node.kind == "flat"]
+    loops = [decision.node for decision in segment.decisions if isinstance(decision.node, Flat)]
     closing = itertools.islice(itertools.product(plans, loops, range(len(gaps))), _MOST_LEARNED)
     closers = [replace(plan, picked={loop: _FIRST_GAP + gap}, gaps=gaps) for plan, loop, gap in closing]
     failure = task.try_strategies(plans + closers)
-    if failure.status == "failed" and loops:
+    if failure.status is Status.FAILED and loops:
         skipping = itertools.islice(itertools.product(plans, reversed(loops)), _MOST_LEARNED)
         skippers = [replace(plan, picked={loop: _NO_ROUND}) for plan, loop in skipping]
-        if task.try_strategies(plans + skippers).status == "valid":
+        if task.try_strategies(plans + skippers).is_valid:
             return
     plans += closers
     for _ in range(_MOST_LEARNED):
@@ -150,11 +153,11 @@ def _generalise(setting: Setting, decisions: list[Decision], model: Model, gaps:
         node, value = decision.node, model.proposed(decision.value)
         with suppress(NoValue):
             candidates = enumerate(
-                _candidates(setting, node, decision.before, gaps) if node.kind == "flat" else ()
+                _candidates(setting, node, decision.before, gaps) if isinstance(node, Flat) else ()
             )
             position = next((index for index, term in candidates if model.proposed(term) == value), None)
             if position is not None:
                 picked[node] = position
         if node not in picked:
             fixed[node] = value
-    return Plan(setting, {}, fixed, picked, gaps)
+    return Plan(setting, Hints(), fixed, picked, gaps)

@@ -12,7 +12,7 @@ from vassproof.language.limits import MAX_NUMBER_BITS
 MAX_CALLS = 20_000
 _CALLS_ON_THE_STACK = 20
 
-_BINARY: dict[str, Callable[[int, int], int]] = {
+_BINARY: dict[ex.Operator, Callable[[int, int], int]] = {
     "==": operator.eq,
     "<==>": operator.eq,
     "!=": operator.ne,
@@ -46,8 +46,8 @@ class Closure:
 @dataclass(frozen=True)
 class Valuation:
     parameters: Mapping[ex.Param | ex.Function, int | Closure] = field(default_factory=dict)
-    state: Mapping[str, int] = field(default_factory=dict)
-    start: Mapping[str, int] = field(default_factory=dict)
+    state: Mapping[ex.Variable, int] = field(default_factory=dict)
+    start: Mapping[ex.Variable, int] = field(default_factory=dict)
 
 
 def evaluate(expr: ex.Expr, valuation: Valuation) -> int:
@@ -96,8 +96,8 @@ class Evaluator:
                 number = at.parameters[expr]
                 assert isinstance(number, int)
                 return number
-            case ex.Variable(name):
-                return at.state[name]
+            case ex.Variable():
+                return at.state[expr]
             case ex.Old(body):
                 return self.value(body, replace(at, state=at.start), depth)
             case ex.Named(_, body):
@@ -114,7 +114,8 @@ class Evaluator:
                 return not decisive
             case ex.Op("==>", (premise, conclusion)):
                 return not self.value(premise, at, depth) or self.value(conclusion, at, depth)
-        return _operate(expr.operator, [self.value(operand, at, depth) for operand in expr.operands])
+            case ex.Op():
+                return _operate(expr.operator, [self.value(operand, at, depth) for operand in expr.operands])
 
     def _closure(self, expr: ex.Apply, at: Valuation, depth: int) -> Closure:
         head = at.parameters.get(expr.function, Closure(expr.function, ()))
@@ -164,7 +165,7 @@ class Evaluator:
         return result
 
 
-def _operate(name: str, values: list[int]) -> int:
+def _operate(name: ex.Operator, values: list[int]) -> int:
     match name, values:
         case "+", _:
             return sum(values)
@@ -184,4 +185,5 @@ def _operate(name: str, values: list[int]) -> int:
             if divisor <= 0:
                 raise Undefined(f"the divisor {divisor} is not positive")
             return dividend // divisor if name == "/" else dividend % divisor
-    return _BINARY[name](*values)
+        case _:
+            return _BINARY[name](*values)

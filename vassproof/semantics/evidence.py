@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from enum import StrEnum
 
 from vassproof.language import expressions as ex
 from vassproof.language.programs import symbols_of
-from vassproof.language.statements import Claim, Line, is_record
+from vassproof.language.statements import Claim, Line, Quantifier
+from vassproof.language.variables import Counter, Record, Variable
 from vassproof.semantics.evaluate import Closure, Evaluator, NoValue, TooLarge, Valuation
 from vassproof.semantics.explore import Exploration, Wanted
-from vassproof.semantics.machine import MAX_STACK, UNSEEN, Machine, State
+from vassproof.semantics.machine import MAX_STACK, Machine, State
 from vassproof.semantics.replay import Step, replay
 
 
@@ -19,24 +21,27 @@ class Run:
     """A complete run. `stack` is the stack that it starts from, bottom first."""
 
     decisions: tuple[int, ...]
-    stack: tuple[str, ...]
+    stack: tuple[Counter, ...]
     steps: list[Step]
-    end: dict[str, int]
+    end: dict[Variable, int]
+
+
+class Fault(StrEnum):
+    """What is wrong at a start."""
+
+    FAILS = "fails"  # the values, or the one run, miss the `failing` line of `ensures`
+    MEETS = "meets"  # a run meets the `ensures` of a `no run` claim
+    TWO_RUNS = "two runs"  # both runs meet the `ensures` of a `one run` claim
+    ALL_MISS = "all miss"  # each of the `ends` that runs can reach misses `ensures`; a run shows one of them
+    NO_MATCH = "no match"  # no run of the target ends as this run does
+    PROVED_MISS = (
+        "proved miss"  # there are too many runs to list, and the kernel proved that each misses `ensures`
+    )
 
 
 @dataclass(frozen=True)
 class Counterexample:
-    """`kind` says what is wrong at this start:
-
-    fails        the values, or the one run, miss the `failing` line of `ensures`
-    meets        a run meets the `ensures` of a `no run` claim
-    two runs     both runs meet the `ensures` of a `one run` claim
-    all miss     each of the `ends` that runs can reach misses `ensures`; a run shows one way to miss it
-    no match     no run of the target ends as this run does
-    proved miss  there are too many runs to list, and the kernel proved that each misses `ensures`
-    """
-
-    kind: str
+    kind: Fault
     start: Start
     runs: tuple[Run, ...] = ()
     failing: Line | None = None
@@ -50,7 +55,7 @@ class Start:
         self,
         claim: Claim,
         parameters: Mapping[ex.Param, int],
-        counters: Mapping[str, int],
+        counters: Mapping[Variable, int],
         evaluator: Evaluator | None = None,
     ) -> None:
         self._evaluate = (evaluator or Evaluator()).value
@@ -58,10 +63,10 @@ class Start:
         self.parameters: dict[ex.Param | ex.Function, int | Closure] = {
             p: parameters[p] for p in claim.parameters
         }
-        self.values = {name: 0 if is_record(name) else counters[name] for name in claim.variables}
+        self.values = {name: 0 if isinstance(name, Record) else counters[name] for name in claim.variables}
         self._symbols = symbols_of(claim.program) if claim.program else []
 
-    def valuation(self, state: Mapping[str, int]) -> Valuation:
+    def valuation(self, state: Mapping[Variable, int]) -> Valuation:
         return Valuation(self.parameters, state, self.values)
 
     def meets_requires(self) -> bool:
@@ -71,15 +76,15 @@ class Start:
             self._evaluate(line.expr, self.valuation(self.values)) for line in self.claim.requires
         )
 
-    def failing_line(self, end: Mapping[str, int]) -> Line | None:
+    def failing_line(self, end: Mapping[Variable, int]) -> Line | None:
         return next(
             (line for line in self.claim.ensures if not self._evaluate(line.expr, self.valuation(end))), None
         )
 
-    def run(self, decisions: Sequence[int], stack: Sequence[str] | None = None) -> Run | None:
+    def run(self, decisions: Sequence[int], stack: Sequence[Counter] | None = None) -> Run | None:
         """Without a given stack, the symbols lie in the order in which this run pops them."""
         if stack is None:
-            probe = State(dict(self.values), [UNSEEN] * len(self._stack_topped_with([])))
+            probe = State(dict(self.values), [None] * len(self._stack_topped_with([])))
             if probe.stack and replay(self._machine(), probe, decisions) is None:
                 return None
             stack = self._stack_topped_with(probe.seen)
@@ -88,14 +93,14 @@ class Start:
         return None if steps is None else Run(tuple(decisions), tuple(stack), steps, state.values)
 
     def explore(self, budget: int, wanted: Wanted | None = None) -> Exploration:
-        state = State(dict(self.values), self._stack_topped_with([]))
+        state = State(dict(self.values), [*self._stack_topped_with([])])
         return Exploration(self._machine(), state, budget, wanted)
 
     def _machine(self) -> Machine:
         assert self.claim.program is not None
         return Machine(self.claim.program, self.parameters, self.values, self.claim.ghost_updates)
 
-    def _stack_topped_with(self, popped: list[str]) -> list[str]:
+    def _stack_topped_with(self, popped: list[Counter]) -> list[Counter]:
         if sum(self.values[symbol] for symbol in self._symbols) > MAX_STACK:
             raise TooLarge(f"the stack holds more than {MAX_STACK} symbols")
         below = [
@@ -125,29 +130,32 @@ def refute_by_runs(start: Start, decisions: Sequence[Sequence[int]]) -> Countere
     except NoValue:
         return None
     match start.claim.kind, runs, failing:
-        case (None, [], [Line() as line]) | ("every", [_], [Line() as line]):
-            return Counterexample("fails", start, tuple(runs), line)
-        case "no", [_], [None]:
-            return Counterexample("meets", start, tuple(runs))
-        case "one", [first, second], [None, None] if first.decisions != second.decisions:
-            return Counterexample("two runs", start, tuple(sorted(runs, key=lambda run: run.decisions)))
-    return None
+        case (None, [], [Line() as line]) | (Quantifier.EVERY, [_], [Line() as line]):
+            return Counterexample(Fault.FAILS, start, tuple(runs), line)
+        case Quantifier.NO, [_], [None]:
+            return Counterexample(Fault.MEETS, start, tuple(runs))
+        case Quantifier.ONE, [first, second], [None, None] if first.decisions != second.decisions:
+            return Counterexample(Fault.TWO_RUNS, start, tuple(sorted(runs, key=lambda run: run.decisions)))
+        case _:
+            return None
 
 
 def refute_by_exhaustion(start: Start, exploration: Exploration) -> Counterexample | None:
     """For `some` and `one`: the exploration from this start saw every end, and each misses `ensures`."""
     try:
-        if start.claim.kind not in ("some", "one") or not (exploration.complete and start.meets_requires()):
+        if start.claim.kind not in (Quantifier.SOME, Quantifier.ONE) or not (
+            exploration.complete and start.meets_requires()
+        ):
             return None
         failing = [start.failing_line(end.state.values) for end in exploration.ends]
         if None in failing:
             return None
         if not failing:
-            return Counterexample("all miss", start)
+            return Counterexample(Fault.ALL_MISS, start)
         run = start.run(exploration.decisions(exploration.ends[-1]))
     except NoValue:
         return None
-    return Counterexample("all miss", start, (run,) if run else (), failing[-1], len(failing))
+    return Counterexample(Fault.ALL_MISS, start, (run,) if run else (), failing[-1], len(failing))
 
 
 def refute_simulation(start: Start, budget: int) -> Counterexample | None:
@@ -167,4 +175,4 @@ def refute_simulation(start: Start, budget: int) -> Counterexample | None:
         run = start.run(ours.decisions(unmatched)) if unmatched else None
     except NoValue:
         return None
-    return Counterexample("no match", start, (run,), ends=len(reachable)) if run else None
+    return Counterexample(Fault.NO_MATCH, start, (run,), ends=len(reachable)) if run else None

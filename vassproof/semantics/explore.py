@@ -6,12 +6,14 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
 from vassproof.language.programs import Loop
-from vassproof.semantics.machine import Instruction, Machine, State
+from vassproof.language.variables import Variable
+from vassproof.semantics.machine import Action, Instruction, Machine, State
 
 # A configuration with a deep stack counts as several against the budget.
 _STACK_ENTRIES_PER_CONFIGURATION = 16
+_STORED = (Action.FLAT_LOOP, Action.BRANCH, Action.END)
 
-Wanted = Callable[[Mapping[str, int]], bool]
+Wanted = Callable[[Mapping[Variable, int]], bool]
 
 
 @dataclass(frozen=True)
@@ -60,24 +62,24 @@ class Exploration:
         return True
 
     def _ways(self, instruction: Instruction, state: State) -> Iterator[tuple[int, Instruction, State]]:
-        if instruction.kind == "flat":
+        if instruction.action is Action.FLAT_LOOP:
             assert isinstance(instruction.command, Loop)
             again = state.copy()
             self._machine.leave(instruction.command, state)
             yield from self._settle(0, instruction.targets[0], state)
             if self._machine.round(instruction.command, again):
                 yield 1, instruction, again
-        elif instruction.kind == "branch":
+        elif instruction.action is Action.BRANCH:
             for way, target in enumerate(instruction.targets):
                 yield from self._settle(way, target, state.copy())
-        elif instruction.kind != "end":
+        elif instruction.action is not Action.END:
             yield from self._settle(0, instruction, state)
 
     def _settle(
         self, way: int, instruction: Instruction, state: State
     ) -> Iterator[tuple[int, Instruction, State]]:
         """Run on to the next decision, so that only configurations at decisions are stored."""
-        while instruction.kind not in ("flat", "branch", "end"):
+        while instruction.action not in _STORED:
             if not self._machine.execute(instruction, state):
                 return
             instruction = instruction.targets[0]
@@ -114,9 +116,9 @@ class Exploration:
             path.append((self._nodes[node][0], way))
         decisions, rounds = [], 0
         for instruction, way in reversed(path):
-            if instruction.kind == "flat" and way:
+            if instruction.action is Action.FLAT_LOOP and way:
                 rounds += 1
-            elif instruction.kind == "flat":
+            elif instruction.action is Action.FLAT_LOOP:
                 decisions.append(rounds)
                 rounds = 0
             elif len(instruction.targets) > 1:

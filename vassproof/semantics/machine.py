@@ -7,35 +7,59 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from enum import Enum, auto
 
 from vassproof.language import expressions as ex
 from vassproof.language.printer import expression_text
-from vassproof.language.programs import Call, Change, Choice, Command, Goto, Loop, Program, Update, ZeroTest
+from vassproof.language.programs import (
+    AbstractCall,
+    Call,
+    Change,
+    Choice,
+    Command,
+    Goto,
+    Loop,
+    Program,
+    Update,
+    ZeroTest,
+)
 from vassproof.language.statements import GhostUpdate
+from vassproof.language.variables import Counter, Variable
 from vassproof.semantics.evaluate import Closure, TooLarge, Undefined, Valuation, evaluate
 
-# A stack entry whose symbol is settled by the first pop that reaches it.
-UNSEEN = "?"
 MAX_STACK = 5_000_000
 
 
 @dataclass
 class State:
-    """`values` also counts each symbol on the stack. The top of `stack` is its last entry."""
+    """`values` also counts each symbol on the stack. The top of `stack` is its last entry.
 
-    values: dict[str, int]
-    stack: list[str] = field(default_factory=list)
-    seen: list[str] = field(default_factory=list)
+    An entry None is settled by the first pop that reaches it, which notes its symbol in `seen`.
+    """
+
+    values: dict[Variable, int]
+    stack: list[Counter | None] = field(default_factory=list)
+    seen: list[Counter] = field(default_factory=list)
 
     def copy(self) -> State:
         return State(dict(self.values), list(self.stack))
+
+
+class Action(Enum):
+    STEP = auto()
+    WATCH = auto()
+    ENTER_LOOP = auto()
+    END_ROUND = auto()
+    FLAT_LOOP = auto()
+    BRANCH = auto()
+    END = auto()
 
 
 @dataclass(eq=False)
 class Instruction:
     """`targets` are the ways on, in the order that decisions number them. A loop's exit is first."""
 
-    kind: str
+    action: Action
     command: Command
     targets: list[Instruction]
 
@@ -47,7 +71,7 @@ class Machine:
         self,
         program: Program,
         parameters: Mapping[ex.Param | ex.Function, int | Closure],
-        start: Mapping[str, int],
+        start: Mapping[Variable, int],
         ghost_updates: Iterable[GhostUpdate] = (),
     ) -> None:
         self.parameters, self.start = parameters, start
@@ -55,7 +79,7 @@ class Machine:
         self._ghost_updates: dict[int, list[GhostUpdate]] = {}
         for update in ghost_updates:
             self._ghost_updates.setdefault(update.site, []).append(update)
-        self.end = Instruction("end", program, [])
+        self.end = Instruction(Action.END, program, [])
         self.entry = self._compile(program, self.end, {}, [])
 
     def _compile(
@@ -67,28 +91,32 @@ class Machine:
             return then
 
         if command.site in self._ghost_updates:
-            after = Instruction("watch", command, [after])
+            after = Instruction(Action.WATCH, command, [after])
         own_labels = labels
         match command:
             case Change() | ZeroTest():
-                first = Instruction("step", command, [after])
+                first = Instruction(Action.STEP, command, [after])
             case Choice():
-                first = Instruction("branch", command, [block(branch, after) for branch in command.branches])
+                first = Instruction(
+                    Action.BRANCH, command, [block(branch, after) for branch in command.branches]
+                )
             case Goto():
-                first = Instruction("branch", command, [])
+                first = Instruction(Action.BRANCH, command, [])
                 jumps.append(first)
             case Loop():
-                head = Instruction("branch" if command.flat_body is None else "flat", command, [after])
+                head = Instruction(
+                    Action.BRANCH if command.flat_body is None else Action.FLAT_LOOP, command, [after]
+                )
                 if command.flat_body is None:
-                    head.targets.append(block(command.body, Instruction("round", command, [head])))
-                first = Instruction("enter", command, [head])
+                    head.targets.append(block(command.body, Instruction(Action.END_ROUND, command, [head])))
+                first = Instruction(Action.ENTER_LOOP, command, [head])
             case Call():
                 labels, jumps = {}, []
                 first = block(command.body, after)
                 for jump in jumps:
                     assert isinstance(jump.command, Goto)
                     jump.targets += [labels[target] for target in jump.command.targets]
-            case _:
+            case AbstractCall():
                 raise AssertionError("an abstract program cannot be run")
         if command.label is not None:
             own_labels[command.label] = first
@@ -97,7 +125,7 @@ class Machine:
     def execute(self, instruction: Instruction, state: State) -> bool:
         """Carry out an instruction that decides nothing. False means that the run is blocked."""
         command, values = instruction.command, state.values
-        if instruction.kind == "watch":
+        if instruction.action is Action.WATCH:
             for update in self._ghost_updates[command.site]:
                 values[update.ghost] = evaluate(update.value.expr, self.valuation(state))
         elif isinstance(command, Change):
@@ -105,7 +133,7 @@ class Machine:
         elif isinstance(command, ZeroTest):
             return values[command.counter] == 0
         elif isinstance(command, Loop) and command.count in values:
-            values[command.count] = values[command.count] + 1 if instruction.kind == "round" else 0
+            values[command.count] = values[command.count] + 1 if instruction.action is Action.END_ROUND else 0
         return True
 
     def round(self, loop: Loop, state: State) -> bool:
@@ -137,9 +165,9 @@ class Machine:
             elif update.on_stack:
                 for _ in range(amount):
                     top = state.stack.pop()
-                    if top == UNSEEN:
+                    if top is None:
                         state.seen.append(name)
-                    elif top != name:
+                    elif top is not name:
                         return False
         return True
 

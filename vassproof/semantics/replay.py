@@ -10,8 +10,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from vassproof.language.programs import Change, Choice, Command, Goto, Loop, ZeroTest
+from vassproof.language.variables import Variable
 from vassproof.semantics.evaluate import TooLarge
-from vassproof.semantics.machine import MAX_STACK, Machine, State
+from vassproof.semantics.machine import MAX_STACK, Action, Machine, State
 
 _ROUNDS_ONE_BY_ONE = 64
 
@@ -22,7 +23,7 @@ class Step:
 
     command: Command
     decision: int | None
-    values: dict[str, int]
+    values: dict[Variable, int]
 
 
 def replay(machine: Machine, state: State, decisions: Iterable[int]) -> list[Step] | None:
@@ -33,7 +34,7 @@ def replay(machine: Machine, state: State, decisions: Iterable[int]) -> list[Ste
     jumps_in_a_row: set[object] = set()
     while instruction is not machine.end:
         command, way, decision = instruction.command, 0, None
-        if instruction.kind == "flat" or len(instruction.targets) > 1:
+        if instruction.action is Action.FLAT_LOOP or len(instruction.targets) > 1:
             decision = next(remaining, -1)
             jumps_in_a_row.clear()
             if decision < 0:
@@ -41,18 +42,18 @@ def replay(machine: Machine, state: State, decisions: Iterable[int]) -> list[Ste
         elif instruction in jumps_in_a_row:
             return None  # a cycle that decides nothing is never left
         jumps_in_a_row.add(instruction)
-        if instruction.kind == "flat":
+        if instruction.action is Action.FLAT_LOOP:
             assert isinstance(command, Loop)
             if not _repeat(machine, command, state, decision or 0):
                 return None
             machine.leave(command, state)
-        elif instruction.kind == "branch":
+        elif instruction.action is Action.BRANCH:
             way = decision or 0
         elif not machine.execute(instruction, state):
             return None
         if way >= len(instruction.targets):
             return None
-        if instruction.kind == "watch" and steps:
+        if instruction.action is Action.WATCH and steps:
             steps[-1].values.update(state.values)
         elif decision is not None or isinstance(command, Change | ZeroTest | Goto | Choice):
             steps.append(Step(command, decision, dict(state.values)))

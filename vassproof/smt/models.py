@@ -108,4 +108,6 @@ def _operate(term: Term, args: list[int], evaluator: exact.Evaluator) -> int:
             if not any(function.is_unknown for function in term.data.functions):
                 closure = term.data.closure(list(args))
                 return 0 if min(args, default=0) < 0 else int(evaluator.call(closure))
+        case "exists":
+            pass
     raise exact.TooLarge("a quantifier or an unknown function cannot be evaluated")

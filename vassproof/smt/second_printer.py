@@ -65,5 +65,12 @@ class SecondPrinter:
                 return make.Equals(args[0], make.Int(0))
             case "exists":
                 return make.Exists(args[1:], args[0])
-        operations = {"product": make.Times, "not": make.Not, "and": make.And, "or": make.Or, "if": make.Ite}
-        return operations[term.op](*args)
+            case _:
+                operations = {
+                    "product": make.Times,
+                    "not": make.Not,
+                    "and": make.And,
+                    "or": make.Or,
+                    "if": make.Ite,
+                }
+                return operations[term.op](*args)

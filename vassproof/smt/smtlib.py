@@ -46,7 +46,9 @@ class Script:
         for term in new:
             if term.op in ATOMS:
                 # A user's name keeps only letters and digits, and the number makes it unique.
-                name = texts[term] = f"{_safe(term.data if term.op == 'variable' else term.op)}_{len(texts)}"
+                name = texts[term] = (
+                    f"{_safe(term.data.text if term.op == 'variable' else term.op)}_{len(texts)}"
+                )
                 if term not in bound:
                     atoms.append(term)
                     self._declare(term, name)
@@ -112,5 +114,5 @@ def _number(value: int) -> str:
 
 @lru_cache(maxsize=4096)
 def _safe(name: str) -> str:
-    kept = re.sub(r"[^A-Za-z0-9]+", "_", name.partition("#")[0].replace("'", "p"))[:40]
+    kept = re.sub(r"[^A-Za-z0-9]+", "_", name.replace("'", "p"))[:40]
     return kept if kept[:1].isalpha() else f"v{kept}"

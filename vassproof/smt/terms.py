@@ -12,12 +12,17 @@ from collections.abc import Container, Hashable, Iterable, Sequence
 from functools import partial
 from itertools import zip_longest
 from operator import attrgetter
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 from vassproof.semantics import evaluate as exact
 
 _LARGEST_FOLDED_EXPONENT = 100_000
 _LARGEST_EXPANDED_PRODUCT = 256
+
+Operation = Literal[
+    "variable", "sum", "product", "quotient", "scale", "valuation", "apply", "shared", "if",
+    "le", "eq", "not", "and", "or", "exists",
+]  # fmt: skip
 
 # What a solver sees as constants: it has a definition of some, and only facts about the others.
 DEFINED = frozenset({"shared", "quotient"})
@@ -29,7 +34,7 @@ class Term:
     """`+ - * // %` and the order comparisons build terms. `==` is identity: use `equal`."""
 
     __slots__ = ("__weakref__", "args", "data", "op", "rank")
-    op: str
+    op: Operation
     args: tuple[Term, ...]
     data: Any
     rank: int
@@ -76,7 +81,7 @@ _TERMS: dict[Hashable, weakref.ref[Term]] = {}
 _rank = attrgetter("rank")
 
 
-def _make(op: str, args: tuple[Term, ...] = (), data: Any = None) -> Term:
+def _make(op: Operation, args: tuple[Term, ...] = (), data: Any = None) -> Term:
     key = (op, args, data)
     known = _TERMS.get(key)
     if known is not None and (term := known()) is not None:
@@ -104,8 +109,18 @@ def lift(value: Term | int) -> Term:
 ZERO, ONE = lift(0), lift(1)
 
 
-def variable(name: str) -> Term:
-    return _make("variable", (), name)
+class Name(NamedTuple):
+    """Queries show the `text`. The `tag` tells apart unknowns that share it."""
+
+    text: str
+    tag: str
+
+    def __str__(self) -> str:
+        return f"{self.text}#{self.tag}" if self.tag else self.text
+
+
+def variable(text: str, tag: str = "") -> Term:
+    return _make("variable", (), Name(text, tag))
 
 
 def linear_form(term: Term) -> tuple[list[tuple[int, Term]], int]:

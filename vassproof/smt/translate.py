@@ -45,15 +45,15 @@ class Partial:
 @dataclass(frozen=True)
 class Env:
     parameters: Mapping[ex.Param | ex.Function, Term | Partial] = field(default_factory=dict)
-    state: Mapping[str, Term] = field(default_factory=dict)
-    start: Mapping[str, Term] = field(default_factory=dict)
+    state: Mapping[ex.Variable, Term] = field(default_factory=dict)
+    start: Mapping[ex.Variable, Term] = field(default_factory=dict)
 
     @property
-    def numbers(self) -> dict[str, Term]:
+    def numbers(self) -> dict[ex.Param, Term]:
         """The parameters that are not functions."""
-        return {p.name: value for p, value in self.parameters.items() if isinstance(value, Term)}
+        return {p: v for p, v in self.parameters.items() if isinstance(p, ex.Param) and isinstance(v, Term)}
 
-    def at(self, state: Mapping[str, Term]) -> Env:
+    def at(self, state: Mapping[ex.Variable, Term]) -> Env:
         return Env(self.parameters, state, self.start)
 
 
@@ -105,8 +105,8 @@ class Translator:
                 number = env.parameters[expr]
                 assert isinstance(number, Term)
                 return Meaning(number, TRUE)
-            case ex.Variable(name):
-                return Meaning(env.state[name], TRUE)
+            case ex.Variable():
+                return Meaning(env.state[expr], TRUE)
             case ex.Old(body):
                 return self.meaning(body, env.at(env.start))
             case ex.Named(_, body):
@@ -115,7 +115,8 @@ class Translator:
                 call, arguments_defined = self._partial(expr, env)
                 result, defined = self.call(call)
                 return Meaning(result, conjunction(arguments_defined, defined))
-        operands = [self.meaning(operand, env) for operand in expr.operands]
+            case ex.Op():
+                operands = [self.meaning(operand, env) for operand in expr.operands]
         if expr.operator in ("if", "and", "or", "==>"):
             return _short_circuit(expr, operands)
         result, defined = _strict(expr, [operand.value for operand in operands])
@@ -227,7 +228,7 @@ def _power(base: Term, exponent: Term) -> Term:
             raise exact.TooLarge(
                 f"a power needs a constant base, or a constant exponent of at most {MAX_DEGREE}"
             )
-        return reduce(Term.__mul__, [base] * known_exponent, ONE)
+        return reduce(Term.__mul__, [base] * max(known_exponent, 0), ONE)
     if known_base == 0:
         return choose(exponent <= 0, ONE, ZERO)
     sign = ONE if known_base > 0 else choose(equal(exponent % 2, 0), ONE, -ONE)

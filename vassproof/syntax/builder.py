@@ -8,6 +8,7 @@ import lark
 
 from vassproof.language.limits import MAX_NESTING
 from vassproof.language.source import InputError, Place, Source
+from vassproof.language.statements import HintKind, Quantifier, Restriction
 from vassproof.syntax import tree
 
 # Rules whose children are the fields of a node, in order.
@@ -28,7 +29,7 @@ _PLAIN: dict[str, Any] = {
     "heading": tree.Heading,
     "hint": tree.Hint,
     "import_": tree.Import,
-    "includes": lambda place, contract: tree.ContractLine(place, "includes", contract),
+    "includes": lambda place, contract: tree.ContractLine(place, tree.Role.INCLUDES, contract),
     "indexed": tree.Indexed,
     "induction": lambda place, *names: tree.Induction(place, names),
     "infix": lambda place, left, operator, right: tree.Operation(place, operator, (left, right)),
@@ -46,6 +47,17 @@ _PLAIN: dict[str, Any] = {
     "truth": lambda place, word: tree.Literal(place, word == "true"),
     "use": lambda place, lemma, *renaming: tree.Use(place, lemma, renaming),
     "zero_test": tree.ZeroTest,
+}
+# Rules that match one keyword.
+_KEYWORDS: dict[str, Any] = {
+    "condition_kind": tree.ConditionKind,
+    "footprint_kind": Restriction,
+    "heading_kind": tree.HeadingKind,
+    "hint_kind": HintKind,
+    "instance_kind": tree.Role,
+    "lemma_kind": tree.LemmaKind,
+    "run_kind": Quantifier,
+    "sort": lambda plural: tree.Sort(plural.removesuffix("s")),
 }
 
 
@@ -65,6 +77,8 @@ class Builder:
         children = [self.build(child, depth + 1) for child in parsed.children]
         if parsed.data in _PLAIN:
             return _PLAIN[parsed.data](place, *children)
+        if parsed.data in _KEYWORDS:
+            return _KEYWORDS[parsed.data](*children)
         return _node(parsed.data, place, children)
 
 
@@ -73,9 +87,9 @@ def _node(rule: str, place: Place, children: list[Any]) -> Any:
         case "file", _:
             return tuple(node for child in children for node in (child if type(child) is list else [child]))
         case "declare", [sort, *names]:
-            return [tree.Declared(at, name, sort.removesuffix("s")) for at, name in names]
+            return [tree.Declared(at, name, sort, indexed) for at, name, indexed in names]
         case "declared", [name, brackets]:
-            return place, name if brackets is None else f"{name}[]"
+            return place, name, brackets is not None
         case "function", [name, parameters, body, decreases]:
             return tree.Function(place, name, parameters, body, decreases or ())
         case "lemma", [kind, name, parameters, *lines]:
@@ -98,8 +112,9 @@ def _node(rule: str, place: Place, children: list[Any]) -> Any:
             return _sum(place, children)
         case "parameters" | "expressions" | "renaming" | "brackets", _:
             return tuple(children)
-    (only,) = children
-    return only
+        case _:
+            (only,) = children
+            return only
 
 
 def _sum(place: Place, children: list[Any]) -> tree.Operation:

@@ -19,8 +19,8 @@ _FOLLOWS_A_NAME = frozenset({"+=", "-=", "->", ":", "["})
 _NEEDS_WHAT_FOLLOWS = ("requires", "ensures", "of", "with")
 
 
-def parse_file(source: Source) -> tuple[tree.Node, ...]:
-    declarations: tuple[tree.Node, ...] = _parse(source, "file")
+def parse_file(source: Source) -> tuple[tree.TopLevel, ...]:
+    declarations: tuple[tree.TopLevel, ...] = _parse(source, "file")
     return declarations
 
 

@@ -4,9 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from enum import StrEnum, auto
 from typing import TypeVar, dataclass_transform
 
+from vassproof.language.expressions import Operator
 from vassproof.language.source import Place
+from vassproof.language.statements import HintKind, Quantifier, Restriction
 
 _T = TypeVar("_T")
 
@@ -14,6 +17,48 @@ _T = TypeVar("_T")
 @dataclass_transform(frozen_default=True, eq_default=False)
 def _node(cls: type[_T]) -> type[_T]:
     return dataclass(frozen=True, eq=False, repr=False)(cls)
+
+
+class Sort(StrEnum):
+    """What a name stands for, as messages call it."""
+
+    NUMBER = auto()
+    CONDITION = auto()
+    COUNTER = auto()
+    GROUP = auto()
+    SYMBOL = auto()
+    GHOST = auto()
+    FUNCTION = auto()
+    PROGRAM = auto()
+    DEF = auto()
+    CONTRACT = auto()
+    INDEXED = "counter with an index"
+    FAMILY = "family of programs"
+
+
+class ConditionKind(StrEnum):
+    REQUIRES = auto()
+    ENSURES = auto()
+
+
+class Role(StrEnum):
+    """What a line does with a contract."""
+
+    GIVEN = auto()
+    SHOWS = auto()
+    INCLUDES = auto()
+
+
+class HeadingKind(StrEnum):
+    RESULT = auto()
+    HEADLINE = auto()
+    CITED = auto()
+    ARGUED = auto()
+
+
+class LemmaKind(StrEnum):
+    LEMMA = auto()
+    REFUTE = auto()
 
 
 @_node
@@ -53,7 +98,7 @@ class Indexed(Node):
 class Operation(Node):
     """`+`, `and` and `or` take any number of operands; `a - b` is `a + negate(b)`."""
 
-    operator: str
+    operator: Operator
     operands: tuple[Expression, ...]
 
 
@@ -146,6 +191,14 @@ def nested(block: Block) -> Iterator[Command]:
             yield from nested(inner)
 
 
+def labels_in(block: Block) -> list[Name]:
+    return [command.label for command in nested(block) if isinstance(command, Labelled)]
+
+
+def targets_in(block: Block) -> list[Name]:
+    return [target for command in nested(block) if isinstance(command, Goto) for target in command.targets]
+
+
 # Lines of lemmas and contracts
 
 
@@ -156,20 +209,20 @@ class Description(Node):
 
 @_node
 class Condition(Node):
-    kind: str
+    kind: ConditionKind
     expression: Expression
 
 
 @_node
 class Run(Node):
-    kind: str
+    kind: Quantifier
     program: Block | Reference
     target: Block | Reference | None
 
 
 @_node
 class Hint(Node):
-    kind: str
+    kind: HintKind
     label: Name
     expressions: tuple[Expression, ...]
 
@@ -187,17 +240,13 @@ class Induction(Node):
 
 @_node
 class ContractLine(Node):
-    """`given`, `shows` or `includes`."""
-
-    kind: str
+    kind: Role
     contract: Reference
 
 
 @_node
 class Footprint(Node):
-    """`footprint` or `lowers`."""
-
-    kind: str
+    kind: Restriction
     program: Reference
     counters: tuple[Expression, ...]
 
@@ -218,6 +267,8 @@ class After(Node):
 
 @_node
 class Parameter(Node):
+    """`sort` is the word before the name, if there is one."""
+
     name: str
     sort: str | None
 
@@ -229,23 +280,22 @@ class Import(Node):
 
 @_node
 class Heading(Node):
-    """`result`, `headline`, `cited` or `argued`."""
-
-    kind: str
+    kind: HeadingKind
     label: str
     text: str
 
     @property
     def has_lemmas(self) -> bool:
-        return self.kind in ("result", "headline")
+        return self.kind in (HeadingKind.RESULT, HeadingKind.HEADLINE)
 
 
 @_node
 class Declared(Node):
-    """One counter, group or symbol. The name of indexed counters ends in `[]`."""
+    """One counter, group or symbol; or counters with an index."""
 
     name: str
-    sort: str
+    sort: Sort
+    indexed: bool
 
 
 @_node
@@ -280,7 +330,7 @@ class FamilyCase(Node):
 
 @_node
 class WithLines(Parameterised):
-    lines: tuple[Node, ...]
+    lines: tuple[Line, ...]
 
     def all(self, kind: type[_T]) -> list[_T]:
         return [line for line in self.lines if isinstance(line, kind)]
@@ -292,9 +342,21 @@ class WithLines(Parameterised):
 
 @_node
 class Lemma(WithLines):
-    kind: str
+    kind: LemmaKind
+
+    def conditions(self, kind: ConditionKind) -> list[Condition]:
+        return [line for line in self.all(Condition) if line.kind is kind]
+
+    def contracts(self, role: Role) -> list[ContractLine]:
+        return [line for line in self.all(ContractLine) if line.kind is role]
 
 
 @_node
 class Contract(WithLines):
     pass
+
+
+Line = (
+    Description | Condition | Run | Hint | Use | Induction | ContractLine | Footprint | Ghosts | After | Lemma
+)
+TopLevel = Import | Heading | Declared | Definition | Function | Program | FamilyCase | Contract | Lemma

@@ -6,10 +6,10 @@ import platform
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from enum import StrEnum, auto
 from importlib import metadata
 
-from vassproof.audit.dependencies import dependencies, referenced
-from vassproof.checking.outcomes import Outcome
+from vassproof.checking.outcomes import Outcome, Verdict
 from vassproof.checking.targets import Selection
 from vassproof.checking.verifier import Verifier
 from vassproof.language import programs
@@ -21,6 +21,7 @@ from vassproof.reports.document import formulas
 from vassproof.reports.document.formulas import Line, Math
 from vassproof.reports.layout import file_name, where
 from vassproof.reports.listings import loop_summary
+from vassproof.reports.obligations import title
 from vassproof.resolving.modules import Entry, Family, LemmaSource
 from vassproof.search.closed_forms import ClosedForms
 from vassproof.semantics.evaluate import NoValue
@@ -32,10 +33,23 @@ _MOST_LEMMAS_AS_NODES = 30
 _SOLVER_NAMES = {"z3": "Z3", "cvc5": "cvc5", "both": "Z3 and cvc5"}
 
 
+class Kind(StrEnum):
+    PROGRAM = auto()
+    FORMULA = auto()
+    CONTRACT = auto()
+
+
+class Standing(StrEnum):
+    PROVED = auto()
+    REFUTED = auto()
+    FAILED = auto()
+    BLOCKED = auto()
+
+
 @dataclass(eq=False)
 class Definition:
     anchor: str
-    kind: str
+    kind: Kind
     name: str
     head: Math
     lines: list[Line]
@@ -56,6 +70,7 @@ class Item:
         self.name, self.description, self.place = lemma.name, lemma.description, where(lemma.place)
         self.lines = list(formulas.statement(lemma))
         self.story: Story | None = story(found) if found else None
+        self.obligations = [(step, title(step)) for step in self.outcome.obligations]
         self.diagnosis = verdicts.diagnosis(self.outcome)
 
 
@@ -70,15 +85,19 @@ class Group:
     uses: list[Group] = field(default_factory=list)
 
     @property
-    def status(self) -> str:
+    def status(self) -> Standing:
         """proved or refuted only if all is ok, here and in every group that this one rests on."""
         if not all(lemma.outcome.ok for lemma in self.lemmas):
-            return "failed"
+            return Standing.FAILED
         if not all(
             lemma.outcome.ok for group in postorder([self], lambda g: g.uses) for lemma in group.lemmas
         ):
-            return "blocked"
-        return "refuted" if any(lemma.outcome.verdict == "refuted" for lemma in self.lemmas) else "proved"
+            return Standing.BLOCKED
+        return (
+            Standing.REFUTED
+            if any(lemma.outcome.verdict is Verdict.REFUTED for lemma in self.lemmas)
+            else Standing.PROVED
+        )
 
 
 class Document:
@@ -97,7 +116,8 @@ class Document:
         lemmas = {
             source: Item(f"lemma-{at}", verifier.outcome(source)) for at, source in enumerate(sources, 1)
         }
-        entries = {d: entry for source in sources for d, entry in dependencies(source).entries.items()}
+        names = selection.resolver.names
+        entries = {entry.declaration: entry for source in sources for entry in names.rests_on(source.entry)}
         files = list(dict.fromkeys(source.syntax.place.source for source in sources))
         ordered = sorted(
             entries,
@@ -114,21 +134,17 @@ class Document:
         }
         for source, lemma in lemmas.items():
             lemma.uses = [lemmas[other] for other in selection.resolver.lemma(source).uses]
-            named = dict.fromkeys(
-                entry.declaration for entry in referenced(Entry(source.syntax, source.module), set())
-            )
+            named = [entry.declaration for entry in names.of(source.entry).named]
             lemma.speaks_of = [shown[declaration] for declaration in named if declaration in shown]
-        self.programs = [one for one in shown.values() if one.kind == "program"]
-        self.definitions = [one for one in shown.values() if one.kind != "program"]
+        self.programs = [one for one in shown.values() if one.kind is Kind.PROGRAM]
+        self.definitions = [one for one in shown.values() if one.kind is not Kind.PROGRAM]
         self.lemmas = list(lemmas.values())
         self.failures = [lemma for lemma in self.lemmas if not lemma.outcome.ok]
         self.groups, self.group_of = _groups(sources, lemmas)
         outcomes = [lemma.outcome for lemma in self.lemmas]
         self.tally = summary.tally(outcomes)
         self.results = summary.results_by_status(selection, outcomes)
-        self.assumptions = sum(
-            any(line.kind == "given" for line in s.syntax.all(tree.ContractLine)) for s in sources
-        )
+        self.assumptions = sum(bool(s.syntax.contracts(tree.Role.GIVEN)) for s in sources)
 
     @property
     def verdict(self) -> list[str]:
@@ -148,17 +164,17 @@ class Document:
     def _definition(self, anchor: str, entry: Entry) -> Definition:
         declaration = entry.declaration
         if isinstance(declaration, tree.Program | Family):
-            kind, lines = "program", list(formulas.program(declaration, self._summaries(entry)))
+            kind, lines = Kind.PROGRAM, list(formulas.program(declaration, self._summaries(entry)))
         elif isinstance(declaration, tree.Definition | tree.Function):
-            kind, lines = "formula", formulas.definition(declaration)
+            kind, lines = Kind.FORMULA, formulas.definition(declaration)
         else:
             assert isinstance(declaration, tree.Contract)
-            kind, lines = "contract", list(formulas.statement(declaration))
+            kind, lines = Kind.CONTRACT, list(formulas.statement(declaration))
         description = declaration.description if isinstance(declaration, tree.Contract) else ""
         return Definition(anchor, kind, declaration.name, formulas.head(declaration), lines, description)
 
     def _summaries(self, entry: Entry) -> dict[int, str]:
-        declaration, resolver = entry.declaration, self._selection.resolver.statements()
+        declaration, resolver = entry.declaration, self._selection.resolver
         if isinstance(declaration, tree.Program):
             with suppress(InputError, NoValue):  # a program whose level is a parameter has no one text
                 program = resolver.on_its_parameters(entry)

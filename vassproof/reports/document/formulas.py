@@ -5,10 +5,12 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Literal
 
+from vassproof.language.expressions import Operator
 from vassproof.language.printer import PRECEDENCE
 from vassproof.resolving.modules import Declaration, Family
-from vassproof.resolving.scope import signature
+from vassproof.resolving.sorts import signature
 from vassproof.syntax import tree
 
 # In prose, such as the d of P_d.
@@ -29,9 +31,11 @@ _BREAKS = ("∧", "∨", "⟹", "⟺", "=", "≤", "≥", "<", ">", "then", "els
 
 @dataclass(frozen=True)
 class Math:
-    """Leaves are a name, number, operator, word or gap. The others are a row, brackets, sup, sub or over."""
+    """The kinds up to `gap` are leaves."""
 
-    kind: str
+    kind: Literal[
+        "name", "number", "operator", "word", "label", "gap", "row", "brackets", "sup", "sub", "over"
+    ]
     text: str = ""
     parts: tuple[Math, ...] = ()
 
@@ -111,6 +115,11 @@ def formula(node: tree.Expression, context: int = 0) -> Math:
                 else _row(formula(node.index), _op("…"), formula(node.last))
             )
             return Math("sub", "", (_name(node.name), index))
+        case tree.Operation():
+            return _bracketed(node, context)
+
+
+def _bracketed(node: tree.Operation, context: int) -> Math:
     if node.operator == "/":
         top, bottom = formula(node.operands[0], PRECEDENCE["*"]), formula(node.operands[1], PRECEDENCE["^"])
         return Math("brackets", "⌊⌋", (_row(top, _op("/"), bottom),))
@@ -118,7 +127,7 @@ def formula(node: tree.Expression, context: int = 0) -> Math:
     return Math("brackets", "()", (result,)) if PRECEDENCE[node.operator] < context else result
 
 
-def _operation(operator: str, operands: Sequence[tree.Expression]) -> Math:
+def _operation(operator: Operator, operands: Sequence[tree.Expression]) -> Math:
     level = PRECEDENCE[operator]
     if operator == "if":
         return _row(
@@ -190,6 +199,8 @@ def statement(declaration: tree.WithLines, depth: int = 0) -> Iterator[Line]:
             case tree.Lemma():
                 yield Line("clause", _row(Math("name", line.name)), depth)
                 yield from statement(line, depth + 1)
+            case tree.Description() | tree.Hint() | tree.Use() | tree.Induction():
+                pass
 
 
 def definition(declaration: tree.Definition | tree.Function) -> list[Line]:
@@ -275,4 +286,7 @@ def _simple(command: tree.Command) -> Math:
             )
         case tree.Invoke():
             return _row(formula(command.program))
-    return _row(_word("skip"))
+        case tree.Skip():
+            return _row(_word("skip"))
+        case tree.Loop() | tree.Choice():
+            raise AssertionError("a command with a block takes several lines")

@@ -7,8 +7,9 @@ from collections.abc import Iterator, Sequence
 
 from vassproof.language.source import counted, printable
 from vassproof.reports.counterexample import RunTable
-from vassproof.reports.document.content import Document, Item
+from vassproof.reports.document.content import Document, Item, Kind
 from vassproof.reports.document.formulas import SUBSCRIPT, Line, Math
+from vassproof.syntax.tree import LemmaKind
 
 _PREAMBLE = r"""\documentclass[10pt]{article}
 \usepackage[a4paper,margin=25mm]{geometry}
@@ -91,7 +92,8 @@ def _math(math: Math) -> str:
             return f"{{{parts[0]}}}{'^' if math.kind == 'sup' else '_'}{{{parts[1]}}}"
         case "over":
             return rf"\stackrel{{{parts[1]}}}{{{parts[0]}}}"
-    return " ".join(parts)
+        case "row":
+            return " ".join(parts)
 
 
 def _lines(lines: Sequence[Line]) -> Iterator[str]:
@@ -123,7 +125,7 @@ def _table(run: RunTable) -> Iterator[str]:
 
 def _lemma(lemma: Item, solver: str) -> Iterator[str]:
     outcome = lemma.outcome
-    kind = "Lemma" if outcome.source.syntax.kind == "lemma" else "Claim"
+    kind = "Lemma" if outcome.source.syntax.kind is LemmaKind.LEMMA else "Claim"
     verdict = rf"\textsc{{{outcome.verdict}}}" + ("" if outcome.ok else r" \textbf{(not ok)}")
     yield rf"\vphead{{\textbf{{{kind}}} \textsf{{{_text(lemma.name)}}} ({verdict}). {_prose(lemma.description)}}}"
     yield from _lines(lemma.lines)
@@ -161,7 +163,7 @@ def appendix(document: Document) -> str:
     for title, definitions in (("Programs", document.programs), ("Definitions", document.definitions)):
         lines += [rf"\subsection{{{title}}}"] if definitions else []
         for one in definitions:
-            if one.kind != "formula":
+            if one.kind is not Kind.FORMULA:
                 lines.append(
                     rf"\vphead{{\textbf{{{one.kind.capitalize()}}} ${_math(one.head)}$. {_prose(one.description)}}}"
                 )

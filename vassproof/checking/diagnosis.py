@@ -1,0 +1,164 @@
+"""Obligations without their terms, and with what explains a failure. An explanation never changes a verdict."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any, TypeVar
+
+from vassproof.kernel.functions import Functions
+from vassproof.kernel.obligations import Obligation, Status
+from vassproof.kernel.reasons import Moment, Reason
+from vassproof.kernel.states import Fresh, start_env, variables_of
+from vassproof.kernel.use import Knowledge
+from vassproof.language import expressions as ex
+from vassproof.language.levels import LevelSet
+from vassproof.language.programs import Program, updates_of, walk
+from vassproof.language.source import Place
+from vassproof.language.statements import Case, Claim, HintKind
+from vassproof.semantics.evaluate import NoValue, Valuation
+from vassproof.smt.models import Model
+from vassproof.smt.terms import FALSE, Term
+from vassproof.smt.translate import Env, Translator
+
+_T = TypeVar("_T")
+
+
+@dataclass(frozen=True)
+class Failure:
+    """`states` has exact values for which the step fails, unless the solver's were `inexact`.
+
+    `false_part` is the conjunct that fails, and `valuation` the exact values at which it does. The
+    last three fields are about the whole claim.
+    """
+
+    states: list[tuple[Moment, dict[Any, int]]] = field(default_factory=list)
+    inexact: bool = False
+    undefined: bool = False
+    false_part: ex.Expr | None = None
+    valuation: Valuation | None = None
+    pops: bool = False
+    hints: frozenset[HintKind] = frozenset()
+    has_induction: bool = False
+
+
+@dataclass(frozen=True)
+class ProofStep:
+    """An `Obligation`. `clause` names its claim, if the lemma shows a contract."""
+
+    reason: Reason
+    place: Place
+    status: Status
+    seconds: float
+    levels: LevelSet | None
+    clause: str | None
+    smtlib: str | None
+    failure: Failure | None
+
+
+@dataclass(frozen=True)
+class Note:
+    """Why a `use` may not have helped: its `given` is not known; or without one, its program is not called."""
+
+    lemma: str
+    place: Place
+    given: Place | None = None
+
+
+@dataclass(frozen=True)
+class OwnProof:
+    """It takes the lemmas that it uses for granted."""
+
+    steps: tuple[ProofStep, ...]
+    notes: tuple[Note, ...]
+
+    @property
+    def valid(self) -> bool:
+        return all(step.status is Status.VALID for step in self.steps)
+
+
+def own_proof(obligations: Sequence[Obligation], functions: Functions) -> OwnProof:
+    failed = dict.fromkeys((one.case, one.claim) for one in obligations if not one.is_valid)
+    notes = [
+        note
+        for case, claim in failed
+        if case and claim
+        for note in _notes(case, claim, Translator(functions))
+    ]
+    return OwnProof(tuple(_step(one, functions) for one in obligations), tuple(dict.fromkeys(notes)))
+
+
+def _step(step: Obligation, functions: Functions) -> ProofStep:
+    case, claim = step.case, step.claim
+    return ProofStep(
+        step.reason,
+        step.place,
+        step.status,
+        step.seconds,
+        case.levels if case else None,
+        claim.name if case and claim and case.statement.shows else None,
+        step.answer.smtlib if step.answer else None,
+        None if step.is_valid else _failure(step, Translator(functions)),
+    )
+
+
+def _failure(step: Obligation, translator: Translator) -> Failure:
+    program = step.claim.program if step.claim else None
+    about_the_claim = (
+        program is not None and any(update.on_stack and update.sign < 0 for update in updates_of(program)),
+        frozenset(kind for kind in HintKind if step.case and step.case.hints.of(kind)),
+        any(use.is_hypothesis for use in (step.case.uses if step.case else ())),
+    )
+    model = step.answer.model if step.answer else None
+    if step.answer is None or model is None:
+        return Failure([], False, False, None, None, *about_the_claim)
+    exact, claimed = step.answer.exact, step.claimed
+    value = model.value if exact else model.proposed
+    states = _or_none(lambda: [(moment, _values(state, model)) for moment, state in step.watched if exact])
+    undefined = _or_none(lambda: not model.proposed(step.defined))
+    part = _or_none(lambda: _false_part(*claimed, value, translator)) if claimed and not undefined else None
+    valuation = _or_none(lambda: _valuation(claimed[1], model)) if claimed and exact else None
+    if claimed and valuation is None and len(ex.flattened("and", claimed[0])) == 1:
+        part = None  # it would only repeat the line
+    return Failure(states or [], not exact, bool(undefined), part, valuation, *about_the_claim)
+
+
+def _or_none(compute: Callable[[], _T]) -> _T | None:
+    """The model may have no value for a term that the query did not need."""
+    try:
+        return compute()
+    except NoValue:
+        return None
+
+
+def _values(state: Mapping[_T, Term], model: Model) -> dict[_T, int]:
+    return {name: model.value(term) for name, term in state.items()}
+
+
+def _valuation(env: Env, model: Model) -> Valuation:
+    numbers: Mapping[Any, Term] = env.numbers
+    return Valuation(_values(numbers, model), _values(env.state, model), _values(env.start, model))
+
+
+def _false_part(
+    expr: ex.Expr, env: Env, value: Callable[[Term], int], translator: Translator
+) -> ex.Expr | None:
+    return next(
+        (part for part in ex.flattened("and", expr) if not value(translator.meaning(part, env).holds)), None
+    )
+
+
+def _notes(case: Case, claim: Claim, translator: Translator) -> Iterator[Note]:
+    env, _ = start_env(claim.parameters, variables_of(case, claim))
+    knowledge = Knowledge(case, env, translator, Fresh())
+    shapes = knowledge.shapes
+    called = {shapes.of(call) for call in walk(*claim.programs[:1]) if isinstance(call, Program)}
+    for use in case.uses:
+        for given in use.statement.givens if knowledge.is_closed(use.statement.parameters) else ():
+            if _or_none(partial(knowledge.contracts.has, given, env)) is FALSE:
+                yield Note(use.name, use.place, given.place)
+        about = [other.program for other in use.statement.claims]
+        applies = any(program is None or shapes.of(program) in called for program in about)
+        if not (applies or use.is_hypothesis or claim.target):
+            yield Note(use.name, use.place)

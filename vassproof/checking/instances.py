@@ -1,0 +1,69 @@
+"""A lemma about unknown programs, functions or levels, made concrete so that it can be run.
+
+The search proposes what to fill in. A proposal counts only once it is shown to be a special case of the lemma.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from vassproof.kernel.prover import Prover
+from vassproof.language import expressions as ex
+from vassproof.language.programs import AbstractCall, walk
+from vassproof.language.source import InputError
+from vassproof.language.statements import Case, Statement, Use
+from vassproof.resolving.modules import LemmaSource
+from vassproof.resolving.resolver import Lemma, Resolver
+from vassproof.resolving.scope import Value, value_text
+from vassproof.resolving.statements import expressions_among, unknowns
+from vassproof.search.instances import Proposal, proposals
+
+
+@dataclass(frozen=True)
+class Concrete:
+    """`numbers` and `others` say what was put for the lemma's parameters and groups."""
+
+    statement: Statement
+    numbers: dict[str, int]
+    others: dict[str, str]
+
+
+class Instances:
+    def __init__(self, resolver: Resolver, prover: Prover, is_valid: Callable[[LemmaSource], bool]) -> None:
+        self._resolver, self._prover, self._is_valid = resolver, prover, is_valid
+
+    def of(self, lemma: Lemma) -> Iterator[Concrete]:
+        if not lemma.has_unknowns:
+            yield Concrete(lemma.cases[-1].statement, {}, {})
+            return
+        for proposal in proposals(lemma, self._resolver, self._is_valid):
+            if statement := self.special_case(lemma.source, proposal):
+                others = {name: value_text(value) for name, value in proposal.others.items()}
+                others |= {str(group): value_text(members) for group, members in proposal.renaming.pairs}
+                yield Concrete(statement, proposal.numbers, others)
+
+    def special_case(self, source: LemmaSource, proposal: Proposal) -> Statement | None:
+        """None unless each renaming keeps counters apart, and valid lemmas show each `given` for these arguments."""
+        resolver, place = self._resolver.statements(), source.syntax.place
+        numbers: dict[str, Value] = {name: ex.Const(value) for name, value in proposal.numbers.items()}
+        filled = numbers | proposal.others
+        if any(
+            provider.syntax.parameters or not self._is_valid(provider) for provider, _ in proposal.providers
+        ):
+            return None
+        try:
+            statement = resolver.instantiated(
+                source, unknowns(source.syntax) | filled, proposal.renaming, place
+            )
+            uses = tuple(
+                Use(provider.syntax.name, place, resolver.instantiated(provider, {}, renaming, place))
+                for provider, renaming in proposal.providers
+            )
+        except InputError:
+            return None
+        is_concrete = not any(isinstance(command, AbstractCall) for command in walk(*statement.programs))
+        is_instance = is_concrete and self._prover.is_instance(
+            Case(statement, uses=uses), expressions_among(filled)
+        )
+        return statement if is_instance else None

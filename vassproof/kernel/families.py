@@ -1,0 +1,171 @@
+"""The rules for levels, and for a member of a family that is not unfolded.
+
+Assumes: of such a member, a guess: its footprint, whether it may use the stack, and its descent, which is the
+levels of each family that it may run.
+Shows: that the descent holds the member itself; and for each defining case at a level in the descent, that
+its calls are in the descent, its counters in the footprint, and that it uses the stack only if that was guessed.
+Where the member is run, also that the amounts of those cases are natural, and that no counter is both on the
+stack and off it. Of a lemma, that its cases leave no level out.
+Follows: by induction on the depth of calls, each command of the member lies in a case in the descent. So the
+member keeps to the guess, at every level.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from vassproof.kernel.obligations import Checker, Obligation, Watched, side_condition
+from vassproof.kernel.reasons import FamilyGoal, Moment, OfFamily, Plain, When
+from vassproof.kernel.states import start_env
+from vassproof.language import expressions as ex
+from vassproof.language import programs
+from vassproof.language.levels import INNER_LEVEL, OUTER_LEVEL, value_of
+from vassproof.language.programs import Change, DefiningCase, Member, Origin, Program
+from vassproof.language.source import Place
+from vassproof.language.statements import Case
+from vassproof.language.variables import Counter, Prefix
+from vassproof.smt import terms
+from vassproof.smt.terms import FALSE, TRUE, Term, conjunction, disjunction, equal, negation
+from vassproof.smt.translate import Env, Translator
+
+
+def cover_all_levels(cases: Sequence[Case], place: Place) -> Obligation:
+    """Beyond the highest of the least levels, the cases repeat with period 2."""
+    sets = [case.levels for case in cases if case.levels]
+    covered = all(
+        any(
+            level == one.least or (one.upwards and level > one.least)
+            for one in sets
+            if one.parity in (None, level % 2)
+        )
+        for level in range(max(one.least for one in sets) + 3)
+    )
+    return side_condition(Plain.CASES_COVER_ALL_LEVELS, place, covered)
+
+
+class _Descent:
+    """One member, in the `env` of a lemma, with an unknown level inside it."""
+
+    def __init__(self, member: Member, env: Env, translator: Translator, name: str = "inner") -> None:
+        self._member, self._env, self._translator = member, env, translator
+        self.outer = translator.meaning(value_of(member.level), env).value
+        self.inner = terms.variable("level", name)
+        self.inside = self._at(self.inner)
+        self.watched: Watched = (
+            (Moment(When.PARAMETERS), env.numbers),
+            (Moment(When.INNER_LEVEL), {OUTER_LEVEL: self.inner}),
+        )
+
+    def _at(self, level: Term) -> Env:
+        return Env({OUTER_LEVEL: self.outer, INNER_LEVEL: level})
+
+    def _holds(self, conditions: Sequence[ex.Expr], level: Term) -> Term:
+        return self._translator.meaning(ex.Op("and", tuple(conditions)), self._at(level)).holds
+
+    def includes(self, family: Origin, level: Term) -> Term:
+        """That this level of the family exists, and is in the descent."""
+        cases = [case for case in self._member.cases if case.family == family]
+        exists = disjunction(*[self._holds(case.levels.conditions, level) for case in cases])
+        return conjunction(exists, self._holds([self._member.descent.get(family, ex.FALSE)], level))
+
+    def runs(self, case: DefiningCase) -> Term:
+        return self._holds(
+            [self._member.descent.get(case.family, ex.FALSE), *case.levels.conditions], self.inner
+        )
+
+    def keeps_to_the_guess(self, case: DefiningCase) -> Term:
+        calls = [
+            self.includes(called.family, self._translator.meaning(value_of(called.level), self.inside).value)
+            for called in programs.members_in(case.body)
+        ]
+        counters = [self._in_the_footprint(counter) for _, counter, _ in programs.accesses(case.body)]
+        stack = terms.truth(self._member.has_stack or not programs.symbols_of(case.body))
+        return conjunction(*calls, *counters, stack)
+
+    def _in_the_footprint(self, counter: Counter) -> Term:
+        index = _index(counter, self.inside, self._translator)
+        ways = []
+        for other in self._member.footprint:
+            if _name(other) == _name(counter):
+                last = _index(other, self._env, self._translator)
+                ways.append(
+                    conjunction(index >= 1, index <= last)
+                    if isinstance(other, Prefix)
+                    else equal(index, last)
+                )
+        return disjunction(*ways)
+
+
+def _name(counter: Counter) -> tuple[str, bool]:
+    return counter.name, counter.index is None
+
+
+def _index(counter: Counter, env: Env, translator: Translator) -> Term:
+    return terms.ZERO if counter.index is None else translator.meaning(value_of(counter.index), env).value
+
+
+def guesses(case: Case, checker: Checker) -> Iterator[Obligation]:
+    """For each member that the case speaks of. One in a `use` counts too: a renaming must leave it alone."""
+    statements = [case.statement, *(use.statement for use in case.uses)]
+    members = programs.members_in(
+        *(program for statement in reversed(statements) for program in statement.programs)
+    )
+    env, known = start_env(case.statement.parameters)
+    if members and case.levels:
+        known = conjunction(
+            known, checker.translator.meaning(ex.Op("and", case.levels.conditions), env).holds
+        )
+    for member, place in members.items():
+        descent = _Descent(member, env, checker.translator)
+        reason = OfFamily(FamilyGoal.STARTS_ITS_DESCENT, member.name)
+        yield checker.check(
+            reason, place, known, descent.includes(member.family, descent.outer), descent.watched[:1]
+        )
+        for defining in member.cases:
+            reason = OfFamily(FamilyGoal.KEEPS_TO_THE_GUESS, member.name, defining.body.name)
+            hypothesis, goal = (
+                conjunction(known, descent.runs(defining)),
+                descent.keeps_to_the_guess(defining),
+            )
+            yield checker.check(reason, defining.body.place, hypothesis, goal, descent.watched)
+
+
+def amounts(program: Program, hypothesis: Term, env: Env, checker: Checker) -> Iterator[Obligation]:
+    for member in programs.members_in(program):
+        descent = _Descent(member, env, checker.translator)
+        for case in member.cases:
+            reason = OfFamily(FamilyGoal.AMOUNT_IS_NATURAL, member.name, case.body.name)
+            for command in programs.walk(case.body):
+                for update in command.updates if isinstance(command, Change) else ():
+                    natural = checker.translator.meaning(update.amount, descent.inside).is_natural
+                    if natural is not TRUE:
+                        there = conjunction(hypothesis, descent.runs(case))
+                        yield checker.check(reason, command.place, there, natural, descent.watched)
+
+
+def one_home(program: Program, hypothesis: Term, env: Env, checker: Checker) -> Iterator[Obligation]:
+    """No counter, at any index, is both on the stack and off it."""
+    if programs.members_in(program) and programs.may_use_stack(program):
+        index = terms.variable("index", "any")
+        on, off = (_uses(program, on_stack, index, env, checker.translator) for on_stack in (True, False))
+        clash = disjunction(*[conjunction(on[name], off[name]) for name in on if name in off])
+        watched = ((Moment(When.PARAMETERS), env.numbers),)
+        yield checker.check(Plain.ONE_HOME_AT_ALL_LEVELS, program.place, hypothesis, negation(clash), watched)
+
+
+def _uses(
+    program: Program, on_stack: bool, index: Term, env: Env, translator: Translator
+) -> dict[tuple[str, bool], Term]:
+    """For each name, when the program uses the counter at `index` in that way."""
+    bodies = [(program, env, TRUE)]
+    for member in programs.members_in(program):
+        descent = _Descent(member, env, translator, "on the stack" if on_stack else "off the stack")
+        bodies += [(case.body, descent.inside, descent.runs(case)) for case in member.cases]
+    uses: dict[tuple[str, bool], Term] = {}
+    for body, where, is_run in bodies:
+        for counter in dict.fromkeys(
+            one for _, one, stacked in programs.accesses(body) if stacked is on_stack
+        ):
+            there = conjunction(is_run, equal(index, _index(counter, where, translator)))
+            uses[_name(counter)] = disjunction(uses.get(_name(counter), FALSE), there)
+    return uses

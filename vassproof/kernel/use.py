@@ -1,0 +1,154 @@
+"""The rule for `use`: what other statements say about this claim's states.
+
+Assumes: each lemma that is used, each clause of a `given`, and the induction hypothesis.
+Shows: as premises of each instance, that its arguments are natural, its `given`s known, and its `requires` met.
+A lemma about runs applies only to a call with the very same commands.
+Follows: its `ensures`, if the call returns, with unknown numbers for its own ghosts and loop counts.
+"""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cache, partial
+
+from vassproof.kernel.contracts import KnownContracts, are_natural
+from vassproof.kernel.induction import is_smaller
+from vassproof.kernel.states import Fresh, State
+from vassproof.language import expressions as ex
+from vassproof.language.programs import Program
+from vassproof.language.shapes import Shapes
+from vassproof.language.statements import Case, Claim, Quantifier, Use
+from vassproof.language.variables import Record
+from vassproof.smt.terms import TRUE, Term, conjunction, implication, negation
+from vassproof.smt.translate import Env, Partial, Translator
+from vassproof.smt.unfolding import Schema
+
+_MOST_INSTANCES_AT_A_CALL = 16
+OF_ALL_RUNS = (Quantifier.EVERY, Quantifier.NO)
+OF_SOME_RUN = (Quantifier.SOME, Quantifier.ONE)
+
+
+@dataclass(frozen=True)
+class AtCall:
+    """A known run claim at one call: its `premise` is about the state in which the call starts."""
+
+    claim: Claim
+    premise: Term
+    env: Env
+
+
+@dataclass(frozen=True)
+class _Known:
+    claim: Claim
+    use: Use | None
+
+
+class Knowledge:
+    def __init__(self, case: Case, own: Env, translator: Translator, fresh: Fresh) -> None:
+        self._own, self._translator, self._fresh = own, translator, fresh
+        self._numbers = tuple(own.numbers.values())
+        self.shapes = Shapes()
+        self.contracts = KnownContracts(self.shapes, translator)
+        for given in case.statement.givens:
+            self.contracts.add(given, TRUE)
+        self._known = [_Known(claim, None) for given in case.statement.givens for claim in given.claims]
+        # An induction hypothesis comes first, because a used lemma may need it for its `given`.
+        for use in sorted(case.uses, key=lambda use: not use.is_hypothesis):
+            statement = use.statement
+            self._known += [_Known(claim, use) for claim in statement.claims]
+            if statement.shows is not None and self.is_closed(statement.parameters):
+                requires = translator.of_lines(statement.requires, own).holds
+                self.contracts.add(statement.shows, conjunction(self._applies(use, own), requires))
+        self._arithmetic = [known for known in self._known if known.claim.program is None]
+        self._about: dict[int, list[_Known]] = {}
+        for known in self._known:
+            if known.claim.program is not None:
+                self._about.setdefault(self.shapes.of(known.claim.program), []).append(known)
+        self.schemas = [
+            Schema(len(self._open(known)), cache(partial(self._fact, known, own)), self._numbers)
+            for known in self._arithmetic
+            if self._open(known)
+        ]
+
+    def is_closed(self, parameters: Sequence[ex.Param]) -> bool:
+        """Whether all are the claim's own, so that none depends on the state or is left open."""
+        return all(parameter in self._own.parameters for parameter in parameters)
+
+    def facts_at(self, env: Env) -> Term:
+        """The arithmetic lemmas, read in a state that a run reaches."""
+        return conjunction(
+            *[self._fact(known, env, ()) for known in self._arithmetic if not self._open(known)]
+        )
+
+    def speaks_of(self, program: Program, kinds: Sequence[Quantifier], with_hypotheses: bool = True) -> bool:
+        return any(
+            known.claim.kind in kinds and (with_hypotheses or not (known.use and known.use.is_hypothesis))
+            for known in self._about.get(self.shapes.of(program), [])
+        )
+
+    def at_call(self, program: Program, entry: Env, kinds: Sequence[Quantifier]) -> list[AtCall]:
+        return [
+            self._instantiate(known, entry, values)
+            for known in self._about.get(self.shapes.of(program), [])
+            if known.claim.kind in kinds
+            for values in itertools.islice(self._guesses(known), _MOST_INSTANCES_AT_A_CALL)
+        ]
+
+    def simulations(self) -> list[AtCall]:
+        """The known `is a run of` claims whose premises do not depend on the state."""
+        return [
+            self._instantiate(known, self._own, ())
+            for known in self._known
+            if known.claim.target is not None and self.is_closed(known.claim.parameters)
+        ]
+
+    def ensures(self, call: AtCall, after: State) -> Term:
+        """The claim's own ghosts and loop counts have some values, but we do not know which."""
+        records: State = {v: self._fresh(v) for v in call.claim.variables if isinstance(v, Record)}
+        return self._translator.of_lines(call.claim.ensures, call.env.at({**after, **records})).holds
+
+    def of_any_run(self, program: Program, entry: Env, after: State) -> Term:
+        """What holds of all runs of a program also holds of the runs of one that it simulates."""
+        facts = []
+        calls = self.at_call(program, entry, OF_ALL_RUNS)
+        for premise, target in [(call.premise, call.claim.target) for call in calls if call.claim.target]:
+            inherited = self.at_call(target, entry, OF_ALL_RUNS)
+            calls += [replace(call, premise=conjunction(premise, call.premise)) for call in inherited]
+        for call in calls:
+            ensures = self.ensures(call, after)
+            facts.append(
+                implication(
+                    call.premise, ensures if call.claim.kind is Quantifier.EVERY else negation(ensures)
+                )
+            )
+        return conjunction(*facts)
+
+    def _open(self, known: _Known) -> list[ex.Param]:
+        bound = dict(known.use.bound) if known.use else {}
+        return [p for p in known.claim.parameters if p not in self._own.parameters and p not in bound]
+
+    def _guesses(self, known: _Known) -> Iterator[tuple[Term, ...]]:
+        return itertools.product(self._numbers, repeat=len(self._open(known)))
+
+    def _fact(self, known: _Known, env: Env, values: Sequence[Term]) -> Term:
+        instance = self._instantiate(known, env, values)
+        return implication(instance.premise, self.ensures(instance, env.state))
+
+    def _instantiate(self, known: _Known, here: Env, values: Sequence[Term]) -> AtCall:
+        parameters: dict[ex.Param | ex.Function, Term | Partial] = dict(self._own.parameters)
+        parameters |= zip(self._open(known), values, strict=True)
+        premises = [value >= 0 for value in values]
+        for parameter, argument in known.use.bound if known.use else ():
+            parameters[parameter], defined = self._translator.meaning(argument, here)
+            premises.append(defined)
+        env = Env(parameters, here.state, here.state)
+        premises.append(self._applies(known.use, env) if known.use else TRUE)
+        premises.append(self._translator.of_lines(known.claim.requires, env).holds)
+        return AtCall(known.claim, conjunction(*premises), env)
+
+    def _applies(self, use: Use, env: Env) -> Term:
+        givens = [self.contracts.has(given, env) for given in use.statement.givens]
+        natural = [are_natural([argument], env, self._translator) for argument in use.arguments]
+        return conjunction(*givens, *natural, is_smaller(use, env, self._translator))

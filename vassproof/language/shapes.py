@@ -1,0 +1,58 @@
+"""When two programs have the same commands."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from dataclasses import replace
+from typing import Any
+
+from vassproof.language.programs import (
+    AbstractCall,
+    Call,
+    Change,
+    Choice,
+    Command,
+    Goto,
+    Loop,
+    Program,
+    ZeroTest,
+)
+
+
+class Shapes:
+    """Numbers programs so that two get one number only if they have the same commands.
+
+    If `counting`, a push is taken for an increment and a pop for a decrement.
+    """
+
+    def __init__(self, counting: bool = False) -> None:
+        self._counting = counting
+        self._numbers: dict[Hashable, int] = {}
+        self._known: dict[Command, int] = {}
+
+    def of(self, command: Command) -> int:
+        if command not in self._known:
+            if isinstance(command, Call) and len(command.body) == 1 and isinstance(command.body[0], Program):
+                self._known[command] = self.of(command.body[0])
+            else:
+                key: Any = (type(command), self._content(command))
+                self._known[command] = self._numbers.setdefault(key, len(self._numbers))
+        return self._known[command]
+
+    def _content(self, command: Command) -> Hashable:
+        match command:
+            case Change():
+                return tuple(replace(u, on_stack=False) if self._counting else u for u in command.updates)
+            case ZeroTest():
+                return command.counter
+            case Goto():
+                return command.targets
+            case AbstractCall():
+                return command.program
+            case Choice():
+                return tuple(self._sequence(branch) for branch in command.branches)
+            case Loop() | Call():
+                return self._sequence(command.body)
+
+    def _sequence(self, commands: tuple[Command, ...]) -> Hashable:
+        return tuple([(command.label, self.of(command)) for command in commands])

@@ -1,0 +1,108 @@
+"""The cases into which a lemma is split by its level."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import partial
+
+from vassproof.language import expressions as ex
+from vassproof.language.levels import LevelSet
+from vassproof.language.programs import AbstractCall, Unknown
+from vassproof.language.source import InputError
+from vassproof.language.statements import Case, Claim, Line, Restriction, Use, as_statement
+from vassproof.language.variables import Param
+from vassproof.resolving.levels import Levels, NoMeaning, Survey, Symbolic, attempt
+from vassproof.resolving.modules import LemmaSource
+from vassproof.resolving.proofs import ProofResolver, induction_parameters
+from vassproof.resolving.scope import Scope, Value
+from vassproof.resolving.statements import StatementResolver, expressions_among, unknowns
+from vassproof.syntax import tree
+
+
+class Splitter:
+    """`resolver_for` makes a new resolver. Each case has its own, and shares nothing with the others."""
+
+    def __init__(self, source: LemmaSource, resolver_for: Callable[[Levels], StatementResolver]) -> None:
+        self._source, self._lemma, self._resolver_for = source, source.syntax, resolver_for
+        self._unknowns = unknowns(self._lemma)
+        self._inductive = [Param(name) for name in induction_parameters(self._lemma)]
+
+    def cases(self) -> tuple[Case, ...]:
+        """A survey finds the level, if there is one, and how many low levels must be taken one by one."""
+        survey = partial(Survey, ex.parameters(*expressions_among(self._unknowns)), self._inductive)
+        surveys = [survey(0)]
+        only = self._case(surveys[0], None)
+        parameter = surveys[0].parameter
+        if parameter is None:
+            return (only,)
+        parities: list[int | None] = [None]
+        if surveys[0].needs_parity:
+            surveys.append(survey(1))
+            self._case(surveys[1], None)
+            parities = [0, 1]
+        least = max(one.least for one in surveys)
+        high = [LevelSet(parameter, least, True, parity) for parity in parities]
+        general = [self._case(Symbolic(levels, parameter in self._inductive), levels) for levels in high]
+        return (*(self._low_case(LevelSet(parameter, level)) for level in range(least)), *general)
+
+    def _scope(self, resolver: StatementResolver, where: LevelSet | None) -> Scope:
+        fixed = {where.parameter.name: ex.Const(where.least)} if where and not where.upwards else {}
+        return Scope(resolver.names.of(self._source.entry), {**self._unknowns, **fixed})
+
+    def _case(self, levels: Levels, where: LevelSet | None) -> Case:
+        resolver = self._resolver_for(levels)
+        scope = self._scope(resolver, where)
+        assumed = (
+            [Line(expr, self._lemma.place) for expr in where.conditions] if where and where.upwards else []
+        )
+        programs = self._programs(self._resolver_for(levels), scope)
+        statement, scope = resolver.statement(self._source, scope.with_values(programs), tuple(assumed))
+        proof = ProofResolver(resolver, self._source, statement, scope)
+        hints, uses = proof.hints(), proof.written_uses()
+        for use in uses if where is None and levels.parameter is None else ():
+            if isinstance(use, NoMeaning):
+                raise use  # there is no other level at which it might have one
+        uses += proof.usual_hypotheses(follow_functions=levels.parameter is None)
+        return Case(statement, hints, tuple(use for use in uses if isinstance(use, Use)), where)
+
+    def _programs(self, resolver: StatementResolver, scope: Scope) -> Mapping[str, Value]:
+        """Each program parameter, with the footprint that a `given` states for it."""
+        calls = {name: value for name, value in scope.values.items() if isinstance(value, AbstractCall)}
+        stated = {
+            footprint.program.program: tuple(dict.fromkeys(footprint.counters))
+            for given in (resolver.givens(self._lemma, scope) if calls else ())
+            for footprint in given.footprints
+            if footprint.kind is Restriction.FOOTPRINT and isinstance(footprint.program, AbstractCall)
+        }
+        for parameter in self._lemma.parameters:
+            if parameter.name in calls and calls[parameter.name].program not in stated:
+                message = (
+                    f"nothing is known of `{parameter.name}`: it needs a `given` contract with a `footprint`"
+                )
+                raise InputError(message, parameter.place)
+        return {
+            name: replace(call, program=Unknown(name, stated[call.program])) for name, call in calls.items()
+        }
+
+    def _low_case(self, where: LevelSet) -> Case:
+        case = attempt(partial(self._case, Levels(), where))
+        return case if isinstance(case, Case) else self._ruled_out(where)
+
+    def _ruled_out(self, where: LevelSet) -> Case:
+        """That those parts of `requires` which have a meaning at this level cannot be met."""
+        resolver, lemma = self._resolver_for(Levels()), self._lemma
+        scope = self._scope(resolver, where)
+        parts = [
+            (attempt(partial(resolver.expressions.condition, node, scope)), line.place)
+            for line in lemma.conditions(tree.ConditionKind.REQUIRES)
+            for node in _conjuncts(line.expression)
+        ]
+        requires = tuple(Line(expr, place) for expr, place in parts if not isinstance(expr, NoMeaning))
+        parameters = ex.parameters(*expressions_among(scope.values))
+        claim = Claim(lemma.name, lemma.place, parameters, requires, (Line(ex.FALSE, lemma.place),))
+        return Case(as_statement(claim), levels=where, has_meaning=False)
+
+
+def _conjuncts(node: tree.Expression) -> tuple[tree.Expression, ...]:
+    return node.operands if isinstance(node, tree.Operation) and node.operator == "and" else (node,)

@@ -1,0 +1,80 @@
+"""Functions. Those that call each other are resolved together, and none is kept unless all succeed."""
+
+from __future__ import annotations
+
+from vassproof.language import expressions as ex
+from vassproof.language.source import InputError
+from vassproof.language.traversal import postorder
+from vassproof.resolving.expansion import Expansion
+from vassproof.resolving.expressions import ExpressionResolver, require_fixed
+from vassproof.resolving.levels import BadArguments, Levels
+from vassproof.resolving.modules import Entry
+from vassproof.resolving.names import Local, Names
+from vassproof.resolving.scope import Scope
+from vassproof.resolving.sorts import signature
+from vassproof.syntax import tree
+from vassproof.syntax.tree import Sort
+
+
+class Functions:
+    def __init__(self, names: Names) -> None:
+        self._names = names
+        self._resolved: dict[Entry, ex.Function] = {}
+
+    def of(self, entry: Entry) -> ex.Function:
+        if entry not in self._resolved:
+            self._resolved |= self._together(postorder([entry], self._unresolved_in))
+        return self._resolved[entry]
+
+    def _unresolved_in(self, entry: Entry) -> list[Entry]:
+        targets = self._names.of(entry).targets.values()
+        return [target for target in targets if isinstance(target, Entry) and target not in self._resolved]
+
+    def _together(self, entries: list[Entry]) -> dict[Entry, ex.Function]:
+        nodes = {e: e.declaration for e in entries if isinstance(e.declaration, tree.Function)}
+        new = {entry: self._head(entry, node) for entry, node in nodes.items()}
+        for entry, node in nodes.items():
+            function = new[entry]
+            resolver = ExpressionResolver(
+                Expansion(self._names), Levels(), lambda e: new.get(e) or self._resolved[e]
+            )
+            scope = Scope(self._names.of(entry), {p.name: ex.as_value(p) for p in function.parameters})
+            try:
+                function.body = resolver.typed(node.body, scope, function.is_condition)
+                function.decreases = tuple(resolver.number(measure, scope) for measure in node.decreases)
+            except BadArguments as fault:  # a function is not expanded, so no argument can help
+                raise InputError(fault.message, fault.place) from None
+            for expr in (function.body, *function.decreases):
+                require_fixed(expr, "a function", node.body.place)
+        return new
+
+    def _head(self, entry: Entry, node: tree.Function) -> ex.Function:
+        parameters = tuple(
+            ex.Function(name, node.place) if sort is Sort.FUNCTION else ex.Param(name)
+            for name, sort in signature(node).items()
+        )
+        is_condition = bool(self._looks_like_condition(node.body, entry, {entry}))
+        return ex.Function(node.name, node.place, False, parameters, is_condition)
+
+    def _looks_like_condition(self, node: tree.Expression, within: Entry, seen: set[Entry]) -> bool | None:
+        """A function's type is needed before its body is resolved, which then checks this guess."""
+        match node:
+            case tree.Literal():
+                return isinstance(node.value, bool)
+            case tree.Operation(operator="if"):
+                guesses = (self._looks_like_condition(branch, within, seen) for branch in node.operands[1:])
+                return next((guess for guess in guesses if guess is not None), None)
+            case tree.Operation():
+                return node.operator in ex.COMPARISONS or node.operator in ex.CONNECTIVES
+            case tree.Name() | tree.Apply() | tree.Indexed():
+                target = self._names.of(within).targets[node]
+        if not (
+            isinstance(target, Entry) and isinstance(target.declaration, tree.Definition | tree.Function)
+        ):
+            return isinstance(target, Local) and target.sort is Sort.CONDITION
+        if target in self._resolved:
+            return self._resolved[target].is_condition
+        if target in seen:
+            return None
+        seen.add(target)
+        return self._looks_like_condition(target.declaration.body, target, seen)
