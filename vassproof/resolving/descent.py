@@ -175,8 +175,9 @@ class Descent:
         """The level from which on the extent is that of the far levels, as far as it soon gets there."""
         far = self.extent(_FAR_LEVEL).items
         near = [self.extent(self.first + step).items for step in range(MAX_LEVEL_CASES + 1)]
-        steps = [
-            next((step for step, items in enumerate(near) if items.get(key) == far.get(key)), 0)
-            for key in near[0]
-        ]
+        steps = [0]
+        for key in near[0]:
+            reached = [step for step, items in enumerate(near) if items.get(key) == far.get(key)]
+            # A counter at a fixed index falls ever further behind. It is enough that the level has passed it.
+            steps += reached[:1] or [step for step, items in enumerate(near) if items.get(key, 0) < 0][:1]
         return self.first + max(steps)

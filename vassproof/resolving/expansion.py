@@ -4,17 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any, TypeVar
+from typing import Any, TypeGuard, TypeVar
 
-from vassproof.language import expressions as ex
 from vassproof.language.limits import MAX_CALL_DEPTH, MAX_EXPANSION
-from vassproof.language.programs import Program
 from vassproof.language.source import InputError, Place
+from vassproof.language.traversal import postorder
 from vassproof.language.variables import Index
 from vassproof.resolving.modules import Entry
 from vassproof.resolving.names import Names
-from vassproof.resolving.scope import Scope, Value
+from vassproof.resolving.scope import Scope, Value, value_text
 from vassproof.resolving.sorts import sort_of
+from vassproof.syntax import tree
 
 _T = TypeVar("_T")
 
@@ -22,6 +22,24 @@ _T = TypeVar("_T")
 def require_size(size: int, place: Place) -> None:
     if size > MAX_EXPANSION:
         raise InputError(f"calls and defs expand to more than {MAX_EXPANSION} parts here", place)
+
+
+def require_sizes(entries: list[Entry], names: Names) -> None:
+    """Refuse what must expand too far, whatever its arguments are, before any work is spent on it."""
+
+    def calls(entry: Entry) -> list[Entry]:
+        return list(filter(_is_expanded, names.of(entry).targets.values()))
+
+    least: dict[Entry, int] = {}
+    for entry in postorder(filter(_is_expanded, entries), calls):
+        least[entry] = names.of(entry).size + sum(least.get(called, 0) for called in calls(entry))
+        require_size(least[entry], entry.declaration.place)
+
+
+def _is_expanded(target: object) -> TypeGuard[Entry]:
+    return isinstance(target, Entry) and isinstance(
+        target.declaration, tree.Definition | tree.Program | tree.Contract
+    )
 
 
 @dataclass(frozen=True)
@@ -69,9 +87,8 @@ class Expansion:
 
     def once(self, scope: Scope, place: Place, expand: Callable[[Scope], _T]) -> _T:
         """The result of `expand`, for a scope that `inside` has made."""
-        values = tuple(scope.values.values())
-        if not all(isinstance(value, tuple | Program | ex.Const | ex.Param) for value in values):
-            return expand(scope)  # comparing the arguments could take as long
+        # Equal expressions may be written differently, and messages show how.
+        values = tuple((value, value_text(value)) for value in scope.values.values())
         key, depth = (scope.callers[-1], values, scope.renaming, scope.find_loop), len(scope.callers)
         if done := self._done.get(key):
             self.spend(done.size, place)

@@ -142,6 +142,7 @@ class ExpressionResolver:
         else:
             last = self.levels.index(self.number(node.last, scope), node.last.place)
             members = self.levels.counters(name, first, last, node.place)
+            self.expansion.spend(len(members), node.place)
         return tuple(image for member in members for image in scope.renaming(member))
 
 

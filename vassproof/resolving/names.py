@@ -45,12 +45,14 @@ class References:
     """`used` has the lemma of each `use`, or None for the induction hypothesis.
 
     `named` and `labels` are the declarations and the labels that the meaning rests on, so not those in hints.
+    `size` counts the commands and operands there.
     """
 
     targets: dict[tree.Node, Entry | Local | BuiltIn] = field(default_factory=dict)
     used: dict[tree.Use, LemmaSource | None] = field(default_factory=dict)
     named: dict[Entry, None] = field(default_factory=dict)
     labels: list[tree.Name] = field(default_factory=list)
+    size: int = 0
 
 
 class Names:
@@ -162,6 +164,7 @@ class _Reader:
             self.expression(node)
 
     def expression(self, *nodes: tree.Expression) -> None:
+        self.found.size += len(nodes)
         for node in nodes:
             match node:
                 case tree.Literal():
@@ -221,6 +224,7 @@ class _Reader:
             raise InputError("expected a program", node.place)
 
     def _command(self, command: tree.Command) -> None:
+        self.found.size += 1
         match command:
             case tree.Update():
                 self._counter(command.counter, Sort.COUNTER)

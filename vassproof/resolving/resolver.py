@@ -12,7 +12,7 @@ from vassproof.language.statements import Case
 from vassproof.language.traversal import postorder
 from vassproof.language.variables import Counter, Index, Param
 from vassproof.resolving.cases import Splitter
-from vassproof.resolving.expansion import Expansion
+from vassproof.resolving.expansion import Expansion, require_sizes
 from vassproof.resolving.expressions import ExpressionResolver
 from vassproof.resolving.families import Families
 from vassproof.resolving.functions import Functions
@@ -99,6 +99,7 @@ class Resolver:
         for entry in sorted(every, key=lambda entry: entry.declaration.place.start):
             self.names.of(entry)
         check_uses(module.own_lemmas, self.names)
+        require_sizes(own, self.names)
         expansion = Expansion(self.names)
         for entry in own:
             self.check_declaration(entry, expansion.anew())

@@ -16,6 +16,9 @@ from vassproof.syntax import tree
 # A counter or a symbol is a tuple of one. A function lacks its last argument.
 Value = Counters | ex.Expr | Program
 
+# The text of a program that is passed on twice in each of many calls would double each time.
+_LONGEST_TEXT = 2000
+
 
 @dataclass(frozen=True)
 class Scope:
@@ -47,4 +50,6 @@ class Scope:
 def value_text(value: Value) -> str:
     if isinstance(value, tuple):
         return " + ".join(map(str, value)) or "0"
-    return value.text if isinstance(value, Program) else expression_text(value)
+    if isinstance(value, Program):
+        return value.text if len(value.text) <= _LONGEST_TEXT else f"{value.text[:_LONGEST_TEXT]}..."
+    return expression_text(value)
