@@ -10,6 +10,7 @@ from enum import StrEnum, auto
 
 from vassproof.audit.lock import Item, Lock
 from vassproof.language.source import Place
+from vassproof.language.traversal import postorder
 
 _NUMERAL_IN_A_STATEMENT = re.compile(r"(?<![\w'])(count|maximal)\(([0-9]+)\)")
 _LABEL_ON_A_COMMAND = re.compile(r"^( *)([\w']+): ")
@@ -55,9 +56,10 @@ def differences(locked: Lock, current: Lock) -> Iterator[Difference]:
                 lacking |= dict.fromkeys(used for used in after.uses if used not in before.uses)
             else:
                 yield _changed(key, before, after, same_text, current)
-    for key in lacking:
+    declarations = current["declarations"]
+    for key in reversed(postorder(lacking, lambda key: declarations[key].uses)):
         if key not in locked["declarations"]:
-            item = current["declarations"][key]
+            item = declarations[key]
             yield Difference(
                 key,
                 Change.UNLOCKED,
