@@ -8,12 +8,12 @@ from typing import Any
 
 import z3
 
-from vassproof.kernel.flat_loops import State, Summary
-from vassproof.kernel.graph import Graph, Node
-from vassproof.kernel.knowledge import start_env
+from vassproof.kernel.flat_loops import Summary
+from vassproof.kernel.states import State, start_env
 from vassproof.language import expressions as ex
+from vassproof.language.graph import Assign, Flat, Graph, Node, Step
 from vassproof.language.programs import Change, Loop, ZeroTest, may_use_stack
-from vassproof.language.statements import Lemma
+from vassproof.resolving.resolver import Lemma
 from vassproof.smt import terms
 from vassproof.smt.terms import ONE, TRUE, ZERO, Term, conjunction
 from vassproof.smt.translate import Translator
@@ -42,8 +42,8 @@ class Clauses:
         assert claim.program is not None
         self._translator, self._solver = translator, z3.Solver()
         self._powers: dict[int, Any] = {}
-        env, naturals = start_env(claim, claim.variables)
-        self._state = {name: terms.variable(f"{name} now") for name in claim.variables}
+        env, naturals = start_env(claim.parameters, claim.variables)
+        self._state = {name: terms.variable(str(name), f"now{at}") for at, name in enumerate(claim.variables)}
         self._env = env.at(self._state)
         # Only those start values are carried along that the claim asks for.
         olds = ex.variables(*(e for e in ex.subexpressions(*claim.expressions) if isinstance(e, ex.Old)))
@@ -51,7 +51,7 @@ class Clauses:
             *env.numbers.values(),
             *(env.start[name] for name in olds if env.start[name] is not ZERO),
         ]
-        graph = Graph(claim.program, claim.variables, claim.ghost_updates, lambda call: "inlined")
+        graph = Graph(claim.program, claim.variables, claim.ghost_updates)
         requires = conjunction(naturals, translator.of_lines(claim.requires, env).holds)
         self._clause(None, requires, graph.start, env.start)
         for node in graph.nodes:
@@ -63,15 +63,14 @@ class Clauses:
     def _leave(self, node: Node) -> None:
         command, state = node.command, self._state
         guard, after = TRUE, dict(state)
-        if node.assignment is not None:
-            name, line = node.assignment
-            after[name] = self._translator.meaning(line.expr, self._env).value
-        elif node.kind == "step" and isinstance(command, ZeroTest):
+        if isinstance(node, Assign):
+            after[node.variable] = self._translator.meaning(node.value.expr, self._env).value
+        elif isinstance(node, Step) and isinstance(command, ZeroTest):
             guard = terms.equal(state[command.counter], 0)
-        elif node.kind == "step" and isinstance(command, Change):
+        elif isinstance(node, Step) and isinstance(command, Change):
             step = Summary(command.updates, self._translator, self._env)
             guard, after = step.allows(state, ONE), step.after(state, ONE)
-        elif node.kind == "flat" and isinstance(command, Loop):
+        elif isinstance(node, Flat) and isinstance(command, Loop):
             body = Summary(command.flat_body or (), self._translator, self._env)
             counted = {command.count: state[command.count] + 1} if command.count in state else {}
             self._clause(node, body.allows(state, ONE), node, body.after(state, ONE) | counted)
