@@ -1,6 +1,13 @@
+import gc
+
 import pytest
 
 from vassproof.language.limits import roomy_interpreter
+
+
+def pytest_configure():
+    # As the command does: the checker makes few cycles, and looking for them takes long.
+    gc.set_threshold(200_000, 20, 20)
 
 
 @pytest.fixture

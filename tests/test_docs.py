@@ -43,6 +43,7 @@ def test_links_lead_somewhere():
     assert [link for page, link in links if not (page.parent / link).exists()] == []
 
 
+@pytest.mark.sweep
 def test_the_labels_of_a_result_select_the_lemmas_in_its_row():
     lines = (ROOT / "docs" / "paper.md").read_text().split("\n")
     rows = [[re.findall(r'`"?([^`"]+)"?`', cell) for cell in line.split("|")[1:-1]] for line in lines]

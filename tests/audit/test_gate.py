@@ -3,7 +3,7 @@ import os
 import xml.etree.ElementTree as xml
 
 import pytest
-from helpers import ROOT, cli
+from helpers import ROOT, cli, invoke
 from typer.testing import CliRunner
 
 from vassproof.audit.canonical import canonical
@@ -144,9 +144,9 @@ def test_a_lock_saved_on_windows(project):
 
 def test_equal_names_in_two_files(project):
     (project / "other.vass").write_text("def Sum = 1\nlemma mix { ensures Sum >= 0 }")
-    assert cli("gate", ".", "--update").returncode == 0
+    assert invoke("gate", ".", "--update").returncode == 0
     edit(project, "def Sum = 1", "def Sum = 2")
-    assert "changed  def Sum in other.vass" in cli("gate", ".").stdout
+    assert "changed  def Sum in other.vass" in invoke("gate", ".").stdout
 
 
 def test_junit_and_github_annotations(project):

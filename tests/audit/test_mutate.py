@@ -1,7 +1,7 @@
 import json
 
 import pytest
-from helpers import cli
+from helpers import cli, invoke
 
 SOURCE = """counters x, y, z
 program Pour { l: loop { x -> y; z += 2 } }
@@ -68,7 +68,7 @@ def test_only_a_swap_that_changes_nothing_is_harmless(tmp_path, body, status):
     (tmp_path / "a.vass").write_text(
         f"counters x\nsymbols s, u\nprogram P {{ {body} }}\nlemma l {{ ensures true }}"
     )
-    found = json.loads(cli("mutate", tmp_path / "a.vass", "--json", "--jobs", 1).stdout)["mutants"]
+    found = json.loads(invoke("mutate", tmp_path / "a.vass", "--json", "--jobs", 1).stdout)["mutants"]
     assert [one["status"] for one in found if one["kind"] == "lines swapped"] == [status]
 
 

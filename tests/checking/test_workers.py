@@ -9,6 +9,7 @@ import sys
 
 import pytest
 from helpers import ROOT, cli
+from seeds import in_sweep
 
 from vassproof.checking import workers
 
@@ -41,7 +42,12 @@ def test_a_worker_s_assumption_never_makes_a_proof(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "target", [["all", "--json"], [ROOT / "tests" / "kernel" / "rules"]], ids=["library", "rules"]
+    "target",
+    [
+        pytest.param([ROOT / "tests" / "kernel" / "rules" / "use.vass"], id="use"),
+        in_sweep(["all", "--json"], id="library"),
+        in_sweep([ROOT / "tests" / "kernel" / "rules"], id="rules"),
+    ],
 )
 def test_the_output_and_the_queries_do_not_depend_on_jobs(target, tmp_path):
     def output(jobs):

@@ -8,7 +8,8 @@ import sys
 from pathlib import Path
 
 import pytest
-from helpers import ROOT, cli
+from helpers import ROOT, cli, invoke
+from seeds import in_sweep
 
 TRUE = "counters x\nlemma good { every run of { x += 1 }; ensures x > 0 }\n"
 FALSE = "counters x\nlemma bad { every run of { x += 1 }; ensures x > 1 }\n"
@@ -51,23 +52,27 @@ def test_folders_imports_and_spaces(tmp_path):
     def verdicts(*targets):
         return {
             one["name"]: one["verdict"]
-            for one in json.loads(cli("verify", *targets, "--json").stdout)["lemmas"]
+            for one in json.loads(invoke("verify", *targets, "--json").stdout)["lemmas"]
         }
 
     assert verdicts(folder, folder / "top.vass") == {"bad": "refuted", "top": "unproved"}
     assert verdicts(folder / "top.vass") == {"top": "unproved"}
-    assert cli("verify", tmp_path / "my proofs" / "part one" / "..").returncode == 1
+    assert invoke("verify", tmp_path / "my proofs" / "part one" / "..").returncode == 1
     (tmp_path / "empty").mkdir()
-    assert cli("verify", tmp_path / "empty").returncode == 2
+    assert invoke("verify", tmp_path / "empty").returncode == 2
 
 
 @pytest.mark.parametrize(("target", "lemmas"), [("example", 6), ("claim:P1", 5), ("start_quadruples", 1)])
 def test_parts_of_the_library(target, lemmas):
-    assert len(json.loads(cli("verify", target, "--json").stdout)["lemmas"]) == lemmas
+    assert len(json.loads(invoke("verify", target, "--json").stdout)["lemmas"]) == lemmas
 
 
-def test_each_dumped_query_gets_its_recorded_answer_from_the_z3_binary(tmp_path):
-    assert cli("verify", "all", ROOT / "examples", "--dump-smt", tmp_path / "smt").returncode == 0
+@pytest.mark.parametrize(
+    "targets",
+    [pytest.param(["example", "zero_test"], id="some"), in_sweep(["all", ROOT / "examples"], id="library")],
+)
+def test_each_dumped_query_gets_its_recorded_answer_from_the_z3_binary(tmp_path, targets):
+    assert cli("verify", *targets, "--dump-smt", tmp_path / "smt").returncode == 0
     seen = set()
     for path in (tmp_path / "smt").iterdir():
         (recorded,) = re.findall(r"\(set-info :status (\w+)\)", path.read_text())
@@ -88,7 +93,7 @@ def test_names_cannot_break_smtlib(tmp_path):
 
 def test_a_dump_folder_that_cannot_be_made(tmp_path):
     (tmp_path / "taken").write_text("mine")
-    result = cli("verify", "example", "--dump-smt", tmp_path / "taken")
+    result = invoke("verify", "example", "--dump-smt", tmp_path / "taken")
     assert (result.returncode, (tmp_path / "taken").read_text()) == (2, "mine")
 
 

@@ -10,12 +10,11 @@ import xml.etree.ElementTree as xml
 import pytest
 import z3
 from brute_force import COUNTERS, Generator, TooManyRuns, all_runs, commands, text
-from helpers import cli
-from typer.testing import CliRunner
+from helpers import invoke
+from seeds import seeds
 
 from vassproof.checking.running import run_program
 from vassproof.checking.targets import select
-from vassproof.cli.main import app
 
 with warnings.catch_warnings():
     warnings.simplefilter("ignore")
@@ -25,7 +24,7 @@ with warnings.catch_warnings():
 # SNAKES looks for its own modules in a way that Python 3.12 has removed, so name the one that we need.
 snakes.pnml._snk_modules = lambda *_: [("snakes.nets", snakes.nets)]
 
-SEEDS = range(25)
+SEEDS = seeds(25)
 
 
 def random_program(folder, seed, zero_tests):
@@ -50,10 +49,8 @@ def random_program(folder, seed, zero_tests):
 
 def exported(folder, form, program="Main"):
     path = folder / f"out.{form}"
-    result = CliRunner().invoke(
-        app, ["export", str(folder / "a.vass"), program, "--format", form, "-o", str(path)]
-    )
-    assert result.exit_code == 0, result.output
+    result = invoke("export", folder / "a.vass", program, "--format", form, "-o", path)
+    assert result.returncode == 0, result.stderr
     return path.read_text()
 
 
@@ -191,7 +188,7 @@ def test_names_stay_apart_and_are_no_keywords(tmp_path):
 def test_latex_compiles_alone_and_in_a_paper(tmp_path):
     (tmp_path / "a.vass").write_text(AWKWARD, encoding="utf-8")
     exported(tmp_path, "tex", "Stack")
-    assert cli("export", "all", "Q[3]", "--format", "tex", "-o", tmp_path / "q.tex").returncode == 0
+    assert invoke("export", "all", "Q[3]", "--format", "tex", "-o", tmp_path / "q.tex").returncode == 0
     body = r"\begin{document}\input{out.tex}\input{q.tex}\typeout{the paper goes on}\end{document}"
     (tmp_path / "paper.tex").write_text(r"\documentclass{article}\usepackage{algpseudocode}" + body)
     for name in ("out.tex", "q.tex", "paper.tex"):

@@ -1,16 +1,13 @@
-"""Seeded random programs and claims: summaries, the interpreter and verdicts against brute force.
-
-VASSPROOF_SEEDS=2000 runs more seeds than usual.
-"""
+"""Seeded random programs and claims: summaries, the interpreter and verdicts against brute force."""
 
 import itertools
-import os
 import random
 from collections import Counter
 
 import pytest
 from brute_force import COUNTERS, Generator, TooManyRuns, all_runs, commands, is_flat_loop, text
 from helpers import results
+from seeds import seeds
 
 from vassproof.checking.running import run_program
 from vassproof.checking.targets import select
@@ -22,7 +19,7 @@ from vassproof.smt import terms
 from vassproof.smt.models import Model
 from vassproof.smt.translate import Env, Translator
 
-SEEDS = range(int(os.environ.get("VASSPROOF_SEEDS", 60)))
+SEEDS = seeds()
 HEADER = f"counters {', '.join(COUNTERS)}\n"
 
 

@@ -1,12 +1,11 @@
 """Random functions that call each other are proved defined, or natural, only if they are."""
 
-import os
 import random
 
 import pytest
 from helpers import verdicts
+from seeds import seeds
 
-SEEDS = range(int(os.environ.get("VASSPROOF_SEEDS", 60)))
 LEMMAS = """
 lemma P(n) { ensures P(n) or not P(n) }
 lemma F(n) { ensures F(n) == F(n) }
@@ -56,7 +55,7 @@ def value(body, n, bodies):
     return first > 0 if operation == ">" else 6 // max(first + 1, 0)
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", seeds())
 def test_what_is_proved_is_so(seed, tmp_path):
     bodies = random_bodies(random.Random(seed).choice)
     source = "\n".join(f"function {name}(n) = {text(body)}" for name, body in bodies.items())

@@ -3,7 +3,7 @@
 import json
 
 import pytest
-from helpers import cli
+from helpers import cli, invoke
 
 from vassproof.language.limits import roomy_interpreter
 from vassproof.language.programs import Change, Loop, symbols_of
@@ -32,7 +32,7 @@ from vassproof.semantics.replay import replay
     ],
 )
 def test_reference_values(arguments, end, stack):
-    result = cli("amplify", "--level", *arguments.split(), *stack, "--json")
+    result = invoke("amplify", "--level", *arguments.split(), *stack, "--json")
     assert result.returncode == 0
     assert json.loads(result.stdout)["end"] == (end and dict(zip("abc", end, strict=True)))
 

@@ -4,7 +4,8 @@ import json
 import shutil
 
 import pytest
-from helpers import ROOT, cli, verdicts
+from helpers import ROOT, invoke, verdicts
+from seeds import in_sweep
 
 import vassproof
 from vassproof.checking.arguments import find_program
@@ -39,7 +40,9 @@ def test_each_lemma_belongs_to_a_result():
 def test_zeroing_runs_by_exhaustive_search(family, level, a, b, end):
     start = [f"a={a}", f"b[{level}]={b}", f"c[{level}]={a * (4**b - 1)}"]
     zeroing = ",".join(f"c[{index}]" for index in range(1, level + 1))
-    found = json.loads(cli("run", "all", f"{family}[{level}]", *start, "--zeroing", zeroing, "--json").stdout)
+    found = json.loads(
+        invoke("run", "all", f"{family}[{level}]", *start, "--zeroing", zeroing, "--json").stdout
+    )
     assert found["exhaustive"]
     nonzero = [({name: v for name, v in one["counters"].items() if v}, one["runs"]) for one in found["ends"]]
     assert nonzero == ([(dict(zip("abc", end, strict=True)), 1)] if end else [])
@@ -76,26 +79,28 @@ def test_the_hierarchy_s_first_values(tmp_path):
             "loop { c -> c'; pop c''^2; c' += 3 }",
             "Qd_simulates",
         ),
-        ("10_reductions", "  AddOne(n, c')\n  grow", "  grow", "reduction_is_sound"),
+        in_sweep("10_reductions", "  AddOne(n, c')\n  grow", "  grow", "reduction_is_sound"),
         ("03_first_steps", "a += 1; c += 7", "a += 2; c += 6", "P1_output"),
-        ("05_lifted_steps", "first: Step(", "first: Start(b'', c''); Step(", "lift_output"),
-        ("05_lifted_steps", "h8: loop { b -> b' }", "h8: loop { b -> b'; b' += 1 }", "round_keeps_or_dooms"),
+        in_sweep("05_lifted_steps", "first: Step(", "first: Start(b'', c''); Step(", "lift_output"),
+        in_sweep(
+            "05_lifted_steps", "h8: loop { b -> b' }", "h8: loop { b -> b'; b' += 1 }", "round_keeps_or_dooms"
+        ),
         ("04_amplifiers", "ensures n <= F(n) <= F(n + 1)", "ensures n < F(n)", "P1_is_strong"),
-        ("06_lifting", "Iterate(F, 2, n - 1)", "Iterate(F, 2, n)", "lift_output"),
-        (
+        in_sweep("06_lifting", "Iterate(F, 2, n - 1)", "Iterate(F, 2, n)", "lift_output"),
+        in_sweep(
             "06_lifting",
             "requires LiftInput and Divisible(Tilde(F), b'')",
             "requires LiftInput",
             "lift_has_one_zeroing_run",
         ),
-        ("07_hierarchy", "else Tilde(Fast(d - 1), n)", "else Tilde(F1, n)", "Pd_is_strong"),
-        (
+        in_sweep("07_hierarchy", "else Tilde(Fast(d - 1), n)", "else Tilde(F1, n)", "Pd_is_strong"),
+        in_sweep(
             "07_hierarchy",
             "c[d], c[1..d - 1], b[1..d - 1])",
             "c[d], 0, b[1..d - 1] + c[1..d - 1])",
             "Pd_is_strong",
         ),
-        ("07_hierarchy", "{ P1(b[1], c[1]) }", "{ P1(b[1], c[1]); b += 1 }", "Pd_is_strong"),
+        in_sweep("07_hierarchy", "{ P1(b[1], c[1]) }", "{ P1(b[1], c[1]); b += 1 }", "Pd_is_strong"),
         (
             "08_machines",
             "program Increment(x) { a -> x }",

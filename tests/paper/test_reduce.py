@@ -3,7 +3,8 @@
 import itertools
 
 import pytest
-from helpers import cli, verdicts
+from helpers import invoke, verdicts
+from seeds import in_sweep
 
 from vassproof.checking.arguments import find_program
 from vassproof.checking.targets import select
@@ -30,7 +31,7 @@ def machine(tests, cheats=False):
 
 def reduced(folder, source, level, bound, *options):
     (folder / "machine.vass").write_text(source)
-    result = cli(
+    result = invoke(
         "reduce",
         "machine.vass",
         "M",
@@ -48,7 +49,7 @@ def reduced(folder, source, level, bound, *options):
     return main, module, result.stderr
 
 
-@pytest.mark.parametrize("level", [1, 2, 3, 4, 5, 10, 100])
+@pytest.mark.parametrize("level", [1, 2, 3, 4, 5, 10, in_sweep(100)])
 @pytest.mark.parametrize("stack", [False, True])
 def test_number_of_counters(tmp_path, level, stack):
     main, module, said = reduced(tmp_path, machine(2), level, 3, *["--stack"] * stack)
@@ -108,7 +109,8 @@ def test_only_the_right_machine_has_a_run_for_any_A(tmp_path, level, bound, case
 
 @pytest.mark.parametrize("case", MACHINES)
 @pytest.mark.parametrize(
-    ("level", "bound", "stack", "a"), [(1, 1, True, 1), (2, 1, True, 4), (3, 1, True, 4), (2, 1, False, 4)]
+    ("level", "bound", "stack", "a"),
+    [(1, 1, True, 1), in_sweep(2, 1, True, 4), in_sweep(3, 1, True, 4), (2, 1, False, 4)],
 )
 def test_only_the_right_machine_has_a_run_on_a_real_stack(tmp_path, level, bound, stack, a, case):
     """All runs after the generator has made one triple."""

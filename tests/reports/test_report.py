@@ -6,9 +6,10 @@ import subprocess
 from html.parser import HTMLParser
 
 import pytest
-from helpers import cli
+from helpers import cli, invoke
 from markdown_it import MarkdownIt
 from playwright.sync_api import sync_playwright
+from seeds import in_sweep
 
 HOSTILE = (
     "<script>alert(1)</script><img src=x onerror=alert(1)> & ``` | [a](http://x) **b** "
@@ -36,7 +37,8 @@ needs_pdflatex = pytest.mark.skipif(shutil.which("pdflatex") is None, reason="ne
 
 def written(folder, target, form):
     (folder / "mixed.vass").write_text(MIXED, encoding="utf-8")
-    result = cli("report", target, "--format", form, "-o", f"report.{form}", cwd=folder)
+    command = cli if target == "all" else invoke
+    result = command("report", target, "--format", form, "-o", f"report.{form}", cwd=folder)
     assert result.returncode == (0 if target == "all" else 1), result.stderr
     return folder / f"report.{form}"
 
@@ -67,6 +69,7 @@ def shown(page):
     return page.locator(".lemma:visible h4 a").all_inner_texts()
 
 
+@pytest.mark.sweep
 @needs_chromium
 def test_the_library_s_page(tmp_path, visit):
     page = visit(written(tmp_path, "all", "html"), viewport={"width": 380, "height": 700})
@@ -132,7 +135,7 @@ def test_markdown(tmp_path):
 
 
 @needs_pdflatex
-@pytest.mark.parametrize("target", ["all", "mixed.vass"])
+@pytest.mark.parametrize("target", [in_sweep("all"), "mixed.vass"])
 def test_the_appendix_compiles(tmp_path, target):
     path = written(tmp_path, target, "tex")
     command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", path.name]
@@ -145,5 +148,5 @@ def test_the_appendix_compiles(tmp_path, target):
 def test_a_report_has_the_lemmas_that_the_selected_ones_use_and_keeps_its_input(tmp_path):
     assert "P1_output" in cli("report", "P1_is_strong", "--format", "md").stdout
     (tmp_path / "a.vass").write_text("lemma l { ensures true }")
-    assert cli("report", "a.vass", "-o", "a.vass", cwd=tmp_path).returncode == 2
+    assert invoke("report", "a.vass", "-o", "a.vass", cwd=tmp_path).returncode == 2
     assert (tmp_path / "a.vass").read_text() == "lemma l { ensures true }"

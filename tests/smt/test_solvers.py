@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 from helpers import ROOT, cli
+from seeds import in_sweep
 from typer.testing import CliRunner
 
 from vassproof.cli.main import app
@@ -23,16 +24,27 @@ def verdicts(*arguments):
     ]
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("seed", [1, 2, 3])
 def test_the_library_under_other_seeds(seed):
     assert cli("verify", "all", ROOT / "examples", "--seed", seed).returncode == 0
 
 
 @pytest.mark.parametrize("name", ["cvc5", "both"])
-def test_the_same_verdicts_with_cvc5(name):
-    targets = [RULES / f"{rule}.vass" for rule in ("flat_loops", "uniqueness", "induction", "use")] + [
-        "zero_test"
-    ]
+@pytest.mark.parametrize(
+    "targets",
+    [
+        pytest.param([RULES / "flat_loops.vass"], id="few"),
+        in_sweep(
+            [
+                *(RULES / f"{rule}.vass" for rule in ("flat_loops", "uniqueness", "induction", "use")),
+                "zero_test",
+            ],
+            id="many",
+        ),
+    ],
+)
+def test_the_same_verdicts_with_cvc5(name, targets):
     assert verdicts(*targets, "--solver", name) == verdicts(*targets)
 
 

@@ -2,6 +2,7 @@
 
 import pytest
 from helpers import verdicts
+from seeds import in_sweep
 
 import vassproof
 
@@ -113,9 +114,10 @@ TOO_MUCH = {
     "tower": (b"lemma l { ensures 9^(9^(9^9)) > 0 }", "out of reach"),
     "degree": (b"lemma l(n) { ensures n^1000 >= 0 }", "out of reach"),
 }
+SLOW = {"calls", "family", "chain of uses"}
 
 
-@pytest.mark.parametrize("case", TOO_MUCH)
+@pytest.mark.parametrize("case", [in_sweep(case) if case in SLOW else case for case in TOO_MUCH])
 def test_refusals(tmp_path, case):
     data, message = TOO_MUCH[case]
     (tmp_path / "a.vass").write_bytes(data)

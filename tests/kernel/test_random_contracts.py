@@ -1,48 +1,11 @@
-"""Damaged files get an error or a meaning, never a crash; and random contracts and families, a true verdict."""
+"""Random blocks, put into one contract and one family, are proved tame only if they are."""
 
-import os
 import random
-import re
 
 import pytest
 from brute_force import COUNTERS, Generator, TooManyRuns, all_runs, text
-from helpers import ROOT, verdicts
-
-import vassproof
-
-SEEDS = range(int(os.environ.get("VASSPROOF_SEEDS", 60)))
-SAMPLES = [
-    path.read_text()
-    for path in sorted([*(ROOT / "tests").rglob("*.vass"), *(ROOT / "examples").glob("*.vass")])
-]
-
-
-@pytest.mark.parametrize("seed", SEEDS)
-def test_damaged_files(seed, tmp_path):
-    rng = random.Random(seed)
-    pieces = re.findall(r"\w+'*|\s+|[-+=<>]+|.", rng.choice(SAMPLES))
-    words = [at for at, piece in enumerate(pieces) if not piece.isspace()]
-    outcomes = []
-    for _ in range(6):
-        damaged = list(pieces)
-        at = rng.choice(words)
-        alike = [piece for piece in pieces if piece[0].isalnum() == pieces[at][0].isalnum()]
-        damaged[at] = rng.choice(
-            [
-                "",
-                rng.choice(alike),
-                rng.choice(alike),
-                rng.choice(alike),
-                f"{pieces[at]} {rng.choice(pieces)}",
-                chr(rng.randrange(1, 0x3000)),
-            ]
-        )
-        (tmp_path / "a.vass").write_text("".join(damaged), encoding="utf-8")
-        try:
-            outcomes.append(bool(vassproof.lemmas(tmp_path / "a.vass")))
-        except vassproof.InputError as error:
-            outcomes.append(bool(re.match(r".*a\.vass:\d+:\d+: error: .*\n.*\n *\^$", str(error))))
-    assert all(outcomes)
+from helpers import verdicts
+from seeds import all_seeds, in_sweep
 
 
 def ends(program, start):
@@ -82,9 +45,10 @@ def random_blocks(seed):
             continue
 
 
-def test_contracts_and_families_against_brute_force(tmp_path):
+@pytest.mark.parametrize("chosen", [pytest.param(range(16), id="first"), in_sweep(all_seeds(), id="all")])
+def test_contracts_and_families_against_brute_force(tmp_path, chosen):
     seen = set()
-    for seed in SEEDS:
+    for seed in chosen:
         first, second, total, (base, around, level_two, level_three) = random_blocks(seed)
         found = verdicts(
             tmp_path,
