@@ -184,6 +184,7 @@ def test_the_locked_text_reads_back_as_itself():
         assert canonical(again, ()) == lines
 
 
+@pytest.mark.sweep
 def test_without_a_target_it_says_that_the_user_s_own_lock_is_passed_over(tmp_path):
     (tmp_path / "vassproof.lock").write_text("mine")
     result = cli("gate", cwd=tmp_path)

@@ -4,6 +4,7 @@ import json
 
 import pytest
 from helpers import cli, invoke
+from seeds import in_sweep
 
 from vassproof.language.limits import roomy_interpreter
 from vassproof.language.programs import Change, Loop, symbols_of
@@ -37,6 +38,7 @@ def test_reference_values(arguments, end, stack):
     assert json.loads(result.stdout)["end"] == (end and dict(zip("abc", end, strict=True)))
 
 
+@pytest.mark.sweep
 def test_counters_of_39000_digits():
     with roomy_interpreter():
         end = json.loads(cli("amplify", "--level", 3, "4^65532", 5, "--json").stdout)["end"]
@@ -53,7 +55,8 @@ def units(step):
 
 @pytest.mark.parametrize(("printed", "stack"), [(False, True), (True, True), (False, False)])
 @pytest.mark.parametrize(
-    ("level", "b"), [(1, 3), (2, 2), (2, 3), (3, 2), (3, 3), (4, 2), (4, 3), (5, 3), (6, 3)]
+    ("level", "b"),
+    [(1, 3), (2, 2), (2, 3), (3, 3), (4, 3), in_sweep(3, 2), in_sweep(4, 2), in_sweep(5, 3), in_sweep(6, 3)],
 )
 def test_the_run_replays(level, b, printed, stack):
     task = Amplification(level, 3 * 4**2, b, printed, stack)

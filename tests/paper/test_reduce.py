@@ -97,7 +97,7 @@ MACHINES = {
 
 
 @pytest.mark.parametrize("case", MACHINES)
-@pytest.mark.parametrize(("level", "bound"), [(1, 1), (1, 2), (3, 1)])
+@pytest.mark.parametrize(("level", "bound"), [(1, 1), in_sweep(1, 2), in_sweep(3, 1)])
 def test_only_the_right_machine_has_a_run_for_any_A(tmp_path, level, bound, case):
     """These outputs have only flat loops, so the checker decides them for all numbers of rounds."""
     extra, cheats = MACHINES[case]
