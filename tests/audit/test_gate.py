@@ -3,7 +3,7 @@ import os
 import xml.etree.ElementTree as xml
 
 import pytest
-from helpers import ROOT, cli
+from helpers import ROOT, cli, invoke
 from typer.testing import CliRunner
 
 from vassproof.audit.canonical import canonical
@@ -144,9 +144,9 @@ def test_a_lock_saved_on_windows(project):
 
 def test_equal_names_in_two_files(project):
     (project / "other.vass").write_text("def Sum = 1\nlemma mix { ensures Sum >= 0 }")
-    assert cli("gate", ".", "--update").returncode == 0
+    assert invoke("gate", ".", "--update").returncode == 0
     edit(project, "def Sum = 1", "def Sum = 2")
-    assert "changed  def Sum in other.vass" in cli("gate", ".").stdout
+    assert "changed  def Sum in other.vass" in invoke("gate", ".").stdout
 
 
 def test_junit_and_github_annotations(project):
@@ -184,6 +184,7 @@ def test_the_locked_text_reads_back_as_itself():
         assert canonical(again, ()) == lines
 
 
+@pytest.mark.sweep
 def test_without_a_target_it_says_that_the_user_s_own_lock_is_passed_over(tmp_path):
     (tmp_path / "vassproof.lock").write_text("mine")
     result = cli("gate", cwd=tmp_path)
