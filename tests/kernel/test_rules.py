@@ -1,5 +1,6 @@
 """Each file in rules/ tries one proof rule. A lemma's description starts with the verdict that it must get."""
 
+import ast
 import re
 
 import pytest
@@ -8,6 +9,7 @@ from helpers import ROOT
 import vassproof
 
 FILES = sorted((ROOT / "tests" / "kernel" / "rules").glob("*.vass"))
+RULES = [path for path in sorted((ROOT / "vassproof" / "kernel").glob("[a-z]*.py")) if path.stem != "reasons"]
 CASES = [pytest.param(lemma, id=f"{path.stem}-{lemma}") for path in FILES for lemma in vassproof.lemmas(path)]
 
 
@@ -28,6 +30,17 @@ def test_rule_has_an_accepted_case_and_a_near_miss(path):
     assert wanted - {"proved"}
 
 
-def test_the_documented_rules_are_the_tested_ones():
-    documented = re.findall(r"tests/kernel/rules/(\w+)\.vass", (ROOT / "docs" / "rules.md").read_text())
-    assert set(documented) == {path.stem for path in FILES}
+def test_each_rule_has_its_section_and_each_section_its_tests():
+    text = (ROOT / "docs" / "rules.md").read_text()
+    assert set(re.findall(r"`(\w+)\.vass`", text)) == {path.stem for path in FILES}
+    assert set(re.findall(r"`(\w+)\.py`", text)) == {path.stem for path in RULES} | {"reasons"}
+
+
+@pytest.mark.parametrize("path", RULES, ids=lambda path: path.stem)
+def test_a_rule_says_what_it_assumes_and_shows_and_what_follows(path):
+    docstring = ast.get_docstring(ast.parse(path.read_text()))
+    assert re.findall(r"^(Assumes|Shows|Follows):", docstring, re.MULTILINE) == [
+        "Assumes",
+        "Shows",
+        "Follows",
+    ]

@@ -67,7 +67,7 @@ def test_the_run_replays(level, b, printed, stack):
     assert steps is not None
     total = task.a * 4**b
     a = total // 4**task.value
-    assert {name: value for name, value in state.values.items() if value} == {
+    assert {str(name): value for name, value in state.values.items() if value} == {
         "a": a,
         "b": task.value,
         "c": total - a,
@@ -81,6 +81,6 @@ def test_the_order_of_the_stack_matters():
     task = Amplification(1, 4, 2, False, True)
     run = GoodRun(task.program, task.start, lambda: None, with_decisions=True)
     unshuffled = State(
-        dict(task.start), sorted(symbol for symbol, length in run.stack for _ in range(length))
+        dict(task.start), sorted((symbol for symbol, length in run.stack for _ in range(length)), key=str)
     )
     assert replay(Machine(task.program, {}, task.start), unshuffled, run.decisions) is None

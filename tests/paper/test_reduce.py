@@ -13,6 +13,7 @@ from vassproof.paper.good_run import GoodRun
 from vassproof.semantics.explore import Exploration
 from vassproof.semantics.machine import Machine, State
 from vassproof.semantics.replay import replay
+from vassproof.syntax.tree import Sort
 
 pytestmark = pytest.mark.usefixtures("roomy")
 
@@ -54,7 +55,7 @@ def reduced(folder, source, level, bound, *options):
 def test_number_of_counters(tmp_path, level, stack):
     main, module, said = reduced(tmp_path, machine(2), level, 3, *["--stack"] * stack)
     expected = level // 2 + 6 if stack else {1: 7, 2: 9}.get(level, 2 * level + 3)
-    assert len(module.declared("counter")) == expected
+    assert len(module.declared(Sort.COUNTER)) == expected
     assert len(programs.footprint(main)) - len(programs.symbols_of(main)) == expected
     assert f"{expected} counters" in said
     assert not any(isinstance(command, programs.ZeroTest) for command in programs.walk(main))
@@ -102,7 +103,7 @@ def test_only_the_right_machine_has_a_run_for_any_A(tmp_path, level, bound, case
     """These outputs have only flat loops, so the checker decides them for all numbers of rounds."""
     extra, cheats = MACHINES[case]
     _, module, _ = reduced(tmp_path, machine(FAST[level, bound] + extra, cheats), level, bound)
-    zero = f"{' + '.join(module.declared('counter'))} == 0"
+    zero = f"{' + '.join(map(str, module.declared(Sort.COUNTER)))} == 0"
     source = f'import "out.vass"\nlemma l {{ requires {zero}; no run of Main; ensures {zero} }}'
     assert verdicts(tmp_path, source) == {"l": "refuted" if case == "right" else "proved"}
 
@@ -134,6 +135,6 @@ def test_loops_jumps_and_amounts_are_kept(tmp_path):
     program Test { zero? a }
     program M { a += 3; top: goto go or out; go: a -> t; goto top; out: Test; choice { loop { t -= 3 } } or { t += 1 } }"""
     _, module, _ = reduced(tmp_path, source, 1, 1)
-    zero = f"{' + '.join(module.declared('counter'))} == 0"
+    zero = f"{' + '.join(map(str, module.declared(Sort.COUNTER)))} == 0"
     source = f'import "out.vass"\nrefute l {{ requires {zero}; no run of Main; ensures {zero} }}'
     assert verdicts(tmp_path, source) == {"l": "refuted"}

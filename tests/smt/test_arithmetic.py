@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given, settings
 from random_expressions import conditions, numbers
 
+from vassproof.language.variables import Counter
 from vassproof.semantics.evaluate import Evaluator, Undefined, Valuation, evaluate
 from vassproof.smt import powers, terms
 from vassproof.smt.models import Model
@@ -80,11 +81,11 @@ def test_formulas_hold(name):
 @settings(max_examples=600, derandomize=True, deadline=None, database=None)
 @given(numbers | conditions)
 def test_terms_mean_what_the_evaluator_says(expr):
-    meaning = Translator(None).meaning(expr, Env(state={"x": X, "y": Y}))
+    meaning = Translator(None).meaning(expr, Env(state={Counter("x"): X, Counter("y"): Y}))
     for x, y in itertools.product((0, 1, 2, 5), repeat=2):
         model = Model({X: x, Y: y}, Evaluator())
         try:
-            expected = evaluate(expr, Valuation(state={"x": x, "y": y}))
+            expected = evaluate(expr, Valuation(state={Counter("x"): x, Counter("y"): y}))
         except Undefined:
             assert not model.value(meaning.defined)
         else:

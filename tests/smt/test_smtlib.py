@@ -7,6 +7,7 @@ import z3
 from hypothesis import given, settings
 from random_expressions import conditions
 
+from vassproof.language.variables import Counter
 from vassproof.semantics.evaluate import Evaluator
 from vassproof.smt import smtlib, terms
 from vassproof.smt.models import Model
@@ -31,7 +32,7 @@ def answers(script, values):
 @settings(max_examples=100, derandomize=True, deadline=None, database=None)
 @given(expr=conditions)
 def test_both_texts_hold_exactly_if_the_formula_does(longest, expr):
-    formula = Translator(None).meaning(expr, Env(state={"x": X, "y": Y})).value
+    formula = Translator(None).meaning(expr, Env(state={Counter("x"): X, Counter("y"): Y})).value
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(smtlib, "_LONGEST_COPIED_TEXT", longest)
         script = Script()

@@ -3,6 +3,7 @@
 from hypothesis import strategies as st
 
 from vassproof.language import expressions as ex
+from vassproof.language.variables import Counter
 
 
 def operation(names, *operands):
@@ -10,7 +11,7 @@ def operation(names, *operands):
 
 
 constants = st.integers(-4, 4).map(ex.Const)
-leaves = constants | st.sampled_from("xy").map(ex.Variable)
+leaves = constants | st.sampled_from("xy").map(Counter)
 numbers = st.recursive(
     leaves,
     lambda inner: st.one_of(
