@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterable, Sequence
+import stat
+from collections import deque
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -72,16 +74,49 @@ def select(targets: Sequence[str | os.PathLike[str]], loader: Loader | None = No
 def _is_path(target: str) -> bool:
     if target in ("all", ""):
         return False
-    return target.lower().endswith(".vass") or "/" in target or os.sep in target or os.path.exists(target)
+    return target.lower().endswith(".vass") or "/" in target or os.sep in target or os.path.lexists(target)
 
 
-def vass_files(folder: Path) -> list[Path]:
-    """Those below the folder that are not hidden."""
-    found = []
-    for parent, subfolders, names in os.walk(folder):
-        subfolders[:] = [name for name in subfolders if not name.startswith(".")]
-        found += [Path(parent, name) for name in names if name.lower().endswith(".vass") and name[0] != "."]
+def _refuse(path: Path, error: OSError) -> None:
+    raise InputError(f"cannot read {path}: {error.strerror}")
+
+
+def vass_files(folder: Path, unreadable: Callable[[Path, OSError], object] = _refuse) -> list[Path]:
+    """Those below the folder that are not hidden. A folder is searched once, by a way without links if it has one."""
+    found, searched, waiting = [], set(), deque([folder])
+    while waiting:
+        parent = waiting.popleft()
+        try:
+            if (real := os.path.realpath(parent)) in searched:
+                continue
+            searched.add(real)
+            names = sorted(name for name in os.listdir(parent) if not name.startswith("."))
+        except OSError as error:
+            unreadable(parent, error)
+            continue
+        for path in (parent / name for name in names):
+            try:
+                if _is_folder(path):
+                    (waiting.append if path.is_symlink() else waiting.appendleft)(path)
+                elif path.name.lower().endswith(".vass"):
+                    found.append(path)
+            except OSError as error:
+                unreadable(path, error)
     return sorted(found)
+
+
+def _is_folder(path: Path) -> bool:
+    """A link to nothing is none. Raises OSError where it cannot be told."""
+    try:
+        return stat.S_ISDIR(path.stat().st_mode)
+    except OSError as error:
+        if (
+            isinstance(error, PermissionError)
+            or not path.is_symlink()
+            or os.path.exists(os.path.realpath(path))
+        ):
+            raise
+        return False
 
 
 def _files(path: Path) -> list[Path]:
