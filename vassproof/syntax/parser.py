@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from functools import cache
 from importlib import resources
+from itertools import islice
 from typing import Any
 
 import lark
 
+from vassproof.language.limits import MAX_NESTING
 from vassproof.language.source import InputError, Place, Source
 from vassproof.syntax import tree
 from vassproof.syntax.builder import Builder
@@ -17,6 +19,9 @@ from vassproof.syntax.tokens import RESERVED, Token, tokenize
 # Before one of these a word is a name, even where a keyword could stand.
 _FOLLOWS_A_NAME = frozenset({"+=", "-=", "->", ":", "["})
 _NEEDS_WHAT_FOLLOWS = ("requires", "ensures", "of", "with")
+# No rule leaves more than this on the parser's stack, for one level of the tree.
+_MOST_SYMBOLS_PER_LEVEL = 12
+_TOKENS_BETWEEN_LOOKS = 1000
 
 
 def parse_file(source: Source) -> tuple[tree.Node, ...]:
@@ -39,11 +44,13 @@ def _grammar(start: str) -> tuple[lark.Lark, dict[str, str]]:
 def _parse(source: Source, start: str) -> Any:
     grammar, terminals = _grammar(start)
     parser: Any = grammar.parse_interactive("")
-    tokens = tokenize(source)
-    last = tokens[-1].place.start if tokens and tokens[-1].text == "\n" else len(source.text)
-    tokens.append(Token("$END", "", Place(source, last, last)))
+    unread = tokenize(source)
+    tokens = [next(unread)]
     kind = ""
     for index, token in enumerate(tokens):
+        tokens += islice(unread, 1)
+        if index % _TOKENS_BETWEEN_LOOKS == 0:
+            _refuse_deep_nesting(parser.parser_state.value_stack, token.place)
         if token.text == "\n" and kind in map(terminals.get, _NEEDS_WHAT_FOLLOWS) and kind:
             continue
         if kind == terminals.get(":") and token.text in ("\n", "}") and "SKIP" in parser.choices():
@@ -52,8 +59,23 @@ def _parse(source: Source, start: str) -> Any:
         try:
             parsed = _feed(parser, kind, token)
         except lark.UnexpectedToken:
-            raise _syntax_error(tokens, index, terminals, parser) from None
+            raise _syntax_error([*tokens, *unread], index, terminals, parser) from None
     return Builder(source).build(parsed)
+
+
+def _refuse_deep_nesting(stack: list[Any], place: Place) -> None:
+    """Gives up early on a tree that the builder is sure to refuse."""
+    if len(stack) > _MOST_SYMBOLS_PER_LEVEL * MAX_NESTING or any(map(_leans_too_far_left, stack)):
+        raise InputError(f"this is nested more than {MAX_NESTING} levels deep", place)
+
+
+def _leans_too_far_left(parsed: Any) -> bool:
+    """A chain such as `a * b * c` gets deeper while the stack does not."""
+    for _ in range(MAX_NESTING + 2):
+        if not (isinstance(parsed, lark.Tree) and parsed.children):
+            return False
+        parsed = parsed.children[0]
+    return True
 
 
 def _feed(parser: Any, kind: str, token: Token) -> Any:

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain, pairwise
 
 from vassproof.language.limits import MAX_LITERAL_DIGITS
 from vassproof.language.source import InputError, Place, Source
@@ -39,25 +41,26 @@ class Token:
     place: Place
 
 
-def tokenize(source: Source) -> list[Token]:
-    """All tokens but the line ends inside an unfinished expression."""
-    tokens = _scan(source)
-    kept: list[Token] = []
+def tokenize(source: Source) -> Iterator[Token]:
+    """All tokens but the line ends inside an unfinished expression, and then `$END`."""
+    kept: Token | None = None
     open_brackets = 0
-    for token, following in zip(tokens, [*tokens[1:], None], strict=False):
+    for token, following in pairwise(chain(_scan(source), [None])):
+        assert token is not None
         open_brackets += (token.text in ("(", "[")) - (token.text in (")", "]"))
         if token.text == "\n" and kept and following and following.text not in _STARTS_A_LINE:
-            unfinished = open_brackets > 0 or kept[-1].text in _JOINS_NEXT_LINE
+            unfinished = open_brackets > 0 or kept.text in _JOINS_NEXT_LINE
             if unfinished or following.text in _JOINS_PREVIOUS_LINE:
                 continue
-        kept.append(token)
-    return kept
+        kept = token
+        yield token
+    end = kept.place.start if kept and kept.text == "\n" else len(source.text)
+    yield Token("$END", "", Place(source, end, end))
 
 
-def _scan(source: Source) -> list[Token]:
+def _scan(source: Source) -> Iterator[Token]:
     text = source.text.translate(_PASTED)
-    tokens: list[Token] = []
-    position = 0
+    position, previous = 0, ""
     while position < len(text):
         match = _TOKEN.match(text, position)
         if match is None:
@@ -65,7 +68,7 @@ def _scan(source: Source) -> list[Token]:
         kind, word = str(match.lastgroup), match.group()
         place = Place(source, position, match.end())
         position = match.end()
-        if kind == "SPACE" or (word == "\n" and tokens and tokens[-1].text == "\n"):
+        if kind == "SPACE" or word == previous == "\n":
             continue
         if kind in ("NUMBER", "AMOUNT_ARROW") and len(word) > MAX_LITERAL_DIGITS:
             raise InputError(f"this number has more than {MAX_LITERAL_DIGITS} digits", place)
@@ -73,8 +76,8 @@ def _scan(source: Source) -> list[Token]:
             word = '"' + re.sub(r'\\(["\\])', r"\1", source.text[place.start + 1 : place.end - 1]) + '"'
         elif not word.isascii():
             word = "".join(_SPELLED.get(char) or _PRIMES.get(char, char) for char in word)
-        tokens.append(Token(kind, word, place))
-    return tokens
+        previous = word
+        yield Token(kind, word, place)
 
 
 def _why_no_token(char: str) -> str:
