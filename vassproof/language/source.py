@@ -3,14 +3,19 @@
 from __future__ import annotations
 
 import difflib
+import os
+import signal
+import threading
 import unicodedata
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from types import FrameType
 
 from vassproof.language.limits import roomy_interpreter
 
 _EXCERPT_WIDTH = 120
+_SECONDS_TO_PUT_OFF_CTRL_C = 0.001
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,18 +74,44 @@ class InputError(Exception):
 def within_limits() -> Iterator[None]:
     """For each entry point. Very long chains of imports or uses end here."""
     try:
-        with roomy_interpreter():
+        with roomy_interpreter(), _reliable_ctrl_c():
             yield
     except RecursionError:
         raise InputError("a chain of imports, uses or definitions is too long") from None
 
 
+@contextmanager
+def _reliable_ctrl_c() -> Iterator[None]:
+    """Python drops a KeyboardInterrupt in a destructor, and ctypes one in a conversion. Z3 has many of both."""
+
+    def interrupt(number: int, frame: FrameType | None) -> None:
+        while frame and frame.f_code.co_name not in ("__del__", "from_param"):
+            frame = frame.f_back
+        if frame is None:
+            raise KeyboardInterrupt
+        threading.Timer(_SECONDS_TO_PUT_OFF_CTRL_C, os.kill, (os.getpid(), number)).start()
+
+    is_main = threading.current_thread() is threading.main_thread()
+    if os.name != "posix" or not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield
+        return
+    try:
+        signal.signal(signal.SIGINT, interrupt)
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
 def printable(text: str) -> str:
-    """Spell out control characters, so that a user's text cannot steer a terminal."""
-    return "".join(
-        ascii(char)[1:-1] if unicodedata.category(char) in ("Cc", "Cf", "Cs", "Zl", "Zp") else char
-        for char in text
-    )
+    """Spell out control characters and noncharacters, so that a user's text cannot steer a terminal or break XML."""
+    if text.isprintable():
+        return text
+    return "".join(ascii(char)[1:-1] if _is_unprintable(char) else char for char in text)
+
+
+def _is_unprintable(char: str) -> bool:
+    is_noncharacter = ord(char) & 0xFFFF >= 0xFFFE or "\ufdd0" <= char <= "\ufdef"
+    return is_noncharacter or unicodedata.category(char) in ("Cc", "Cf", "Cs", "Zl", "Zp")
 
 
 def did_you_mean(name: str, known: Iterable[str]) -> str:

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 import z3
 
 from vassproof.smt.budget import Budget
+from vassproof.smt.interruptible import interruptibly
 from vassproof.smt.models import Model
 from vassproof.smt.smtlib import Script
 
@@ -40,17 +42,25 @@ class Z3Session:
                 break
             if solver is not self._solver:
                 self._solver, self._lines_read = solver, 0
-            solver.set(rlimit=units, timeout=int(seconds * 1000) + 1, random_seed=self._seed)
-            solver.from_string("\n".join(script.lines[self._lines_read :]))
-            self._lines_read = len(script.lines)
-            before = _units(solver)
-            answer = str(solver.check())
-            budget.spend(price * (_units(solver) - before) + _PRICE_OF_A_CHECK)
+            # Z3's own handler would turn Ctrl-C into `canceled`, which it also says at a limit.
+            solver.set(rlimit=units, timeout=int(seconds * 1000) + 1, random_seed=self._seed, ctrl_c=False)
+            answer, spent = interruptibly(self._read_and_check, self._cancel)
+            budget.spend(price * spent + _PRICE_OF_A_CHECK)
             if answer != "unknown":
                 return answer
-            if "keyboard" in solver.reason_unknown():
-                raise KeyboardInterrupt
         return "unknown"
+
+    def _read_and_check(self) -> tuple[str, int]:
+        """The answer, and the units that it took."""
+        solver, lines = self._solver, self._script.lines
+        solver.from_string("\n".join(lines[self._lines_read :]))
+        self._lines_read = len(lines)
+        before = _units(solver)
+        return str(solver.check()), _units(solver) - before
+
+    def _cancel(self) -> None:
+        with suppress(z3.Z3Exception):  # that of the cancelled call
+            self._context.interrupt()
 
     def _solvers(self) -> Iterator[tuple[Any, float]]:
         """The solvers to try in turn, each with its share of what is left of the budget."""

@@ -2,7 +2,14 @@
 
 from __future__ import annotations
 
-from typing import Any
+import atexit
+import os
+import pickle
+import subprocess
+import sys
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
 
 from vassproof.language.source import InputError
 from vassproof.smt.budget import BACKSTOP_SECONDS, Budget
@@ -22,12 +29,11 @@ class Disagreement(Exception):
         self.smtlib = smtlib
 
 
-def require_cvc5() -> Any:
+def require_cvc5() -> None:
     try:
-        import cvc5
+        import cvc5  # noqa: F401
     except ImportError:
         raise InputError('cvc5 is not installed; in a clone, run `pip install ".[cvc5]"`') from None
-    return cvc5
 
 
 class Cvc5Session:
@@ -54,24 +60,41 @@ class Cvc5Session:
 
 def solve_with_cvc5(smtlib: str, seed: int) -> tuple[str, dict[str, int]]:
     """Whether the assertions have a model, and if so the values of their constants."""
-    cvc5 = require_cvc5()
-    manager = cvc5.TermManager()
-    solver, symbols = cvc5.Solver(manager), cvc5.SymbolManager(manager)
     options = {
         "produce-models": "true",
-        "rlimit-per": _RESOURCE_LIMIT,
-        "tlimit-per": BACKSTOP_SECONDS * 1000,
-        "seed": seed,
+        "rlimit-per": str(_RESOURCE_LIMIT),
+        "tlimit-per": str(BACKSTOP_SECONDS * 1000),
+        "seed": str(seed),
     }
-    for name, value in options.items():
-        solver.setOption(name, str(value))
-    parser = cvc5.InputParser(solver, symbols)
-    parser.setStringInput(cvc5.InputLanguage.SMT_LIB_2_6, smtlib, "query")
-    while not (command := parser.nextCommand()).isNull():
-        if complaint := command.invoke(solver, symbols):
-            raise RuntimeError(f"cvc5: {complaint}")
-    result = solver.checkSat()
-    if not result.isSat():
-        return "unsat" if result.isUnsat() else "unknown", {}
-    constants = [term for term in symbols.getDeclaredTerms() if term.getSort().isInteger()]
-    return "sat", {str(term): int(solver.getValue(term).getIntegerValue()) for term in constants}
+    process = _child_of(os.getpid())
+    assert process.stdin
+    assert process.stdout
+    try:
+        pickle.dump((smtlib, options), process.stdin)
+        process.stdin.flush()
+        reply: tuple[str, dict[str, int]] | str = pickle.load(process.stdout)
+    except BaseException as error:
+        _child_of.cache_clear()  # its late answer must not be taken for that of the next query
+        _stop(process)
+        if isinstance(error, OSError | EOFError | pickle.UnpicklingError):
+            raise RuntimeError(f"the process of cvc5 ended with status {process.returncode}") from None
+        raise
+    if isinstance(reply, str):
+        raise RuntimeError(f"cvc5: {reply}")
+    return reply
+
+
+@cache
+def _child_of(parent: int) -> subprocess.Popen[bytes]:
+    """A forked worker gets a child of its own."""
+    command = [sys.executable, "-P", str(Path(__file__).with_name("cvc5_process.py")), str(parent)]
+    process = subprocess.Popen(
+        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
+    )
+    atexit.register(_stop, process)
+    return process
+
+
+def _stop(process: subprocess.Popen[bytes]) -> None:
+    with suppress(OSError), process:
+        process.kill()
