@@ -1,6 +1,7 @@
 # Sourced by the scripts beside it, with $root set. Defines $python and `prepare`.
 venv="$root/.venv"
 python="$venv/bin/python"
+trap 'exit 130' INT
 
 # What .venv was made from. It is made again when this changes.
 recipe() {
@@ -24,11 +25,11 @@ find_python() {
 }
 
 install() {
-  # Two first uses at once must not install over each other.
-  mkdir -p "$venv" && exec 9>"$venv/lock" || return
-  if command -v flock >/dev/null; then flock 9; fi
-  is_ready "$1" && return
-  echo "Setting up $venv (first use only)" >&2
+  if [ -e "$venv/unfinished" ]; then
+    # pip takes a package that it was stopped in the middle of for installed.
+    rm -rf "$venv"/*.done "${venv:?}/bin" "${venv:?}/lib" || return
+  fi
+  touch "$venv/unfinished" || return
   if ! "$python" -m pip --version >/dev/null 2>&1; then
     base=$(find_python) && rm -f "$venv"/bin/python* && "$base" -m venv "$venv" || return
   fi
@@ -38,9 +39,24 @@ install() {
   recipe "$1" >"$venv/$1.done"
 }
 
+# The output of the tools is shown only if they fail, since they answer Ctrl-C with tracebacks.
+set_up() (
+  trap 'exit 130' INT
+  # Two first uses at once must not install over each other.
+  mkdir -p "$venv" && exec 9>"$venv/lock" || exit
+  if command -v flock >/dev/null; then flock 9; fi
+  is_ready "$1" && exit
+  echo "Setting up $venv (first use only)"
+  status=0
+  install "$1" >"$venv/set-up.log" 2>&1 || status=$?
+  [ "$status" = 0 ] || cat "$venv/set-up.log"
+  [ "$status" -gt 128 ] || rm -f "$venv/unfinished"
+  exit "$status"
+)
+
 # prepare FILE: make sure that .venv has the packages that FILE pins. Prints nothing on stdout.
 prepare() {
-  is_ready "$1" || (install "$1" >&2 </dev/null) || {
+  is_ready "$1" || set_up "$1" >&2 </dev/null || {
     echo "error: could not set up $venv" >&2
     exit 3
   }

@@ -8,7 +8,8 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from typing import TYPE_CHECKING
 
-from vassproof.cli.console import InternalFault, emit, progress
+from vassproof.cli.console import emit, progress
+from vassproof.cli.failures import InternalFault
 from vassproof.cli.options import SolverName, cores
 
 if TYPE_CHECKING:

@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 import itertools
-import sys
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from vassproof.cli.console import emit, emit_json, progress, reporting_errors
+from vassproof.cli.console import emit, emit_document, emit_json, progress
+from vassproof.cli.failures import reporting_errors
 from vassproof.cli.options import AsJson, Output, ProgramName, Target
+from vassproof.cli.streams import tell
 from vassproof.language.source import counted, printable
 
 if TYPE_CHECKING:
     from vassproof.formats.export import Exported
+    from vassproof.reports.files import Content
 
 _ROUNDS_PER_UPDATE = 256
 
@@ -77,6 +79,7 @@ def reduce(
         from vassproof.paper.reduction import Reduction
 
         selection = select([file])
+        _require_writable(output, form or Format.vass, selection.loader.paths)
         reduction = Reduction(find_runnable(selection, program)[0], level, bound, stack)
         size = counted(len(reduction.counters), "counter") + (" and a stack" if stack else "")
         names = Names(reduction.counters)
@@ -87,11 +90,11 @@ def reduce(
             *(f"The machine's {theirs} is {names[ours]} here." for theirs, ours in reduction.homes.items()),
         ]
         exported = exported_as(reduction.program, "Main", reduction.counters, form or Format.vass, comments)
-        _deliver(exported, output, selection.loader.paths)
-        print(f"The program has {size}.", file=sys.stderr)
+        _deliver(exported, output, form or Format.vass, selection.loader.paths)
+        tell(f"The program has {size}.")
         ending = output.suffix[1:].lower() if output else ""
         if form is None and ending in Format.__members__ and ending != Format.vass:
-            print(f"warning: that is a .vass file; did you mean --format {ending}?", file=sys.stderr)
+            tell(f"warning: that is a .vass file; did you mean --format {ending}?")
 
 
 def export(
@@ -108,6 +111,7 @@ def export(
         from vassproof.language import programs
 
         selection = select([target])
+        _require_writable(output, form, selection.loader.paths)
         found, module = find_runnable(selection, program)
         assert isinstance(found, programs.Call)
         symbols = programs.symbols_of(found)
@@ -116,21 +120,32 @@ def export(
             dict.fromkeys([*(name for name in module.declared("counter") if name in used), *used])
         )
         exported = exported_as(found, found.text.partition("(")[0], counters, form.value)
-        _deliver(exported, output, selection.loader.paths)
+        _deliver(exported, output, form, selection.loader.paths)
 
 
-def _deliver(exported: Exported, output: Path | None, inputs: list[Path]) -> None:
-    from vassproof.reports.files import require_not_among, write_atomically
+def _content(form: Format) -> Content:
+    from vassproof.reports.files import Content
+
+    return Content.EXPORTED_PROGRAM if form is Format.vass else Content.DOCUMENT
+
+
+def _require_writable(output: Path | None, form: Format, inputs: list[Path]) -> None:
+    from vassproof.reports.files import require_writable
+
+    require_writable(filter(None, [output]), inputs, _content(form))
+
+
+def _deliver(exported: Exported, output: Path | None, form: Format, inputs: list[Path]) -> None:
+    from vassproof.reports.files import require_writable, write_atomically
 
     if output is None:
-        sys.stdout.write(exported.text)
-        sys.stdout.flush()
+        emit_document(exported.text)
         for ending in exported.beside:
-            print(f"With -o FILE, the question is written beside it, as a {ending} file.", file=sys.stderr)
+            tell(f"With -o FILE, the question is written beside it, as a {ending} file.")
         return
     files = [(output, exported.text)]
     files += [(output.parent / f"{output.stem}{ending}", text) for ending, text in exported.beside.items()]
-    require_not_among([path for path, _ in files], inputs)
+    require_writable([path for path, _ in files], inputs, _content(form))  # all, before any is written
     for path, text in files:
-        write_atomically(path, text)
-        print(f"Wrote {printable(str(path))}.", file=sys.stderr)
+        write_atomically(path, text, _content(form))
+        tell(f"Wrote {printable(str(path))}.")

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import os
-import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from vassproof.cli.checking import checked, new_verifier
-from vassproof.cli.console import NOT_OK, emit, reporting_errors
+from vassproof.cli.ci_outputs import CiOutputs
+from vassproof.cli.console import emit
+from vassproof.cli.failures import NOT_OK, reporting_errors
 from vassproof.cli.options import TARGET_HELP, Jobs, Seed, SolverName, SolverOption
+from vassproof.cli.streams import tell
 from vassproof.language.source import counted
 
 _LOCK = "vassproof.lock"
@@ -35,22 +37,24 @@ def gate(
     jobs: Jobs = None,
 ) -> None:
     """Verify, and hold the statements against a lock file."""
-    with reporting_errors():
+    outputs = CiOutputs(junit, [lock or Path(_LOCK)])
+    with reporting_errors(record=outputs.record_error):
+        outputs.withdraw_earlier_results()
         from vassproof.audit import lock as locks
         from vassproof.checking.targets import library_folder, select
         from vassproof.reports import ci, verdicts
-        from vassproof.reports.files import require_not_among, write_atomically
+        from vassproof.reports.files import Content, require_writable, write_atomically
         from vassproof.reports.summary import summary_lines
+        from vassproof.resolving.modules import Loader
 
         if target is None and lock is None and Path(_LOCK).exists():
-            print(
-                f"warning: this checks the paper's library, and not ./{_LOCK}; name a TARGET", file=sys.stderr
-            )
+            tell(f"warning: this checks the paper's library, and not ./{_LOCK}; name a TARGET")
         target = "all" if target is None else target
-        selection = select([target])
+        selection = select([target], Loader(outputs.needed.append))
         path = lock or (library_folder() / _LOCK if target == "all" else Path(_LOCK))
-        require_not_among([path, *filter(None, [junit])], selection.loader.paths)
-        locked = locks.read_lock(path) if path.exists() else None
+        require_writable(filter(None, [junit]), [path, *selection.loader.paths])
+        require_writable([path] if update else [], selection.loader.paths, Content.LOCK)
+        locked = locks.read_lock(path) if os.path.exists(path) else None
         if locked is None or not locked["lemmas"] or update:
             selection.require_lemmas()
         current = locks.current_lock(selection, path.parent)
@@ -65,7 +69,7 @@ def gate(
         emit(summary_lines(selection, outcomes))
         emit(line for difference in differences if locked for line in ci.difference_lines(difference))
         if update and all_ok:
-            write_atomically(path, locks.lock_text(current))
+            write_atomically(path, locks.lock_text(current), Content.LOCK)
             emit([f"ok   Wrote {path}, with {counted(len(outcomes), 'statement')}."])
             differences = []
         elif update:
@@ -77,9 +81,5 @@ def gate(
             emit([f"FAIL {how_many} from {path}. If you mean them, run with --update."])
         else:
             emit([f"ok   The statements are as in {path}."])
-        if junit is not None:
-            write_atomically(junit, ci.junit(outcomes, differences))
-        if os.environ.get("GITHUB_ACTIONS") == "true":
-            for annotation in ci.github_annotations(outcomes, differences):
-                print(annotation)
+        outputs.record_results(outcomes, differences)
     raise typer.Exit(0 if all_ok and not differences else NOT_OK)

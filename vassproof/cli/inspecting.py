@@ -7,7 +7,8 @@ from typing import Annotated
 import typer
 
 from vassproof.cli.checking import new_verifier
-from vassproof.cli.console import emit, emit_json, reporting_errors
+from vassproof.cli.console import emit, emit_json
+from vassproof.cli.failures import reporting_errors
 from vassproof.cli.options import AsJson, ProgramName, Target
 from vassproof.language.limits import DEFAULT_RUN_BUDGET
 

@@ -4,14 +4,18 @@ from __future__ import annotations
 
 import gc
 import io
-import signal
 import sys
-from typing import Annotated
+from contextlib import suppress
+from typing import IO, Annotated, Protocol, runtime_checkable
 
 import typer
 
 from vassproof.cli import constructing, gating, inspecting, mutating, reporting, verifying
-from vassproof.cli.console import stop_at_once
+from vassproof.cli.ci_outputs import CiOutputs
+from vassproof.cli.failures import emit_error_json, reporting_errors
+from vassproof.cli.interrupts import stop_on_ctrl_c
+from vassproof.cli.streams import StdoutLost, prepare_streams, tell, writing_stdout
+from vassproof.language.source import InputError, printable
 from vassproof.version import __version__
 
 app = typer.Typer(
@@ -51,14 +55,48 @@ for _command in (
     app.command()(_command)
 
 
+@runtime_checkable
+class _UsageError(Protocol):
+    """Its class is click's in some versions of typer, and typer's own in others."""
+
+    exit_code: int
+
+    def format_message(self) -> str: ...
+
+    def show(self, file: IO[str]) -> None: ...
+
+
 def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
-    signal.signal(signal.SIGINT, stop_at_once)
+    stop_on_ctrl_c()
+    prepare_streams()
     # Nearly all that we allocate is freed by its reference count, and looking for cycles takes long.
     gc.set_threshold(200_000, 20, 20)
     try:
-        app(prog_name="vassproof")
-    finally:
-        gc.freeze()  # or Python would look once more as it exits
+        with reporting_errors(), writing_stdout():  # for --help and --version; the commands have their own
+            status = _run(sys.argv[1:])
+    except typer.Exit as stop:
+        status = stop.exit_code
+    gc.freeze()  # or Python would look once more as it exits
+    sys.exit(status)
+
+
+def _run(arguments: list[str]) -> int:
+    try:
+        return app(prog_name="vassproof", standalone_mode=False) or 0
+    except Exception as error:
+        if not isinstance(error, _UsageError):
+            raise
+        _report_usage_error(error, arguments)
+        return error.exit_code
+
+
+def _report_usage_error(usage: _UsageError, arguments: list[str]) -> None:
+    text = io.StringIO()
+    usage.show(text)
+    tell("\n".join(map(printable, text.getvalue().rstrip("\n").split("\n"))))
+    error = InputError(usage.format_message())
+    if arguments[:1] == ["gate"]:
+        with suppress(StdoutLost):
+            CiOutputs.named_in(arguments[1:]).record_error(error)
+    elif "--json" in arguments:
+        emit_error_json(error)

@@ -5,7 +5,8 @@ from __future__ import annotations
 import typer
 
 from vassproof.cli.checking import checked, new_verifier
-from vassproof.cli.console import NOT_OK, emit, emit_json, progress, reporting_errors
+from vassproof.cli.console import emit, emit_json, progress
+from vassproof.cli.failures import NOT_OK, reporting_errors
 from vassproof.cli.options import AsJson, Jobs, Target, cores
 from vassproof.language.source import InputError
 

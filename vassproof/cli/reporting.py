@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import shlex
-import sys
 from enum import StrEnum
 from typing import Annotated
 
 import typer
 
 from vassproof.cli.checking import checked, new_verifier
-from vassproof.cli.console import NOT_OK, reporting_errors
+from vassproof.cli.console import emit_document
+from vassproof.cli.failures import NOT_OK, reporting_errors
 from vassproof.cli.options import Jobs, Output, Seed, SolverName, SolverOption, Target
+from vassproof.cli.streams import tell
 from vassproof.language.source import printable
 
 
@@ -35,12 +36,12 @@ def report(
     with reporting_errors():
         from vassproof.checking.targets import select
         from vassproof.reports.document import content, html, latex, markdown
-        from vassproof.reports.files import require_not_among, write_atomically
+        from vassproof.reports.files import require_writable, write_atomically
         from vassproof.reports.summary import tally
 
         selection = select([target])
         selection.require_lemmas()
-        require_not_among(filter(None, [output]), selection.loader.paths)
+        require_writable(filter(None, [output]), selection.loader.paths)
         form = form or Format.__members__.get(output.suffix[1:].lower() if output else "", Format.html)
         command = ["vassproof", "report", target, "--format", form.value]
         command += ["-o", output.name] if output else []
@@ -52,9 +53,8 @@ def report(
         writers = {Format.html: html.page, Format.md: markdown.summary, Format.tex: latex.appendix}
         text = writers[form](document)
         if output is None:
-            sys.stdout.write(text)
-            sys.stdout.flush()
+            emit_document(text, is_html=form is Format.html)
         else:
             write_atomically(output, text)
-            print(f"Wrote {printable(str(output))}: {tally(outcomes)}", file=sys.stderr)
+            tell(f"Wrote {printable(str(output))}: {tally(outcomes)}")
     raise typer.Exit(0 if all(outcome.ok for outcome in outcomes) else NOT_OK)

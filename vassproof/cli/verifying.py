@@ -8,13 +8,16 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from vassproof.cli.checking import checked, new_verifier
-from vassproof.cli.console import NOT_OK, emit, emit_json, reporting_errors
+from vassproof.cli.console import emit, emit_json
+from vassproof.cli.failures import NOT_OK, reporting_errors
 from vassproof.cli.options import TARGET_HELP, AsJson, Jobs, Seed, SolverName, SolverOption
 from vassproof.language.source import InputError
 
 if TYPE_CHECKING:
     from vassproof.checking.outcomes import Outcome
     from vassproof.checking.targets import Selection
+
+_EARLIER_DUMPS = "[0-9][0-9][0-9]*-*-[0-9][0-9]*.smt2"
 
 
 def verify(
@@ -40,6 +43,7 @@ def verify(
             selection.require_lemmas()
             if dump_smt is not None:
                 files.make_folder(dump_smt)
+                files.require_writable(sorted(dump_smt.glob(_EARLIER_DUMPS)), selection.loader.paths)
             width = max(len(source.syntax.name) for source in selection.lemmas)
 
             def lines(outcome: Outcome, previous: Outcome | None) -> list[str]:

@@ -5,9 +5,10 @@ from __future__ import annotations
 import multiprocessing
 import os
 import signal
+import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import NoReturn
 
@@ -15,7 +16,9 @@ import typer
 
 from vassproof.checking.targets import Selection, select, vass_files
 from vassproof.checking.workers import CAN_FORK, when_the_parent_ends
-from vassproof.cli.console import emit, reporting_errors
+from vassproof.cli.console import emit
+from vassproof.cli.failures import BAD_INPUT, NOT_OK, reporting_errors
+from vassproof.cli.streams import StdoutLost
 from vassproof.language.source import counted
 from vassproof.reports.layout import abridged, file_name
 from vassproof.resolving.modules import Loader
@@ -47,9 +50,10 @@ def _until_a_save(targets: Sequence[str], check: Callable[[Selection], object]) 
                 check(selection)
         emit([f"Watching {counted(len(set(map(os.path.realpath, stamps))), 'file')}. Ctrl-C stops."])
 
-    with _in_the_background(work):
+    with _in_the_background(work) as stop_if_stdout_is_lost:
         now = stamps
         while now == stamps:
+            stop_if_stdout_is_lost()
             now = _look_again(folders, stamps)
     while (later := _look_again(folders, stamps)) != now:  # an editor may save in several steps
         now = later
@@ -65,7 +69,11 @@ def _look_again(folders: list[Path], known: _Stamps) -> _Stamps:
 
 
 def _look(folders: list[Path], known: _Stamps) -> _Stamps:
-    return {path: _stamp(path) for path in (*known, *(p for folder in folders for p in vass_files(folder)))}
+    paths = list(known)
+    for folder in filter(os.path.isdir, folders):
+        # What cannot be read is watched too, since that may be put right.
+        paths.extend(vass_files(folder, unreadable=lambda path, _: paths.append(path)))
+    return {path: _stamp(path) for path in paths}
 
 
 def _stamp(path: Path) -> tuple[int, ...] | None:
@@ -78,27 +86,39 @@ def _stamp(path: Path) -> tuple[int, ...] | None:
 
 @contextmanager
 def _carrying_on() -> Iterator[None]:
-    with suppress(typer.Exit), reporting_errors():
-        yield
+    """After any failure, unless nobody could see what follows."""
+    try:
+        with reporting_errors():
+            yield
+    except typer.Exit as stop:
+        if isinstance(stop.__cause__, StdoutLost):
+            raise
 
 
 @contextmanager
-def _in_the_background(work: Callable[[], None]) -> Iterator[None]:
+def _in_the_background(work: Callable[[], None]) -> Iterator[Callable[[], None]]:
     """The work is stopped as by Ctrl-C, which leaves no file half written."""
     if not CAN_FORK:
         work()
-        yield
+        yield lambda: None
         return
 
     def run() -> None:
         when_the_parent_ends(lambda: os.kill(os.getpid(), signal.SIGINT))
-        with _carrying_on():
-            work()
+        try:
+            with _carrying_on():
+                work()
+        except typer.Exit as stop:
+            sys.exit(stop.exit_code)
+
+    def stop_if_stdout_is_lost() -> None:
+        if child.exitcode in (NOT_OK, BAD_INPUT):
+            raise typer.Exit(child.exitcode)
 
     child = multiprocessing.get_context("fork").Process(target=run)
     child.start()
     try:
-        yield
+        yield stop_if_stdout_is_lost
     finally:
         if child.is_alive() and child.pid:
             os.kill(child.pid, signal.SIGINT)

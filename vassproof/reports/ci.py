@@ -5,10 +5,12 @@ from __future__ import annotations
 import os
 import xml.etree.ElementTree as xml
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Literal
 
 from vassproof.audit.lock import Difference
 from vassproof.checking.outcomes import Outcome
-from vassproof.language.source import Place, printable
+from vassproof.language.source import InputError, Place, printable
 from vassproof.reports.layout import abridged, file_name, indented, where
 from vassproof.reports.verdicts import outcome_lines
 
@@ -23,35 +25,61 @@ def difference_lines(difference: Difference) -> list[str]:
     return [f"{difference.change:8} {difference.name}{place}", *indented(details)]
 
 
+@dataclass(frozen=True)
+class _Problem:
+    element: Literal["failure", "error"]
+    message: str
+    lines: list[str]
+
+
+@dataclass(frozen=True)
+class _Case:
+    group: str
+    name: str
+    problem: _Problem | None
+    seconds: float = 0
+
+
 def junit(outcomes: Sequence[Outcome], differences: Sequence[Difference]) -> str:
     """One case for each lemma, and one for the lock."""
     cases = [
-        (
+        _Case(
             file_name(str(o.source.module.path)),
             o.name,
+            None if o.ok else _Problem("failure", o.verdict, outcome_lines(o)),
             o.seconds,
-            None if o.ok else o.verdict,
-            outcome_lines(o),
         )
         for o in outcomes
     ]
     changes = [line for difference in differences for line in difference_lines(difference)]
-    cases.append(("lock", "the statements are as locked", 0, "changed" if changes else None, changes))
+    changed = _Problem("failure", "changed", changes) if changes else None
+    return _junit([*cases, _Case("lock", "the statements are as locked", changed)])
+
+
+def error_junit(error: InputError) -> str:
+    group = file_name(error.place.source.name) if error.place else "gate"
+    problem = _Problem("error", error.message, str(error).split("\n"))
+    return _junit([_Case(group, "the gate runs to its end", problem)])
+
+
+def _junit(cases: Sequence[_Case]) -> str:
+    elements = [case.problem.element for case in cases if case.problem]
     counts = {
         "tests": str(len(cases)),
-        "failures": str(sum(case[3] is not None for case in cases)),
-        "errors": "0",
+        "failures": str(elements.count("failure")),
+        "errors": str(elements.count("error")),
     }
     root = xml.Element("testsuites", counts)
     suite = xml.SubElement(
-        root, "testsuite", counts, name="vassproof", time=f"{sum(case[2] for case in cases):.3f}"
+        root, "testsuite", counts, name="vassproof", time=f"{sum(case.seconds for case in cases):.3f}"
     )
-    for group, name, seconds, failure, lines in cases:
-        case = xml.SubElement(suite, "testcase", classname=printable(group), name=name, time=f"{seconds:.3f}")
-        if failure is not None:
-            xml.SubElement(case, "failure", message=failure, type=failure).text = "\n".join(
-                map(printable, lines)
-            )
+    for case in cases:
+        names = {"classname": printable(case.group), "name": printable(case.name)}
+        element = xml.SubElement(suite, "testcase", names, time=f"{case.seconds:.3f}")
+        if problem := case.problem:
+            kind = problem.message if problem.element == "failure" else "error"
+            detail = xml.SubElement(element, problem.element, message=printable(problem.message), type=kind)
+            detail.text = "\n".join(map(printable, problem.lines))
     xml.indent(root)
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{xml.tostring(root, encoding="unicode")}\n'
 
@@ -66,6 +94,10 @@ def github_annotations(outcomes: Sequence[Outcome], differences: Sequence[Differ
         yield _annotation(
             difference.place, f"{difference.name} was {difference.change}", difference_lines(difference)
         )
+
+
+def error_annotation(error: InputError) -> str:
+    return _annotation(error.place, "the gate could not run", str(error).split("\n"))
 
 
 def _annotation(place: Place | None, title: str, lines: list[str]) -> str:
