@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import gc
 import io
+import re
 import sys
 from contextlib import suppress
 from typing import IO, Annotated, Protocol, runtime_checkable
@@ -93,7 +94,7 @@ def _run(arguments: list[str]) -> int:
 def _report_usage_error(usage: _UsageError, arguments: list[str]) -> None:
     text = io.StringIO()
     usage.show(text)
-    tell("\n".join(map(printable, text.getvalue().rstrip("\n").split("\n"))))
+    tell(re.sub(r"[^\n\t]+", lambda part: printable(part[0]), text.getvalue().rstrip("\n")))
     error = InputError(usage.format_message())
     if arguments[:1] == ["gate"]:
         with suppress(StdoutLost):

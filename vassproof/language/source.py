@@ -82,10 +82,10 @@ def within_limits() -> Iterator[None]:
 
 @contextmanager
 def _reliable_ctrl_c() -> Iterator[None]:
-    """Python drops a KeyboardInterrupt in a destructor, and ctypes one in a conversion. Z3 has many of both."""
+    """Puts Ctrl-C off in a destructor, which would drop the exception, and in Z3's bindings, which garble it."""
 
     def interrupt(number: int, frame: FrameType | None) -> None:
-        while frame and frame.f_code.co_name not in ("__del__", "from_param"):
+        while frame and frame.f_code.co_name != "__del__" and frame.f_globals.get("__package__") != "z3":
             frame = frame.f_back
         if frame is None:
             raise KeyboardInterrupt

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import signal
 import threading
 from collections.abc import Callable
 from typing import TypeVar
@@ -13,6 +14,8 @@ _Result = TypeVar("_Result")
 
 def interruptibly(call: Callable[[], _Result], cancel: Callable[[], object]) -> _Result:
     """Makes the call in another thread, so that this one is free for Ctrl-C."""
+    if signal.getsignal(signal.SIGINT) is signal.SIG_IGN:  # as in a worker, which so saves the thread's cost
+        return call()
     results: list[_Result] = []
     errors: list[BaseException] = []
     done, abandoned = threading.Event(), threading.Event()
