@@ -113,9 +113,16 @@ class Knowledge:
         """What holds of all runs of a program also holds of the runs of one that it simulates."""
         facts = []
         calls = self.at_call(program, entry, OF_ALL_RUNS)
-        for premise, target in [(call.premise, call.claim.target) for call in calls if call.claim.target]:
-            inherited = self.at_call(target, entry, OF_ALL_RUNS)
-            calls += [replace(call, premise=conjunction(premise, call.premise)) for call in inherited]
+        for simulation, target in [(call, call.claim.target) for call in calls if call.claim.target]:
+            # The target may speak of a parameter that was left open. It is one program only for one value.
+            calls += [
+                replace(call, premise=conjunction(simulation.premise, call.premise))
+                for call in self.at_call(target, entry, OF_ALL_RUNS)
+                if all(
+                    simulation.env.parameters.get(p, value) is value
+                    for p, value in call.env.parameters.items()
+                )
+            ]
         for call in calls:
             ensures = self.ensures(call, after)
             facts.append(
