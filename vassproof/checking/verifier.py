@@ -13,7 +13,7 @@ from vassproof.checking.diagnosis import OwnProof, own_proof
 from vassproof.checking.examples import Examples
 from vassproof.checking.instances import Instances
 from vassproof.checking.outcomes import Outcome, Verdict
-from vassproof.kernel.obligations import Status
+from vassproof.kernel.obligations import Status, all_valid
 from vassproof.kernel.prover import Prover
 from vassproof.language.source import InputError
 from vassproof.language.traversal import postorder
@@ -94,10 +94,15 @@ class Verifier:
         if source not in self._proofs:
             done = self.ahead.proof(source) if self.ahead else None
             with _in_reach(source):
-                self._proofs[source] = done or own_proof(
-                    self.prover.obligations(self._resolver.lemma(source).cases), self.prover.functions
-                )
+                self._proofs[source] = done or self._own_proof(self._resolver.lemma(source))
         return self._proofs[source]
+
+    def _own_proof(self, lemma: Lemma) -> OwnProof:
+        obligations = self.prover.obligations(lemma.cases)
+        if not all_valid(obligations) and (finer := self._resolver.finer(lemma)):
+            second = self.prover.obligations(finer.cases)
+            obligations = second if all_valid(second) else obligations
+        return own_proof(obligations, self.prover.functions)
 
     def _find(self, source: LemmaSource, is_valid: Callable[[LemmaSource], bool]) -> Outcome:
         began = time.perf_counter()

@@ -40,10 +40,9 @@ class _Range(NamedTuple):
 
 
 class _Kind(NamedTuple):
-    """Zones of one kind are merged. `fixed` is the inner level, if it does not move with the outer one."""
+    """Zones of one kind are merged."""
 
     family: Origin
-    fixed: int | None
     outer_residue: int
     inner_residue: int
 
@@ -77,7 +76,7 @@ class Descent:
         self.first = min(case.levels.least for case in cases if case.family == family)
         self._calls = {case: list(members_in(case.body)) for case in cases}
         self._uses = {case: (footprint(case.body), bool(symbols_of(case.body))) for case in cases}
-        steps = [call.level.offset for calls in self._calls.values() for call in calls if call.level.level]
+        steps = [call.level.offset for calls in self._calls.values() for call in calls]
         period = math.lcm(2, *(step for step in steps if step < 0))
         self._period = period if period <= _LONGEST_PERIOD else 2
         # Only a recursion gets further than all calls together.
@@ -86,13 +85,11 @@ class Descent:
 
     def _explore(self) -> list[_Zone]:
         levels = _Range(self.first)
-        pending = [
-            _Zone(_Kind(self.family, None, r, r), levels, levels, _Range(0, 0)) for r in range(self._period)
-        ]
+        pending = [_Zone(_Kind(self.family, r, r), levels, levels, _Range(0, 0)) for r in range(self._period)]
         found: dict[_Kind, _Zone] = {}
         while pending:
             zone = self._tightened(pending.pop())
-            if zone is None or min(zone.gap.high, zone.inner.high - MAX_LEVEL) > self._farthest:
+            if zone is None or zone.gap.high > self._farthest:
                 continue  # empty, or rising for ever
             known = found.get(zone.kind, zone)
             gap = known.gap.join(zone.gap)
@@ -108,7 +105,7 @@ class Descent:
 
     def _tightened(self, zone: _Zone) -> _Zone | None:
         """The same pairs, with each bound as near as the others imply. None if there are none."""
-        _, _, outer_residue, inner_residue = zone.kind
+        _, outer_residue, inner_residue = zone.kind
         outer = zone.outer.rounded(outer_residue, self._period)
         inner = zone.inner.rounded(inner_residue, self._period)
         gap = zone.gap.rounded(inner_residue - outer_residue, self._period)
@@ -128,12 +125,7 @@ class Descent:
                     yield case, inside
 
     def _after_call(self, zone: _Zone, family: Origin, level: Index) -> _Zone:
-        _, fixed, outer_residue, inner_residue = zone.kind
-        if level.level is None or fixed is not None:
-            fixed = level.offset + (0 if level.level is None else fixed or 0)
-            kind = _Kind(family, fixed, outer_residue, fixed % self._period)
-            return _Zone(kind, zone.outer, _Range(fixed, fixed), _Range())
-        kind = _Kind(family, None, outer_residue, (inner_residue + level.offset) % self._period)
+        kind = _Kind(family, zone.kind.outer_residue, (zone.kind.inner_residue + level.offset) % self._period)
         return _Zone(kind, zone.outer, zone.inner.shifted(level.offset), zone.gap.shifted(level.offset))
 
     @cached_property

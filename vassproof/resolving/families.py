@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cache
 
 from vassproof.language.levels import INNER_LEVEL, LevelSet
 from vassproof.language.limits import MAX_LEVEL_CASES
-from vassproof.language.programs import DefiningCase, Member
+from vassproof.language.programs import DefiningCase, Member, members_in
 from vassproof.language.source import Place
+from vassproof.language.traversal import postorder
 from vassproof.language.variables import Index
 from vassproof.resolving.descent import Descent
 from vassproof.resolving.expansion import Expansion
@@ -23,16 +25,18 @@ from vassproof.syntax import tree
 
 
 class Families:
+    """The footprint of a member is that of all its levels, or `finely` that of the high levels alone."""
+
     def __init__(self, names: Names, functions: Functions) -> None:
         self._names, self._functions = names, functions
         self._descents: dict[Entry, Descent] = {}
 
-    def member(self, entry: Entry, level: Index, levels: Levels, place: Place) -> Member:
-        """With a guess at its footprint. Low levels that use more than the others are proved apart."""
+    def member(self, entry: Entry, level: Index, levels: Levels, place: Place, finely: bool) -> Member:
         if entry not in self._descents:
             self._descents[entry] = Descent(_family(entry).origin, self._all_cases(entry))
         descent = self._descents[entry]
-        lowest = descent.settled if descent.settled - level.offset <= MAX_LEVEL_CASES else descent.first
+        is_fine = finely and descent.settled - level.offset <= MAX_LEVEL_CASES
+        lowest = descent.settled if is_fine else descent.first
         levels.require(level, lowest, "the level", place)
         extent = descent.extent(lowest)
         footprint = list(extent.plain)
@@ -44,10 +48,17 @@ class Families:
 
     def _all_cases(self, entry: Entry) -> tuple[DefiningCase, ...]:
         """Of this family and of each that it may call."""
-        entries = dict.fromkeys([entry, *self._names.rests_on(entry)])
-        return tuple(
-            case for one in entries if isinstance(one.declaration, Family) for case in self._cases(one)
+        entries = {
+            e.declaration.origin: e
+            for e in (entry, *self._names.rests_on(entry))
+            if isinstance(e.declaration, Family)
+        }
+        cases = cache(lambda family: list(self._cases(entries[family])))
+        called = postorder(
+            [_family(entry).origin],
+            lambda family: [call.family for case in cases(family) for call in members_in(case.body)],
         )
+        return tuple(case for family in reversed(called) for case in cases(family))
 
     def _cases(self, entry: Entry) -> Iterator[DefiningCase]:
         family = _family(entry)

@@ -134,13 +134,10 @@ class Symbolic(Levels):
 
 
 class Defining(Symbolic):
-    """In a defining case of a family. No member is unfolded, and the kernel compares the indices."""
+    """In a defining case of a family. Only members at fixed levels are unfolded, and the kernel compares the indices."""
 
     def __init__(self, levels: LevelSet) -> None:
         super().__init__(levels, unfold=False)
-
-    def unfolds(self, level: Index) -> bool:
-        return False
 
     def counter(self, name: str, index: Index, place: Place) -> Counter:
         return Levels.counter(self, name, index, place)

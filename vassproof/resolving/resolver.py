@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 from vassproof.language import expressions as ex
-from vassproof.language.programs import Call, Loop, Program
+from vassproof.language.programs import Call, Loop, Member, Program, members_in
+from vassproof.language.source import InputError
 from vassproof.language.statements import Case
 from vassproof.language.traversal import postorder
 from vassproof.language.variables import Counter, Index, Param
@@ -59,12 +61,12 @@ class Resolver:
         self._checked: set[Module] = set()
 
     def statements(
-        self, levels: Levels | None = None, expansion: Expansion | None = None
+        self, levels: Levels | None = None, expansion: Expansion | None = None, finely: bool = False
     ) -> StatementResolver:
         expressions = ExpressionResolver(
             expansion or Expansion(self.names), levels or Levels(), self._functions.of
         )
-        return StatementResolver(ProgramResolver(expressions, self._families.member))
+        return StatementResolver(ProgramResolver(expressions, partial(self._families.member, finely=finely)))
 
     def program(
         self, node: tree.Expression, module: Module, given: Mapping[str, Program] | None = None
@@ -144,6 +146,20 @@ class Resolver:
             cases = Splitter(source, self.statements).cases()
             self._lemmas[source] = Lemma(source, cases, tuple(used_by(source, self.names)))
         return self._lemmas[source]
+
+    def finer(self, lemma: Lemma) -> Lemma | None:
+        """The lemma with more low levels on their own, where those use counters that the higher ones do not."""
+        if lemma.level is None:
+            return None
+        try:
+            cases = Splitter(lemma.source, partial(self.statements, finely=True)).cases()
+        except InputError:  # a hint may not fit those levels
+            return None
+        return None if _extents(cases) == _extents(lemma.cases) else replace(lemma, cases=cases)
+
+
+def _extents(cases: tuple[Case, ...]) -> list[Member]:
+    return [member for case in cases for member in members_in(*case.statement.programs)]
 
 
 def _any_loop(label: tree.Name, flat: bool) -> Loop:
