@@ -138,3 +138,10 @@ def test_the_script_works_from_any_folder(tmp_path):
         ["./link", "verify", "a.vass", "--json"], cwd=tmp_path, capture_output=True, text=True
     )
     assert json.loads(result.stdout)["ok"]
+
+
+def test_a_long_chain_of_uses_shows_its_progress(tmp_path):
+    chain = [f"lemma l{n} {{ use l{n + 1}; ensures true }}" for n in range(600)]
+    (tmp_path / "a.vass").write_text("\n".join([*chain, "lemma l600 { ensures true }"]))
+    result = cli("verify", tmp_path / "a.vass")
+    assert (result.returncode, "`l0` uses: 500 of 600 done" in result.stderr) == (0, True)

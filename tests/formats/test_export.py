@@ -196,3 +196,19 @@ def test_latex_compiles_alone_and_in_a_paper(tmp_path):
         result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
         assert result.returncode == 0, result.stdout
     assert "the paper goes on" in result.stdout
+
+
+@pytest.mark.parametrize(
+    ("form", "weight", "named"),
+    [
+        ("pnml", "2^31", "TAPAAL"),
+        ("pnml", "2^31 - 1", None),
+        ("lola", "2^30", "LoLA"),
+        ("lola", "2^30 - 1", None),
+    ],
+)
+def test_a_weight_that_other_tools_cannot_take_gets_a_warning(tmp_path, form, weight, named):
+    (tmp_path / "a.vass").write_text(f"counters x\nprogram Main {{ x += {weight} }}")
+    result = invoke("export", tmp_path / "a.vass", "Main", "--format", form)
+    warnings = [line for line in result.stderr.split("\n") if line.startswith("warning")]
+    assert (result.returncode, [named in line for line in warnings]) == (0, [True] if named else [])

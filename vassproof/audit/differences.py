@@ -37,7 +37,6 @@ class Difference:
 
 
 def differences(locked: Lock, current: Lock) -> Iterator[Difference]:
-    labels = _numerals(locked)
     lacking: dict[str, None] = {}
     for section, new in current.items():
         old = locked[section]
@@ -50,7 +49,9 @@ def differences(locked: Lock, current: Lock) -> Iterator[Difference]:
                         key, Change.ADDED if after else Change.REMOVED, after.place if after else None, [], []
                     )
                 continue
-            same_text = after.text in (before.text, _with_leading_zeros(before.text, labels))
+            same_text = after.text == before.text or after.text == _with_leading_zeros(
+                before.text, _numerals(key, locked)
+            )
             if same_text and set(before.uses) <= set(after.uses):
                 # The same text names the same declarations, so the lock has missed these.
                 lacking |= dict.fromkeys(used for used in after.uses if used not in before.uses)
@@ -82,10 +83,17 @@ def _changed(key: str, before: Item, after: Item, same_text: bool, current: Lock
     )
 
 
-def _numerals(lock: Lock) -> dict[str, set[str]]:
-    """The labels in the lock that are numbers, by their form without leading zeros."""
+def _numerals(key: str, lock: Lock) -> dict[str, set[str]]:
+    """The labels that are numbers, by their form without leading zeros, in the runs where this item counts."""
+    resting = {key, *_resting_on(key, lock)}
+    lemmas = [item for name, item in lock["lemmas"].items() if name in resting]
+    declarations = lock["declarations"]
+    below = postorder(
+        (used for item in lemmas for used in item.uses if used in declarations),
+        lambda name: [used for used in declarations[name].uses if used in declarations],
+    )
     spellings: dict[str, set[str]] = {}
-    for line in (line for items in lock.values() for item in items.values() for line in item.text):
+    for line in (line for item in (*lemmas, *map(declarations.__getitem__, below)) for line in item.text):
         if (label := _LABEL_ON_A_COMMAND.match(line)) and label[2].isdigit():
             spellings.setdefault(_without_zeros(label[2]), set()).add(label[2])
     return spellings

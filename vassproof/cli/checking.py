@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import sys
 import tempfile
 from collections.abc import Callable
 from contextlib import ExitStack
@@ -11,6 +12,7 @@ from typing import TYPE_CHECKING
 from vassproof.cli.console import emit, progress
 from vassproof.cli.failures import InternalFault
 from vassproof.cli.options import SolverName, cores
+from vassproof.cli.streams import tell
 
 if TYPE_CHECKING:
     from vassproof.checking.outcomes import Outcome
@@ -21,6 +23,8 @@ if TYPE_CHECKING:
 # Starting a worker costs as much as a few lemmas, and each takes memory.
 _LEMMAS_PER_WORKER = 6
 _MOST_WORKERS = 8
+# Without a progress bar, a lemma that waits for more than this many others says how far they are.
+_LEMMAS_IN_SILENCE = 500
 
 
 def new_verifier(selection: Selection, solver: SolverName = SolverName.z3, seed: int = 0) -> Verifier:
@@ -44,9 +48,20 @@ def checked(
             from vassproof.checking.parallel import checking_ahead
 
             stack.enter_context(checking_ahead(verifier, selection, jobs))
-        starting = stack.enter_context(progress(len(selection.lemmas)))
+        starting = stack.enter_context(progress(len(selection.with_used)))
         for source in selection.lemmas:
-            starting(source.syntax.name)
+            needed = verifier.unchecked(source)
+            for position, lemma in enumerate(needed):
+                starting(lemma.syntax.name)
+                if (
+                    len(needed) > _LEMMAS_IN_SILENCE
+                    and not position % _LEMMAS_IN_SILENCE
+                    and not sys.stderr.isatty()
+                ):
+                    tell(
+                        f"Checking the lemmas that `{source.syntax.name}` uses: {position} of {len(needed) - 1} done."
+                    )
+                _outcome(verifier, lemma)
             outcome = _outcome(verifier, source)
             emit(lines(outcome, outcomes[-1] if outcomes else None))
             outcomes.append(outcome)

@@ -13,7 +13,7 @@ from vassproof.cli.streams import defused, write_line
 from vassproof.language.source import InputError
 
 if TYPE_CHECKING:
-    from vassproof.audit.lock import Difference
+    from vassproof.audit.differences import Difference
     from vassproof.checking.outcomes import Outcome
 
 _XML = b"<?xml"

@@ -130,6 +130,8 @@ def _require_writable(output: Path | None, form: Format, inputs: list[Path]) -> 
 def _deliver(exported: Exported, output: Path | None, form: Format, inputs: list[Path]) -> None:
     from vassproof.reports.files import require_writable, write_atomically
 
+    if exported.warning:
+        tell(f"warning: {exported.warning}")
     if output is None:
         emit_document(exported.text)
         for ending in exported.beside:

@@ -38,7 +38,7 @@ def mutate(target: Target, as_json: AsJson = False, jobs: Jobs = None) -> None:
                     starting(mutant.program)
                     fates.append(wait())
                     emit([] if as_json else report.fate_lines(mutant, fates[-1]))
-        ok = not failing and all(fate.status != "survived" for fate in fates)
+        ok = not failing and all(fate.status is not mutation.End.SURVIVED for fate in fates)
         if as_json:
             emit_json(report.mutate_json(ok, mutants, fates, failing))
         elif failing:

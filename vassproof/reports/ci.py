@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from vassproof.audit.differences import Difference
+from vassproof.audit.differences import Change, Difference
 from vassproof.checking.outcomes import Outcome
 from vassproof.language.source import InputError, Place, printable
 from vassproof.reports.layout import abridged, file_name, indented, where
@@ -19,7 +19,11 @@ _MOST_NAMES = 8
 
 def difference_lines(difference: Difference) -> list[str]:
     details = list(difference.diff)
-    if difference.affects:
+    if difference.change is Change.UNLOCKED:
+        details.append(
+            "The lock lacks this, so the gate has not held it so far. Check that it is what you mean."
+        )
+    elif difference.affects:
         details.append(f"This changes the meaning of {abridged(difference.affects, _MOST_NAMES)}.")
     place = f"  ({where(difference.place)})" if difference.place else ""
     return [f"{difference.change:8} {difference.name}{place}", *indented(details)]

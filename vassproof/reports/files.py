@@ -21,7 +21,7 @@ _REPORT = re.compile(r"<[!?]|\\documentclass|# Lemma report: ")
 # Exactly the layout of `export` and `reduce`: with a lemma or a comment added, it is somebody's work.
 _EXPORTED_PROGRAM = re.compile(
     r"(?:# Made by `vassproof reduce`.*\n(?:# (?:Main has|The machine's) .*\n)*+)?"
-    r"\ncounters [^#\n]*\n(?:symbols [^#\n]*\n)?"
+    r"\n(?:counters [^#\n]*\n)?(?:symbols [^#\n]*\n)?"
     r"(?=(?s:.*)\nprogram Main \{\n)(?:\nprogram \S+ \{\n(?:  [^#\n]*+\n)*+\}\n)++"
 )
 _FIRST_WORD = re.compile(r"(?:[\s;]|#.*)*+[a-z]+\b")

@@ -5,14 +5,14 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import Any
+from typing import Any, cast
 
 import z3
 
 from vassproof.smt.budget import Budget
 from vassproof.smt.interruptible import interruptibly
 from vassproof.smt.models import Model
-from vassproof.smt.smtlib import Script
+from vassproof.smt.smtlib import Satisfiable, Script
 
 # A unit takes longer with quantifiers, products, or the long numbers of facts about large exponents.
 _PRICE_OF_HARD_QUERIES = 5
@@ -31,7 +31,7 @@ class Z3Session:
         self._has_long_facts = False
         self._constants: dict[str, Any] = {}
 
-    def check(self) -> str:
+    def check(self) -> Satisfiable:
         script, budget = self._script, self._budget
         if self._solver is not None:
             self._has_long_facts |= any(map(_LONG_NUMBER.search, script.lines[self._lines_read :]))
@@ -50,13 +50,13 @@ class Z3Session:
                 return answer
         return "unknown"
 
-    def _read_and_check(self) -> tuple[str, int]:
+    def _read_and_check(self) -> tuple[Satisfiable, int]:
         """The answer, and the units that it took."""
         solver, lines = self._solver, self._script.lines
         solver.from_string("\n".join(lines[self._lines_read :]))
         self._lines_read = len(lines)
         before = _units(solver)
-        return str(solver.check()), _units(solver) - before
+        return cast(Satisfiable, str(solver.check())), _units(solver) - before
 
     def _cancel(self) -> None:
         with suppress(z3.Z3Exception):  # that of the cancelled call

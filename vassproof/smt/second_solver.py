@@ -14,7 +14,7 @@ from pathlib import Path
 from vassproof.language.source import InputError
 from vassproof.smt.budget import BACKSTOP_SECONDS, Budget
 from vassproof.smt.models import Model
-from vassproof.smt.smtlib import Script
+from vassproof.smt.smtlib import Satisfiable, Script
 
 # In cvc5's own units, for one check.
 _RESOURCE_LIMIT = 3_000_000
@@ -46,7 +46,7 @@ class Cvc5Session:
         self._printer = SecondPrinter(script)
         self._values: dict[str, int] = {}
 
-    def check(self) -> str:
+    def check(self) -> Satisfiable:
         if self._budget.units <= 0 or self._budget.seconds <= 0:
             return "unknown"
         self._budget.spend(_PRICE_OF_A_CHECK)
@@ -58,7 +58,7 @@ class Cvc5Session:
         return Model(values, self._budget.evaluator)
 
 
-def solve_with_cvc5(smtlib: str, seed: int) -> tuple[str, dict[str, int]]:
+def solve_with_cvc5(smtlib: str, seed: int) -> tuple[Satisfiable, dict[str, int]]:
     """Whether the assertions have a model, and if so the values of their constants."""
     options = {
         "produce-models": "true",
@@ -72,7 +72,7 @@ def solve_with_cvc5(smtlib: str, seed: int) -> tuple[str, dict[str, int]]:
     try:
         pickle.dump((smtlib, options), process.stdin)
         process.stdin.flush()
-        reply: tuple[str, dict[str, int]] | str = pickle.load(process.stdout)
+        reply: tuple[Satisfiable, dict[str, int]] | str = pickle.load(process.stdout)
     except BaseException as error:
         _child_of.cache_clear()  # its late answer must not be taken for that of the next query
         _stop(process)

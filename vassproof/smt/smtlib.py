@@ -4,8 +4,11 @@ from __future__ import annotations
 
 import re
 from functools import lru_cache
+from typing import Literal
 
 from vassproof.smt.terms import ATOMS, GUESSED, Term, subterms
+
+Satisfiable = Literal["sat", "unsat", "unknown"]
 
 _OPERATORS = {"not": "not", "and": "and", "or": "or", "if": "ite", "product": "*"}
 # A longer text gets a name with `let`, because sharing may hide an exponential size.
@@ -33,7 +36,7 @@ class Script:
     def logic(self) -> str:
         return f"{'' if self.quantified else 'QF_UF'}{'NIA' if self.nonlinear else 'LIA'}"
 
-    def text(self, status: str) -> str:
+    def text(self, status: Satisfiable) -> str:
         header = [f"(set-logic {self.logic})", f"(set-info :status {status})"]
         return "\n".join([*header, *self.lines, "(check-sat)", ""])
 

@@ -8,13 +8,14 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Literal
 
 from vassproof.smt import refinement, terms
 from vassproof.smt.backend import Z3Session, new_context
 from vassproof.smt.budget import Budget
 from vassproof.smt.models import Model
 from vassproof.smt.second_solver import Cvc5Session, Disagreement, require_cvc5
-from vassproof.smt.smtlib import Script
+from vassproof.smt.smtlib import Satisfiable, Script
 from vassproof.smt.terms import Term
 from vassproof.smt.translate import Translator
 from vassproof.smt.unfolding import Schema, Unfolding
@@ -32,9 +33,9 @@ _CALLS_BY_STALLS = {0: 200, 1: 200, 2: 400, 3: 800, 4: 1600}
 
 @dataclass(frozen=True)
 class Answer:
-    """`status` is sat, unsat or unknown, and is the status of the query `smtlib`."""
+    """`status` is that of the query `smtlib`."""
 
-    status: str
+    status: Satisfiable
     smtlib: str
     model: Model | None = None
     exact: bool = False
@@ -42,9 +43,9 @@ class Answer:
 
 @dataclass(frozen=True)
 class Solvers:
-    """`name` is z3, cvc5, or both: then Z3 leads, and a query is `unsat` only if cvc5 says so too."""
+    """With both, Z3 leads, and a query is `unsat` only if cvc5 says so too."""
 
-    name: str = "z3"
+    name: Literal["z3", "cvc5", "both"] = "z3"
     seed: int = 0
 
     def __post_init__(self) -> None:
@@ -80,7 +81,7 @@ class Solver:
             self._answers[key] = Answer(status, last.script.text(last.status), last.model, last.exact)
         return self._answers[key]
 
-    def _with_second_opinion(self, query: _Query) -> str:
+    def _with_second_opinion(self, query: _Query) -> Satisfiable:
         if query.status == "unknown":
             return query.status
         second = Cvc5Session(query.script, Budget(1), self._solvers.seed).check()
@@ -163,7 +164,8 @@ def _narrowed(formula: Term, model: Model, stalls: int, depth: int) -> Iterator[
 class _Query:
     def __init__(self, formula: Term, script: Script, session: Z3Session | Cvc5Session) -> None:
         self.script, self._session = script, session
-        self.status, self.exact = "unknown", False
+        self.status: Satisfiable = "unknown"
+        self.exact = False
         self.model: Model | None = None
         self.asserted: dict[Term, None] = {}
         self._assert(formula)

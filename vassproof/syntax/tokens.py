@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import chain, pairwise
+from typing import Literal, cast
 
 from vassproof.language.limits import MAX_LITERAL_DIGITS
 from vassproof.language.source import InputError, Place, Source
@@ -27,6 +28,8 @@ _TOKEN = re.compile(
     re.VERBOSE,
 )
 
+TokenKind = Literal["SPACE", "_END", "STRING", "AMOUNT_ARROW", "NUMBER", "SYMBOL", "NAME", "$END"]
+
 RESERVED = frozenset({"if", "then", "else", "not", "and", "or", "true", "false"})
 _OPERATORS = {"+", "-", "*", "/", "%", "^", "==", "!=", "<", "<=", ">", ">=", "and", "or", "==>", "<==>"}
 _JOINS_NEXT_LINE = _OPERATORS | {"=", ",", ":", "not", "if", "then", "else"}
@@ -36,7 +39,7 @@ _STARTS_A_LINE = {"requires", "ensures", "invariant", "every", "lemma", "refute"
 
 @dataclass(frozen=True)
 class Token:
-    kind: str
+    kind: TokenKind
     text: str
     place: Place
 
@@ -65,7 +68,7 @@ def _scan(source: Source) -> Iterator[Token]:
         match = _TOKEN.match(text, position)
         if match is None:
             raise InputError(_why_no_token(text[position]), Place(source, position, position + 1))
-        kind, word = str(match.lastgroup), match.group()
+        kind, word = cast(TokenKind, match.lastgroup), match.group()
         place = Place(source, position, match.end())
         position = match.end()
         if kind == "SPACE" or word == previous == "\n":
