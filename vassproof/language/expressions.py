@@ -82,6 +82,21 @@ def children(expr: Expr) -> tuple[Expr, ...]:
             return ()
 
 
+def with_children(expr: Expr, inner: tuple[Expr, ...]) -> Expr:
+    """A def is left expanded, as its text would no longer fit."""
+    match expr:
+        case Old():
+            return Old(*inner)
+        case Named():
+            return inner[0]
+        case Op(operator, _):
+            return Op(operator, inner)
+        case Apply(function, _):
+            return Apply(function, inner)
+        case Const() | Param() | Variable():
+            return expr
+
+
 def subexpressions(*roots: Expr) -> Iterator[Expr]:
     pending = list(reversed(roots))
     while pending:
@@ -163,15 +178,9 @@ def substitute(expr: Expr, values: dict[Param | Function, Expr]) -> Expr:
     match expr:
         case Param():
             return values.get(expr, expr)
-        case Old():
-            return Old(*inner)
-        case Named():
-            return inner[0]
-        case Op(operator, _):
-            return Op(operator, inner)
         case Apply(function, _):
             passed = values.get(function, Apply(function, ()))
             assert isinstance(passed, Apply)
             return Apply(passed.function, passed.arguments + inner)
-        case Const() | Variable():
-            return expr
+        case _:
+            return with_children(expr, inner)

@@ -253,6 +253,22 @@ def footprint(program: Command, with_tests: bool = True) -> list[Counter]:
     return list(dict.fromkeys(counters))
 
 
+def cycle_heads(program: Command) -> list[Command]:
+    """Each loop that is not flat, and each command that a `goto` jumps back to, in the order written."""
+    heads: set[Command] = set()
+    pending: list[tuple[Command, dict[str | None, Command]]] = [(program, {})]
+    while pending:
+        command, labelled = pending.pop()
+        labelled[command.label] = command
+        if isinstance(command, Goto):
+            heads.update(labelled[target] for target in command.targets if target in labelled)
+        elif isinstance(command, Loop) and command.flat_body is None:
+            heads.add(command)
+        inner = {} if isinstance(command, Call) else labelled
+        pending += [(part, inner) for part in reversed(parts(command))]
+    return [command for command in walk(program) if command in heads]
+
+
 def is_flat(program: Command) -> bool:
     """Whether the program has no abstract call, no `goto` and only flat loops."""
     return not any(

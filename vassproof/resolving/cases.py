@@ -12,6 +12,8 @@ from vassproof.language.programs import AbstractCall, Unknown
 from vassproof.language.source import InputError
 from vassproof.language.statements import Case, Claim, Line, Restriction, Use, as_statement
 from vassproof.language.variables import Param
+from vassproof.resolving.hints import HintReader
+from vassproof.resolving.labels import NoLabel
 from vassproof.resolving.levels import Levels, NoMeaning, Survey, Symbolic, attempt
 from vassproof.resolving.modules import LemmaSource
 from vassproof.resolving.proofs import ProofResolver, induction_parameters
@@ -27,8 +29,19 @@ class Splitter:
         self._source, self._lemma, self._resolver_for = source, source.syntax, resolver_for
         self._unknowns = unknowns(self._lemma)
         self._inductive = [Param(name) for name in induction_parameters(self._lemma)]
+        self.readers: dict[Claim, HintReader] = {}
+        self._left_out: dict[Case, dict[tree.Hint, NoMeaning]] = {}
 
     def cases(self) -> tuple[Case, ...]:
+        cases = self._split()
+        left_out = [self._left_out[case] for case in cases if case.has_meaning]
+        for hint, fault in left_out[-1].items():
+            is_for_low_levels = isinstance(fault, NoLabel) or all(map(_is_guarded, hint.expressions))
+            if not is_for_low_levels or all(hint in others for others in left_out):
+                raise fault
+        return cases
+
+    def _split(self) -> tuple[Case, ...]:
         """A survey finds the level, if there is one, and how many low levels must be taken one by one."""
         survey = partial(Survey, ex.parameters(*expressions_among(self._unknowns)), self._inductive)
         surveys = [survey(0)]
@@ -59,12 +72,15 @@ class Splitter:
         programs = self._programs(self._resolver_for(levels), scope)
         statement, scope = resolver.statement(self._source, scope.with_values(programs), tuple(assumed))
         proof = ProofResolver(resolver, self._source, statement, scope)
-        hints, uses = proof.hints(), proof.written_uses()
+        (hints, left_out), uses = proof.hints(), proof.written_uses()
         for use in uses if where is None and levels.parameter is None else ():
             if isinstance(use, NoMeaning):
                 raise use  # there is no other level at which it might have one
         uses += proof.usual_hypotheses(follow_functions=levels.parameter is None)
-        return Case(statement, hints, tuple(use for use in uses if isinstance(use, Use)), where)
+        case = Case(statement, hints, tuple(use for use in uses if isinstance(use, Use)), where)
+        self._left_out[case] = left_out
+        self.readers |= proof.readers
+        return case
 
     def _programs(self, resolver: StatementResolver, scope: Scope) -> Mapping[str, Value]:
         """Each program parameter, with the footprint that a `given` states for it."""
@@ -102,6 +118,10 @@ class Splitter:
         parameters = ex.parameters(*expressions_among(scope.values))
         claim = Claim(lemma.name, lemma.place, parameters, requires, (Line(ex.FALSE, lemma.place),))
         return Case(as_statement(claim), levels=where, has_meaning=False)
+
+
+def _is_guarded(node: tree.Expression) -> bool:
+    return isinstance(node, tree.Operation) and node.operator in ("==>", "if")
 
 
 def _conjuncts(node: tree.Expression) -> tuple[tree.Expression, ...]:

@@ -2,11 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
-from vassproof.language.programs import Call, Command, Loop, Program, parts
+from vassproof.language.programs import Call, Command, Loop, Program, cycle_heads, parts
 from vassproof.language.source import InputError, did_you_mean
+from vassproof.resolving.levels import NoMeaning
 from vassproof.syntax import tree
+
+
+class NoLabel(NoMeaning):
+    pass
 
 
 @dataclass(frozen=True)
@@ -42,28 +49,60 @@ def _is_outermost_member(found: Labelled) -> bool:
     )
 
 
+def _inside(program: Program, is_open: Callable[[Labelled], bool]) -> Iterator[Labelled]:
+    pending = [Labelled(program, ())]
+    while pending:
+        yield (found := pending.pop())
+        if is_open(found):
+            around = (*found.around, found.command)
+            pending += [Labelled(part, around) for part in reversed(parts(found.command))]
+
+
 class Labels:
     def __init__(self, program: Program, for_hints: bool = False) -> None:
+        self._program, self._for_hints = program, for_hints
         self._by_label: dict[str, list[Labelled]] = {}
-        pending = [Labelled(program, ())]
-        while pending:
-            found = pending.pop()
-            command = found.command
-            if command.label is not None:
-                self._by_label.setdefault(command.label, []).append(found)
-            if not (isinstance(command, Call) and command.sealed) or (
-                for_hints and _is_outermost_member(found)
-            ):
-                around = (*found.around, command)
-                pending += [Labelled(part, around) for part in reversed(parts(command))]
+        for found in _inside(program, self._is_open):
+            if found.command.label is not None:
+                self._by_label.setdefault(found.command.label, []).append(found)
 
-    def find(self, label: tree.Name, near: Labelled | None = None) -> list[Labelled]:
-        """Those in the same call as `near` come first, and then those in the fewest calls."""
-        *qualifiers, name = label.name.split(".")
+    def _is_open(self, found: Labelled) -> bool:
+        is_sealed = isinstance(found.command, Call) and found.command.sealed
+        return not is_sealed or (self._for_hints and _is_outermost_member(found))
+
+    @cached_property
+    def _numbered(self) -> dict[str, Labelled]:
+        """For hints, each cycle of the run also has a label by its position."""
+        heads = cycle_heads(self._program) if self._for_hints else ()
+        return {self._free(f"loop{number}"): self._places[head] for number, head in enumerate(heads, 1)}
+
+    def _free(self, name: str) -> str:
+        return self._free(f"{name}'") if name in self._by_label else name
+
+    @cached_property
+    def _places(self) -> dict[Command, Labelled]:
+        return {found.command: found for found in _inside(self._program, lambda found: True)}
+
+    def place_of(self, command: Command) -> Labelled:
+        return self._places[command]
+
+    def name_of(self, command: Command, near: Labelled | None = None) -> str | None:
+        """A label that means this command and no other."""
+        own = [found for found in self._by_label.get(command.label or "", ()) if found.command is command]
+        paths = [
+            [command.label],
+            *([name, command.label] for found in own for one in found.around for name in _names(one)),
+        ]
+        for path in paths if own else ():
+            if all(path) and self._matches(name := ".".join(map(str, path)), near) == own:
+                return name
+        return next((name for name, found in self._numbered.items() if found.command is command), None)
+
+    def _matches(self, label: str, near: Labelled | None) -> list[Labelled]:
+        *qualifiers, name = label.split(".")
         matches = [found for found in self._by_label.get(name, ()) if found.lies_in(qualifiers)]
         if not matches:
-            hint = did_you_mean(name, self._by_label)
-            raise InputError(f"there is no label `{label.name}` in this run{hint}", label.place)
+            return [self._numbered[label]] if label in self._numbered else []
 
         def distance(found: Labelled) -> tuple[int, int]:
             pairs = zip(found.calls, near.calls if near else (), strict=False)
@@ -71,6 +110,14 @@ class Labels:
 
         least = min(map(distance, matches))
         return [found for found in matches if distance(found) == least]
+
+    def find(self, label: tree.Name, near: Labelled | None = None) -> list[Labelled]:
+        """Those in the same call as `near` come first, and then those in the fewest calls."""
+        if matches := self._matches(label.name, near):
+            return matches
+        hint = did_you_mean(label.name.split(".")[-1], self._by_label)
+        fault = NoLabel if self._for_hints else InputError  # another level may have it
+        raise fault(f"there is no label `{label.name}` in this run{hint}", label.place)
 
     def find_loop(self, label: tree.Name, flat: bool, near: Labelled | None = None) -> Loop:
         found, *others = self.find(label, near)

@@ -268,13 +268,38 @@ class _Reader:
                     _check_clause(line)
                     before._lines(line)
                 case tree.Hint():
-                    watching._in_a_hint().expression(*line.expressions)
+                    own = {**self._of_clause(declaration, line.label.name.split(".")[0]), **watching.local}
+                    watching._seeing(own)._in_a_hint().expression(*line.expressions)
                 case tree.Use():
                     watching._in_a_hint()._use(line, declaration)
                 case tree.Induction():
                     _check_induction(line, signature(declaration))
                 case tree.Description() | tree.Ghosts():
                     pass
+
+    def _of_clause(self, lemma: tree.Contract | tree.Lemma, name: str) -> dict[str, Sort]:
+        """The parameters and ghosts of this clause, in a contract that the lemma shows."""
+
+        def contracts(entry: Entry) -> list[Entry]:
+            lines = (
+                entry.declaration.all(tree.ContractLine)
+                if isinstance(entry.declaration, tree.WithLines)
+                else []
+            )
+            keys = [key_of(line.contract) for line in lines if line.kind is not tree.Role.GIVEN]
+            return [entry.module.names[key] for key in keys if key in entry.module.names]
+
+        found: dict[str, Sort] = {}
+        for entry in postorder(contracts(Entry(lemma, self.module)), contracts):
+            for clause in (
+                entry.declaration.all(tree.Lemma) if isinstance(entry.declaration, tree.Contract) else ()
+            ):
+                if clause.name == name:
+                    found |= signature(clause)
+                    found |= {
+                        ghost.name: Sort.GHOST for line in clause.all(tree.Ghosts) for ghost in line.names
+                    }
+        return found
 
     def _ghosts(self, declaration: tree.WithLines) -> dict[str, Sort]:
         ghosts: dict[str, Sort] = {}

@@ -6,26 +6,18 @@ from collections.abc import Iterator, Mapping
 from functools import partial
 
 from vassproof.language import expressions as ex
-from vassproof.language.programs import Loop
 from vassproof.language.source import InputError, Place
-from vassproof.language.statements import HintKind, Hints, Line, Quantifier, Statement, Use
+from vassproof.language.statements import HintKind, Hints, Line, Statement, Use
 from vassproof.language.variables import Counter, Param, Renaming
-from vassproof.resolving.labels import Labelled, Labels
+from vassproof.resolving.hints import HintReader
 from vassproof.resolving.levels import NoMeaning, attempt
 from vassproof.resolving.modules import LemmaSource
 from vassproof.resolving.names import is_wildcard
 from vassproof.resolving.scope import Scope, Value
 from vassproof.resolving.sorts import arguments_of, signature, sort_of
-from vassproof.resolving.statements import StatementResolver, expressions_among, scope_near
+from vassproof.resolving.statements import StatementResolver, expressions_among
 from vassproof.syntax import tree
 from vassproof.syntax.tree import Sort
-
-_CLAIMS_WITH_HINT = {
-    HintKind.INVARIANT: tuple(Quantifier),
-    HintKind.DOOMED: (Quantifier.ONE,),
-    HintKind.DECREASES: (Quantifier.SOME, Quantifier.ONE),
-    HintKind.WITNESS: (Quantifier.SOME, Quantifier.ONE),
-}
 
 
 def induction_parameters(lemma: tree.Lemma) -> list[str]:
@@ -38,26 +30,36 @@ class ProofResolver:
     ) -> None:
         self._resolver, self._expressions = resolver, resolver.expressions
         self._source, self._statement, self._scope = source, statement, scope
+        self.readers = {
+            claim: HintReader(self._expressions, source, claim, scope, statement.shows is not None)
+            for claim in statement.claims
+            if claim.program is not None
+        }
 
-    def hints(self) -> Hints:
+    def hints(self) -> tuple[Hints, dict[tree.Hint, NoMeaning]]:
+        """Also those that are left out, as they have no meaning at this level."""
         lines: dict[tuple[HintKind, int], tuple[Line, ...]] = {}
-        claim = self._statement.claims[0] if self._statement.shows is None else None
-        labels = Labels(claim.program, for_hints=True) if claim and claim.program else None
-        for line in self._source.syntax.all(tree.Hint):
-            if claim is None or labels is None:
-                raise InputError(f"`{line.kind}` speaks of a run, and this lemma has no run line", line.place)
-            if claim.kind not in (kinds := _CLAIMS_WITH_HINT[line.kind]):
-                runs = " or ".join(f"`{kind} run`" for kind in kinds)
-                raise InputError(f"`{line.kind}` is a hint for {runs}", line.place)
-            if line.kind is not HintKind.DECREASES and len(line.expressions) > 1:
-                raise InputError(f"`{line.kind}` takes one expression", line.expressions[1].place)
-            is_condition = line.kind in (HintKind.INVARIANT, HintKind.DOOMED)
-            for found in labels.find(line.label):
-                _check_target(line, found)
-                scope, key = scope_near(found, labels, self._scope), (line.kind, found.command.site)
-                exprs = [self._expressions.typed(node, scope, is_condition) for node in line.expressions]
-                lines[key] = (*lines.get(key, ()), *(Line(expr, line.place) for expr in exprs))
-        return Hints(lines)
+        left_out = {}
+        for hint in self._source.syntax.all(tree.Hint):
+            if isinstance(found := attempt(partial(self._hint, hint)), NoMeaning):
+                left_out[hint] = found
+                continue
+            for site, line in found:
+                lines[hint.kind, site] = (*lines.get((hint.kind, site), ()), line)
+        return Hints(lines), left_out
+
+    def _hint(self, hint: tree.Hint) -> list[tuple[int, Line]]:
+        label, readers = hint.label, self.readers
+        if self._statement.shows is not None:
+            clause, _, rest = label.name.partition(".")
+            label = tree.Name(label.place, rest)
+            readers = {claim: readers[claim] for claim in readers if claim.name == clause and rest}
+            if not readers:
+                message = "in a lemma that `shows` a contract, a hint's label starts with a clause, as in `clause.label`"
+                raise InputError(message, hint.place)
+        if not readers:
+            raise InputError(f"`{hint.kind}` speaks of a run, and this lemma has no run line", hint.place)
+        return [line for reader in readers.values() for line in reader.lines(hint, label)]
 
     def written_uses(self) -> list[Use | NoMeaning]:
         return [attempt(partial(self._use, line)) for line in self._source.syntax.all(tree.Use)]
@@ -146,13 +148,3 @@ def _recursive_arguments(call: ex.Apply) -> Iterator[list[tuple[ex.Expr, ex.Expr
 def _number(value: Value) -> ex.Expr:
     assert isinstance(value, ex.Expr)
     return value
-
-
-def _check_target(line: tree.Hint, found: Labelled) -> None:
-    is_flat_loop = isinstance(found.command, Loop) and found.command.flat_body is not None
-    if found.in_flat_loop:
-        raise InputError(
-            f"`{line.label.name}` is inside a flat loop; label the loop itself", line.label.place
-        )
-    if line.kind is HintKind.WITNESS and not is_flat_loop:
-        raise InputError(f"`witness` needs a flat loop, and `{line.label.name}` is not one", line.label.place)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
@@ -10,7 +10,7 @@ from functools import partial
 from vassproof.language import expressions as ex
 from vassproof.language.programs import Call, Loop, Member, Program, members_in
 from vassproof.language.source import InputError
-from vassproof.language.statements import Case
+from vassproof.language.statements import Case, Claim
 from vassproof.language.traversal import postorder
 from vassproof.language.variables import Counter, Index, Param
 from vassproof.resolving.cases import Splitter
@@ -18,6 +18,7 @@ from vassproof.resolving.expansion import Expansion, require_sizes
 from vassproof.resolving.expressions import ExpressionResolver
 from vassproof.resolving.families import Families
 from vassproof.resolving.functions import Functions
+from vassproof.resolving.hints import HintReader
 from vassproof.resolving.levels import BadArguments, Levels, Survey
 from vassproof.resolving.modules import Entry, Family, LemmaSource, Module
 from vassproof.resolving.names import Names, References, references_in
@@ -35,6 +36,7 @@ class Lemma:
     source: LemmaSource
     cases: tuple[Case, ...]
     uses: tuple[LemmaSource, ...]
+    readers: Mapping[Claim, HintReader]
 
     @property
     def level(self) -> Param | None:
@@ -143,19 +145,31 @@ class Resolver:
 
     def lemma(self, source: LemmaSource) -> Lemma:
         if source not in self._lemmas:
-            cases = Splitter(source, self.statements).cases()
-            self._lemmas[source] = Lemma(source, cases, tuple(used_by(source, self.names)))
+            self._lemmas[source] = self._split(source)
         return self._lemmas[source]
+
+    def _split(self, source: LemmaSource, finely: bool = False) -> Lemma:
+        splitter = Splitter(source, partial(self.statements, finely=finely))
+        return Lemma(source, splitter.cases(), tuple(used_by(source, self.names)), splitter.readers)
+
+    def by_induction(self, lemma: Lemma, parameters: Iterable[str]) -> Lemma | None:
+        """The lemma as if it had an `induction` line, if that can be read."""
+        syntax = lemma.source.syntax
+        line = tree.Induction(syntax.place, tuple(tree.Name(syntax.place, name) for name in parameters))
+        try:
+            return self._split(replace(lemma.source, syntax=replace(syntax, lines=(*syntax.lines, line))))
+        except InputError:
+            return None
 
     def finer(self, lemma: Lemma) -> Lemma | None:
         """The lemma with more low levels on their own, where those use counters that the higher ones do not."""
         if lemma.level is None:
             return None
         try:
-            cases = Splitter(lemma.source, partial(self.statements, finely=True)).cases()
+            finer = self._split(lemma.source, finely=True)
         except InputError:  # a hint may not fit those levels
             return None
-        return None if _extents(cases) == _extents(lemma.cases) else replace(lemma, cases=cases)
+        return None if _extents(finer.cases) == _extents(lemma.cases) else finer
 
 
 def _extents(cases: tuple[Case, ...]) -> list[Member]:

@@ -8,10 +8,10 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import reduce
 
-from vassproof.kernel.commands import Decision, Setting
+from vassproof.kernel.commands import Decision, Segment, Setting
 from vassproof.kernel.existence import Task
 from vassproof.kernel.flat_loops import Summary
-from vassproof.kernel.obligations import Status
+from vassproof.kernel.obligations import Checker, Status
 from vassproof.kernel.states import State
 from vassproof.kernel.use import OF_SOME_RUN
 from vassproof.language import expressions as ex
@@ -113,11 +113,7 @@ def find_segment(task: Task) -> None:
     quantified = task.try_quantifier()
     if quantified and quantified.answer and (quantified.is_valid or quantified.answer.exact):
         return
-    goals = [
-        *task.runs.claim.ensures,
-        *hints.of(HintKind.INVARIANT),
-    ]
-    gaps = list(comparison_gaps(line.expr for line in goals))[::2]
+    gaps = _gaps(task)
     loops = [decision.node for decision in segment.decisions if isinstance(decision.node, Flat)]
     closing = itertools.islice(itertools.product(plans, loops, range(len(gaps))), _MOST_LEARNED)
     closers = [replace(plan, picked={loop: _FIRST_GAP + gap}, gaps=gaps) for plan, loop, gap in closing]
@@ -130,21 +126,28 @@ def find_segment(task: Task) -> None:
     plans += closers
     for _ in range(_MOST_LEARNED):
         model = failure.answer.model if failure.answer else None
-        if model is None:
+        plan = learned_plan(task, segment, good, model, task.checker) if model else None
+        if plan is None:
             return
-        # Find a run for the very state that the plans so far get wrong, and generalise it.
-        state = [*task.point.state.values(), *setting.env.start.values(), *setting.env.numbers.values()]
-        unknowns = {t for value in state for t in terms.subterms(value)}
-        there = [
-            terms.equal(t, value)
-            for t, value in model.assigned.items()
-            if t in unknowns and t.op == "variable"
-        ]
-        found = task.checker.solve(conjunction(task.point.context, *there, *segment.facts, good))
-        if found.model is None:
-            return
-        plans.append(_generalise(setting, segment.decisions, found.model, gaps))
+        plans.append(plan)
         failure = task.try_strategies(plans)
+
+
+def _gaps(task: Task) -> list[ex.Expr]:
+    goals = [*task.runs.claim.ensures, *task.runs.hints.of(HintKind.INVARIANT)]
+    return list(comparison_gaps(line.expr for line in goals))[::2]
+
+
+def learned_plan(task: Task, segment: Segment, good: Term, model: Model, checker: Checker) -> Plan | None:
+    """Find a good segment for the very state of this model, and generalise its decisions."""
+    setting = task.runs.setting
+    state = [*task.point.state.values(), *setting.env.start.values(), *setting.env.numbers.values()]
+    unknowns = {t for value in state for t in terms.subterms(value)}
+    there = [
+        terms.equal(t, value) for t, value in model.assigned.items() if t in unknowns and t.op == "variable"
+    ]
+    found = checker.solve(conjunction(task.point.context, *there, *segment.facts, good))
+    return _generalise(setting, segment.decisions, found.model, _gaps(task)) if found.model else None
 
 
 def _generalise(setting: Setting, decisions: list[Decision], model: Model, gaps: Sequence[ex.Expr]) -> Plan:

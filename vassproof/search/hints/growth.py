@@ -1,0 +1,128 @@
+"""Closed forms of the maximal run, such as x + y == 3^count. Other runs mostly stay on one side of them."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from functools import cache, cached_property
+
+from vassproof.language import expressions as ex
+from vassproof.language.graph import Node
+from vassproof.search.hints.equations import Equation, Hull, is_plausible, linear_hull, with_products
+from vassproof.search.hints.formulas import Feature, compared, minus
+from vassproof.search.hints.problem import Problem
+from vassproof.search.hints.samples import Sample, by_node
+
+_MOST_RATIOS = 3
+_MOST_IDLE = 3
+_MOST_SAMPLES = 150
+_ORDERS: tuple[ex.Operator, ...] = ("==", "<=", ">=")
+
+
+class Growth:
+    def __init__(self, problem: Problem) -> None:
+        self._problem, self._sampler = problem, problem.sampler
+        self._forms = cache(self._find_forms)
+
+    def closed_forms(self, node: Node, samples: Sequence[Sample], unwanted: Sample) -> list[ex.Expr]:
+        return self._forms(node) if self._sampler.walker else []
+
+    def _find_forms(self, node: Node) -> list[ex.Expr]:
+        equations: list[Equation] = []
+        for runs in (self._sampler.maximal, self._sampler.maximal_from_anywhere):
+            samples = _spread(by_node(runs).get(node, []))
+            linear = linear_hull(self._problem, node)
+            found = list(linear.equations(samples))
+            idle = [
+                only for (_, only), *others in found if not others and only.base in self._problem.changing
+            ]
+            for hull in (
+                with_products(self._problem, linear.independent),
+                *self.with_powers(linear.independent),
+            ):
+                found += hull.equations(samples)
+            plausible = [equation for equation in found if samples and is_plausible(self._problem, equation)]
+            equations += [
+                *plausible,
+                *(more for one in plausible for more in _with_idle(one, idle[:_MOST_IDLE])),
+            ]
+        return list(dict.fromkeys(compared(order, equation) for equation in equations for order in _ORDERS))
+
+    def with_powers(self, quantities: Sequence[ex.Expr]) -> Iterator[Hull]:
+        """For a ratio p/q: sums of the quantities times q^rounds, against sums of fixed ones times p^rounds."""
+        fixed = [*(one for one in quantities if one in self._problem.fixed), ex.ONE]
+        for clock, ratio in self._ratios:
+            slow, fast = (
+                ex.ONE if base == 1 else ex.Op("^", (ex.Const(base), clock))
+                for base in ratio.as_integer_ratio()[::-1]
+            )
+            yield Hull(
+                [
+                    *(Feature(one, slow) for one in (*quantities, ex.ONE)),
+                    *(Feature(one, fast) for one in fixed),
+                ]
+            )
+
+    @cached_property
+    def _ratios(self) -> list[tuple[ex.Expr, Fraction]]:
+        """What counts the rounds of a cycle, and by what a counter's gain is multiplied in each."""
+        found: dict[tuple[ex.Expr, Fraction], int] = {}
+        for visits in (
+            (*self._sampler.maximal, *self._sampler.maximal_from_anywhere) if self._sampler.walker else ()
+        ):
+            for node, samples in by_node([visits]).items():
+                columns = {
+                    one: [s.valuation.state[one] for s in samples[1:6]] for one in self._problem.changing
+                }
+                gains = {
+                    one: [b - a for a, b in itertools.pairwise(column)] for one, column in columns.items()
+                }
+                clocks: list[ex.Expr] = [*self._problem.counts(node)[:1]]
+                clocks += [minus(ex.Old(one), one) for one, gain in gains.items() if set(gain) == {-1}]
+                clocks += [minus(one, ex.Old(one)) for one, gain in gains.items() if set(gain) == {1}]
+                for gain in gains.values():
+                    ratios = {Fraction(b, a) if a else Fraction(0) for a, b in itertools.pairwise(gain)}
+                    if (
+                        clocks
+                        and len(gain) > 2
+                        and len(ratios) == 1
+                        and (ratio := ratios.pop()) > 0
+                        and ratio != 1
+                    ):
+                        found[clocks[0], ratio] = found.get((clocks[0], ratio), 0) + 1
+        return sorted(found, key=lambda key: -found[key])[:_MOST_RATIOS]
+
+
+class Exponentials:
+    """Equations with powers that all samples of one pool meet."""
+
+    def __init__(self, problem: Problem, growth: Growth) -> None:
+        self._problem, self._growth = problem, growth
+        self._hulls: dict[Node, list[Hull]] = {}
+
+    def __call__(self, node: Node, samples: Sequence[Sample], unwanted: Sample) -> Iterator[ex.Expr]:
+        if node not in self._hulls:
+            linear = linear_hull(self._problem, node)
+            linear.equations(samples)
+            quantities = list(dict.fromkeys([*self._problem.changing, *linear.independent]))
+            self._hulls[node] = list(self._growth.with_powers(quantities))
+        for hull in self._hulls[node] if samples else ():
+            for equation in hull.equations(samples):
+                if len({feature.factor for _, feature in equation}) > 1 and is_plausible(
+                    self._problem, equation
+                ):
+                    yield compared("==", equation)
+
+
+def _spread(samples: list[Sample]) -> list[Sample]:
+    return samples[:: len(samples) // _MOST_SAMPLES + 1]
+
+
+def _with_idle(equation: Equation, idle: Sequence[Feature]) -> Iterator[Equation]:
+    """What is 0 on the maximal run may hold a part of the first quantity on another."""
+    weight, (base, factor) = equation[0]
+    others = [one for one in idle if one.base != base]
+    for size in range(1, len(others) + 1):
+        for chosen in itertools.combinations(others, size):
+            yield [equation[0], *((weight, Feature(one.base, factor)) for one in chosen), *equation[1:]]

@@ -1,0 +1,130 @@
+"""All states at a cut point, one by one, as far as their quantities take few values."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+from vassproof.kernel.existence import LoopMeasures
+from vassproof.language import expressions as ex
+from vassproof.language.graph import Node
+from vassproof.language.variables import Counter
+from vassproof.search import walks
+from vassproof.search.hints.equations import Hull
+from vassproof.search.hints.formulas import CONSTANT, Feature, all_of, any_of, compared, minus
+from vassproof.search.hints.problem import Problem
+from vassproof.search.hints.samples import Sample, Visits, by_node
+from vassproof.search.walks import Walker
+from vassproof.semantics.evaluate import Valuation
+
+_STEPS = 30_000
+_MOST_STARTS = 8
+_MOST_STATES = 400
+_FEW_VALUES = 4
+
+
+class Listing:
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._quantities: dict[Node, list[ex.Expr]] = {}
+
+    def __call__(self, node: Node, samples: Sequence[Sample], unwanted: Sample) -> Iterator[ex.Expr]:
+        if self._problem.sampler.starts and samples:
+            every = [*self._explored[0].get(node, ()), *samples]
+            if node not in self._quantities:
+                self._quantities[node] = self._bounded(self._explored[0].get(node, []))
+            if (
+                self._quantities[node]
+                and len(listed := states(self._quantities[node], every)) <= _MOST_STATES
+            ):
+                yield any_of(listed)
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether each of the starts that were tried has few states."""
+        return bool(self._problem.sampler.starts) and self._explored[1]
+
+    @cached_property
+    def _explored(self) -> tuple[dict[Node, list[Sample]], bool]:
+        """The states from a few starts, nearest first, and whether those are all."""
+        problem, sampler = self._problem, self._problem.sampler
+        sites = [problem.command(node).site for node in problem.nodes]
+        walker = Walker(problem.claim, [*problem.changing, *ex.variables(*problem.fixed)], sites)
+        starts = sampler.starts[-_MOST_STARTS:]
+        found, is_complete = [], True
+        for start in starts:
+            kept = {variable: start.start[variable] for variable in walker.graph.variables}
+            last_step = walker.steps + _STEPS // len(starts)
+            first = Valuation(start.parameters, kept, kept)
+            trails = list(walker.walk(first, walks.every_way, _STEPS // len(starts), breadth_first=True))
+            is_complete &= walker.steps < last_step
+            found.append(sampler.visits(first, trails, walker))
+        return by_node(found), is_complete
+
+    def _bounded(self, samples: list[Sample]) -> list[ex.Expr]:
+        """Each variable, or its change since the start, if that does not seem to grow with the start or the run."""
+        problem, found = self._problem, []
+        pinned = [one for one in problem.fixed if len({s.value(one) for s in samples}) <= _FEW_VALUES]
+        for variable in problem.changing:
+            options = [
+                variable,
+                *([minus(variable, ex.Old(variable))] if isinstance(variable, Counter) else []),
+            ]
+            is_pinned = not isinstance(variable, Counter) or ex.Old(variable) in pinned
+            for option in options[:1] if is_pinned else options[::-1]:
+                values = [sample.value(option) or 0 for sample in samples]
+                if self._explored[1] or len(set(values)) <= _FEW_VALUES:
+                    found.append(option)
+                    break
+        hull = Hull([*map(Feature, [*found, *pinned]), CONSTANT])
+        hull.equations(samples)
+        return hull.independent
+
+
+class OneRun:
+    """The states of given runs, and of no other."""
+
+    def __init__(self, problem: Problem, runs: Sequence[Visits]) -> None:
+        self._problem, self._runs = problem, runs
+
+    def __call__(self, node: Node, samples: Sequence[Sample], unwanted: Sample) -> Iterator[ex.Expr]:
+        if len(listed := states(self._quantities, by_node(self._runs).get(node, []))) <= _MOST_STATES:
+            yield any_of(listed)
+
+    @cached_property
+    def _quantities(self) -> list[ex.Expr]:
+        """What changes, and what tells the starts apart."""
+        samples = [sample for visits in self._runs for _, sample in visits]
+        return [
+            *self._problem.changing,
+            *(one for one in self._problem.fixed if len({s.value(one) for s in samples}) > 1),
+        ]
+
+    def measures(self) -> LoopMeasures:
+        """How far each state is from the end of its run."""
+        found: dict[Node, list[ex.Expr]] = {head: [] for head in self._problem.runs.cuts.loop_heads}
+        for visits in self._runs:
+            for distance, (node, sample) in enumerate(reversed(visits)):
+                if node in found and distance:
+                    found[node].append(
+                        ex.Op("if", (*states(self._quantities, [sample]), ex.Const(distance), ex.ZERO))
+                    )
+        return {head: (ex.total(parts),) for head, parts in found.items()}
+
+
+def states(quantities: Sequence[ex.Expr], samples: Sequence[Sample]) -> list[ex.Expr]:
+    features = list(map(Feature, quantities))
+    vectors = dict.fromkeys(
+        tuple(vector) for sample in samples if (vector := sample.vector(features)) is not None
+    )
+    return [
+        all_of([_has_value(*pair) for pair in zip(quantities, vector, strict=True)]) for vector in vectors
+    ]
+
+
+def _has_value(quantity: ex.Expr, value: int) -> ex.Expr:
+    match quantity:
+        case ex.Op("+", (now, ex.Op("negate", (old,)))):
+            return compared("==", [(1, Feature(now)), (-1, Feature(old)), (-value, CONSTANT)])
+        case _:
+            return ex.Op("==", (quantity, ex.Const(value)))

@@ -1,0 +1,150 @@
+"""Guesses from what the author wrote: the parts of the statement, of the lemmas that it uses, and the file's defs."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache, cached_property
+
+from vassproof.language import expressions as ex
+from vassproof.language.graph import Node
+from vassproof.language.statements import HintKind
+from vassproof.language.variables import Ghost, Record
+from vassproof.search.hints.formulas import minus, negated
+from vassproof.search.hints.problem import Problem
+from vassproof.search.hints.samples import Sample
+
+_MOST_LITERALS = 120
+_ORDERS: tuple[ex.Operator, ...] = ("==", "<=", ">=", "<", ">")
+
+
+class Statement:
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._guesses, self._literals = cache(self._find_guesses), cache(self._find_literals)
+        self._defs = cache(self._find_defs)
+        self._truths: dict[tuple[int, Sample], bool] = {}
+
+    def guesses(self, node: Node, samples: Sequence[Sample], unwanted: Sample) -> list[ex.Expr]:
+        return self._guesses(node)
+
+    def either_or(self, node: Node, samples: Sequence[Sample], unwanted: Sample) -> Iterator[ex.Expr]:
+        """Two conditions that both fail here, of which each sample meets one."""
+        failing = [literal for literal in self._literals(node) if not unwanted.value(literal)]
+        masks = [sum(self._meets(sample, one) << at for at, sample in enumerate(samples)) for one in failing]
+        everywhere = (1 << len(samples)) - 1
+        for second in range(len(failing)):
+            for first in range(second):
+                if masks[first] | masks[second] == everywhere and everywhere not in (
+                    masks[first],
+                    masks[second],
+                ):
+                    yield ex.Op("or", (failing[first], failing[second]))
+
+    def _meets(self, sample: Sample, literal: ex.Expr) -> bool:
+        key = (id(literal), sample)
+        if key not in self._truths:
+            self._truths[key] = not sample.refutes(literal)
+        return self._truths[key]
+
+    @cached_property
+    def _own(self) -> list[ex.Expr]:
+        claim, hints = self._problem.claim, self._problem.case.hints
+        lines = [*claim.ensures, *claim.requires, *hints.of(HintKind.INVARIANT, HintKind.DOOMED)]
+        return self._usable(_conditions(line.expr for line in lines))
+
+    @cached_property
+    def _theirs(self) -> list[ex.Expr]:
+        case = self._problem.case
+        claims = [claim for given in case.statement.givens for claim in given.claims]
+        claims += [claim for use in case.uses for claim in use.statement.claims]
+        lines = [line for claim in claims if claim.program for line in (*claim.ensures, *claim.requires)]
+        parts = _conditions(line.expr for line in lines)
+        return self._usable(
+            part for part in parts if not any(isinstance(v, Record) for v in ex.variables(part))
+        )
+
+    def _find_defs(self, node: Node) -> list[ex.Expr]:
+        problem = self._problem
+        return self._usable(problem.reader.defs(problem.command(node)))
+
+    def _usable(self, exprs: Iterable[ex.Expr]) -> list[ex.Expr]:
+        """Those that speak of something that changes, and of nothing that the claim lacks."""
+        problem = self._problem
+        known = {*problem.graph.variables, *problem.claim.parameters}
+        return [
+            expr
+            for expr in dict.fromkeys(exprs)
+            if known.issuperset([*ex.variables(expr), *ex.parameters(expr)])
+            and any(isinstance(v, Record) or v in problem.changing for v in ex.variables(expr))
+        ]
+
+    def _find_guesses(self, node: Node) -> list[ex.Expr]:
+        defs = self._defs(node)
+        conditions = [*self._own, *filter(ex.is_condition, defs), *self._theirs]
+        sides = [part.operands for part in conditions if isinstance(part, ex.Op) and _is_comparison(part)]
+        quantities = [*(one for one in defs if not ex.is_condition(one)), *(minus(*pair) for pair in sides)]
+        so_far = [changed for pair in sides for changed in self._so_far(node, pair)]
+        guesses = [*conditions, *map(negated, self._own)]
+        guesses += [ex.Op(order, pair) for pair in (*sides, *so_far) for order in _ORDERS]
+        guesses += [
+            ex.Op(order, (one, ex.Old(one)))
+            for one in filter(_is_of_now, quantities)
+            for order in _ORDERS[:3]
+        ]
+        guesses += [ex.Op(order, (ghost, ex.ZERO)) for ghost in self._ghosts for order in _ORDERS[:3]]
+        return list(dict.fromkeys(guesses))
+
+    @cached_property
+    def _ghosts(self) -> list[Ghost]:
+        return [one for one in self._problem.changing if isinstance(one, Ghost)]
+
+    def _so_far(self, node: Node, sides: tuple[ex.Expr, ...]) -> Iterator[tuple[ex.Expr, ...]]:
+        """A comparison with the rounds so far in the place of a number that gives them all."""
+        numbers = dict.fromkeys(
+            part for part in ex.subexpressions(*sides) if isinstance(part, ex.Param | ex.Old)
+        )
+        for number, count in itertools.product(numbers, self._problem.counts(node)):
+            yield tuple(_replaced(side, number, count) for side in sides)
+
+    def _find_literals(self, node: Node) -> list[ex.Expr]:
+        defs = list(filter(ex.is_condition, self._defs(node)))
+        own = [part for part in self._own if isinstance(part, ex.Named) or _is_comparison(part)]
+        parts = [*own, *(ex.Op("==", (ghost, ex.ZERO)) for ghost in self._ghosts), *defs]
+        literals = [*parts, *map(negated, parts)]
+        literals += [negated(ex.Old(part)) for part in (*own, *defs) if _is_of_now(part)]
+        for one in own:
+            literals += [ex.Op(order, one.operands) for order in _ORDERS if isinstance(one, ex.Op)]
+        literals += [part for part in _conditions(defs) if _is_comparison(part)]
+        literals += [ex.Op(order, (one, ex.ZERO)) for one in self._problem.changing for order in ("==", ">")]
+        literals += [ex.Op("==", (count, ex.ZERO)) for count in self._problem.counts(node)]
+        return list(dict.fromkeys(literals))[:_MOST_LITERALS]
+
+
+def _conditions(exprs: Iterable[ex.Expr]) -> Iterator[ex.Expr]:
+    """Each condition in these, also inside defs, the outer ones first. A conjunction comes as its parts."""
+    pending = list(exprs)
+    for expr in pending:
+        if ex.is_condition(expr) and not isinstance(expr, ex.Const):
+            if not (isinstance(expr, ex.Op) and expr.operator == "and"):
+                yield expr
+            pending += ex.children(expr) if not isinstance(expr, ex.Old) else ()
+
+
+def _is_comparison(expr: ex.Expr) -> bool:
+    return (
+        isinstance(expr, ex.Op) and expr.operator in ex.COMPARISONS and not ex.is_condition(expr.operands[0])
+    )
+
+
+def _is_of_now(expr: ex.Expr) -> bool:
+    """Whether it has a value at the start too."""
+    return not any(isinstance(part, ex.Old | Record) for part in ex.subexpressions(expr))
+
+
+def _replaced(expr: ex.Expr, old: ex.Expr, new: ex.Expr) -> ex.Expr:
+    if expr == old:
+        return new
+    if isinstance(expr, ex.Old) or old not in ex.subexpressions(expr):
+        return expr
+    return ex.with_children(expr, tuple(_replaced(child, old, new) for child in ex.children(expr)))
