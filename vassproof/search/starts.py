@@ -15,6 +15,7 @@ from vassproof.semantics.evaluate import Evaluator, NoValue, Valuation
 
 _SWEEPS = 4
 _MOST_NUDGES = 16
+_LARGEST_EXPONENT = 6
 
 
 class Starts:
@@ -24,16 +25,27 @@ class Starts:
         self._parameters, self._variables = claim.parameters, list(variables)
         lines = claim.requires if with_requires else ()
         self._conditions = [part for line in lines for part in ex.flattened("and", line.expr)]
+        powers = [
+            part
+            for part in ex.subexpressions(*self._conditions)
+            if isinstance(part, ex.Op) and part.operator == "^"
+        ]
+        exponents = [power.operands[1] for power in powers]
+        # These stay small, and are changed last.
+        self._exponents = {*ex.variables(*exponents), *ex.parameters(*exponents)}
         self._evaluator = Evaluator()
 
     def varied(self, random: Random, sizes: Iterable[int]) -> Iterator[Valuation]:
         """One try for each size, which bounds the values that `requires` leaves free. No start comes twice."""
         seen = set()
         for size in sizes:
-            start = self.near(partial(_at_most, size, random), random)
+            start = self.near(partial(self._at_most, size, random), random)
             if start is not None and (key := (*start.parameters.values(), *start.start.values())) not in seen:
                 seen.add(key)
                 yield start
+
+    def _at_most(self, size: int, random: Random, unknown: Variable | Param) -> int:
+        return random.randint(0, min(size, _LARGEST_EXPONENT) if unknown in self._exponents else size)
 
     def near(self, wish: Callable[[Variable | Param], int], random: Random) -> Valuation | None:
         """A start that differs little from the `wish`, which gives a value to each parameter and counter."""
@@ -45,7 +57,7 @@ class Starts:
             failing = [condition for condition in self._conditions if not self._holds(condition, at)]
             if not failing:
                 return at
-            settled: set[object] = set()
+            settled: set[object] = set(self._exponents)
             for condition in self._conditions:
                 self._repair(condition, at, settled, random)
         return at if all(self._holds(condition, at) for condition in self._conditions) else None
@@ -105,7 +117,3 @@ class Starts:
             *(nudges if divides else ()),
             *rounder,
         ]
-
-
-def _at_most(size: int, random: Random, unknown: Variable | Param) -> int:
-    return random.randint(0, size)

@@ -13,6 +13,7 @@ from vassproof.search.hints.problem import Problem
 from vassproof.search.hints.samples import Sample
 
 _MOST_PRODUCTS = 45
+_VALUES_OF_A_FACTOR = 4
 _LARGEST_WEIGHT = 1000
 _MOST_TERMS_WITH_PRODUCTS = 8
 _LARGEST_MODULUS = 64
@@ -51,10 +52,13 @@ def linear_hull(problem: Problem, node: Node, integral: bool = False) -> Hull:
     return Hull([*map(Feature, problem.quantities(node)), CONSTANT], integral)
 
 
-def with_products(problem: Problem, quantities: Sequence[ex.Expr]) -> Hull:
-    """If there are too many, those with a fixed factor come first."""
+def with_products(problem: Problem, quantities: Sequence[ex.Expr], samples: Sequence[Sample]) -> Hull:
+    """If there are too many, those with a fixed factor come first. A factor with few values would fit by chance."""
+    factors = [
+        one for one in quantities if len({sample.value(one) for sample in samples}) >= _VALUES_OF_A_FACTOR
+    ]
     pairs = sorted(
-        itertools.combinations_with_replacement(quantities, 2), key=lambda pair: pair[1] not in problem.fixed
+        itertools.combinations_with_replacement(factors, 2), key=lambda pair: pair[1] not in problem.fixed
     )
     products = sorted(pairs[:_MOST_PRODUCTS], key=lambda pair: pair[0] in problem.fixed)
     moving = [Feature(one) for one in quantities if one not in problem.fixed]
@@ -96,7 +100,7 @@ class Equations:
         if self._problem.sampler.walker is not None and samples:
             if node not in self._products:
                 self._linear[node].equations(samples)
-                self._products[node] = with_products(self._problem, self._linear[node].independent)
+                self._products[node] = with_products(self._problem, self._linear[node].independent, samples)
             yield from self._of(self._products[node], samples)
 
     def congruences(self, node: Node, samples: Sequence[Sample], unwanted: Sample) -> Iterator[ex.Expr]:

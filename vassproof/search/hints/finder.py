@@ -27,7 +27,7 @@ from vassproof.syntax.tree import Sort
 
 # As multiples of what one obligation may take.
 _EFFORT_FOR_A_LEMMA = 2
-_EFFORT_FOR_A_QUERY = 0.1
+_EFFORT_FOR_A_QUERY = 0.25
 
 
 @dataclass(frozen=True)

@@ -38,7 +38,7 @@ class Growth:
                 only for (_, only), *others in found if not others and only.base in self._problem.changing
             ]
             for hull in (
-                with_products(self._problem, linear.independent),
+                with_products(self._problem, linear.independent, samples),
                 *self.with_powers(linear.independent),
             ):
                 found += hull.equations(samples)

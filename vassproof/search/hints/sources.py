@@ -21,7 +21,10 @@ class Sources:
 
     def of_all_runs(self) -> Iterator[list[Source]]:
         """Each list is for a search of its own."""
+        statement = self._statement
+        yield [statement.as_written]
         yield self.kept_by_all_runs(with_cases=False)
+        yield [statement.cases_by_name, statement.as_written, Equations(self._problem).linear]
         listing = Listing(self._problem)
         if listing.is_complete:
             yield [Equations(self._problem).linear, listing]
@@ -40,7 +43,7 @@ class Sources:
             equations.congruences,
         ]
         plain += [self._sums, Traps(self._problem), equations.polynomial]
-        return [*plain, equations.bounds, statement.either_or] if with_cases else plain
+        return [*plain, statement.either_or, equations.bounds] if with_cases else plain
 
     def kept_by_good_runs(self) -> list[Source]:
         """For the runs that meet `ensures`."""

@@ -8,9 +8,9 @@ from functools import cache, cached_property
 
 from vassproof.language import expressions as ex
 from vassproof.language.graph import Node
-from vassproof.language.statements import HintKind
+from vassproof.language.statements import HintKind, Quantifier
 from vassproof.language.variables import Ghost, Record
-from vassproof.search.hints.formulas import minus, negated
+from vassproof.search.hints.formulas import all_of, minus, negated
 from vassproof.search.hints.problem import Problem
 from vassproof.search.hints.samples import Sample
 
@@ -23,15 +23,50 @@ class Statement:
         self._problem = problem
         self._guesses, self._literals = cache(self._find_guesses), cache(self._find_literals)
         self._defs = cache(self._find_defs)
-        self._truths: dict[tuple[int, Sample], bool] = {}
+        self._truths: dict[ex.Expr, dict[Sample, bool]] = {}
 
     def guesses(self, node: Node, samples: Sequence[Sample], unwanted: Sample) -> list[ex.Expr]:
         return self._guesses(node)
 
+    def as_written(self, node: Node, samples: Sequence[Sample], unwanted: Sample) -> list[ex.Expr]:
+        """The conjuncts of `ensures` and `requires`."""
+        return self._conjuncts
+
+    @cached_property
+    def _conjuncts(self) -> list[ex.Expr]:
+        claim = self._problem.claim
+        ensures = [line.expr for line in claim.ensures]
+        stated = [negated(all_of(ensures))] if claim.kind is Quantifier.NO else ensures
+        parts = [
+            part
+            for expr in (*stated, *(line.expr for line in claim.requires))
+            for part in ex.flattened("and", expr)
+        ]
+        return self._usable(parts)
+
+    def cases_by_name(self, node: Node, samples: Sequence[Sample], unwanted: Sample) -> Iterator[ex.Expr]:
+        """A def that fails, or else another, or a part of the statement."""
+        defs = [
+            one
+            for one in (*self._own, *self._defs(node))
+            if isinstance(one, ex.Named) and ex.is_condition(one)
+        ]
+        others = [
+            *filter(_is_comparison, self._own),
+            *(ex.Op("==", (ghost, ex.ZERO)) for ghost in self._ghosts),
+        ]
+        pairs = self._pairs(list(dict.fromkeys([*defs, *others])), samples, unwanted)
+        return (pair for pair in pairs if any(one in defs for one in ex.children(pair)))
+
     def either_or(self, node: Node, samples: Sequence[Sample], unwanted: Sample) -> Iterator[ex.Expr]:
+        return self._pairs(self._literals(node), samples, unwanted)
+
+    def _pairs(
+        self, literals: Sequence[ex.Expr], samples: Sequence[Sample], unwanted: Sample
+    ) -> Iterator[ex.Expr]:
         """Two conditions that both fail here, of which each sample meets one."""
-        failing = [literal for literal in self._literals(node) if not unwanted.value(literal)]
-        masks = [sum(self._meets(sample, one) << at for at, sample in enumerate(samples)) for one in failing]
+        failing = [literal for literal in literals if not unwanted.value(literal)]
+        masks = [self._mask(literal, samples) for literal in failing]
         everywhere = (1 << len(samples)) - 1
         for second in range(len(failing)):
             for first in range(second):
@@ -41,11 +76,11 @@ class Statement:
                 ):
                     yield ex.Op("or", (failing[first], failing[second]))
 
-    def _meets(self, sample: Sample, literal: ex.Expr) -> bool:
-        key = (id(literal), sample)
-        if key not in self._truths:
-            self._truths[key] = not sample.refutes(literal)
-        return self._truths[key]
+    def _mask(self, literal: ex.Expr, samples: Sequence[Sample]) -> int:
+        """A bit for each sample that meets it."""
+        truths = self._truths.setdefault(literal, {})
+        truths.update({sample: not sample.refutes(literal) for sample in samples if sample not in truths})
+        return sum(truths[sample] << at for at, sample in enumerate(samples))
 
     @cached_property
     def _own(self) -> list[ex.Expr]:
