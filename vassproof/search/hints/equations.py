@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
+from functools import reduce
 
 from vassproof.language import expressions as ex
 from vassproof.language.graph import Node
-from vassproof.search.hints.formulas import CONSTANT, Feature, compared, weighted_sum
+from vassproof.search.hints.formulas import CONSTANT, Feature, compared, times, weighted_sum
 from vassproof.search.hints.lattice import Lattice
 from vassproof.search.hints.problem import Problem
 from vassproof.search.hints.samples import Sample
 
 _MOST_PRODUCTS = 45
 _VALUES_OF_A_FACTOR = 4
+_MOST_FIXED_PRODUCTS = 4
 _LARGEST_WEIGHT = 1000
 _MOST_TERMS_WITH_PRODUCTS = 8
 _LARGEST_MODULUS = 64
@@ -61,9 +63,23 @@ def with_products(problem: Problem, quantities: Sequence[ex.Expr], samples: Sequ
         itertools.combinations_with_replacement(factors, 2), key=lambda pair: pair[1] not in problem.fixed
     )
     products = sorted(pairs[:_MOST_PRODUCTS], key=lambda pair: pair[0] in problem.fixed)
+    products += itertools.product(
+        [one for one in factors if one not in problem.fixed], _fixed_products(problem)
+    )
     moving = [Feature(one) for one in quantities if one not in problem.fixed]
     fixed = [Feature(one) for one in quantities if one in problem.fixed]
     return Hull([*moving, *(Feature(*pair) for pair in products), *fixed, CONSTANT])
+
+
+def _fixed_products(problem: Problem) -> list[ex.Expr]:
+    """Those of all but one factor of a longer product in `ensures`."""
+    found: dict[ex.Expr, None] = {}
+    for part in ex.subexpressions(*(line.expr for line in problem.claim.ensures)):
+        if len(factors := ex.flattened("*", part)) > 2:
+            fixed = [one for one in factors if isinstance(one, ex.Old) or one in problem.fixed]
+            for chosen in itertools.combinations(fixed, len(factors) - 1) if len(fixed) > 1 else ():
+                found[reduce(times, chosen)] = None
+    return list(found)[:_MOST_FIXED_PRODUCTS]
 
 
 def is_plausible(problem: Problem, equation: Equation) -> bool:

@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import itertools
+import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cache, cached_property
 
 from vassproof.language import expressions as ex
 from vassproof.language.graph import Node
+from vassproof.language.variables import Counter
 from vassproof.search.hints.equations import Equation, Hull, is_plausible, linear_hull, with_products
-from vassproof.search.hints.formulas import Feature, compared, minus
+from vassproof.search.hints.formulas import CONSTANT, Feature, compared, difference, minus
+from vassproof.search.hints.lattice import Lattice
 from vassproof.search.hints.problem import Problem
 from vassproof.search.hints.samples import Sample, by_node
 
@@ -47,7 +50,40 @@ class Growth:
                 *plausible,
                 *(more for one in plausible for more in _with_idle(one, idle[:_MOST_IDLE])),
             ]
+        equations += self._by_logarithms(node)
         return list(dict.fromkeys(compared(order, equation) for equation in equations for order in _ORDERS))
+
+    def _by_logarithms(self, node: Node) -> Iterator[Equation]:
+        """A counter that is its start value times a power, whose exponent is linear in the other quantities."""
+        problem, samples = self._problem, _spread(self._sampler.with_maximal_flat_loops.get(node, []))
+        idle = [Feature(one) for one in problem.changing if not any(sample.value(one) for sample in samples)]
+        for counter in (one for one in problem.changing if isinstance(one, Counter)):
+            known = [(s, s.valuation.state[counter], s.valuation.start[counter]) for s in samples]
+            ratios = [(sample, Fraction(now, old)) for sample, now, old in known if old]
+            base = min((ratio for _, ratio in ratios if ratio > 1), default=Fraction(1))
+            if base == 1 or base.denominator > 1 or not all(ratio for _, ratio in ratios):
+                continue
+            features = [*(Feature(one) for one in problem.quantities(node) if one is not counter), CONSTANT]
+            lattice = Lattice(len(features) + 1, integral=False)
+            for sample, ratio in ratios:
+                exponent = round(math.log(ratio.numerator, base.numerator))
+                lattice.add(
+                    [
+                        exponent if base**exponent == ratio else -ratio.numerator,
+                        *(sample.vector(features) or ()),
+                    ]
+                )
+            for first, *weights in itertools.islice(lattice.equations(), 1):
+                if first == 1:
+                    power = ex.Op(
+                        "^",
+                        (
+                            ex.Const(base.numerator),
+                            difference(zip([-w for w in weights], features, strict=True)),
+                        ),
+                    )
+                    equation = [(1, Feature(counter)), (-1, Feature(ex.Old(counter), power))]
+                    yield from (equation, *_with_idle(equation, idle[:_MOST_IDLE]))
 
     def with_powers(self, quantities: Sequence[ex.Expr]) -> Iterator[Hull]:
         """For a ratio p/q: sums of the quantities times q^rounds, against sums of fixed ones times p^rounds."""

@@ -10,7 +10,7 @@ from random import Random
 
 from vassproof.kernel.invariants import Runs
 from vassproof.language import expressions as ex
-from vassproof.language.graph import Node
+from vassproof.language.graph import Flat, Node
 from vassproof.language.programs import AbstractCall, updates_of, walk
 from vassproof.search import walks
 from vassproof.search.hints.formulas import Feature
@@ -116,6 +116,20 @@ class Sampler:
         return by_node(found)
 
     @cached_property
+    def with_maximal_flat_loops(self) -> dict[Node, list[Sample]]:
+        """All else is decided at random."""
+        chance, found = walks.at_random(Random(3)), []
+        for start in itertools.islice(itertools.cycle(self.starts), len(_SIZES)):
+            assert self.walker is not None
+            trails = self.walker.walk(
+                start,
+                lambda trail, most: (most,) if isinstance(trail.node, Flat) else chance(trail, most),
+                _STEPS_AT_RANDOM,
+            )
+            found.append(self.visits(start, trails))
+        return by_node(found)
+
+    @cached_property
     def maximal(self) -> list[Visits]:
         return [self._maximal_from(start) for start in self.starts]
 
@@ -133,8 +147,11 @@ class Sampler:
             stride *= amount**_ROUNDS_OF_A_MAXIMAL_RUN
         random, starts = Random(2), Starts(self._claim, self._variables, with_requires=False)
 
-        def wish(unknown: object) -> int:
-            return random.randint(1, 9) if isinstance(unknown, ex.Param) else random.randint(4, 40) * stride
+        def wish(unknown: ex.Variable | ex.Param) -> int:
+            if isinstance(unknown, ex.Param):
+                return random.randint(1, 9)
+            is_empty = self.starts and not any(start.start[unknown] for start in self.starts)
+            return 0 if is_empty else random.randint(4, 40) * stride
 
         found = (starts.near(wish, random) for _ in range(_FREE_STARTS if self.walker else 0))
         return [self._maximal_from(start) for start in found if start]

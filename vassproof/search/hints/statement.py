@@ -7,9 +7,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cache, cached_property
 
 from vassproof.language import expressions as ex
-from vassproof.language.graph import Node
+from vassproof.language.graph import Flat, Node
 from vassproof.language.statements import HintKind, Quantifier
-from vassproof.language.variables import Ghost, Record
+from vassproof.language.variables import Counter, Ghost, Record
 from vassproof.search.hints.formulas import all_of, minus, negated
 from vassproof.search.hints.problem import Problem
 from vassproof.search.hints.samples import Sample
@@ -120,6 +120,7 @@ class Statement:
         sides = [part.operands for part in conditions if isinstance(part, ex.Op) and _is_comparison(part)]
         quantities = [*(one for one in defs if not ex.is_condition(one)), *(minus(*pair) for pair in sides)]
         so_far = [changed for pair in sides for changed in self._so_far(node, pair)]
+        so_far += [changed for pair in (*sides, *so_far) for changed in self._with_partners(pair)]
         guesses = [*conditions, *map(negated, self._own)]
         guesses += [ex.Op(order, pair) for pair in (*sides, *so_far) for order in _ORDERS]
         guesses += [
@@ -141,6 +142,22 @@ class Statement:
         )
         for number, count in itertools.product(numbers, self._problem.counts(node)):
             yield tuple(_replaced(side, number, count) for side in sides)
+
+    def _with_partners(self, sides: tuple[ex.Expr, ...]) -> Iterator[tuple[ex.Expr, ...]]:
+        """A comparison with a counter joined by another, out of which a flat loop fills it."""
+        for counter, partner in self._partners:
+            if counter in ex.variables(*sides) and partner not in ex.variables(*sides):
+                yield tuple(_replaced(side, counter, ex.total([counter, partner])) for side in sides)
+
+    @cached_property
+    def _partners(self) -> list[tuple[Counter, Counter]]:
+        bodies = [
+            node.command.flat_body or () for node in self._problem.graph.nodes if isinstance(node, Flat)
+        ]
+        pairs = [pair for body in bodies for pair in itertools.product(body, body)]
+        return list(
+            dict.fromkeys((gain.counter, loss.counter) for gain, loss in pairs if gain.sign > 0 > loss.sign)
+        )
 
     def _find_literals(self, node: Node) -> list[ex.Expr]:
         defs = list(filter(ex.is_condition, self._defs(node)))
