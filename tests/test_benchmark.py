@@ -28,12 +28,13 @@ RUN = "l: loop { x -= 2; x += 1; y += 1 }"
         ("requires x == 2^y; no run of { x -= 8; zero? x }", "refuted"),
     ],
 )
-def test_spacer_agrees_on_the_horn_clauses(tmp_path, roomy, lines, verdict):
+@pytest.mark.parametrize("summaries", [False, True])
+def test_spacer_agrees_on_the_horn_clauses(tmp_path, roomy, lines, verdict, summaries):
     (tmp_path / "a.vass").write_text(f"counters x, y\nlemma l {{ {lines} }}")
     selection = select([tmp_path])
     lemma = selection.resolver.lemma(selection.lemmas[0])
     assert why_not_encoded(lemma) is None
-    assert peer.spacer(Clauses(lemma, Translator(None)).text, 300)[0] == verdict
+    assert peer.spacer(Clauses(lemma, Translator(None), summaries).text, 300)[0] == verdict
 
 
 def test_a_run_that_fails_is_not_measured():

@@ -6,7 +6,7 @@ import tempfile
 from importlib import metadata
 from pathlib import Path
 
-from benchmarks import growth, library, peer, size
+from benchmarks import growth, library, peer, size, unhinted
 from benchmarks.measuring import Setup
 from vassproof.cli.options import cores
 
@@ -15,6 +15,7 @@ PARTS = {
     "start": library.cold_start,
     "failing": library.with_a_fault,
     "growth": growth.at_ten_times_the_size,
+    "hints": unhinted.without_hints,
     "spacer": peer.against_spacer,
     "others": library.other_commands,
     "size": size.trusted_lines,

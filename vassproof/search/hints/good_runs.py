@@ -30,6 +30,8 @@ def of_good_runs(problem: Problem) -> Iterator[list[Found]]:
         return
     sources = Sources(problem)
     for runs, guesses, ranking in _attempts(problem, sources):
+        if problem.budget.units <= 0:
+            break
         pool = Pool(problem, by_node(runs), guesses)
         checks = [WayOn(problem, pool, point, ranking).check for point in reversed(problem.runs.points)]
         found = [

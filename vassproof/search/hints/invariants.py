@@ -17,6 +17,8 @@ def of_all_runs(problem: Problem) -> list[Found] | None:
     if _is_hopeless(problem):
         return None
     for sources in Sources(problem).of_all_runs():
+        if problem.budget.units <= 0:
+            break
         pool = Pool(problem, samples, sources)
         checks = [
             Check(partial(_violation, problem, pool, way), partial(_repair, pool, way))

@@ -20,6 +20,7 @@ from vassproof.semantics.evaluate import Valuation
 _STEPS = 30_000
 _MOST_STARTS = 8
 _MOST_STATES = 400
+_MOST_STATES_OF_A_PART = 40
 _FEW_VALUES = 4
 
 
@@ -33,10 +34,8 @@ class Listing:
             every = [*self._explored[0].get(node, ()), *samples]
             if node not in self._quantities:
                 self._quantities[node] = self._bounded(self._explored[0].get(node, []))
-            if (
-                self._quantities[node]
-                and len(listed := states(self._quantities[node], every)) <= _MOST_STATES
-            ):
+            most = _MOST_STATES if self.is_complete else _MOST_STATES_OF_A_PART
+            if self._quantities[node] and len(listed := states(self._quantities[node], every)) <= most:
                 yield any_of(listed)
 
     @property

@@ -25,6 +25,11 @@ from vassproof.smt.terms import Term, conjunction
 Source = Callable[[Node, Sequence[Sample], Sample], Iterable[ex.Expr]]
 
 _MOST_REPAIRS = 200
+_MOST_OPERATIONS = 10_000
+# Our own work in the solver's units, so that the budget bounds it too.
+_PRICE_OF_AN_OPERATION = 15
+_PRICE_OF_A_CHARACTER = 30
+_PRICE_OF_AN_INEXACT_ANSWER = 750_000
 
 
 class Pool:
@@ -59,12 +64,25 @@ class Pool:
         for source in self.sources:
             for node, sample in unwanted:
                 for guess in source(node, self._samples[node], sample):
-                    if not sample.value(guess) and (node, guess) not in self._tried:
-                        self._tried.add((node, guess))
-                        if not any(other.refutes(guess) for other in self._samples[node]):
-                            self.taken.append((node, guess))
-                            return True
+                    if self._problem.budget.units <= 0:
+                        return False
+                    if (node, guess) not in self._tried and self._separates(node, guess, sample):
+                        self.taken.append((node, guess))
+                        return True
         return False
+
+    def _separates(self, node: Node, guess: ex.Expr, unwanted: Sample) -> bool:
+        """A long guess is tried on the latest samples only."""
+        size, budget = sum(1 for _ in ex.subexpressions(guess)), self._problem.budget
+        budget.spend(2 * size * _PRICE_OF_AN_OPERATION)
+        if unwanted.value(guess):
+            return False
+        self._tried.add((node, guess))
+        for sample in self._samples[node][: -_MOST_OPERATIONS // size - 1 : -1]:
+            budget.spend(size * _PRICE_OF_AN_OPERATION)
+            if sample.refutes(guess):
+                return False
+        return True
 
     def refuted(self, model: Model, at: At) -> list[ex.Expr]:
         return [guess for guess in self.at(at[0]) if not model.proposed(self._problem.term(guess, at[1]))]
@@ -106,10 +124,14 @@ def settle(problem: Problem, checks: Sequence[Check], pools: Sequence[Pool]) -> 
 
 def _solve(problem: Problem, formula: Term) -> Answer:
     """A model with small exponents is quicker to find, and can be evaluated."""
-    small = with_small_exponents(formula)
-    if small is not formula and (answer := problem.checker.solve(small)).model:
-        return answer
-    return problem.checker.solve(formula)
+    if formula not in problem.answers:
+        for query in dict.fromkeys([with_small_exponents(formula), formula]):
+            answer = problem.answers[formula] = problem.checker.solve(query)
+            problem.budget.spend(len(answer.smtlib) * _PRICE_OF_A_CHARACTER)
+            if answer.model:
+                problem.budget.spend(0 if answer.exact else _PRICE_OF_AN_INEXACT_ANSWER)
+                break
+    return problem.answers[formula]
 
 
 def _drop_the_hardest(pools: Sequence[Pool]) -> bool:

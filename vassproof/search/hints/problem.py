@@ -22,6 +22,7 @@ from vassproof.search.hints.samples import Sample, Sampler
 from vassproof.semantics.evaluate import Evaluator, Valuation
 from vassproof.smt.budget import Budget
 from vassproof.smt.models import Model
+from vassproof.smt.solver import Answer
 from vassproof.smt.terms import Term, conjunction
 
 # A state of a run at a cut point.
@@ -91,6 +92,7 @@ class Problem:
         self.budget = checker.pool or Budget(1)
         self._evaluator, self._reached = Evaluator(), cache(self._reaches)
         self.sampler = Sampler(self.runs, self.nodes, self._evaluator)
+        self.answers: dict[Term, Answer] = {}
         self._terms: dict[tuple[ex.Expr, int], tuple[State, Term]] = {}
 
     def command(self, node: Node) -> Command:
