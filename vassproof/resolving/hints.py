@@ -77,6 +77,10 @@ class HintReader:
         name = self._labels.name_of(command) or str(command.label)
         return f"{self._claim.name}.{name}" if self._is_clause else name
 
+    def knows(self, label: str) -> bool:
+        prefix = f"{self._claim.name}." if self._is_clause else ""
+        return label.startswith(prefix) and bool(self._labels.matches(label.removeprefix(prefix)))
+
     def label_near(self, loop: Command, near: Command) -> str:
         """What `count` calls this loop, in a hint about another command."""
         return self._labels.name_of(loop, self._labels.place_of(near)) or str(loop.label)

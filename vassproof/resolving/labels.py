@@ -94,11 +94,11 @@ class Labels:
             *([name, command.label] for found in own for one in found.around for name in _names(one)),
         ]
         for path in paths if own else ():
-            if all(path) and self._matches(name := ".".join(map(str, path)), near) == own:
+            if all(path) and self.matches(name := ".".join(map(str, path)), near) == own:
                 return name
         return next((name for name, found in self._numbered.items() if found.command is command), None)
 
-    def _matches(self, label: str, near: Labelled | None) -> list[Labelled]:
+    def matches(self, label: str, near: Labelled | None = None) -> list[Labelled]:
         *qualifiers, name = label.split(".")
         matches = [found for found in self._by_label.get(name, ()) if found.lies_in(qualifiers)]
         if not matches:
@@ -113,7 +113,7 @@ class Labels:
 
     def find(self, label: tree.Name, near: Labelled | None = None) -> list[Labelled]:
         """Those in the same call as `near` come first, and then those in the fewest calls."""
-        if matches := self._matches(label.name, near):
+        if matches := self.matches(label.name, near):
             return matches
         hint = did_you_mean(label.name.split(".")[-1], self._by_label)
         fault = NoLabel if self._for_hints else InputError  # another level may have it

@@ -8,7 +8,9 @@ from functools import reduce
 
 from vassproof.language import expressions as ex
 from vassproof.language.graph import Node
-from vassproof.search.hints.formulas import CONSTANT, Feature, compared, times, weighted_sum
+from vassproof.language.programs import updates_of
+from vassproof.language.variables import Counter
+from vassproof.search.hints.formulas import CONSTANT, Feature, compared, minus, times, weighted_sum
 from vassproof.search.hints.lattice import Lattice
 from vassproof.search.hints.problem import Problem
 from vassproof.search.hints.samples import Sample
@@ -16,6 +18,7 @@ from vassproof.search.hints.samples import Sample
 _MOST_PRODUCTS = 45
 _VALUES_OF_A_FACTOR = 4
 _MOST_FIXED_PRODUCTS = 4
+_SPARE_SAMPLES = 4
 _LARGEST_WEIGHT = 1000
 _MOST_TERMS_WITH_PRODUCTS = 8
 _LARGEST_MODULUS = 64
@@ -26,18 +29,26 @@ Equation = list[tuple[int, Feature]]
 
 
 class Hull:
-    """The equations among some features, which follow a list of samples as it grows."""
+    """The equations among some features, which follow a list of samples as it grows.
 
-    def __init__(self, features: Sequence[Feature], integral: bool = False) -> None:
+    There are none until `spare` different samples have confirmed what the others showed.
+    """
+
+    def __init__(self, features: Sequence[Feature], integral: bool = False, spare: int = 0) -> None:
+        self._spare = spare
+        self._vectors: set[tuple[int, ...]] = set()
         self.features, self.lattice = features, Lattice(len(features), integral)
         self._read = 0
         self._equations: list[Equation] | None = None
 
     def equations(self, samples: Sequence[Sample]) -> list[Equation]:
         for sample in samples[self._read :]:
-            if (vector := sample.vector(self.features)) and self.lattice.add(vector):
-                self._equations = None
+            if (vector := sample.vector(self.features)) and tuple(vector) not in self._vectors:
+                self._vectors.add(tuple(vector))
+                self._equations = None if self.lattice.add(vector) else self._equations
         self._read = len(samples)
+        if len(self._vectors) < len(self.lattice.independent) + self._spare:
+            return []
         if self._equations is None:
             self._equations = [self.weighted(weights) for weights in self.lattice.equations()]
         return self._equations
@@ -55,20 +66,26 @@ def linear_hull(problem: Problem, node: Node, integral: bool = False) -> Hull:
 
 
 def with_products(problem: Problem, quantities: Sequence[ex.Expr], samples: Sequence[Sample]) -> Hull:
-    """If there are too many, those with a fixed factor come first. A factor with few values would fit by chance."""
-    factors = [
+    """If there are too many, those with a fixed factor come first. Factors with few values would fit by chance."""
+    varied = [
         one for one in quantities if len({sample.value(one) for sample in samples}) >= _VALUES_OF_A_FACTOR
     ]
-    pairs = sorted(
-        itertools.combinations_with_replacement(factors, 2), key=lambda pair: pair[1] not in problem.fixed
+    pairs = [
+        pair
+        for pair in itertools.combinations_with_replacement(quantities, 2)
+        if pair[1] in varied and (pair[0] in varied or pair[1] in problem.fixed)
+    ]
+    pairs.sort(key=lambda pair: pair[1] not in problem.fixed)
+    # The earlier features are given by the later ones.
+    products = sorted(
+        pairs[:_MOST_PRODUCTS], key=lambda pair: (pair[0] in problem.fixed, pair[1] in problem.fixed)
     )
-    products = sorted(pairs[:_MOST_PRODUCTS], key=lambda pair: pair[0] in problem.fixed)
     products += itertools.product(
-        [one for one in factors if one not in problem.fixed], _fixed_products(problem)
+        [one for one in varied if one not in problem.fixed], _fixed_products(problem)
     )
     moving = [Feature(one) for one in quantities if one not in problem.fixed]
     fixed = [Feature(one) for one in quantities if one in problem.fixed]
-    return Hull([*moving, *(Feature(*pair) for pair in products), *fixed, CONSTANT])
+    return Hull([*moving, *(Feature(*pair) for pair in products), *fixed, CONSTANT], spare=_SPARE_SAMPLES)
 
 
 def _fixed_products(problem: Problem) -> list[ex.Expr]:
@@ -132,6 +149,14 @@ class Equations:
                         ex.Op("%", (weighted_sum(side), ex.Const(modulus))) for side in (moving, rest)
                     )
                     yield ex.Op("==", (left, weighted_sum(rest) if ex.is_constant(right) else right))
+
+    def by_amounts(self, node: Node, samples: Sequence[Sample], unwanted: Sample) -> Iterator[ex.Expr]:
+        """A counter, or the sum of all, that changes by multiples of a parameter."""
+        problem = self._problem
+        counters: list[ex.Expr] = [one for one in problem.changing if isinstance(one, Counter)]
+        amounts = [update.amount for program in problem.claim.programs for update in updates_of(program)]
+        for modulus, one in itertools.product(ex.parameters(*amounts), [*counters, ex.total(counters)]):
+            yield ex.Op("==", (ex.Op("%", (minus(one, ex.Old(one)), modulus)), ex.ZERO))
 
     def bounds(self, node: Node, samples: Sequence[Sample], unwanted: Sample) -> Iterator[ex.Expr]:
         """On one quantity, on the difference of two, and on their sum, with a small constant."""

@@ -15,7 +15,7 @@ from vassproof.search.hints.listing import OneRun
 from vassproof.search.hints.pool import Check, Pool, Source, settle
 from vassproof.search.hints.problem import Found, Problem, known_at
 from vassproof.search.hints.rankings import rankings
-from vassproof.search.hints.samples import Visits, by_node
+from vassproof.search.hints.samples import Samples, by_node
 from vassproof.search.hints.sources import Sources
 from vassproof.search.hints.uniqueness import Uniqueness
 from vassproof.smt.models import Model
@@ -29,10 +29,10 @@ def of_good_runs(problem: Problem) -> Iterator[list[Found]]:
     if not problem.runs.cuts.is_reducible:
         return
     sources = Sources(problem)
-    for runs, guesses, ranking in _attempts(problem, sources):
+    for samples, guesses, ranking in _attempts(problem, sources):
         if problem.budget.units <= 0:
             break
-        pool = Pool(problem, by_node(runs), guesses)
+        pool = Pool(problem, samples, guesses)
         checks = [WayOn(problem, pool, point, ranking).check for point in reversed(problem.runs.points)]
         found = [
             Found(HintKind.DECREASES, problem.command(node), measure)
@@ -42,24 +42,25 @@ def of_good_runs(problem: Problem) -> Iterator[list[Found]]:
         if problem.claim.kind is Quantifier.SOME:
             if settle(problem, checks, [pool]):
                 yield [*pool.found(HintKind.INVARIANT), *found]
-        elif (unique := Uniqueness(problem, sources, pool, by_node(runs))).settles(checks):
+        elif (unique := Uniqueness(problem, sources, pool, samples)).settles(checks):
             yield [*pool.found(HintKind.INVARIANT), *unique.doomed(), *found]
 
 
-def _attempts(
-    problem: Problem, sources: Sources
-) -> Iterator[tuple[list[Visits], list[Source], LoopMeasures]]:
-    """Runs to learn from, guesses and measures."""
+def _attempts(problem: Problem, sources: Sources) -> Iterator[tuple[Samples, list[Source], LoopMeasures]]:
+    """Samples to learn from, guesses and measures."""
     sampler = problem.sampler
+    if not sampler.starts:
+        for ranking in itertools.islice(measures.loop_measures(problem.runs), _MOST_BLIND_MEASURES):
+            yield {}, sources.kept_by_good_runs(), ranking
+        return
     for runs in sampler.good_runs():
         for ranking in rankings(problem, runs):
-            yield runs, sources.kept_by_good_runs(), ranking
+            yield by_node(runs), sources.kept_by_good_runs(), ranking
     if shortest := sampler.shortest_good_runs():
+        for ranking in rankings(problem, shortest):
+            yield by_node(shortest), sources.kept_by_good_runs(), ranking
         listed = OneRun(problem, shortest)
-        yield shortest, [listed], [*rankings(problem, shortest), listed.measures()][0]
-    if sampler.walker is None or not sampler.starts:
-        for ranking in itertools.islice(measures.loop_measures(problem.runs), _MOST_BLIND_MEASURES):
-            yield [], sources.kept_by_good_runs(), ranking
+        yield listed.samples, [listed], listed.measures()
 
 
 class WayOn:

@@ -8,6 +8,7 @@ from functools import cached_property
 from vassproof.kernel.existence import LoopMeasures
 from vassproof.language import expressions as ex
 from vassproof.language.graph import Node
+from vassproof.language.programs import Loop
 from vassproof.language.variables import Counter
 from vassproof.search import walks
 from vassproof.search.hints.equations import Hull
@@ -81,34 +82,53 @@ class Listing:
 
 
 class OneRun:
-    """The states of given runs, and of no other."""
+    """The states of given runs, and of no other.
+
+    If there are other starts, one run stands for all of them: it lists by how much each counter has changed.
+    """
 
     def __init__(self, problem: Problem, runs: Sequence[Visits]) -> None:
-        self._problem, self._runs = problem, runs
+        self._problem, starts = problem, problem.sampler.starts
+        samples = [problem.sampler.at_the_start(start) for start in starts]
+        varying = [one for one in problem.fixed if len({sample.value(one) for sample in samples}) > 1]
+        self._quantities: list[ex.Expr]
+        if len(runs) == len(starts) <= _MOST_STARTS:
+            self._runs, self._quantities = runs, [*problem.changing, *varying]
+        else:
+            self._runs = runs[:1]
+            self._quantities = [
+                minus(one, ex.Old(one)) if ex.Old(one) in varying else one for one in problem.changing
+            ]
 
     def __call__(self, node: Node, samples: Sequence[Sample], unwanted: Sample) -> Iterator[ex.Expr]:
-        if len(listed := states(self._quantities, by_node(self._runs).get(node, []))) <= _MOST_STATES:
+        if len(listed := self._states(node, self.samples.get(node, []))) <= _MOST_STATES:
             yield any_of(listed)
 
     @cached_property
-    def _quantities(self) -> list[ex.Expr]:
-        """What changes, and what tells the starts apart."""
-        samples = [sample for visits in self._runs for _, sample in visits]
-        return [
-            *self._problem.changing,
-            *(one for one in self._problem.fixed if len({s.value(one) for s in samples}) > 1),
-        ]
+    def samples(self) -> dict[Node, list[Sample]]:
+        return by_node(self._runs)
+
+    def _states(self, node: Node, samples: Sequence[Sample]) -> list[ex.Expr]:
+        return states([*self._problem.counts(node), *self._quantities], samples)
 
     def measures(self) -> LoopMeasures:
-        """How far each state is from the end of its run."""
-        found: dict[Node, list[ex.Expr]] = {head: [] for head in self._problem.runs.cuts.loop_heads}
-        for visits in self._runs:
-            for distance, (node, sample) in enumerate(reversed(visits)):
-                if node in found and distance:
-                    found[node].append(
-                        ex.Op("if", (*states(self._quantities, [sample]), ex.Const(distance), ex.ZERO))
-                    )
-        return {head: (ex.total(parts),) for head, parts in found.items()}
+        """The rounds that are left; or for a `goto` cycle, how far each state is from the end of its run."""
+        found: dict[Node, tuple[ex.Expr, ...]] = {}
+        for head in self._problem.runs.cuts.loop_heads:
+            if isinstance(loop := self._problem.command(head), Loop):
+                most = max(
+                    (sample.value(loop.count) or 0 for sample in self.samples.get(head, ())), default=0
+                )
+                found[head] = (minus(ex.Const(most), loop.count),)
+                continue
+            distances: list[ex.Expr] = [
+                ex.Op("if", (*self._states(node, [sample]), ex.Const(distance), ex.ZERO))
+                for visits in self._runs
+                for distance, (node, sample) in enumerate(reversed(visits))
+                if node is head
+            ]
+            found[head] = (ex.total(distances),)
+        return found
 
 
 def states(quantities: Sequence[ex.Expr], samples: Sequence[Sample]) -> list[ex.Expr]:

@@ -20,6 +20,7 @@ from vassproof.search.measures import comparison_gaps
 _MOST_PARTS = 4
 _MOST_PAIRS = 60
 _EFFORT_FOR_A_SUM = 0.02
+_NOTHING = (ex.ZERO, ex.Op("negate", (ex.ZERO,)))
 
 # The states at a cut point before and after one round.
 _Pairs = list[tuple[Sample, Sample]]
@@ -50,6 +51,7 @@ def _measure(problem: Problem, head: Node, pairs: _Pairs) -> tuple[ex.Expr, ...]
     if written := problem.written(HintKind.DECREASES, head):
         return tuple(line.expr for line in written)
     gaps = list(comparison_gaps(line.expr for line in problem.claim.ensures))
+    gaps = [ex.total([part for part in ex.children(gap) if part not in _NOTHING]) for gap in gaps]
     bounded = [
         minus(bound, one) for one in (*problem.changing, *problem.counts(head)) for bound in problem.fixed
     ]

@@ -25,7 +25,7 @@ _STEPS_FOR_A_MAXIMAL_RUN = 600
 _STEPS_FOR_ALL_GOOD_RUNS = 40_000
 _ROUNDS_OF_A_MAXIMAL_RUN = 5
 _FREE_STARTS = 14
-_FEW_STARTS = 8
+_STEPS_FOR_SHORTEST_RUNS = 120_000
 
 
 class Sample:
@@ -93,6 +93,9 @@ class Sampler:
 
     def sample(self, start: Valuation, trail: Trail) -> Sample:
         return Sample(Valuation(start.parameters, trail.values, start.start), self._evaluator)
+
+    def at_the_start(self, start: Valuation) -> Sample:
+        return Sample(start, self._evaluator)
 
     def visits(self, start: Valuation, trails: Iterable[Trail], walker: Walker | None = None) -> Visits:
         walker = walker or self.walker
@@ -184,23 +187,21 @@ class Sampler:
         return None if good is None else self.visits(start, good.history())
 
     def shortest_good_runs(self) -> list[Visits]:
-        """One from each start, if there are few starts."""
-        if len(self.starts) > _FEW_STARTS:
-            return []
-        steps = _STEPS_FOR_ALL_GOOD_RUNS * 3 // (len(self.starts) or 1)
-        found = (self.good_run(start, walks.every_way, steps, breadth_first=True) for start in self.starts)
-        runs = [
-            visits
-            for visits in itertools.takewhile(lambda visits: visits is not None, found)
-            if visits is not None
-        ]
-        return runs if len(runs) == len(self.starts) else []
+        """From the smallest starts, until a search fails."""
+        assert self.walker is not None
+        found, last_step = [], self.walker.steps + _STEPS_FOR_SHORTEST_RUNS
+        for start in self.starts:
+            visits = self.good_run(start, walks.every_way, last_step - self.walker.steps, breadth_first=True)
+            if visits is None:
+                break
+            found.append(visits)
+        return found
 
     def good_runs(self) -> Iterator[list[Visits]]:
         """For each way of searching that finds runs to `ensures` from most starts, those runs."""
         if self.walker is None or not self.starts:
             return
-        steps = _STEPS_FOR_ALL_GOOD_RUNS // len(_SIZES)
+        steps = _STEPS_FOR_ALL_GOOD_RUNS // max(len(self.starts), 4)
         for with_fewer, leave_first in itertools.product((False, True), (True, False)):
             policy = walks.maximal(self.walker, steps // 8, leave_first, with_fewer)
             found: list[Visits] = []

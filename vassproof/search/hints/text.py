@@ -29,10 +29,11 @@ def lines(lemma: Lemma, found: Mapping[Claim, Sequence[Found]]) -> Iterator[str]
                 )
     for (kind, label), by_case in grouped.items():
         texts = {case: _text(kind, by_case[case]) for case in by_case}
-        if len(texts) == len(cases) and len(set(texts.values())) == 1:
-            yield f"{kind} {label}: {texts[cases[0]]}"
+        meant = [case for case in cases if _has_label(lemma, case, label)]
+        if len(texts) == len(meant) and len(set(texts.values())) == 1:
+            yield f"{kind} {label}: {texts[meant[0]]}"
             continue
-        for case in cases if kind is HintKind.DOOMED else by_case:
+        for case in meant if kind is HintKind.DOOMED else by_case:
             assert case.levels is not None
             guard, exprs = all_of(case.levels.conditions), by_case.get(case, [ex.FALSE])
             guarded = (
@@ -41,6 +42,10 @@ def lines(lemma: Lemma, found: Mapping[Claim, Sequence[Found]]) -> Iterator[str]
                 else [ex.Op("==>", (guard, all_of(exprs)))]
             )
             yield f"{kind} {label}: {_text(kind, guarded)}"
+
+
+def _has_label(lemma: Lemma, case: Case, label: str) -> bool:
+    return any(lemma.readers[claim].knows(label) for claim in case.statement.claims if claim.program)
 
 
 def _text(kind: HintKind, exprs: Sequence[ex.Expr]) -> str:
