@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
-from vassproof.checking.targets import select
+from vassproof.checking.targets import Selection, select
 from vassproof.checking.verifier import Verifier
 from vassproof.language.source import InputError, printable, within_limits
 from vassproof.reports.verdicts import outcome_lines
@@ -76,9 +76,7 @@ class Report:
 
 def lemmas(*targets: str | os.PathLike[str]) -> list[Lemma]:
     """Read the targets, which are as on the command line. Raises `InputError`, also if they hold no lemma."""
-    with within_limits():
-        selection = select(targets)
-    selection.require_lemmas()
+    selection = _selected(targets)
     verifier = Verifier(selection.resolver)
     return [
         Lemma(s.syntax.name, s.syntax.description, partial(_result, verifier, s)) for s in selection.lemmas
@@ -86,8 +84,17 @@ def lemmas(*targets: str | os.PathLike[str]) -> list[Lemma]:
 
 
 def verify(*targets: str | os.PathLike[str]) -> Report:
-    """Check every lemma of the targets."""
-    return Report(tuple(lemma.verify() for lemma in lemmas(*targets)))
+    """Check every lemma of the targets, as `vassproof verify` does."""
+    selection = _selected(targets)
+    verifier = Verifier.of(selection, targets)
+    return Report(tuple(_result(verifier, source) for source in selection.lemmas))
+
+
+def _selected(targets: Sequence[str | os.PathLike[str]]) -> Selection:
+    with within_limits():
+        selection = select(targets)
+    selection.require_lemmas()
+    return selection
 
 
 def _result(verifier: Verifier, source: LemmaSource) -> Result:

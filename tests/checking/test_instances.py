@@ -45,6 +45,8 @@ def test_a_wrong_proposal_is_no_instance(tmp_path, monkeypatch, fault):
 
 def test_a_provider_that_is_not_valid(tmp_path, monkeypatch):
     proposals = instances.proposals
-    monkeypatch.setattr(instances, "proposals", lambda lemma, resolver, _: proposals(lemma, resolver, bool))
+    monkeypatch.setattr(
+        instances, "proposals", lambda lemma, resolver, _, levels: proposals(lemma, resolver, bool, levels)
+    )
     found = verdicts(tmp_path, SOURCE.replace("x += 1 }", "x += 2 }"))
     assert found == {"one_adds": "refuted", "true_one": "vacuous"}

@@ -8,8 +8,8 @@ from functools import partial
 from typing import Any, TypeVar
 
 from vassproof.kernel.functions import Functions
-from vassproof.kernel.obligations import Obligation, Status
-from vassproof.kernel.reasons import Moment, Reason
+from vassproof.kernel.obligations import Obligation, Status, all_valid
+from vassproof.kernel.reasons import Moment, OfFunction, Reason
 from vassproof.kernel.states import Fresh, start_env, variables_of
 from vassproof.kernel.use import Knowledge
 from vassproof.language import expressions as ex
@@ -30,7 +30,7 @@ class Failure:
     """`states` has exact values for which the step fails, unless the solver's were `inexact`.
 
     `false_part` is the conjunct that fails, and `valuation` the exact values at which it does. The
-    last three fields are about the whole claim.
+    fields after those are about the whole claim, or the function.
     """
 
     states: list[tuple[Moment, dict[Any, int]]] = field(default_factory=list)
@@ -41,6 +41,9 @@ class Failure:
     pops: bool = False
     hints: frozenset[HintKind] = frozenset()
     has_induction: bool = False
+    has_parameters: bool = False
+    recurses: bool = False
+    has_measure: bool = False
 
 
 @dataclass(frozen=True)
@@ -79,6 +82,10 @@ class OwnProof:
 
 
 def own_proof(obligations: Sequence[Obligation], functions: Functions) -> OwnProof:
+    cases = dict.fromkeys(one.case for one in obligations if one.case)
+    claimed = (expr for case in cases for claim in case.statement.claims for expr in claim.expressions)
+    hinted = (expr for case in cases for expr in case.hints.expressions)
+    called = [] if all_valid(obligations) else ex.called_functions(*claimed, *hinted)
     failed = dict.fromkeys((one.case, one.claim) for one in obligations if not one.is_valid)
     notes = [
         note
@@ -86,10 +93,10 @@ def own_proof(obligations: Sequence[Obligation], functions: Functions) -> OwnPro
         if case and claim
         for note in _notes(case, claim, Translator(functions))
     ]
-    return OwnProof(tuple(_step(one, functions) for one in obligations), tuple(dict.fromkeys(notes)))
+    return OwnProof(tuple(_step(one, functions, called) for one in obligations), tuple(dict.fromkeys(notes)))
 
 
-def _step(step: Obligation, functions: Functions) -> ProofStep:
+def _step(step: Obligation, functions: Functions, called: Sequence[ex.Function]) -> ProofStep:
     case, claim = step.case, step.claim
     return ProofStep(
         step.reason,
@@ -99,16 +106,24 @@ def _step(step: Obligation, functions: Functions) -> ProofStep:
         case.levels if case else None,
         claim.name if case and claim and case.statement.shows else None,
         step.answer.smtlib if step.answer else None,
-        None if step.is_valid else _failure(step, Translator(functions)),
+        None if step.is_valid else _failure(step, Translator(functions), called),
     )
 
 
-def _failure(step: Obligation, translator: Translator) -> Failure:
+def _failure(step: Obligation, translator: Translator, functions: Sequence[ex.Function]) -> Failure:
+    called = ex.called_functions(*step.claim.expressions) if step.claim else []
     program = step.claim.program if step.claim else None
     about_the_claim = (
         program is not None and any(update.on_stack and update.sign < 0 for update in updates_of(program)),
         frozenset(kind for kind in HintKind if step.case and step.case.hints.of(kind)),
         any(use.is_hypothesis for use in (step.case.uses if step.case else ())),
+        bool(step.claim and step.claim.parameters),
+        any(function in ex.callees(function) for function in called),
+        any(
+            f.decreases
+            for f in functions
+            if isinstance(step.reason, OfFunction) and f.name == step.reason.function
+        ),
     )
     model = step.answer.model if step.answer else None
     if step.answer is None or model is None:

@@ -2,51 +2,151 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+import itertools
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import cache, cached_property
 
-from vassproof.checking.instances import Instances
+from vassproof.checking.instances import Concrete, Instances
 from vassproof.checking.outcomes import Refutation, Verdict
 from vassproof.kernel.obligations import Checker
 from vassproof.kernel.prover import Prover
 from vassproof.language import expressions as ex
-from vassproof.language.programs import may_use_stack
+from vassproof.language.programs import may_use_stack, walk
 from vassproof.language.statements import Claim, Line, Quantifier, as_case
 from vassproof.language.variables import Counter
 from vassproof.resolving.resolver import Lemma
-from vassproof.search.counterexamples import Search
+from vassproof.search.counterexamples import EXPLORATION_BUDGET, Search
 from vassproof.search.sampling import has_plain_example
-from vassproof.semantics.evaluate import TooLarge
-from vassproof.semantics.evidence import Start
+from vassproof.search.simulation import Simulation
+from vassproof.semantics.evaluate import NoValue, TooLarge
+from vassproof.semantics.evidence import Counterexample, Fault, Start
 from vassproof.smt.budget import Budget
 from vassproof.smt.solver import Solver, Solvers
 from vassproof.smt.translate import Translator
 from vassproof.syntax.tree import Sort
 
-# Shares of the resource limit: for one query of a search, and for all searches of a lemma.
+# Shares of the resource limit: for one query of a search, and for all queries of one stage.
 _EFFORT_PER_QUERY = 0.25
+_EFFORT_AT_FIRST = 0.05
 _EFFORT_PER_LEMMA = 1.5
+_EFFORT_FOR_DEPTH = 0.25
+_CONFIGURATIONS_AT_FIRST = 2000
+# Steps of simulation: for one claim at a time, and for all claims and instances of a lemma.
+_GLANCE = (2500, 10_000)
+_CLOSE_LOOK = (25_000, 300_000)
+_STEPS_FOR_AN_EXAMPLE = 1500
+_SMALL_PROGRAM = 40
+_MOST_DOUBTFUL_STARTS = 2
+_MOST_DEEP_EXAMPLES = 3
+
+_Claims = Iterable[tuple[Concrete, Claim]]
 
 
 class Examples:
+    """The searches for a counterexample come in stages, from cheap to costly. `were_cut` once one ran out of units."""
+
     def __init__(self, lemma: Lemma, instances: Instances, prover: Prover, seed: int) -> None:
-        self._lemma, self._instances, self._prover = lemma, instances, prover
+        self._lemma, self._prover, self._seed = lemma, prover, seed
+        self._low, self._deep = _Replayed(instances.of(lemma)), _Replayed(instances.at_deep_levels(lemma))
+        self._simulation = cache(Simulation)
+        self._checker = self._new_checker(_EFFORT_PER_LEMMA)
+        self.were_cut = False
+
+    @property
+    def has_instance(self) -> bool:
+        return any(self._low)
+
+    def _new_checker(self, effort: float) -> Checker:
         # What a search finds is checked by the interpreter, so it needs no second solver.
-        solver = Solver(Solvers(seed=seed), _EFFORT_PER_QUERY)
-        self._checker = Checker(solver, Translator(prover.functions), pool=Budget(_EFFORT_PER_LEMMA))
+        solver = Solver(Solvers(seed=self._seed), _EFFORT_PER_QUERY)
+        return Checker(solver, Translator(self._prover.functions), pool=Budget(effort))
+
+    @cached_property
+    def glance(self) -> Refutation | None:
+        """What a few milliseconds of simulation find."""
+        return self._simulated(_claims(self._low), *_GLANCE)
+
+    def quick_refutation(self, suspects: Collection[str | None]) -> Refutation | None:
+        """The solver's counterexample is the smallest, if it had the units to make it so."""
+        found = self._solved(_claims(self._low, suspects), _EFFORT_AT_FIRST, _CONFIGURATIONS_AT_FIRST)
+        return (
+            found
+            if found and not self.were_cut
+            else min(filter(None, [found, self.glance]), key=_size, default=None)
+        )
+
+    def short_refutation(self) -> Refutation | None:
+        """A glance, and a few queries about small programs."""
+        small = itertools.takewhile(lambda pair: _is_small(pair[1]), _claims(self._low))
+        return self.glance or self._solved(small, _EFFORT_AT_FIRST / 2, _CONFIGURATIONS_AT_FIRST)
+
+    def closer_look(self) -> Refutation | None:
+        """Longer simulations, also of deep levels."""
+        return self._simulated(_claims(self._deep), _GLANCE[0], _CLOSE_LOOK[1]) or self._simulated(
+            itertools.cycle(_claims(self._low)), *_CLOSE_LOOK
+        )
 
     def refutation(self, suspects: Collection[str | None] = ()) -> Refutation | None:
-        """The clauses whose proofs failed get the budget first."""
-        for concrete in self._instances.of(self._lemma):
-            for claim in sorted(concrete.statement.claims, key=lambda claim: claim.name not in suspects):
-                with suppress(TooLarge):
-                    search = Search(claim, self._checker)
-                    if found := search.counterexample(self._proves_no_run):
-                        declared = self._lemma.source.module.declared(Sort.COUNTER) if claim.program else []
-                        query = search.answer.smtlib if search.answer else None
-                        return Refutation(found, concrete, tuple(declared), query)
+        """With all of the solver's budget. The clauses whose proofs failed get it first."""
+        return self._solved(_claims(self._low, suspects), _EFFORT_PER_LEMMA, EXPLORATION_BUDGET)
+
+    def deep_refutation(self) -> Refutation | None:
+        """By the solver with cycles accelerated, or at deep levels; or by a proof about a start of a simulation."""
+        return (
+            self._solved(_claims(self._low), _EFFORT_FOR_DEPTH, 0, accelerated=True)
+            or self._solved(_claims(self._deep), _EFFORT_FOR_DEPTH, _CONFIGURATIONS_AT_FIRST)
+            or self._proved_miss()
+        )
+
+    def _solved(
+        self, claims: _Claims, effort: float, configurations: int, accelerated: bool = False
+    ) -> Refutation | None:
+        checker, found = self._new_checker(effort), None
+        assert checker.pool is not None
+        # Such a proof has a budget of its own.
+        proves_no_run = self._proves_no_run if effort > _EFFORT_AT_FIRST else lambda start: False
+        for concrete, claim in claims:
+            with suppress(TooLarge):
+                search = Search(claim, checker, configurations)
+                if (not accelerated or search.accelerate()) and (run := search.counterexample(proves_no_run)):
+                    found = self._refutation(run, concrete, search.answer.smtlib if search.answer else None)
+            if found or (checker.pool.units <= 0 and effort < _EFFORT_PER_LEMMA):
+                break
+        self.were_cut = checker.pool.units <= 0
+        return found
+
+    def _simulated(self, claims: _Claims, steps_each: int, steps: int) -> Refutation | None:
+        for concrete, claim in claims:
+            share = steps_each // len(concrete.statement.claims)
+            steps -= share // 4  # for making the instance
+            if _can_be_simulated(claim):
+                simulation = self._simulation(claim)
+                before = simulation.work
+                if found := simulation.counterexample(share):
+                    return self._refutation(found, concrete, None)
+                steps -= simulation.work - before
+            if steps <= 0:
+                break
         return None
+
+    def _proved_miss(self) -> Refutation | None:
+        doubtful = (
+            (concrete, start)
+            for concrete, claim in _claims(self._low)
+            if _can_be_simulated(claim)
+            for start in self._simulation(claim).doubtful
+        )
+        for concrete, start in itertools.islice(doubtful, _MOST_DOUBTFUL_STARTS):
+            with suppress(NoValue):
+                if start.meets_requires() and self._proves_no_run(start):
+                    return self._refutation(Counterexample(Fault.PROVED_MISS, start), concrete, None)
+        return None
+
+    def _refutation(self, found: Counterexample, concrete: Concrete, query: str | None) -> Refutation:
+        declared = self._lemma.source.module.declared(Sort.COUNTER) if found.start.claim.program else []
+        return Refutation(found, concrete, tuple(declared), query)
 
     def _proves_no_run(self, start: Start) -> bool:
         values: list[tuple[ex.Expr, object]] = [(p, start.parameters[p]) for p in start.claim.parameters]
@@ -61,14 +161,9 @@ class Examples:
         """None once each claim has an example that was checked exactly. Else a verdict and why."""
         general = self._lemma.cases[-1].statement
         lacking = dict(enumerate(general.claims))
-        has_instance = False
-        for concrete in self._instances.of(self._lemma):
-            has_instance = True
-            claims = concrete.statement.claims
-            lacking = {at: claim for at, claim in lacking.items() if not self._has_example(claims[at])}
-            if not lacking:
-                return None
-        if general.givens and not has_instance:
+        if _crosses_off(lacking, self._low, self._has_example):
+            return None
+        if general.givens and not self.has_instance:
             givens = " and ".join(f"`{given.place.text}`" for given in general.givens)
             reason = f"No proved lemma in scope shows an instance of {givens} that fits this statement."
             return Verdict.VACUOUS, reason
@@ -80,6 +175,12 @@ class Examples:
             return Verdict.VACUOUS, f"{clause}`requires` cannot be met."
         if claim.kind is Quantifier.EVERY and self._is_empty(position, runs=True):
             return Verdict.VACUOUS, f"{clause}No start that meets `requires` has a complete run."
+        if _crosses_off(
+            lacking, itertools.islice(self._low, _MOST_DEEP_EXAMPLES), self._has_deep_example
+        ) or _crosses_off(lacking, self._deep, self._has_example):
+            return None
+        claim = next(iter(lacking.values()))
+        clause = f"In `{claim.name}`: " if general.shows else ""
         wanted = "a start that meets `requires`" + " and has a complete run" * (
             claim.kind is Quantifier.EVERY
         )
@@ -90,7 +191,20 @@ class Examples:
 
     def _has_example(self, claim: Claim) -> bool:
         with suppress(TooLarge):  # an instance may be out of reach though the lemma is not
-            return has_plain_example(claim) or Search(claim, self._checker).has_example()
+            return (
+                has_plain_example(claim)
+                or (claim.program is not None and Simulation(claim).has_example(_STEPS_FOR_AN_EXAMPLE))
+                or Search(claim, self._checker).has_example()
+            )
+        return False
+
+    def _has_deep_example(self, claim: Claim) -> bool:
+        with suppress(TooLarge):
+            search = Search(claim, self._new_checker(_EFFORT_FOR_DEPTH))
+            return claim.program is not None and (
+                Simulation(claim).has_example(_CLOSE_LOOK[1])
+                or (search.accelerate() and search.has_example())
+            )
         return False
 
     def _always_has_a_run(self, claim: Claim) -> bool:
@@ -115,3 +229,44 @@ class Examples:
             claim = emptiness(claims[position % len(claims)])
             cases.append(replace(case, statement=replace(case.statement, claims=(claim,), shows=None)))
         return self._prover.proves(cases)
+
+
+class _Replayed:
+    """Instances are costly to make, and several searches go through the first few."""
+
+    def __init__(self, instances: Iterator[Concrete]) -> None:
+        self._rest = instances
+
+    def __iter__(self) -> Iterator[Concrete]:
+        self._rest, again = itertools.tee(self._rest)
+        return again
+
+
+def _claims(instances: Iterable[Concrete], suspects: Collection[str | None] = ()) -> _Claims:
+    for concrete in instances:
+        for claim in sorted(concrete.statement.claims, key=lambda claim: claim.name not in suspects):
+            yield concrete, claim
+
+
+def _crosses_off(
+    lacking: dict[int, Claim], instances: Iterable[Concrete], has_example: Callable[[Claim], bool]
+) -> bool:
+    """Removes the claims that have an example in some instance. True once none is left."""
+    for concrete in instances:
+        for position in [at for at in lacking if has_example(concrete.statement.claims[at])]:
+            del lacking[position]
+        if not lacking:
+            return True
+    return False
+
+
+def _is_small(claim: Claim) -> bool:
+    return sum(1 for _ in walk(*claim.programs)) <= _SMALL_PROGRAM
+
+
+def _can_be_simulated(claim: Claim) -> bool:
+    return claim.program is not None and claim.target is None
+
+
+def _size(refutation: Refutation) -> int:
+    return sum(refutation.parameters.values()) + sum(refutation.start.values())

@@ -5,7 +5,7 @@ The search proposes what to fill in. A proposal counts only once it is shown to 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 from vassproof.kernel.prover import Prover
@@ -17,7 +17,11 @@ from vassproof.resolving.modules import LemmaSource
 from vassproof.resolving.resolver import Lemma, Resolver
 from vassproof.resolving.scope import Value, value_text
 from vassproof.resolving.statements import expressions_among, unknowns
-from vassproof.search.instances import Proposal, proposals
+from vassproof.search.instances import Proposal, deep_levels, low_levels, proposals
+
+# The commands of a deep level, and of all of them together.
+_LARGEST_LEVEL = 3000
+_ALL_LEVELS = 20_000
 
 
 @dataclass(frozen=True)
@@ -30,14 +34,35 @@ class Concrete:
 
 
 class Instances:
+    """`lost` has the lemmas that would have shown a `given`, had they been valid."""
+
     def __init__(self, resolver: Resolver, prover: Prover, is_valid: Callable[[LemmaSource], bool]) -> None:
         self._resolver, self._prover, self._is_valid = resolver, prover, is_valid
+        self.lost: dict[LemmaSource, None] = {}
 
     def of(self, lemma: Lemma) -> Iterator[Concrete]:
         if not lemma.has_unknowns:
             yield Concrete(lemma.cases[-1].statement, {}, {})
-            return
-        for proposal in proposals(lemma, self._resolver, self._is_valid):
+        else:
+            yield from self._at(lemma, low_levels(lemma))
+
+    def at_deep_levels(self, lemma: Lemma) -> Iterator[Concrete]:
+        """One for each level, until the programs grow too large."""
+        total = 0
+        for level in deep_levels(lemma):
+            if concrete := next(self._at(lemma, [level]), None):
+                yield concrete
+            size = sum(1 for _ in walk(*concrete.statement.programs)) if concrete else _LARGEST_LEVEL // 2
+            if size > _LARGEST_LEVEL or (total := total + size) > _ALL_LEVELS:
+                return
+
+    def _provides(self, provider: LemmaSource) -> bool:
+        if not (is_valid := self._is_valid(provider)):
+            self.lost[provider] = None
+        return is_valid
+
+    def _at(self, lemma: Lemma, levels: Iterable[int]) -> Iterator[Concrete]:
+        for proposal in proposals(lemma, self._resolver, self._provides, levels):
             if statement := self.special_case(lemma.source, proposal):
                 others = {name: value_text(value) for name, value in proposal.others.items()}
                 others |= {str(group): value_text(members) for group, members in proposal.renaming.pairs}

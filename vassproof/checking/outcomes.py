@@ -22,6 +22,14 @@ class Verdict(StrEnum):
     VACUOUS = auto()
 
 
+class Link(StrEnum):
+    """How a lemma rests on a failure."""
+
+    USE = auto()
+    INSTANCE = auto()  # of a `given`
+    SUBJECT = auto()  # it speaks of the same program or function, which suggests the same fault
+
+
 @dataclass(frozen=True)
 class Refutation:
     counterexample: Counterexample
@@ -50,6 +58,11 @@ class Refutation:
 
 @dataclass(frozen=True)
 class Outcome:
+    """`causes` are the first failures that this one rests on, which have none of their own.
+
+    If it `is_brief`, the reports leave the explanation to them.
+    """
+
     source: LemmaSource
     verdict: Verdict
     reason: str = ""
@@ -57,6 +70,9 @@ class Outcome:
     notes: tuple[Note, ...] = ()
     refutation: Refutation | None = None
     seconds: float = field(default=0.0, compare=False)
+    causes: tuple[Outcome, ...] = ()
+    link: Link | None = None
+    is_brief: bool = False
 
     @property
     def name(self) -> str:

@@ -1,7 +1,7 @@
 """Lemmas checked ahead by workers, so that none has to wait for those that it uses.
 
-At first each is checked on the assumption that all others are valid. If one is not, those that rested
-on it go round again, with their own proofs in hand.
+At first each is checked on the assumption that all others are valid. Those whose proofs fail, and those
+that rested on one of them, go round again with their own proofs in hand.
 """
 
 from __future__ import annotations
@@ -14,12 +14,12 @@ from contextlib import contextmanager, suppress
 from functools import cache, cached_property
 from typing import Any
 
-from vassproof.checking.diagnosis import OwnProof
 from vassproof.checking.targets import Selection
-from vassproof.checking.verifier import Tentative, Verifier
+from vassproof.checking.verifier import Attempt, Tentative, Verifier
 from vassproof.checking.workers import in_workers
 from vassproof.language.source import InputError
 from vassproof.resolving.modules import LemmaSource
+from vassproof.syntax.tree import LemmaKind
 
 _Wait = Callable[[], Tentative | None]
 
@@ -64,25 +64,33 @@ class _Rounds:
     def __init__(self, verifier: Verifier, lemmas: list[LemmaSource], start: Callable[..., _Wait]) -> None:
         self._verifier, self._start = verifier, start
         self._first = {lemma: start(lemma) for lemma in lemmas}
+        self._first_to_fail: LemmaSource | None = None
 
-    def proof(self, lemma: LemmaSource) -> OwnProof | None:
+    def attempt(self, lemma: LemmaSource) -> Attempt | None:
         done = self._first[lemma]() if lemma in self._first else None
-        return done.proof if done else None
+        return done.attempt if done else None
 
-    def attempts(self, lemma: LemmaSource) -> Iterator[Tentative]:
+    def results(self, lemma: LemmaSource) -> Iterator[Tentative]:
         if lemma in self._first and (done := self._first[lemma]()):
             yield done
-            if lemma in self._second and (done := self._second[lemma]()):
+            if self._first_to_fail is None:
+                self._first_to_fail = (
+                    lemma  # it is left to the parent, which need not wait for the whole round
+                )
+            elif lemma in self._second and (done := self._second[lemma]()):
                 yield done
 
     @cached_property
     def _second(self) -> dict[LemmaSource, _Wait]:
-        second = {}
+        second, invalid = {}, set()
         for lemma, wait in self._first.items():
             if done := wait():
                 with suppress(InputError):  # not yet its turn
-                    if invalid := {other for other in done.assumed if not self._verifier.is_valid(other)}:
-                        second[lemma] = self._start(lemma, invalid, done.proof)
+                    asked = [*done.assumed, *([lemma] if lemma.syntax.kind is LemmaKind.LEMMA else [])]
+                    invalid |= {other for other in asked if not self._verifier.is_valid(other)}
+                    is_stale = done.finding is None or not invalid.isdisjoint(done.assumed)
+                    if is_stale and self._verifier.unchecked(lemma):
+                        second[lemma] = self._start(lemma, invalid, self._verifier.known_attempt(lemma))
         return second
 
 

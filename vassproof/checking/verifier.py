@@ -3,60 +3,115 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Container, Iterator
+from collections.abc import Callable, Collection, Container, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import partial
+from enum import Enum, auto
+from functools import cache, partial
 from typing import Protocol
 
-from vassproof.checking.diagnosis import OwnProof, own_proof
+from vassproof.checking.diagnosis import OwnProof, ProofStep, own_proof
 from vassproof.checking.examples import Examples
 from vassproof.checking.instances import Instances
-from vassproof.checking.outcomes import Outcome, Verdict
-from vassproof.kernel.obligations import Status, all_valid
+from vassproof.checking.outcomes import Link, Outcome, Refutation, Verdict
+from vassproof.checking.targets import Selection
+from vassproof.kernel.obligations import Obligation, Status, all_valid
 from vassproof.kernel.prover import Prover
 from vassproof.language.source import InputError
 from vassproof.language.traversal import postorder
 from vassproof.resolving.modules import LemmaSource
 from vassproof.resolving.resolver import Lemma, Resolver
 from vassproof.search.advisor import Advisor
+from vassproof.search.suspects import Kinship
 from vassproof.semantics.evaluate import TooLarge
+from vassproof.smt.budget import Allowance
 from vassproof.smt.solver import Solvers
 from vassproof.syntax.tree import LemmaKind
+
+
+# In a run of no more lemmas than this, each gets the full search.
+_FEW_LEMMAS = 20
+
+_IsValid = Callable[[LemmaSource], bool]
+
+
+class _Doubt(Enum):
+    """Reasons to spend less on a proof."""
+
+    HOPELESS = auto()  # a simulation refutes the lemma, or it uses an invalid one
+    SUSPECT = auto()  # an earlier lemma about the same program is invalid
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """`proof` is what comes out if the `doubts` that were asked about are as it says."""
+
+    proof: OwnProof
+    doubts: dict[_Doubt, bool]
+
+
+@dataclass(frozen=True)
+class Finding:
+    """An outcome, but for what other lemmas take away from it. Through the `lost` ones it has no instance."""
+
+    outcome: Outcome
+    lost: tuple[LemmaSource, ...] = ()
+    was_cut: bool = False
 
 
 @dataclass(frozen=True)
 class Tentative:
     """`finding` is right if the lemmas in `assumed` are valid or not as it says."""
 
-    finding: Outcome
+    finding: Finding | None
     assumed: dict[LemmaSource, bool]
-    proof: OwnProof | None
+    attempt: Attempt | None
 
 
 class Ahead(Protocol):
     """Results of `Verifier.tentative` from other processes. They save time, and change no outcome."""
 
-    def proof(self, lemma: LemmaSource) -> OwnProof | None: ...
+    def attempt(self, lemma: LemmaSource) -> Attempt | None: ...
 
-    def attempts(self, lemma: LemmaSource) -> Iterator[Tentative]: ...
+    def results(self, lemma: LemmaSource) -> Iterator[Tentative]: ...
 
 
 class Verifier:
-    """A finding is an outcome, but for what the verdicts of the used lemmas take away from it."""
+    """`run` lists the lemmas that are checked together, each after those that it uses.
 
-    def __init__(self, resolver: Resolver, solvers: Solvers | None = None) -> None:
+    One of them that rests on a failure gets a short search, unless it is `named`.
+    """
+
+    def __init__(
+        self,
+        resolver: Resolver,
+        solvers: Solvers | None = None,
+        run: Sequence[LemmaSource] = (),
+        named: Collection[LemmaSource] = (),
+    ) -> None:
         self._resolver, self._solvers = resolver, solvers or Solvers()
         self.prover = Prover(Advisor(), self._solvers)
         self.ahead: Ahead | None = None
+        self._unnamed = set(run) - set(named)
+        self._may_be_cut = self._unnamed if len(run) > _FEW_LEMMAS else set()
+        self._kinship = Kinship(run, resolver.names)
         self._outcomes: dict[LemmaSource, Outcome] = {}
-        self._proofs: dict[LemmaSource, OwnProof] = {}
+        self._attempts: dict[LemmaSource, Attempt] = {}
         self._valid: dict[LemmaSource, bool] = {}
+        # An instance may come from a lemma that uses the one in hand, so both of these can come round again.
+        self._being_simulated: set[LemmaSource] = set()
+        self._being_traced: set[LemmaSource] = set()
+
+    @staticmethod
+    def of(selection: Selection, targets: Collection[object], solvers: Solvers | None = None) -> Verifier:
+        """A lemma is named if it is among the `targets`, or is selected alone."""
+        named = [one for one in selection.lemmas if one.syntax.name in targets or len(selection.lemmas) == 1]
+        return Verifier(selection.resolver, solvers, selection.with_used, named)
 
     def outcome(self, source: LemmaSource) -> Outcome:
         for lemma in self.unchecked(source):
-            used = [self._outcomes[other] for other in self._resolver.lemma(lemma).uses]
-            self._outcomes[lemma] = _resting_on(used, self._finding(lemma))
+            if lemma not in self._outcomes:
+                self._outcomes[lemma] = self._with_causes(self._finding(lemma))
         return self._outcomes[source]
 
     def unchecked(self, source: LemmaSource) -> list[LemmaSource]:
@@ -71,80 +126,208 @@ class Verifier:
         """Whether the statement is proved to be true, be it vacuously."""
         for lemma in self._lacking(source, self._valid):
             used = [self._valid[other] for other in self._resolver.lemma(lemma).uses]
-            self._valid[lemma] = all(used) and self._proof(lemma).valid
+            self._valid[lemma] = all(used) and self._has_a_proof(self._resolver.lemma(lemma))
         return self._valid[source]
 
+    def _has_a_proof(self, lemma: Lemma) -> bool:
+        attempt = self.known_attempt(lemma.source)
+        if attempt is None or any(attempt.doubts.values()):
+            examples, _ = self._examples(lemma, self.is_valid)
+            attempt = self._attempt(lemma, partial(self._doubts, lemma, examples, self.is_valid))
+        return attempt.proof.valid
+
     def tentative(
-        self, source: LemmaSource, invalid: Container[LemmaSource] = (), proof: OwnProof | None = None
+        self,
+        source: LemmaSource,
+        invalid: Container[LemmaSource] | None = None,
+        attempt: Attempt | None = None,
     ) -> Tentative:
-        """Looks at no other lemma's proof."""
-        if proof is not None:
-            self._proofs[source] = proof
+        """Looks at no other lemma's proof. Until the `invalid` ones are known, it does nothing that they could spare."""
+        if attempt is not None:
+            self._attempts[source] = attempt
         assumed: dict[LemmaSource, bool] = {}
-        finding = self._find(source, lambda other: assumed.setdefault(other, other not in invalid))
-        return Tentative(finding, assumed, self._proofs.get(source))
+        finding = self._find(
+            source, lambda other: assumed.setdefault(other, other not in (invalid or ())), invalid is None
+        )
+        return Tentative(finding, assumed, self._attempts.get(source))
 
-    def _finding(self, source: LemmaSource) -> Outcome:
-        for done in self.ahead.attempts(source) if self.ahead else ():
-            if all(self.is_valid(other) == valid for other, valid in done.assumed.items()):
+    def _finding(self, source: LemmaSource) -> Finding:
+        for done in self.ahead.results(source) if self.ahead else ():
+            if done.finding and all(self.is_valid(other) == valid for other, valid in done.assumed.items()):
                 return done.finding
-        return self._find(source, self.is_valid)
+        finding = self._find(source, self.is_valid)
+        assert finding is not None
+        return finding
 
-    def _proof(self, source: LemmaSource) -> OwnProof:
-        if source not in self._proofs:
-            done = self.ahead.proof(source) if self.ahead else None
-            with _in_reach(source):
-                self._proofs[source] = done or self._own_proof(self._resolver.lemma(source))
-        return self._proofs[source]
+    def known_attempt(self, source: LemmaSource) -> Attempt | None:
+        return self._attempts.get(source) or (self.ahead.attempt(source) if self.ahead else None)
 
-    def _own_proof(self, lemma: Lemma) -> OwnProof:
-        obligations = self.prover.obligations(lemma.cases)
-        if not all_valid(obligations) and (finer := self._resolver.finer(lemma)):
-            second = self.prover.obligations(finer.cases)
-            obligations = second if all_valid(second) else obligations
+    def _attempt(self, lemma: Lemma, doubts: Callable[[_Doubt], bool]) -> Attempt:
+        attempt = self.known_attempt(lemma.source)
+        with _in_reach(lemma.source):
+            if attempt is None or any(doubts(doubt) != held for doubt, held in attempt.doubts.items()):
+                asked: dict[_Doubt, bool] = {}
+                proof = self._own_proof(lemma, cache(lambda doubt: asked.setdefault(doubt, doubts(doubt))))
+                attempt = Attempt(proof, asked)
+        self._attempts[lemma.source] = attempt
+        return attempt
+
+    def _own_proof(self, lemma: Lemma, doubts: Callable[[_Doubt], bool]) -> OwnProof:
+        """It may depend on other lemmas only through `doubts`."""
+        allowance = Allowance(partial(doubts, _Doubt.HOPELESS))
+        thrifty = Prover(Advisor(), replace(self._solvers, allowance=allowance))
+        thrifty.functions = self.prover.functions
+        obligations = self._obligations(lemma, thrifty)
+        if allowance.overrun and not (all_valid(obligations) or any(map(doubts, _Doubt))):
+            obligations = self._obligations(lemma, self.prover)
         return own_proof(obligations, self.prover.functions)
 
-    def _find(self, source: LemmaSource, is_valid: Callable[[LemmaSource], bool]) -> Outcome:
+    def _obligations(self, lemma: Lemma, prover: Prover) -> list[Obligation]:
+        obligations = prover.obligations(lemma.cases)
+        if not all_valid(obligations) and (finer := self._resolver.finer(lemma)):
+            second = prover.obligations(finer.cases)
+            obligations = second if all_valid(second) else obligations
+        return obligations
+
+    def _doubts(self, lemma: Lemma, examples: Examples, is_valid: _IsValid, doubt: _Doubt) -> bool:
+        source = lemma.source
+        if doubt is _Doubt.SUSPECT:
+            return self._invalid_kin(source, is_valid) is not None
+        if source in self._may_be_cut and not all(map(is_valid, lemma.uses)):
+            return True
+        if source in self._being_simulated:
+            return False
+        with _within(self._being_simulated, source):
+            return examples.glance is not None
+
+    def _invalid_kin(self, source: LemmaSource, is_valid: _IsValid) -> LemmaSource | None:
+        for other in self._kinship.before(source) if source in self._may_be_cut else ():
+            if not is_valid(other) and all(map(is_valid, self._resolver.lemma(other).uses)):
+                return other
+        return None
+
+    def _examples(self, lemma: Lemma, is_valid: _IsValid) -> tuple[Examples, Instances]:
+        instances = Instances(self._resolver, self.prover, is_valid)
+        return Examples(lemma, instances, self.prover, self._solvers.seed), instances
+
+    def _find(self, source: LemmaSource, is_valid: _IsValid, hurried: bool = False) -> Finding | None:
         began = time.perf_counter()
         with _in_reach(source):
-            finding = self._decide(self._resolver.lemma(source), is_valid)
-        return replace(finding, seconds=time.perf_counter() - began)
-
-    def _decide(self, lemma: Lemma, is_valid: Callable[[LemmaSource], bool]) -> Outcome:
-        source = lemma.source
-        instances = Instances(self._resolver, self.prover, is_valid)
-        examples = Examples(lemma, instances, self.prover, self._solvers.seed)
-        expects_refutation = source.syntax.kind is LemmaKind.REFUTE
-        if expects_refutation and (refutation := examples.refutation()):
-            return Outcome(source, Verdict.REFUTED, refutation=refutation)
-        proof = self._proof(source)
-        finding = partial(Outcome, source, obligations=proof.steps, notes=proof.notes)
-        used = [is_valid(other) for other in lemma.uses] if proof.valid else []
-        if proof.valid and all(used):
-            return finding(*examples.vacuity() or (Verdict.PROVED,))
-        failures = [step for step in proof.steps if step.status is not Status.VALID]
-        if not expects_refutation and (refutation := examples.refutation({step.clause for step in failures})):
-            return finding(Verdict.REFUTED, refutation=refutation)
-        if failures and all(step.status is Status.UNKNOWN for step in failures):
-            return finding(Verdict.UNKNOWN, "A solver reached its resource limit.")
-        return finding(
-            Verdict.UNPROVED, "A proof step fails, and no counterexample to the statement was found."
+            finding = self._decide(self._resolver.lemma(source), is_valid, hurried)
+        return finding and replace(
+            finding, outcome=replace(finding.outcome, seconds=time.perf_counter() - began)
         )
 
+    def _decide(self, lemma: Lemma, is_valid: _IsValid, hurried: bool) -> Finding | None:
+        source = lemma.source
+        examples, instances = self._examples(lemma, is_valid)
+        expects_refutation = source.syntax.kind is LemmaKind.REFUTE
+        if expects_refutation:
+            refutation = examples.refutation() or examples.glance
+            if not (refutation or hurried or self._invalid_kin(source, is_valid)):
+                refutation = examples.closer_look() or examples.deep_refutation()
+            if refutation:
+                return Finding(Outcome(source, Verdict.REFUTED, refutation=refutation))
 
-def _resting_on(used: list[Outcome], finding: Outcome) -> Outcome:
-    lacking = [other for other in used if other.verdict is not Verdict.PROVED]
-    if (
-        not lacking
-        or finding.refutation
-        or any(step.status is not Status.VALID for step in finding.obligations)
-    ):
-        return finding
+        def doubts(doubt: _Doubt) -> bool:
+            return (hurried and doubt is _Doubt.SUSPECT) or self._doubts(lemma, examples, is_valid, doubt)
+
+        attempt = self._attempt(lemma, doubts)
+        proof, was_cut = attempt.proof, any(attempt.doubts.values())
+        outcome = partial(Outcome, source, obligations=proof.steps, notes=proof.notes)
+        if hurried and (was_cut or expects_refutation or not proof.valid):
+            return None
+        used = [is_valid(other) for other in lemma.uses]
+        failures = [step for step in proof.steps if step.status is not Status.VALID]
+        refutation = None
+        if failures or not all(used):
+            if not expects_refutation:
+                suspects = {step.clause for step in failures}
+                refutation, is_short = self._refutation(lemma, examples, suspects, is_valid, was_cut)
+                was_cut |= is_short
+            found = (
+                outcome(Verdict.REFUTED, refutation=refutation)
+                if refutation
+                else outcome(*_why_not(failures))
+            )
+        else:
+            found = outcome(*examples.vacuity() or (Verdict.PROVED,))
+        lacks_instance = not found.ok and (expects_refutation or not failures) and not examples.has_instance
+        return Finding(found, tuple(instances.lost) if lacks_instance else (), was_cut and not refutation)
+
+    def _refutation(
+        self, lemma: Lemma, examples: Examples, suspects: set[str | None], is_valid: _IsValid, was_cut: bool
+    ) -> tuple[Refutation | None, bool]:
+        """And whether the search was a short one."""
+        source = lemma.source
+        kin = self._invalid_kin(source, is_valid)
+        uses_invalid = source in self._may_be_cut and not all(map(is_valid, lemma.uses))
+        if uses_invalid or (kin and (was_cut or kin.module is not source.module)):
+            return examples.short_refutation(), True
+        found = examples.quick_refutation(suspects)
+        # Lemmas of one file often fail each for a reason of its own. Only a costly one is put down to another.
+        if kin and not found and examples.were_cut and lemma.cases[-1].statement.givens:
+            return None, True
+        return found or examples.closer_look() or examples.refutation(
+            suspects
+        ) or examples.deep_refutation(), False
+
+    def _with_causes(self, finding: Finding) -> Outcome:
+        source = finding.outcome.source
+        used = [self._outcomes[other] for other in self._resolver.lemma(source).uses]
+        lacking = [other for other in used if other.verdict is not Verdict.PROVED]
+        outcome = _resting_on(lacking, finding)
+        if outcome.ok:
+            return outcome
+        link = Link.USE
+        with _within(self._being_traced, source):
+            if not lacking:
+                link, lacking = Link.INSTANCE, self._outcomes_in_reach(finding.lost)
+            kin = None if lacking else self._invalid_kin(source, self.is_valid)
+            if kin and (finding.was_cut or kin.module is not source.module):
+                link, lacking = Link.SUBJECT, self._outcomes_in_reach([kin])
+        causes = {
+            cause.source: cause for other in lacking if not other.ok for cause in other.causes or [other]
+        }
+        if not causes:
+            return outcome
+        has_more_to_say = outcome.refutation or any(
+            step.status is not Status.VALID for step in outcome.obligations
+        )
+        is_brief = source in (self._may_be_cut if has_more_to_say else self._unnamed)
+        return replace(outcome, causes=tuple(causes.values()), link=link, is_brief=is_brief)
+
+    def _outcomes_in_reach(self, sources: Iterable[LemmaSource]) -> list[Outcome]:
+        return [self.outcome(one) for one in sources if self._being_traced.isdisjoint(self.unchecked(one))]
+
+
+def _why_not(failures: list[ProofStep]) -> tuple[Verdict, str]:
+    if failures and all(step.status is Status.UNKNOWN for step in failures):
+        return Verdict.UNKNOWN, "A solver reached its resource limit."
+    return Verdict.UNPROVED, "A proof step fails, and no counterexample to the statement was found."
+
+
+@contextmanager
+def _within(members: set[LemmaSource], source: LemmaSource) -> Iterator[None]:
+    members.add(source)
+    try:
+        yield
+    finally:
+        members.discard(source)
+
+
+def _resting_on(lacking: list[Outcome], finding: Finding) -> Outcome:
+    outcome = finding.outcome
+    fails_itself = not finding.was_cut and any(
+        step.status is not Status.VALID for step in outcome.obligations
+    )
+    if not lacking or outcome.refutation or fails_itself:
+        return outcome
     verdict = (
         Verdict.UNKNOWN if all(other.verdict is Verdict.UNKNOWN for other in lacking) else Verdict.UNPROVED
     )
     reason = "It uses " + "; and ".join(f"`{o.name}`, which is {o.verdict}" for o in lacking) + "."
-    return replace(finding, verdict=verdict, reason=reason)
+    return replace(outcome, verdict=verdict, reason=reason)
 
 
 @contextmanager

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import sys
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from contextlib import ExitStack
 from typing import TYPE_CHECKING
 
@@ -27,11 +27,13 @@ _MOST_WORKERS = 8
 _LEMMAS_IN_SILENCE = 500
 
 
-def new_verifier(selection: Selection, solver: SolverName = SolverName.z3, seed: int = 0) -> Verifier:
+def new_verifier(
+    selection: Selection, solver: SolverName = SolverName.z3, seed: int = 0, targets: Collection[str] = ()
+) -> Verifier:
     from vassproof.checking.verifier import Verifier
     from vassproof.smt.solver import Solvers
 
-    return Verifier(selection.resolver, Solvers(solver.value, seed))
+    return Verifier.of(selection, targets, Solvers(solver.value, seed))
 
 
 def checked(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Annotated
 
 import typer
@@ -26,8 +27,8 @@ def show(
         from vassproof.smt.translate import Translator
 
         selection = select([target])
-        verifier = new_verifier(selection)
         lemmas = {name: source for module in selection.modules for name, source in module.lemmas.items()}
+        verifier = new_verifier(replace(selection, lemmas=[lemmas[name]] if name in lemmas else []))
         programs = program_names(selection)
         if name in lemmas:
             emit(listings.lemma_lines(verifier.outcome(lemmas[name])))

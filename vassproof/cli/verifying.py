@@ -52,7 +52,7 @@ def verify(
                 heading = verdicts.heading_lines(outcome, previous)
                 return heading + verdicts.outcome_lines(outcome, width, brief="all" in targets)
 
-            outcomes = checked(selection, new_verifier(selection, solver, seed), jobs, lines)
+            outcomes = checked(selection, new_verifier(selection, solver, seed, targets), jobs, lines)
             if dump_smt is not None:
                 dump_queries(dump_smt, outcomes)
             if as_json:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from vassproof.checking.diagnosis import Failure, Note, ProofStep
+from vassproof.kernel.obligations import Status
 from vassproof.kernel.reasons import (
     BlocksMatch,
     CutPoint,
@@ -172,7 +173,35 @@ def note_text(note: Note) -> str:
     return f"`{note.lemma}` is about a program that this run does not call (line {note.place.line})."
 
 
-def advice(reason: Reason, failure: Failure) -> str | None:
+def advice(step: ProofStep, failure: Failure) -> list[str]:
+    """It never asks for a hint that is there."""
+    lines = [_for_the_reason(step.reason, failure)]
+    if step.status is Status.UNKNOWN:
+        lines.append(_for_resources(step.reason, failure, lines[0] is None))
+    elif failure.inexact:
+        facts = "It does not follow from the facts tried about powers and functions."
+        lines.insert(0, f"{facts} Try {_for_arithmetic(step.reason, failure)}.")
+    return [line for line in lines if line]
+
+
+def _for_arithmetic(reason: Reason, failure: Failure) -> str:
+    if isinstance(reason, OfFunction):
+        return "a simpler definition"
+    can_induce = failure.has_parameters and not failure.has_induction
+    return "`induction` or `use`" if can_induce else "a lemma about them, with `use`"
+
+
+def _for_resources(reason: Reason, failure: Failure, stands_alone: bool) -> str | None:
+    if isinstance(reason, OfFunction):
+        return "Try a simpler definition, or another `--seed`." if stands_alone else None
+    if failure.recurses and failure.has_parameters and not failure.has_induction:
+        return "Try `induction` on an argument of the recursive function, or `use` a lemma about it."
+    if not stands_alone:
+        return None
+    return "Prove a part of this step as a lemma and `use` it, split the line at an `and`, or try another `--seed`."
+
+
+def _for_the_reason(reason: Reason, failure: Failure) -> str | None:
     if failure.undefined:
         return "It may be undefined: a divisor must be positive, and an exponent or an argument natural."
     match reason:
@@ -185,6 +214,8 @@ def advice(reason: Reason, failure: Failure) -> str | None:
         case KeepsTo():
             verb = "uses" if reason.restriction is Restriction.FOOTPRINT else "may raise"
             return f"It {verb} {', '.join(map(str, reason.offending))}."
+        case OfFunction(FunctionGoal.TERMINATES) if failure.has_measure:
+            return "Each call must lower its measure, which must stay natural. Check the one that is given."
         case OfFunction(FunctionGoal.TERMINATES):
             return "If it does, end its definition with `decreases e`, for an e that each call lowers."
         case Plain.CYCLES_HAVE_ONE_ENTRY:
@@ -213,7 +244,7 @@ def _for_a_segment(goal: Goal, origin: Spot, failure: Failure) -> str | None:
         return "Say with `doomed LABEL: ...` from which states no run can meet `ensures`."
     if goal not in (Goal.SOME_WAY_ON, Goal.SOME_WAY_TO_THE_END):
         return None
-    if isinstance(origin, CutPoint) and HintKind.DECREASES not in origin.hints:
+    if isinstance(origin, CutPoint) and HintKind.DECREASES not in origin.hints | failure.hints:
         return "`decreases LABEL: e` says what each round lowers, if the guess was wrong."
     return (
         None

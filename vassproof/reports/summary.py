@@ -5,12 +5,17 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from vassproof.checking.outcomes import Outcome, Verdict
+from vassproof.checking.outcomes import Link, Outcome, Verdict
 from vassproof.checking.targets import Selection
 from vassproof.language.source import counted
 from vassproof.reports.layout import indented
+from vassproof.reports.verdicts import gist
 from vassproof.syntax import tree
 from vassproof.syntax.tree import HeadingKind
+
+_IN_SIGHT = 2
+_MOST_CAUSES = 5
+_LONGEST_GIST = 240
 
 
 def summary_lines(selection: Selection, outcomes: Sequence[Outcome]) -> Iterator[str]:
@@ -24,7 +29,27 @@ def summary_lines(selection: Selection, outcomes: Sequence[Outcome]) -> Iterator
         if others := ", ".join(heading.label for heading in headings if heading.kind is HeadingKind.RESULT):
             rows.append(f"and the statements under {others}" if rows else others)
         yield from [f"{title}:", *indented(rows)]
+    yield from _first_causes(outcomes)
     yield f"{'ok  ' if all(outcome.ok for outcome in outcomes) else 'FAIL'} {tally(outcomes)}"
+
+
+def _first_causes(outcomes: Sequence[Outcome]) -> Iterator[str]:
+    """Left out where the lines just above say the same."""
+    failed = [outcome for outcome in outcomes if not outcome.ok]
+    causes = {cause.source: cause for outcome in failed for cause in outcome.causes or [outcome]}
+    if not causes or (len(outcomes) <= _IN_SIGHT and causes.keys() <= {one.source for one in outcomes}):
+        return
+    yield "First cause:" if len(causes) == 1 else "First causes:"
+    for cause in list(causes.values())[:_MOST_CAUSES]:
+        why = gist(cause)
+        yield f"  {cause.name} is {cause.verdict}"
+        yield f"    {why if len(why) <= _LONGEST_GIST else why[: _LONGEST_GIST - 3] + '...'}"
+    if len(causes) > _MOST_CAUSES:
+        yield f"  ... and {len(causes) - _MOST_CAUSES} more"
+    if any(one.is_brief and one.link is Link.SUBJECT for one in failed) or not causes.keys() <= {
+        one.source for one in failed
+    }:
+        yield "  `vassproof show FILE NAME` gives a lemma the full search, and explains it."
 
 
 def tally(outcomes: Sequence[Outcome]) -> str:

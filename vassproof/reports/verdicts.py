@@ -5,18 +5,20 @@ from __future__ import annotations
 from contextlib import suppress
 
 from vassproof.checking.diagnosis import Failure, ProofStep
-from vassproof.checking.outcomes import Outcome, Verdict
+from vassproof.checking.outcomes import Link, Outcome, Verdict
 from vassproof.kernel.obligations import Status
 from vassproof.kernel.reasons import Moment, When
 from vassproof.language import expressions as ex
 from vassproof.language.printer import expression_text
 from vassproof.language.variables import Maximal, Record, Saved
 from vassproof.reports.counterexample import counterexample_lines, sides
-from vassproof.reports.layout import file_name, indented, table, valuation, where
+from vassproof.reports.layout import abridged, file_name, indented, table, valuation, where
 from vassproof.reports.obligations import advice, moment_text, note_text, title
 from vassproof.semantics.evaluate import NoValue
 
 _MOST_FAILURES_SHOWN = 5
+_MOST_CAUSES_NAMED = 2
+_STATES_THE_TRUTH = "This `refute` block states something true."
 
 
 def heading_lines(outcome: Outcome, previous: Outcome | None) -> list[str]:
@@ -33,11 +35,41 @@ def outcome_lines(outcome: Outcome, name_width: int = 0, brief: bool = False) ->
     """With `brief`, a `refute` block that is ok does not show its counterexample."""
     lemma = outcome.source.syntax
     mark = "ok  " if outcome.ok else "FAIL"
+    if outcome.is_brief:
+        return [f"{mark} {outcome.verdict:8} {lemma.name:{name_width}}  {_follows(outcome)}"]
     lines = [f"{mark} {outcome.verdict:8} {lemma.name:{name_width}}  {lemma.description}".rstrip()]
     shown = (
         counterexample_lines(outcome.refutation) if outcome.refutation and not (brief and outcome.ok) else []
     )
     return lines + indented(diagnosis(outcome) + shown, 5)
+
+
+def _follows(outcome: Outcome) -> str:
+    causes = abridged([f"`{cause.name}`" for cause in outcome.causes], _MOST_CAUSES_NAMED)
+    if outcome.link is Link.SUBJECT:
+        return f"It may share the fault of {causes}."
+    if outcome.link is Link.INSTANCE:
+        return f"It has no instance, because of {causes}."
+    only = f" which is {outcome.causes[0].verdict}" if len(outcome.causes) == 1 else " which are not proved"
+    return f"It rests on {causes},{only}."
+
+
+def gist(outcome: Outcome) -> str:
+    """Where and why a lemma is not ok, in one line."""
+    place = outcome.source.syntax.place
+    if outcome.refutation is not None:
+        if line := outcome.refutation.counterexample.failing:
+            return f"{where(line.place)}: fails: {' '.join(line.place.text.split())}"
+        return f"{where(place)}: it has a counterexample ({outcome.refutation.counterexample.kind})"
+    for step in outcome.obligations:
+        if step.status is not Status.VALID:
+            return _headline(step)
+    return f"{where(place)}: {outcome.reason or _STATES_THE_TRUTH}"
+
+
+def _headline(step: ProofStep) -> str:
+    problem = "cannot show" if step.status is Status.FAILED else "ran out of resources to show"
+    return f"{where(step.place)}: {problem} that {title(step)}"
 
 
 def diagnosis(outcome: Outcome) -> list[str]:
@@ -46,7 +78,7 @@ def diagnosis(outcome: Outcome) -> list[str]:
         return []
     details = [outcome.reason] if outcome.reason else []
     if outcome.verdict is Verdict.PROVED and not outcome.ok:
-        details.append("This `refute` block states something true.")
+        details.append(_STATES_THE_TRUTH)
     failures = [obligation for obligation in outcome.obligations if obligation.status is not Status.VALID]
     for obligation in failures[:_MOST_FAILURES_SHOWN]:
         details += failure_lines(obligation)
@@ -57,7 +89,6 @@ def diagnosis(outcome: Outcome) -> list[str]:
 
 def failure_lines(step: ProofStep) -> list[str]:
     failure = step.failure or Failure()
-    problem = "cannot show" if step.status is Status.FAILED else "ran out of resources to show"
     details = [step.place.excerpt().partition("\n")[0].strip()]
     states = [
         (
@@ -70,11 +101,8 @@ def failure_lines(step: ProofStep) -> list[str]:
         details += ["The step fails for these values, which need not come from a run:"]
         details += indented(table(rows, left_aligned=[0, 1]))
     details += _false_part(failure)
-    if failure.inexact:
-        remedy = "a lemma about them, with `use`" if failure.has_induction else "`induction` or `use`"
-        details.append(f"It does not follow from the facts tried about powers and functions. Try {remedy}.")
-    details += filter(None, [advice(step.reason, failure)])
-    return [f"{where(step.place)}: {problem} that {title(step)}", *indented(details)]
+    details += advice(step, failure)
+    return [_headline(step), *indented(details)]
 
 
 def _false_part(failure: Failure) -> list[str]:

@@ -15,10 +15,11 @@ from vassproof.kernel.obligations import Checker
 from vassproof.kernel.states import Fresh, State, start_env
 from vassproof.kernel.uniqueness import same_run
 from vassproof.kernel.use import Knowledge
-from vassproof.language.graph import Graph
+from vassproof.language.graph import Graph, Node
 from vassproof.language.programs import updates_of
 from vassproof.language.statements import Claim, Hints, Quantifier, as_case
 from vassproof.language.variables import Variable
+from vassproof.search.acceleration import Cycle, cycles
 from vassproof.search.sampling import by_sampling, by_small_starts
 from vassproof.search.small_models import smallest
 from vassproof.search.unrolling import BoundedRun, Unrolling, has_cycle
@@ -35,11 +36,12 @@ from vassproof.smt.terms import TRUE, Term, conjunction, disjunction, negation
 from vassproof.smt.translate import Meaning
 
 _BOUNDS = (0, 1, 2, 4, 8, 16, 32)
+_BOUNDS_WITH_ACCELERATION = 3
 _LARGEST_UNROLLING = 3000
 _MOST_STARTS = 12
 _MOST_REJECTED_MODELS = 4
 # Configurations for all explorations of one search. Each takes up to half of what is left.
-_EXPLORATION_BUDGET = 160_000
+EXPLORATION_BUDGET = 160_000
 
 _Found = TypeVar("_Found")
 _Accept = Callable[[Start, list[list[int]]], _Found | None]
@@ -50,7 +52,7 @@ _Question = tuple[Term, Sequence[BoundedRun]]
 class Search:
     """For a claim with no unknown program or function. `answer` is the query behind the last find."""
 
-    def __init__(self, claim: Claim, checker: Checker) -> None:
+    def __init__(self, claim: Claim, checker: Checker, configurations: int = EXPLORATION_BUDGET) -> None:
         self._claim, self._checker = claim, checker
         self._translator = translator = checker.translator
         self._env, naturals = start_env(claim.parameters, claim.variables)
@@ -64,7 +66,8 @@ class Search:
         self._unknowns = [value for value in values if value.op == "variable"]
         self.answer: Answer | None = None
         self._cyclic = self._gave_up = False
-        self._configurations_left = _EXPLORATION_BUDGET
+        self._configurations_left = configurations
+        self._cycles: dict[Node, list[Cycle]] = {}
         self._tried: set[tuple[object, ...]] = set()
         if claim.program is not None:
             graph = Graph(claim.program, self._env.start, claim.ghost_updates)
@@ -73,6 +76,11 @@ class Search:
             self._setting = Setting(graph, {}, self._env, translator, knowledge, fresh)
             self._cyclic = has_cycle(graph)
 
+    def accelerate(self) -> bool:
+        """From now on, cycles are accelerated and hardly unrolled. False if the program has none to accelerate."""
+        self._cycles = cycles(self._setting.graph) if self._cyclic else {}
+        return bool(self._cycles)
+
     def has_example(self) -> bool:
         if self._claim.kind is not Quantifier.EVERY:
             return bool(
@@ -80,7 +88,7 @@ class Search:
             )
 
         def question(bound: int) -> _Question:
-            run = Unrolling(self._setting, bound).run()
+            run = Unrolling(self._setting, bound, self._cycles).run()
             return run.completes, [run]
 
         def accept(start: Start, runs: list[list[int]]) -> bool:
@@ -103,19 +111,24 @@ class Search:
                 lambda start, end: (start.failing_line(end) is None) == (kind is Quantifier.NO),
                 evidence.refute_by_runs,
             )
-        if found is None and kind is not None and kind.claims_a_run:
+        if found is None and kind is not None and kind.claims_a_run and not self._cycles:
             found = self._start_without_run(proves_no_run)
         return found
+
+    @property
+    def _is_spent(self) -> bool:
+        return self._checker.pool is not None and self._checker.pool.units <= 0
 
     def _bounds(self) -> list[int]:
         if not self._cyclic:
             return [0]
-        return [bound for bound in _BOUNDS if bound * len(self._setting.graph.nodes) <= _LARGEST_UNROLLING]
+        bounds = _BOUNDS[:_BOUNDS_WITH_ACCELERATION] if self._cycles else _BOUNDS
+        return [bound for bound in bounds if bound * len(self._setting.graph.nodes) <= _LARGEST_UNROLLING]
 
     def _violation(self, bound: int) -> _Question:
         if self._claim.kind is None:
             return self._misses(self._env.start), []
-        unrolling = Unrolling(self._setting, bound)
+        unrolling = Unrolling(self._setting, bound, self._cycles)
         run = unrolling.run()
         if self._claim.kind is Quantifier.EVERY:
             return conjunction(run.completes, self._misses(run.end)), [run]
@@ -147,6 +160,8 @@ class Search:
 
         def questions() -> Iterator[_Question]:
             for bound in bounds:
+                if self._is_spent:
+                    break
                 formula, runs = question(bound)
                 formula = conjunction(self._requires, formula)
                 restricted = with_small_exponents(formula)
@@ -206,7 +221,7 @@ class Search:
         self, is_promising: Callable[[Start, Mapping[Variable, int]], bool], accept: _Accept[_Found]
     ) -> _Found | None:
         """From a start that `requires` pins down, the interpreter gets further than unrolling does."""
-        for start in self._small_starts(TRUE, 2) if self._cyclic else ():
+        for start in self._small_starts(TRUE, 2) if self._cyclic and not self._cycles else ():
             with suppress(NoValue):
                 wanted = partial(is_promising, start)
                 exploration = self._explore(start, wanted)
@@ -216,7 +231,7 @@ class Search:
         return None
 
     def _start_without_run(self, proves_no_run: Callable[[Start], bool]) -> Counterexample | None:
-        for suspect, most in self._suspects():
+        for suspect, most in () if self._is_spent else self._suspects():
             for start in self._small_starts(suspect, most):
                 with suppress(NoValue):
                     exploration = self._explore(start)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -20,6 +20,7 @@ from vassproof.syntax import tree
 from vassproof.syntax.tree import Role, Sort
 
 _LEVELS_BEYOND_THE_CASES = 3
+_DEEP_LEVELS = (*range(33), 40, 50, 64, 101)
 _MOST_COMBINATIONS = 16
 
 _Images = dict[Counter, Counters]
@@ -35,10 +36,17 @@ class Proposal:
     providers: tuple[tuple[LemmaSource, Renaming], ...]
 
 
+def low_levels(lemma: Lemma) -> range:
+    return range(len(lemma.cases) + _LEVELS_BEYOND_THE_CASES)
+
+
+def deep_levels(lemma: Lemma) -> list[int]:
+    return [level for level in _DEEP_LEVELS if lemma.level and level not in low_levels(lemma)]
+
+
 def proposals(
-    lemma: Lemma, resolver: Resolver, is_valid: Callable[[LemmaSource], bool]
+    lemma: Lemma, resolver: Resolver, is_valid: Callable[[LemmaSource], bool], levels: Iterable[int]
 ) -> Iterator[Proposal]:
-    levels = range(len(lemma.cases) + _LEVELS_BEYOND_THE_CASES)
     choices = [
         list(filter(is_valid, _providers(lemma.source, given, resolver)))
         for given in lemma.cases[-1].statement.givens

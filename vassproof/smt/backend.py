@@ -40,15 +40,25 @@ class Z3Session:
             units, seconds = int(budget.units * share / price), budget.seconds
             if units <= 0 or seconds <= 0:
                 break
-            if solver is not self._solver:
-                self._solver, self._lines_read = solver, 0
-            # Z3's own handler would turn Ctrl-C into `canceled`, which it also says at a limit.
-            solver.set(rlimit=units, timeout=int(seconds * 1000) + 1, random_seed=self._seed, ctrl_c=False)
-            answer, spent = interruptibly(self._read_and_check, self._cancel)
-            budget.spend(price * spent + _PRICE_OF_A_CHECK)
+            allowance = budget.allowance
+            allowed = min(units, int(allowance.units / price)) if allowance else units
+            answer = self._check_with(solver, allowed, seconds, price) if allowed > 0 else "unknown"
             if answer != "unknown":
                 return answer
+            if allowance and allowed < units:
+                allowance.overrun = True
+                break
         return "unknown"
+
+    def _check_with(self, solver: Any, units: int, seconds: float, price: int) -> Satisfiable:
+        if solver is not self._solver:
+            self._solver, self._lines_read = solver, 0
+        # Z3's own handler would turn Ctrl-C into `canceled`, which it also says at a limit.
+        solver.set(rlimit=units, timeout=int(seconds * 1000) + 1, random_seed=self._seed, ctrl_c=False)
+        answer, spent = interruptibly(self._read_and_check, self._cancel)
+        for account in filter(None, (self._budget, self._budget.allowance)):
+            account.spend(price * spent + _PRICE_OF_A_CHECK)
+        return answer
 
     def _read_and_check(self) -> tuple[Satisfiable, int]:
         """The answer, and the units that it took."""

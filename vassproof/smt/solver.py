@@ -12,7 +12,7 @@ from typing import Literal
 
 from vassproof.smt import refinement, terms
 from vassproof.smt.backend import Z3Session, new_context
-from vassproof.smt.budget import Budget
+from vassproof.smt.budget import Allowance, Budget
 from vassproof.smt.models import Model
 from vassproof.smt.second_solver import Cvc5Session, Disagreement, require_cvc5
 from vassproof.smt.smtlib import Satisfiable, Script
@@ -43,10 +43,11 @@ class Answer:
 
 @dataclass(frozen=True)
 class Solvers:
-    """With both, Z3 leads, and a query is `unsat` only if cvc5 says so too."""
+    """With both, Z3 leads, and a query is `unsat` only if cvc5 says so too. An `allowance` binds only Z3."""
 
     name: Literal["z3", "cvc5", "both"] = "z3"
     seed: int = 0
+    allowance: Allowance | None = None
 
     def __post_init__(self) -> None:
         if self.name != "z3":
@@ -74,7 +75,9 @@ class Solver:
         # An answer rests on all the facts that may be added, and those about functions come from the theory.
         key = (formula, translator.theory, *schemas)
         if key not in self._answers:
-            budget = Budget(self._effort, pool)
+            if allowance := self._solvers.allowance:
+                allowance.next_query()
+            budget = Budget(self._effort, pool, allowance)
             last = self._refine(formula, Unfolding(translator, schemas), budget)
             budget.evaluator.ration(None)  # the model goes on using it
             status = self._with_second_opinion(last) if self._solvers.name == "both" else last.status
