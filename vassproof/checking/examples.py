@@ -34,8 +34,8 @@ _EFFORT_PER_LEMMA = 1.5
 _EFFORT_FOR_DEPTH = 0.25
 _CONFIGURATIONS_AT_FIRST = 2000
 # Steps of simulation: for one claim at a time, and for all claims and instances of a lemma.
-_GLANCE = (2500, 10_000)
-_CLOSE_LOOK = (25_000, 300_000)
+_GLANCE = (2500, 7500)
+_CLOSE_LOOK = (25_000, 400_000)
 _STEPS_FOR_AN_EXAMPLE = 1500
 _SMALL_PROGRAM = 40
 _MOST_DOUBTFUL_STARTS = 2
@@ -66,7 +66,7 @@ class Examples:
     @cached_property
     def glance(self) -> Refutation | None:
         """What a few milliseconds of simulation find."""
-        return self._simulated(_claims(self._low), *_GLANCE)
+        return self._simulated(itertools.cycle(_claims(self._low)), *_GLANCE)
 
     def quick_refutation(self, suspects: Collection[str | None]) -> Refutation | None:
         """The solver's counterexample is the smallest, if it had the units to make it so."""
@@ -82,21 +82,30 @@ class Examples:
         small = itertools.takewhile(lambda pair: _is_small(pair[1]), _claims(self._low))
         return self.glance or self._solved(small, _EFFORT_AT_FIRST / 2, _CONFIGURATIONS_AT_FIRST)
 
-    def closer_look(self) -> Refutation | None:
-        """Longer simulations, also of deep levels."""
-        return self._simulated(_claims(self._deep), _GLANCE[0], _CLOSE_LOOK[1]) or self._simulated(
-            itertools.cycle(_claims(self._low)), *_CLOSE_LOOK
+    def deep_refutation(self) -> Refutation | None:
+        """With cycles accelerated, by long simulations, and at deep levels."""
+        return (
+            self._solved(_claims(self._low), _EFFORT_FOR_DEPTH, 0, accelerated=True)
+            or self._simulated(itertools.cycle(_claims(self._low)), *_CLOSE_LOOK)
+            or self._at_a_deep_level()
         )
+
+    def _at_a_deep_level(self) -> Refutation | None:
+        found = self._simulated(_claims(self._deep), 2 * _GLANCE[0], _CLOSE_LOOK[1])
+        lower = list(itertools.takewhile(lambda one: found and one is not found.concrete, self._deep))
+        # The levels just below may fail too, from starts that are harder to hit.
+        while lower and (smaller := self._simulated(_claims([lower.pop()]), _CLOSE_LOOK[0], _CLOSE_LOOK[0])):
+            found = smaller
+        return found
 
     def refutation(self, suspects: Collection[str | None] = ()) -> Refutation | None:
         """With all of the solver's budget. The clauses whose proofs failed get it first."""
         return self._solved(_claims(self._low, suspects), _EFFORT_PER_LEMMA, EXPLORATION_BUDGET)
 
-    def deep_refutation(self) -> Refutation | None:
-        """By the solver with cycles accelerated, or at deep levels; or by a proof about a start of a simulation."""
+    def last_refutation(self) -> Refutation | None:
+        """By the solver at deep levels, or by a proof about a start from which a simulation saw no good run."""
         return (
-            self._solved(_claims(self._low), _EFFORT_FOR_DEPTH, 0, accelerated=True)
-            or self._solved(_claims(self._deep), _EFFORT_FOR_DEPTH, _CONFIGURATIONS_AT_FIRST)
+            self._solved(_claims(self._deep), _EFFORT_FOR_DEPTH, _CONFIGURATIONS_AT_FIRST)
             or self._proved_miss()
         )
 
@@ -120,7 +129,7 @@ class Examples:
     def _simulated(self, claims: _Claims, steps_each: int, steps: int) -> Refutation | None:
         for concrete, claim in claims:
             share = steps_each // len(concrete.statement.claims)
-            steps -= share // 4  # for making the instance
+            steps -= 1 + share // 4  # for making the instance
             if _can_be_simulated(claim):
                 simulation = self._simulation(claim)
                 before = simulation.work
@@ -175,9 +184,10 @@ class Examples:
             return Verdict.VACUOUS, f"{clause}`requires` cannot be met."
         if claim.kind is Quantifier.EVERY and self._is_empty(position, runs=True):
             return Verdict.VACUOUS, f"{clause}No start that meets `requires` has a complete run."
-        if _crosses_off(
-            lacking, itertools.islice(self._low, _MOST_DEEP_EXAMPLES), self._has_deep_example
-        ) or _crosses_off(lacking, self._deep, self._has_example):
+        few = itertools.islice(self._low, _MOST_DEEP_EXAMPLES)
+        if _crosses_off(lacking, self._deep, self._has_example) or _crosses_off(
+            lacking, few, self._has_deep_example
+        ):
             return None
         claim = next(iter(lacking.values()))
         clause = f"In `{claim.name}`: " if general.shows else ""
@@ -202,8 +212,8 @@ class Examples:
         with suppress(TooLarge):
             search = Search(claim, self._new_checker(_EFFORT_FOR_DEPTH))
             return claim.program is not None and (
-                Simulation(claim).has_example(_CLOSE_LOOK[1])
-                or (search.accelerate() and search.has_example())
+                (search.accelerate() and search.has_example())
+                or Simulation(claim).has_example(_CLOSE_LOOK[1])
             )
         return False
 

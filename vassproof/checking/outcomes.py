@@ -26,6 +26,7 @@ class Link(StrEnum):
     """How a lemma rests on a failure."""
 
     USE = auto()
+    CHAIN = auto()  # it uses a lemma that rests on one
     INSTANCE = auto()  # of a `given`
     SUBJECT = auto()  # it speaks of the same program or function, which suggests the same fault
 

@@ -28,7 +28,6 @@ from vassproof.smt.budget import Allowance
 from vassproof.smt.solver import Solvers
 from vassproof.syntax.tree import LemmaKind
 
-
 # In a run of no more lemmas than this, each gets the full search.
 _FEW_LEMMAS = 20
 
@@ -225,7 +224,7 @@ class Verifier:
         if expects_refutation:
             refutation = examples.refutation() or examples.glance
             if not (refutation or hurried or self._invalid_kin(source, is_valid)):
-                refutation = examples.closer_look() or examples.deep_refutation()
+                refutation = examples.deep_refutation() or examples.last_refutation()
             if refutation:
                 return Finding(Outcome(source, Verdict.REFUTED, refutation=refutation))
 
@@ -268,9 +267,9 @@ class Verifier:
         # Lemmas of one file often fail each for a reason of its own. Only a costly one is put down to another.
         if kin and not found and examples.were_cut and lemma.cases[-1].statement.givens:
             return None, True
-        return found or examples.closer_look() or examples.refutation(
+        return found or examples.deep_refutation() or examples.refutation(
             suspects
-        ) or examples.deep_refutation(), False
+        ) or examples.last_refutation(), False
 
     def _with_causes(self, finding: Finding) -> Outcome:
         source = finding.outcome.source
@@ -279,7 +278,7 @@ class Verifier:
         outcome = _resting_on(lacking, finding)
         if outcome.ok:
             return outcome
-        link = Link.USE
+        link = Link.CHAIN if any(other.causes for other in lacking) else Link.USE
         with _within(self._being_traced, source):
             if not lacking:
                 link, lacking = Link.INSTANCE, self._outcomes_in_reach(finding.lost)

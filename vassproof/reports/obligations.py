@@ -177,7 +177,7 @@ def advice(step: ProofStep, failure: Failure) -> list[str]:
     """It never asks for a hint that is there."""
     lines = [_for_the_reason(step.reason, failure)]
     if step.status is Status.UNKNOWN:
-        lines.append(_for_resources(step.reason, failure, lines[0] is None))
+        lines += [_for_resources(step.reason, failure)] if lines[0] in (None, _ORDER_OF_THE_STACK) else []
     elif failure.inexact:
         facts = "It does not follow from the facts tried about powers and functions."
         lines.insert(0, f"{facts} Try {_for_arithmetic(step.reason, failure)}.")
@@ -191,13 +191,11 @@ def _for_arithmetic(reason: Reason, failure: Failure) -> str:
     return "`induction` or `use`" if can_induce else "a lemma about them, with `use`"
 
 
-def _for_resources(reason: Reason, failure: Failure, stands_alone: bool) -> str | None:
+def _for_resources(reason: Reason, failure: Failure) -> str:
     if isinstance(reason, OfFunction):
-        return "Try a simpler definition, or another `--seed`." if stands_alone else None
+        return "Try a simpler definition, or another `--seed`."
     if failure.recurses and failure.has_parameters and not failure.has_induction:
         return "Try `induction` on an argument of the recursive function, or `use` a lemma about it."
-    if not stands_alone:
-        return None
     return "Prove a part of this step as a lemma and `use` it, split the line at an `and`, or try another `--seed`."
 
 
@@ -244,8 +242,10 @@ def _for_a_segment(goal: Goal, origin: Spot, failure: Failure) -> str | None:
         return "Say with `doomed LABEL: ...` from which states no run can meet `ensures`."
     if goal not in (Goal.SOME_WAY_ON, Goal.SOME_WAY_TO_THE_END):
         return None
-    if isinstance(origin, CutPoint) and HintKind.DECREASES not in origin.hints | failure.hints:
-        return "`decreases LABEL: e` says what each round lowers, if the guess was wrong."
+    if isinstance(origin, CutPoint) and HintKind.DECREASES not in origin.hints:
+        return (
+            f"`decreases {origin.label or 'LABEL'}: e` says what each round lowers, if the guess was wrong."
+        )
     return (
         None
         if HintKind.WITNESS in failure.hints

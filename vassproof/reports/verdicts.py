@@ -51,7 +51,7 @@ def _follows(outcome: Outcome) -> str:
     if outcome.link is Link.INSTANCE:
         return f"It has no instance, because of {causes}."
     only = f" which is {outcome.causes[0].verdict}" if len(outcome.causes) == 1 else " which are not proved"
-    return f"It rests on {causes},{only}."
+    return f"It {'uses' if outcome.link is Link.USE else 'rests on'} {causes},{only}."
 
 
 def gist(outcome: Outcome) -> str:

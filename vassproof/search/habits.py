@@ -66,6 +66,11 @@ class Habits:
         return decide
 
 
+def one_round_each(habit: Policy) -> Policy:
+    """It passes through every command, and uses up little."""
+    return lambda trail, most: (min(most, 1), most) if isinstance(trail.node, Flat) else habit(trail, most)
+
+
 def all_branches(trail: Trail, most: int) -> Sequence[int]:
     """With flat loops maximal."""
     return (most,) if isinstance(trail.node, Flat) else range(most + 1)
@@ -87,5 +92,5 @@ def _components(before: dict[Node, list[Node]]) -> dict[Node, Node]:
     for node in before:
         if node not in first:
             members = postorder([node], lambda one: [other for other in before[one] if other not in first])
-            first |= dict.fromkeys(members, node)
+            first.update(dict.fromkeys(members, node))
     return first

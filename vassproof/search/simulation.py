@@ -16,8 +16,8 @@ from typing import Any
 from vassproof.language import expressions as ex
 from vassproof.language.programs import may_use_stack
 from vassproof.language.statements import Claim, Quantifier
-from vassproof.language.variables import Counter, Param, Variable
-from vassproof.search.habits import Habits, all_branches
+from vassproof.language.variables import Param, Variable
+from vassproof.search.habits import Habits, all_branches, one_round_each
 from vassproof.search.starts import Starts
 from vassproof.search.walks import Trail, Walker, at_random, every_way
 from vassproof.semantics import evidence
@@ -28,9 +28,14 @@ from vassproof.semantics.evidence import Counterexample, Fault, Start
 _LENGTHS = {
     200: (1, 12, 2, 40, 3, 0, 2, 5, 4),
     1500: (3, 6, 4, 12, 8, 20, 5, 130),
-    9000: (12, 40, 7, 130, 20, 1100),
+    6000: (3, 5, 4, 8, 2, 6, 10),
+    12_000: (12, 40, 7, 130, 20, 1100),
     50_000: (130, 1100, 33, 11_000),
 }
+_SMALL = 10
+_FIRST_VALUES = (1, 40)
+# Zero tests after divisions pass only for numbers with many factors.
+_ROUND_NUMBERS = (*[[base**n for n in range(14)] for base in (2, 2, 3)], [1, 6, 12, 24, 120, 720, 5040])
 _WAYWARDNESS = (0, 0, 0.15, 0.4)
 _CALLS_PER_TRY = 100
 _MOST_BITS = 5000
@@ -117,22 +122,28 @@ class Simulation:
             yield next(self._tries)
 
     def _schedule(self) -> Iterator[_Try]:
-        random, spent = Random(0), dict.fromkeys(_LENGTHS, 0)
+        random, spent, nodes = Random(0), dict.fromkeys(_LENGTHS, 0), len(self._walker.graph.nodes)
         sizes = {length: itertools.cycle(some) for length, some in _LENGTHS.items()}
-        for seed in itertools.count():
+        for seed, value in enumerate(_FIRST_VALUES):
+            yield _Try(dict.fromkeys(self._unknowns, value), min(_LENGTHS) + 2 * nodes, seed)
+        for seed in itertools.count(len(_FIRST_VALUES)):
             length, before = min(spent, key=lambda length: spent[length] + length // 2), self.work
             wish = self._wish(random, next(sizes[length]), length > min(_LENGTHS))
-            yield _Try(wish, length + 2 * len(self._walker.graph.nodes), seed)
+            yield _Try(wish, length + 2 * nodes, seed)
             spent[length] += self.work - before
 
-    def _wish(self, random: Random, size: int, with_constants: bool) -> dict[_Unknown, int]:
-        """Values that are all large, mixed, or mostly small. Some lie beside a number that the claim names."""
-        if with_constants and self._constants and random.random() < 0.3:
+    def _wish(self, random: Random, size: int, is_long: bool) -> dict[_Unknown, int]:
+        """Values that are all large, mixed, or mostly small. Some lie beside a number in the claim."""
+        varies = is_long and size > _SMALL
+        if varies and self._constants and random.random() < 0.3:
             size = random.choice(self._constants) + random.choice((-1, 0, 0, 1, 1, 2))
+        elif varies and random.random() < 0.4:
+            size = max(number for number in random.choice(_ROUND_NUMBERS) if number <= size)
         draws: list[Callable[[], int]] = [
             lambda: size,
             lambda: random.randint(0, size),
             lambda: random.choice((0, 0, 1, size)),
+            lambda: random.choice((0, 1, 2, 3, size, size * size)),
             lambda: random.choice((0, 1, 2, size, random.randint(0, size))),
         ]
         draw = random.choice(draws)
@@ -153,12 +164,16 @@ class Simulation:
         random = Random(one.seed)
         far = max(one.wish.values(), default=0)
         habit = self._habits.policy(random, one.steps, far, random.choice(_WAYWARDNESS))
-        policies = [(habit, False)] * 4 + [
+        policies = [
+            (habit, False),
+            (one_round_each(habit), False),
+            (habit, False),
             (all_branches, True),
-            (every_way, True),
+            (habit, False),
             (at_random(random), False),
+            (every_way, True),
         ]
-        policy, breadth_first = random.choice(policies)
+        policy, breadth_first = policies[one.seed % len(policies)]
         last = self.work + one.steps
         for trail in self._walker.walk(start.valuation(start.values), policy, one.steps, breadth_first):
             if trail.node is self._walker.graph.end:
