@@ -34,6 +34,7 @@ class Result:
     ok: bool
     counterexample: Counterexample | None
     _text: str = field(repr=False)
+    found: tuple[str, ...] = ()
 
     def __bool__(self) -> bool:
         return self.ok
@@ -74,19 +75,19 @@ class Report:
         return "\n".join(map(str, self.lemmas))
 
 
-def lemmas(*targets: str | os.PathLike[str]) -> list[Lemma]:
+def lemmas(*targets: str | os.PathLike[str], hints_only: bool = False) -> list[Lemma]:
     """Read the targets, which are as on the command line. Raises `InputError`, also if they hold no lemma."""
     selection = _selected(targets)
-    verifier = Verifier(selection.resolver)
+    verifier = Verifier(selection.resolver, hints_only=hints_only)
     return [
         Lemma(s.syntax.name, s.syntax.description, partial(_result, verifier, s)) for s in selection.lemmas
     ]
 
 
-def verify(*targets: str | os.PathLike[str]) -> Report:
+def verify(*targets: str | os.PathLike[str], hints_only: bool = False) -> Report:
     """Check every lemma of the targets, as `vassproof verify` does."""
     selection = _selected(targets)
-    verifier = Verifier.of(selection, targets)
+    verifier = Verifier.of(selection, targets, hints_only=hints_only)
     return Report(tuple(_result(verifier, source) for source in selection.lemmas))
 
 
@@ -103,4 +104,4 @@ def _result(verifier: Verifier, source: LemmaSource) -> Result:
         text = "\n".join(map(printable, outcome_lines(outcome)))
     found = outcome.refutation
     counterexample = Counterexample(found.parameters, found.start, found.end) if found else None
-    return Result(outcome.name, outcome.verdict.value, outcome.ok, counterexample, text)
+    return Result(outcome.name, outcome.verdict.value, outcome.ok, counterexample, text, outcome.found)

@@ -18,7 +18,7 @@ _PARTS = {
     "Putting proofs together": (
         " ".join(
             f"checking/{name}"
-            for name in ("verifier", "examples", "instances", "outcomes", "parallel", "workers")
+            for name in ("verifier", "proving", "examples", "instances", "outcomes", "parallel", "workers")
         ),
         "",
     ),

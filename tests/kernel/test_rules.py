@@ -10,7 +10,11 @@ import vassproof
 
 FILES = sorted((ROOT / "tests" / "kernel" / "rules").glob("*.vass"))
 RULES = [path for path in sorted((ROOT / "vassproof" / "kernel").glob("[a-z]*.py")) if path.stem != "reasons"]
-CASES = [pytest.param(lemma, id=f"{path.stem}-{lemma}") for path in FILES for lemma in vassproof.lemmas(path)]
+CASES = [
+    pytest.param(lemma, id=f"{path.stem}-{lemma}")
+    for path in FILES
+    for lemma in vassproof.lemmas(path, hints_only=True)
+]
 
 
 def expected(lemma):
@@ -33,7 +37,8 @@ def test_rule_has_an_accepted_case_and_a_near_miss(path):
 def test_each_rule_has_its_section_and_each_section_its_tests():
     text = (ROOT / "docs" / "rules.md").read_text()
     assert set(re.findall(r"`(\w+)\.vass`", text)) == {path.stem for path in FILES}
-    assert set(re.findall(r"`(\w+)\.py`", text)) == {path.stem for path in RULES} | {"reasons"}
+    of_the_rules = text[text.index("\n## Obligations") :]
+    assert set(re.findall(r"`(\w+)\.py`", of_the_rules)) == {path.stem for path in RULES} | {"reasons"}
 
 
 @pytest.mark.parametrize("path", RULES, ids=lambda path: path.stem)

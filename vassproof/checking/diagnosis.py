@@ -71,17 +71,18 @@ class Note:
 
 @dataclass(frozen=True)
 class OwnProof:
-    """It takes the lemmas that it uses for granted."""
+    """It takes the lemmas that it uses for granted. `found` are the hints that the search added."""
 
     steps: tuple[ProofStep, ...]
     notes: tuple[Note, ...]
+    found: tuple[str, ...]
 
     @property
     def valid(self) -> bool:
         return all(step.status is Status.VALID for step in self.steps)
 
 
-def own_proof(obligations: Sequence[Obligation], functions: Functions) -> OwnProof:
+def own_proof(obligations: Sequence[Obligation], functions: Functions, found: tuple[str, ...]) -> OwnProof:
     cases = dict.fromkeys(one.case for one in obligations if one.case)
     claimed = (expr for case in cases for claim in case.statement.claims for expr in claim.expressions)
     hinted = (expr for case in cases for expr in case.hints.expressions)
@@ -93,7 +94,9 @@ def own_proof(obligations: Sequence[Obligation], functions: Functions) -> OwnPro
         if case and claim
         for note in _notes(case, claim, Translator(functions))
     ]
-    return OwnProof(tuple(_step(one, functions, called) for one in obligations), tuple(dict.fromkeys(notes)))
+    return OwnProof(
+        tuple(_step(one, functions, called) for one in obligations), tuple(dict.fromkeys(notes)), found
+    )
 
 
 def _step(step: Obligation, functions: Functions, called: Sequence[ex.Function]) -> ProofStep:

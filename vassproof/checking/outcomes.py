@@ -61,7 +61,7 @@ class Refutation:
 class Outcome:
     """`causes` are the first failures that this one rests on, which have none of their own.
 
-    If it `is_brief`, the reports leave the explanation to them.
+    If it `is_brief`, the reports leave the explanation to them. `found` are the hints that the search added.
     """
 
     source: LemmaSource
@@ -69,6 +69,7 @@ class Outcome:
     reason: str = ""
     obligations: tuple[ProofStep, ...] = ()
     notes: tuple[Note, ...] = ()
+    found: tuple[str, ...] = ()
     refutation: Refutation | None = None
     seconds: float = field(default=0.0, compare=False)
     causes: tuple[Outcome, ...] = ()

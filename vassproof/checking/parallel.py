@@ -14,8 +14,9 @@ from contextlib import contextmanager, suppress
 from functools import cache, cached_property
 from typing import Any
 
+from vassproof.checking.proving import Attempt
 from vassproof.checking.targets import Selection
-from vassproof.checking.verifier import Attempt, Tentative, Verifier
+from vassproof.checking.verifier import Tentative, Verifier
 from vassproof.checking.workers import in_workers
 from vassproof.language.source import InputError
 from vassproof.resolving.modules import LemmaSource
@@ -74,9 +75,8 @@ class _Rounds:
         if lemma in self._first and (done := self._first[lemma]()):
             yield done
             if self._first_to_fail is None:
-                self._first_to_fail = (
-                    lemma  # it is left to the parent, which need not wait for the whole round
-                )
+                # It is left to the parent, which need not wait for the whole round.
+                self._first_to_fail = lemma
             elif lemma in self._second and (done := self._second[lemma]()):
                 yield done
 

@@ -6,25 +6,22 @@ import time
 from collections.abc import Callable, Collection, Container, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from enum import Enum, auto
-from functools import cache, partial
+from functools import partial
 from typing import Protocol
 
-from vassproof.checking.diagnosis import OwnProof, ProofStep, own_proof
+from vassproof.checking.diagnosis import ProofStep
 from vassproof.checking.examples import Examples
 from vassproof.checking.instances import Instances
 from vassproof.checking.outcomes import Link, Outcome, Refutation, Verdict
+from vassproof.checking.proving import Attempt, Doubt, Doubts, Proving
 from vassproof.checking.targets import Selection
-from vassproof.kernel.obligations import Obligation, Status, all_valid
-from vassproof.kernel.prover import Prover
+from vassproof.kernel.obligations import Status
 from vassproof.language.source import InputError
 from vassproof.language.traversal import postorder
 from vassproof.resolving.modules import LemmaSource
 from vassproof.resolving.resolver import Lemma, Resolver
-from vassproof.search.advisor import Advisor
 from vassproof.search.suspects import Kinship
 from vassproof.semantics.evaluate import TooLarge
-from vassproof.smt.budget import Allowance
 from vassproof.smt.solver import Solvers
 from vassproof.syntax.tree import LemmaKind
 
@@ -32,21 +29,6 @@ from vassproof.syntax.tree import LemmaKind
 _FEW_LEMMAS = 20
 
 _IsValid = Callable[[LemmaSource], bool]
-
-
-class _Doubt(Enum):
-    """Reasons to spend less on a proof."""
-
-    HOPELESS = auto()  # a simulation refutes the lemma, or it uses an invalid one
-    SUSPECT = auto()  # an earlier lemma about the same program is invalid
-
-
-@dataclass(frozen=True)
-class Attempt:
-    """`proof` is what comes out if the `doubts` that were asked about are as it says."""
-
-    proof: OwnProof
-    doubts: dict[_Doubt, bool]
 
 
 @dataclass(frozen=True)
@@ -87,9 +69,11 @@ class Verifier:
         solvers: Solvers | None = None,
         run: Sequence[LemmaSource] = (),
         named: Collection[LemmaSource] = (),
+        hints_only: bool = False,
     ) -> None:
         self._resolver, self._solvers = resolver, solvers or Solvers()
-        self.prover = Prover(Advisor(), self._solvers)
+        self._proving = Proving(resolver, self._solvers, hints_only)
+        self.prover = self._proving.prover
         self.ahead: Ahead | None = None
         self._unnamed = set(run) - set(named)
         self._may_be_cut = self._unnamed if len(run) > _FEW_LEMMAS else set()
@@ -102,10 +86,15 @@ class Verifier:
         self._being_traced: set[LemmaSource] = set()
 
     @staticmethod
-    def of(selection: Selection, targets: Collection[object], solvers: Solvers | None = None) -> Verifier:
+    def of(
+        selection: Selection,
+        targets: Collection[object],
+        solvers: Solvers | None = None,
+        hints_only: bool = False,
+    ) -> Verifier:
         """A lemma is named if it is among the `targets`, or is selected alone."""
         named = [one for one in selection.lemmas if one.syntax.name in targets or len(selection.lemmas) == 1]
-        return Verifier(selection.resolver, solvers, selection.with_used, named)
+        return Verifier(selection.resolver, solvers, selection.with_used, named, hints_only)
 
     def outcome(self, source: LemmaSource) -> Outcome:
         for lemma in self.unchecked(source):
@@ -130,7 +119,7 @@ class Verifier:
 
     def _has_a_proof(self, lemma: Lemma) -> bool:
         attempt = self.known_attempt(lemma.source)
-        if attempt is None or any(attempt.doubts.values()):
+        if attempt is None or attempt.was_cut:
             examples, _ = self._examples(lemma, self.is_valid)
             attempt = self._attempt(lemma, partial(self._doubts, lemma, examples, self.is_valid))
         return attempt.proof.valid
@@ -161,36 +150,17 @@ class Verifier:
     def known_attempt(self, source: LemmaSource) -> Attempt | None:
         return self._attempts.get(source) or (self.ahead.attempt(source) if self.ahead else None)
 
-    def _attempt(self, lemma: Lemma, doubts: Callable[[_Doubt], bool]) -> Attempt:
+    def _attempt(self, lemma: Lemma, doubts: Doubts) -> Attempt:
         attempt = self.known_attempt(lemma.source)
         with _in_reach(lemma.source):
-            if attempt is None or any(doubts(doubt) != held for doubt, held in attempt.doubts.items()):
-                asked: dict[_Doubt, bool] = {}
-                proof = self._own_proof(lemma, cache(lambda doubt: asked.setdefault(doubt, doubts(doubt))))
-                attempt = Attempt(proof, asked)
+            if attempt is None or not attempt.fits(doubts):
+                attempt = self._proving.attempt(lemma, doubts)
         self._attempts[lemma.source] = attempt
         return attempt
 
-    def _own_proof(self, lemma: Lemma, doubts: Callable[[_Doubt], bool]) -> OwnProof:
-        """It may depend on other lemmas only through `doubts`."""
-        allowance = Allowance(partial(doubts, _Doubt.HOPELESS))
-        thrifty = Prover(Advisor(), replace(self._solvers, allowance=allowance))
-        thrifty.functions = self.prover.functions
-        obligations = self._obligations(lemma, thrifty)
-        if allowance.overrun and not (all_valid(obligations) or any(map(doubts, _Doubt))):
-            obligations = self._obligations(lemma, self.prover)
-        return own_proof(obligations, self.prover.functions)
-
-    def _obligations(self, lemma: Lemma, prover: Prover) -> list[Obligation]:
-        obligations = prover.obligations(lemma.cases)
-        if not all_valid(obligations) and (finer := self._resolver.finer(lemma)):
-            second = prover.obligations(finer.cases)
-            obligations = second if all_valid(second) else obligations
-        return obligations
-
-    def _doubts(self, lemma: Lemma, examples: Examples, is_valid: _IsValid, doubt: _Doubt) -> bool:
+    def _doubts(self, lemma: Lemma, examples: Examples, is_valid: _IsValid, doubt: Doubt) -> bool:
         source = lemma.source
-        if doubt is _Doubt.SUSPECT:
+        if doubt is Doubt.SUSPECT:
             return self._invalid_kin(source, is_valid) is not None
         if source in self._may_be_cut and not all(map(is_valid, lemma.uses)):
             return True
@@ -228,12 +198,12 @@ class Verifier:
             if refutation:
                 return Finding(Outcome(source, Verdict.REFUTED, refutation=refutation))
 
-        def doubts(doubt: _Doubt) -> bool:
-            return (hurried and doubt is _Doubt.SUSPECT) or self._doubts(lemma, examples, is_valid, doubt)
+        def doubts(doubt: Doubt) -> bool:
+            return (hurried and doubt is Doubt.SUSPECT) or self._doubts(lemma, examples, is_valid, doubt)
 
         attempt = self._attempt(lemma, doubts)
-        proof, was_cut = attempt.proof, any(attempt.doubts.values())
-        outcome = partial(Outcome, source, obligations=proof.steps, notes=proof.notes)
+        proof, was_cut = attempt.proof, attempt.was_cut
+        outcome = partial(Outcome, source, obligations=proof.steps, notes=proof.notes, found=proof.found)
         if hurried and (was_cut or expects_refutation or not proof.valid):
             return None
         used = [is_valid(other) for other in lemma.uses]

@@ -28,12 +28,16 @@ _LEMMAS_IN_SILENCE = 500
 
 
 def new_verifier(
-    selection: Selection, solver: SolverName = SolverName.z3, seed: int = 0, targets: Collection[str] = ()
+    selection: Selection,
+    solver: SolverName = SolverName.z3,
+    seed: int = 0,
+    hints_only: bool = False,
+    targets: Collection[str] = (),
 ) -> Verifier:
     from vassproof.checking.verifier import Verifier
     from vassproof.smt.solver import Solvers
 
-    return Verifier.of(selection, targets, Solvers(solver.value, seed))
+    return Verifier.of(selection, targets, Solvers(solver.value, seed), hints_only)
 
 
 def checked(

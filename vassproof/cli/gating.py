@@ -12,7 +12,7 @@ from vassproof.cli.checking import checked, new_verifier
 from vassproof.cli.ci_outputs import CiOutputs
 from vassproof.cli.console import emit
 from vassproof.cli.failures import NOT_OK, reporting_errors
-from vassproof.cli.options import TARGET_HELP, Jobs, Seed, SolverName, SolverOption
+from vassproof.cli.options import TARGET_HELP, HintsOnly, Jobs, Seed, SolverName, SolverOption
 from vassproof.cli.streams import tell
 from vassproof.language.source import counted
 
@@ -35,6 +35,7 @@ def gate(
     solver: SolverOption = SolverName.z3,
     seed: Seed = 0,
     jobs: Jobs = None,
+    hints_only: HintsOnly = False,
 ) -> None:
     """Verify, and hold the statements against a lock file."""
     outputs = CiOutputs(junit, [lock or Path(_LOCK)])
@@ -62,7 +63,7 @@ def gate(
         differences = list(compare(locked or {section: {} for section in current}, current))
         outcomes = checked(
             selection,
-            new_verifier(selection, solver, seed),
+            new_verifier(selection, solver, seed, hints_only),
             jobs,
             lambda outcome, _: [] if outcome.ok else verdicts.outcome_lines(outcome),
         )

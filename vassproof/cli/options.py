@@ -34,6 +34,9 @@ Jobs = Annotated[
     int | None,
     typer.Option(min=1, metavar="N", help="Worker processes; by default at most one for each core."),
 ]
+HintsOnly = Annotated[
+    bool, typer.Option("--hints-only", help="Use the written hints, and search for no others.")
+]
 Seed = Annotated[int, typer.Option(min=0, max=2**31 - 1, help="The solvers' random seed.")]
 
 

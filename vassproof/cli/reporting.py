@@ -11,7 +11,7 @@ import typer
 from vassproof.cli.checking import checked, new_verifier
 from vassproof.cli.console import emit_document
 from vassproof.cli.failures import NOT_OK, reporting_errors
-from vassproof.cli.options import Jobs, Output, Seed, SolverName, SolverOption, Target
+from vassproof.cli.options import HintsOnly, Jobs, Output, Seed, SolverName, SolverOption, Target
 from vassproof.cli.streams import tell
 from vassproof.language.source import printable
 
@@ -31,6 +31,7 @@ def report(
     solver: SolverOption = SolverName.z3,
     seed: Seed = 0,
     jobs: Jobs = None,
+    hints_only: HintsOnly = False,
 ) -> None:
     """Check the lemmas and write a report on them, also if some are not ok."""
     with reporting_errors():
@@ -47,7 +48,8 @@ def report(
         command += ["-o", output.name] if output else []
         command += ["--solver", solver.value] if solver != SolverName.z3 else []
         command += ["--seed", str(seed)] if seed else []
-        verifier = new_verifier(selection, solver, seed)
+        command += ["--hints-only"] if hints_only else []
+        verifier = new_verifier(selection, solver, seed, hints_only)
         outcomes = checked(selection, verifier, jobs)
         document = content.Document(target, selection, verifier, solver.value, shlex.join(command))
         writers = {Format.html: html.page, Format.md: markdown.summary, Format.tex: latex.appendix}

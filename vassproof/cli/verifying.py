@@ -10,7 +10,7 @@ import typer
 from vassproof.cli.checking import checked, new_verifier
 from vassproof.cli.console import emit, emit_json
 from vassproof.cli.failures import NOT_OK, reporting_errors
-from vassproof.cli.options import TARGET_HELP, AsJson, Jobs, Seed, SolverName, SolverOption
+from vassproof.cli.options import TARGET_HELP, AsJson, HintsOnly, Jobs, Seed, SolverName, SolverOption
 from vassproof.language.source import InputError
 
 if TYPE_CHECKING:
@@ -29,6 +29,7 @@ def verify(
     solver: SolverOption = SolverName.z3,
     seed: Seed = 0,
     jobs: Jobs = None,
+    hints_only: HintsOnly = False,
     watch: Annotated[bool, typer.Option("--watch", help="Check again each time a file is saved.")] = False,
 ) -> None:
     """Check lemmas: prove them for all values, or show a counterexample."""
@@ -52,7 +53,9 @@ def verify(
                 heading = verdicts.heading_lines(outcome, previous)
                 return heading + verdicts.outcome_lines(outcome, width, brief="all" in targets)
 
-            outcomes = checked(selection, new_verifier(selection, solver, seed, targets), jobs, lines)
+            outcomes = checked(
+                selection, new_verifier(selection, solver, seed, hints_only, targets), jobs, lines
+            )
             if dump_smt is not None:
                 dump_queries(dump_smt, outcomes)
             if as_json:

@@ -38,6 +38,7 @@ def _lemma(outcome: Outcome) -> Json:
         "result": result.label if result else None,
         **place_json(lemma.place),
         "reason": outcome.reason,
+        "found": list(outcome.found),
         "causes": [{"name": one.name, **place_json(one.source.syntax.place)} for one in outcome.causes],
         "seconds": round(outcome.seconds, 3),
         "obligations": [

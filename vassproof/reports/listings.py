@@ -13,7 +13,7 @@ from vassproof.language.programs import AbstractCall, Call, Choice, Command, Loo
 from vassproof.language.source import counted
 from vassproof.reports.layout import indented, number, table, where
 from vassproof.reports.obligations import title
-from vassproof.reports.verdicts import outcome_lines
+from vassproof.reports.verdicts import found_lines, outcome_lines
 from vassproof.smt.translate import Translator
 
 if TYPE_CHECKING:
@@ -25,6 +25,8 @@ _MOST_ROWS = 200
 def lemma_lines(outcome: Outcome) -> list[str]:
     place = outcome.source.syntax.place
     lines = [where(place), *place.source.text[place.start : place.end].expandtabs(4).split("\n"), ""]
+    if outcome.found:
+        lines += [*found_lines(outcome), ""]
     if outcome.obligations:
         rows = [(o.status, f"line {o.place.line}", title(o)) for o in outcome.obligations]
         lines += ["Obligations:", *indented(table(rows, left_aligned=[0, 1, 2])), ""]

@@ -44,6 +44,10 @@ def outcome_lines(outcome: Outcome, name_width: int = 0, brief: bool = False) ->
     return lines + indented(diagnosis(outcome) + shown, 5)
 
 
+def found_lines(outcome: Outcome) -> list[str]:
+    return ["Hints that the search found:", *indented(outcome.found)] if outcome.found else []
+
+
 def _follows(outcome: Outcome) -> str:
     causes = abridged([f"`{cause.name}`" for cause in outcome.causes], _MOST_CAUSES_NAMED)
     if outcome.link is Link.SUBJECT:

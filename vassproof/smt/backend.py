@@ -56,8 +56,10 @@ class Z3Session:
         # Z3's own handler would turn Ctrl-C into `canceled`, which it also says at a limit.
         solver.set(rlimit=units, timeout=int(seconds * 1000) + 1, random_seed=self._seed, ctrl_c=False)
         answer, spent = interruptibly(self._read_and_check, self._cancel)
-        for account in filter(None, (self._budget, self._budget.allowance)):
-            account.spend(price * spent + _PRICE_OF_A_CHECK)
+        cost = price * spent + _PRICE_OF_A_CHECK
+        self._budget.spend(cost)
+        if self._budget.allowance:
+            self._budget.allowance.spend(cost)
         return answer
 
     def _read_and_check(self) -> tuple[Satisfiable, int]:

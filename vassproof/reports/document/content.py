@@ -71,6 +71,7 @@ class Item:
         self.lines = list(formulas.statement(lemma))
         self.story: Story | None = story(found) if found else None
         self.obligations = [(step, title(step)) for step in self.outcome.obligations]
+        self.found = verdicts.found_lines(self.outcome)
         self.diagnosis = verdicts.diagnosis(self.outcome)
 
 

@@ -133,6 +133,9 @@ def _lemma(lemma: Item, solver: str) -> Iterator[str]:
         uses = f"; uses {', '.join(other.name for other in lemma.uses)}" if lemma.uses else ""
         work = f"{counted(len(outcome.obligations), 'obligation')}, {solver}, {outcome.seconds:.2f} s{uses}."
         yield rf"\vpnote{{{_text(work)}}}"
+    if outcome.found:
+        yield rf"\vpnote{{{lemma.found[0]}}}"
+        yield from (rf"\vpnote{{\upshape\ttfamily {_text(line)}}}" for line in outcome.found)
     told = lemma.story
     yield from (
         rf"{{\small {_text(line)}\par}}" for line in [*lemma.diagnosis, *(told.before if told else [])]

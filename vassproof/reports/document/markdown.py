@@ -29,6 +29,11 @@ def summary(document: Document) -> str:
         verdict = outcome.verdict if outcome.ok else f"**{outcome.verdict} (not ok)**"
         cells = [_text(lemma.name), verdict, _text(result.label) if result else "", _text(lemma.description)]
         lines.append(f"| {' | '.join(cells)} | {len(outcome.obligations)} | {outcome.seconds:.2f} |")
+    if helped := [lemma for lemma in document.lemmas if lemma.outcome.found]:
+        lines += ["", "<details><summary>Hints that the search found</summary>", ""]
+        for lemma in helped:
+            lines += [f"### {_text(lemma.name)}", "", *_fenced(lemma.outcome.found)]
+        lines.append("</details>")
     if refuted := [lemma for lemma in document.lemmas if lemma.outcome.ok and lemma.story]:
         lines += [
             "",

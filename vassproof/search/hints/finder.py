@@ -1,85 +1,83 @@
-"""Hints for a whole lemma whose written ones do not suffice. A proof with them is the kernel's alone."""
+"""Hints for a whole lemma whose written ones do not suffice. They are only proposed."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
+from vassproof.kernel.functions import Functions
 from vassproof.kernel.obligations import Checker, Obligation, all_valid
-from vassproof.kernel.prover import ClaimProof, Prover
+from vassproof.kernel.prover import ClaimProof
 from vassproof.language import expressions as ex
 from vassproof.language.programs import cycle_heads, members_in
-from vassproof.language.statements import Case, Claim, HintKind
+from vassproof.language.statements import Case, Claim, HintKind, Hints
 from vassproof.resolving.proofs import induction_parameters
-from vassproof.resolving.resolver import Lemma, Resolver
+from vassproof.resolving.resolver import Lemma
 from vassproof.resolving.sorts import signature
 from vassproof.search.advisor import Advisor
 from vassproof.search.hints import text
 from vassproof.search.hints.good_runs import of_good_runs
 from vassproof.search.hints.invariants import of_all_runs
 from vassproof.search.hints.problem import Found, Problem, with_hints
-from vassproof.semantics.evaluate import NoValue
-from vassproof.smt.budget import Budget
+from vassproof.smt.budget import RESOURCE_LIMIT, Budget
 from vassproof.smt.solver import Solver, Solvers
 from vassproof.smt.translate import Translator
 from vassproof.syntax.tree import Sort
 
 # As multiples of what one obligation may take.
 _EFFORT_FOR_A_LEMMA = 2
+_EFFORT_FOR_A_SUSPECT = 0.25
 _EFFORT_FOR_A_QUERY = 0.25
 
 
 @dataclass(frozen=True)
-class Completed:
-    """The kernel's obligations, all valid, for the lemma with the `lines` added to it."""
+class Proposal:
+    """All `hints` of each case, and as `lines` those that the search added."""
 
-    obligations: list[Obligation]
+    hints: dict[Case, Hints]
     lines: tuple[str, ...]
 
 
+class _WaryBudget(Budget):
+    def __init__(self, is_suspect: Callable[[], bool]) -> None:
+        super().__init__(_EFFORT_FOR_A_LEMMA)
+        self._is_suspect = is_suspect
+
+    @property
+    def units(self) -> float:
+        left = super().units
+        is_late = left < RESOURCE_LIMIT * (_EFFORT_FOR_A_LEMMA - _EFFORT_FOR_A_SUSPECT)
+        return 0 if is_late and self._is_suspect() else left
+
+
 class Finder:
-    """For one lemma."""
+    """For one lemma. The search is a short one if it `is_suspect`."""
 
-    def __init__(self, resolver: Resolver, prover: Prover, seed: int) -> None:
-        self._resolver, self._prover = resolver, prover
+    def __init__(self, functions: Functions, seed: int, is_suspect: Callable[[], bool]) -> None:
+        self._functions = functions
         self._solver = Solver(Solvers("z3", seed), _EFFORT_FOR_A_QUERY)
-        self._budget = Budget(_EFFORT_FOR_A_LEMMA)
+        self._budget = _WaryBudget(is_suspect)
 
-    def complete(self, lemma: Lemma, obligations: Sequence[Obligation]) -> Completed | None:
+    def proposal(self, lemma: Lemma, obligations: Sequence[Obligation]) -> Proposal | None:
         """`obligations` are those with the written hints."""
-        with suppress(NoValue):  # a guess may be out of reach though the lemma is not
-            if completed := self._with_hints(lemma, obligations):
-                return completed
-        for parameters in _inductions(lemma):
-            with suppress(NoValue):
-                other = self._resolver.by_induction(lemma, parameters)
-                if other and (completed := self._with_hints(other, self._prover.obligations(other.cases))):
-                    return Completed(
-                        completed.obligations, (f"induction {', '.join(parameters)}", *completed.lines)
-                    )
-        return None
-
-    def _with_hints(self, lemma: Lemma, obligations: Sequence[Obligation]) -> Completed | None:
         failing = dict.fromkeys((one.case, one.claim) for one in obligations if not one.is_valid)
-        if not failing:
-            return Completed(list(obligations), ())
         if not all(claim and claim.program and cycle_heads(claim.program) for _, claim in failing):
             return None
         found: dict[Claim, list[Found]] = {}
         for case, claim in reversed(failing):
-            if case is None or claim is None or (hints := self._for_claim(lemma, case, claim)) is None:
+            if case is None or claim is None or (added := self._for_claim(lemma, case, claim)) is None:
                 return None
-            found[claim] = hints
-        cases = [
-            with_hints(case, [hint for claim in case.statement.claims for hint in found.get(claim, ())])
+            found[claim] = added
+        hints = {
+            case: with_hints(
+                case, [hint for claim in case.statement.claims for hint in found.get(claim, ())]
+            ).hints
             for case in lemma.cases
-        ]
-        checked = self._prover.obligations(cases)
-        return Completed(checked, tuple(text.lines(lemma, found))) if all_valid(checked) else None
+        }
+        return Proposal(hints, tuple(text.lines(lemma, found)))
 
     def _for_claim(self, lemma: Lemma, case: Case, claim: Claim) -> list[Found] | None:
-        checker = Checker(self._solver, Translator(self._prover.functions), pool=self._budget)
+        checker = Checker(self._solver, Translator(self._functions), pool=self._budget)
         problem = Problem(case, claim, lemma.readers[claim], checker)
         if not problem.nodes or claim.kind is None:
             return None
@@ -94,7 +92,7 @@ class Finder:
         return None
 
 
-def _inductions(lemma: Lemma) -> Iterator[list[str]]:
+def inductions(lemma: Lemma) -> Iterator[list[str]]:
     """The level of a family that is not unfolded; or what is passed to recursive functions, singly and together."""
     syntax, statement = lemma.source.syntax, lemma.cases[-1].statement
     if induction_parameters(syntax):

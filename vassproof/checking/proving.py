@@ -1,0 +1,98 @@
+"""A lemma's own proof: with its written hints, and if they do not suffice, with those that the search finds."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+from functools import cache, partial
+
+from vassproof.checking.diagnosis import OwnProof, own_proof
+from vassproof.kernel.obligations import Obligation, all_valid
+from vassproof.kernel.prover import Prover
+from vassproof.resolving.resolver import Lemma, Resolver
+from vassproof.search.advisor import Advisor
+from vassproof.semantics.evaluate import NoValue
+from vassproof.smt.budget import Allowance
+from vassproof.smt.solver import Solvers
+
+
+class Doubt(Enum):
+    """Reasons to spend less on a proof."""
+
+    HOPELESS = auto()  # a simulation refutes the lemma, or it uses an invalid one
+    SUSPECT = auto()  # an earlier lemma about the same program is invalid
+
+
+Doubts = Callable[[Doubt], bool]
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """`proof` is what comes out if the `doubts` that were asked about are as it says."""
+
+    proof: OwnProof
+    doubts: dict[Doubt, bool]
+
+    @property
+    def was_cut(self) -> bool:
+        return any(self.doubts.values())
+
+    def fits(self, doubts: Doubts) -> bool:
+        return all(doubts(doubt) == held for doubt, held in self.doubts.items())
+
+
+class Proving:
+    def __init__(self, resolver: Resolver, solvers: Solvers, hints_only: bool) -> None:
+        self._resolver, self._solvers, self._hints_only = resolver, solvers, hints_only
+        self.prover = Prover(Advisor(), solvers)
+
+    def attempt(self, lemma: Lemma, doubts: Doubts) -> Attempt:
+        """It depends on other lemmas only through `doubts`, which it asks only once the proof proves hard."""
+        asked: dict[Doubt, bool] = {}
+        return Attempt(self._proof(lemma, cache(lambda doubt: asked.setdefault(doubt, doubts(doubt)))), asked)
+
+    def _proof(self, lemma: Lemma, doubts: Doubts) -> OwnProof:
+        obligations = self._with_written_hints(lemma, doubts)
+        found: tuple[str, ...] = ()
+        if not (all_valid(obligations) or self._hints_only or doubts(Doubt.HOPELESS)):
+            obligations, found = self._with_found_hints(lemma, obligations, doubts) or (obligations, ())
+        return own_proof(obligations, self.prover.functions, found)
+
+    def _with_found_hints(
+        self, lemma: Lemma, written: list[Obligation], doubts: Doubts
+    ) -> tuple[list[Obligation], tuple[str, ...]] | None:
+        """Of a proposal only the hints are taken. The statement is the lemma's own."""
+        # A lemma whose hints suffice does not even pay for the import.
+        from vassproof.search.hints.finder import Finder, inductions
+
+        finder = Finder(self.prover.functions, self._solvers.seed, partial(doubts, Doubt.SUSPECT))
+        for parameters in [[], *inductions(lemma)]:
+            if (variant := self._resolver.by_induction(lemma, parameters) if parameters else lemma) is None:
+                continue
+            lines: tuple[str, ...] = (f"induction {', '.join(parameters)}",) if parameters else ()
+            with suppress(NoValue):  # a guess may be out of reach though the lemma is not
+                obligations = self.prover.obligations(variant.cases) if parameters else written
+                if not all_valid(obligations) and (proposal := finder.proposal(variant, obligations)):
+                    cases = [replace(case, hints=proposal.hints[case]) for case in variant.cases]
+                    obligations, lines = self.prover.obligations(cases), (*lines, *proposal.lines)
+                if all_valid(obligations):
+                    return obligations, lines
+        return None
+
+    def _with_written_hints(self, lemma: Lemma, doubts: Doubts) -> list[Obligation]:
+        allowance = Allowance(partial(doubts, Doubt.HOPELESS))
+        thrifty = Prover(Advisor(), replace(self._solvers, allowance=allowance))
+        thrifty.functions = self.prover.functions
+        obligations = self._obligations(lemma, thrifty)
+        if allowance.overrun and not (all_valid(obligations) or any(map(doubts, Doubt))):
+            return self._obligations(lemma, self.prover)
+        return obligations
+
+    def _obligations(self, lemma: Lemma, prover: Prover) -> list[Obligation]:
+        obligations = prover.obligations(lemma.cases)
+        if not all_valid(obligations) and (finer := self._resolver.finer(lemma)):
+            second = prover.obligations(finer.cases)
+            obligations = second if all_valid(second) else obligations
+        return obligations
