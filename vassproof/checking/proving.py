@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from enum import Enum, auto
@@ -11,6 +11,7 @@ from functools import cache, partial
 from vassproof.checking.diagnosis import OwnProof, own_proof
 from vassproof.kernel.obligations import Obligation, all_valid
 from vassproof.kernel.prover import Prover
+from vassproof.language.statements import Case
 from vassproof.resolving.resolver import Lemma, Resolver
 from vassproof.search.advisor import Advisor
 from vassproof.semantics.evaluate import NoValue
@@ -92,7 +93,11 @@ class Proving:
 
     def _obligations(self, lemma: Lemma, prover: Prover) -> list[Obligation]:
         obligations = prover.obligations(lemma.cases)
-        if not all_valid(obligations) and (finer := self._resolver.finer(lemma)):
-            second = prover.obligations(finer.cases)
-            obligations = second if all_valid(second) else obligations
-        return obligations
+        others = () if all_valid(obligations) else map(prover.obligations, self._other_splits(lemma))
+        return next(filter(all_valid, others), obligations)
+
+    def _other_splits(self, lemma: Lemma) -> Iterator[Sequence[Case]]:
+        if lemma.cases_ruling_out != lemma.cases:
+            yield lemma.cases_ruling_out
+        if finer := self._resolver.finer(lemma):
+            yield finer.cases

@@ -57,7 +57,8 @@ class Runs:
         return self._meaning(self.lines(HintKind.INVARIANT, node), state).holds
 
     def doomed(self, node: Node, state: State) -> Term:
-        lines = self.lines(HintKind.DOOMED, node)
+        """Only the rule for `one run` shows that doom is final, so no other claim has any."""
+        lines = self.lines(HintKind.DOOMED, node) if self.claim.kind is Quantifier.ONE else ()
         return self._meaning(lines, state).holds if lines else FALSE
 
     def assumed(self, node: Node, state: State) -> Term:

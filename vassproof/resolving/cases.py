@@ -101,6 +101,15 @@ class Splitter:
             name: replace(call, program=Unknown(name, stated[call.program])) for name, call in calls.items()
         }
 
+    def ruling_out(self, cases: tuple[Case, ...]) -> tuple[Case, ...]:
+        """These cases, but that each low level which lost a hint is taken to be ruled out by `requires`."""
+        return tuple(
+            self._ruled_out(case.levels)
+            if case.levels and not case.levels.upwards and self._left_out.get(case)
+            else case
+            for case in cases
+        )
+
     def _low_case(self, where: LevelSet) -> Case:
         case = attempt(partial(self._case, Levels(), where))
         return case if isinstance(case, Case) else self._ruled_out(where)

@@ -13,9 +13,9 @@ from vassproof.language.source import InputError, Source
 from vassproof.language.statements import Claim, HintKind, Line, Quantifier
 from vassproof.language.variables import Ghost
 from vassproof.resolving.expressions import ExpressionResolver
-from vassproof.resolving.labels import Labelled, Labels
+from vassproof.resolving.labels import Labelled, Labels, NoLabel
 from vassproof.resolving.modules import LemmaSource
-from vassproof.resolving.names import references_in
+from vassproof.resolving.names import Local, references_in
 from vassproof.resolving.scope import Scope
 from vassproof.resolving.sorts import signature
 from vassproof.resolving.statements import scope_near
@@ -41,11 +41,12 @@ class HintReader:
         source: LemmaSource,
         claim: Claim,
         scope: Scope,
-        is_clause: bool,
+        clause: str | None,
     ) -> None:
         assert claim.program is not None
         self._expressions, self._source, self._claim = expressions, source, claim
-        self._program, self._is_clause = claim.program, is_clause
+        self._program, self.clause = claim.program, clause
+        self._prefix = f"{clause}." if clause else ""
         ghosts = [one for one in claim.variables if isinstance(one, Ghost)]
         named: list[ex.Expr] = [*claim.parameters, *ghosts]
         own = {str(one): one for one in named}
@@ -64,6 +65,7 @@ class HintReader:
             raise InputError(f"`{hint.kind}` is a hint for {runs}", hint.place)
         if hint.kind is not HintKind.DECREASES and len(hint.expressions) > 1:
             raise InputError(f"`{hint.kind}` takes one expression", hint.expressions[1].place)
+        self._require_its_names(hint)
         is_condition, lines = hint.kind in (HintKind.INVARIANT, HintKind.DOOMED), []
         for found in self._labels.find(label):
             _check_target(hint, found)
@@ -72,14 +74,19 @@ class HintReader:
             lines += [(found.command.site, Line(expr, hint.place)) for expr in exprs]
         return lines
 
+    def _require_its_names(self, hint: tree.Hint) -> None:
+        """The name may belong to a namesake of this clause, or be a ghost that the clause never uses."""
+        for node, target in self._scope.references.targets.items() if self.clause else ():
+            is_here = hint.place.start <= node.place.start < hint.place.end
+            if is_here and isinstance(target, Local) and target.name not in self._scope.values:
+                raise InputError(f"the clause `{self.clause}` does not use `{target.name}`", node.place)
+
     def label(self, command: Command) -> str:
         """What a hint calls this command. One for a clause starts with the clause's name."""
-        name = self._labels.name_of(command) or str(command.label)
-        return f"{self._claim.name}.{name}" if self._is_clause else name
+        return self._prefix + (self._labels.name_of(command) or str(command.label))
 
     def knows(self, label: str) -> bool:
-        prefix = f"{self._claim.name}." if self._is_clause else ""
-        return label.startswith(prefix) and bool(self._labels.matches(label.removeprefix(prefix)))
+        return label.startswith(self._prefix) and bool(self._labels.matches(label.removeprefix(self._prefix)))
 
     def label_near(self, loop: Command, near: Command) -> str:
         """What `count` calls this loop, in a hint about another command."""
@@ -119,8 +126,6 @@ class HintReader:
 def _check_target(line: tree.Hint, found: Labelled) -> None:
     is_flat_loop = isinstance(found.command, Loop) and found.command.flat_body is not None
     if found.in_flat_loop:
-        raise InputError(
-            f"`{line.label.name}` is inside a flat loop; label the loop itself", line.label.place
-        )
+        raise NoLabel(f"`{line.label.name}` is inside a flat loop; label the loop itself", line.label.place)
     if line.kind is HintKind.WITNESS and not is_flat_loop:
-        raise InputError(f"`witness` needs a flat loop, and `{line.label.name}` is not one", line.label.place)
+        raise NoLabel(f"`witness` needs a flat loop, and `{line.label.name}` is not one", line.label.place)

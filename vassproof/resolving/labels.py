@@ -61,6 +61,7 @@ def _inside(program: Program, is_open: Callable[[Labelled], bool]) -> Iterator[L
 class Labels:
     def __init__(self, program: Program, for_hints: bool = False) -> None:
         self._program, self._for_hints = program, for_hints
+        self._fault = NoLabel if for_hints else InputError  # a hint may be meant for another level
         self._by_label: dict[str, list[Labelled]] = {}
         for found in _inside(program, self._is_open):
             if found.command.label is not None:
@@ -94,7 +95,8 @@ class Labels:
             *([name, command.label] for found in own for one in found.around for name in _names(one)),
         ]
         for path in paths if own else ():
-            if all(path) and self.matches(name := ".".join(map(str, path)), near) == own:
+            is_a_name = all(path) and not (len(path) > 1 and str(path[0]).isdigit())
+            if is_a_name and self.matches(name := ".".join(map(str, path)), near) == own:
                 return name
         return next((name for name, found in self._numbered.items() if found.command is command), None)
 
@@ -116,8 +118,7 @@ class Labels:
         if matches := self.matches(label.name, near):
             return matches
         hint = did_you_mean(label.name.split(".")[-1], self._by_label)
-        fault = NoLabel if self._for_hints else InputError  # another level may have it
-        raise fault(f"there is no label `{label.name}` in this run{hint}", label.place)
+        raise self._fault(f"there is no label `{label.name}` in this run{hint}", label.place)
 
     def find_loop(self, label: tree.Name, flat: bool, near: Labelled | None = None) -> Loop:
         found, *others = self.find(label, near)
@@ -128,7 +129,7 @@ class Labels:
                 label.place,
             )
         if not isinstance(found.command, Loop):
-            raise InputError(f"`{label.name}` does not label a loop", label.place)
+            raise self._fault(f"`{label.name}` does not label a loop", label.place)
         if flat and found.command.flat_body is None:
-            raise InputError(f"`maximal` needs a flat loop, and `{label.name}` is not flat", label.place)
+            raise self._fault(f"`maximal` needs a flat loop, and `{label.name}` is not flat", label.place)
         return found.command

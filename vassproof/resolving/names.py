@@ -278,7 +278,7 @@ class _Reader:
                     pass
 
     def _of_clause(self, lemma: tree.Contract | tree.Lemma, name: str) -> dict[str, Sort]:
-        """The parameters and ghosts of this clause, in a contract that the lemma shows."""
+        """The parameters and ghosts of this clause and its namesakes, in a contract that the lemma shows."""
 
         def contracts(entry: Entry) -> list[Entry]:
             lines = (
@@ -294,7 +294,7 @@ class _Reader:
             for clause in (
                 entry.declaration.all(tree.Lemma) if isinstance(entry.declaration, tree.Contract) else ()
             ):
-                if clause.name == name:
+                if clause.name.rstrip("'") == name.rstrip("'"):
                     found |= signature(clause)
                     found |= {
                         ghost.name: Sort.GHOST for line in clause.all(tree.Ghosts) for ghost in line.names

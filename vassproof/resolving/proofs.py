@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 
 from vassproof.language import expressions as ex
 from vassproof.language.source import InputError, Place
-from vassproof.language.statements import HintKind, Hints, Line, Statement, Use
+from vassproof.language.statements import Claim, HintKind, Hints, Line, Statement, Use
 from vassproof.language.variables import Counter, Param, Renaming
 from vassproof.resolving.hints import HintReader
 from vassproof.resolving.levels import NoMeaning, attempt
@@ -30,8 +30,9 @@ class ProofResolver:
     ) -> None:
         self._resolver, self._expressions = resolver, resolver.expressions
         self._source, self._statement, self._scope = source, statement, scope
+        clauses = _clause_names(statement.claims) if statement.shows else {}
         self.readers = {
-            claim: HintReader(self._expressions, source, claim, scope, statement.shows is not None)
+            claim: HintReader(self._expressions, source, claim, scope, clauses.get(claim))
             for claim in statement.claims
             if claim.program is not None
         }
@@ -53,7 +54,7 @@ class ProofResolver:
         if self._statement.shows is not None:
             clause, _, rest = label.name.partition(".")
             label = tree.Name(label.place, rest)
-            readers = {claim: readers[claim] for claim in readers if claim.name == clause and rest}
+            readers = {claim: one for claim, one in readers.items() if one.clause == clause and rest}
             if not readers:
                 message = "in a lemma that `shows` a contract, a hint's label starts with a clause, as in `clause.label`"
                 raise InputError(message, hint.place)
@@ -133,6 +134,17 @@ class ProofResolver:
         for index, change in enumerate(changes):
             if change and change not in changes[:index]:
                 yield {**own, **change}
+
+
+def _clause_names(claims: Sequence[Claim]) -> dict[Claim, str]:
+    """Through `includes`, two clauses can have one name. The later gets a prime."""
+    names: dict[Claim, str] = {}
+    for claim in claims:
+        name = claim.name
+        while name in names.values():
+            name += "'"
+        names[claim] = name
+    return names
 
 
 def _recursive_arguments(call: ex.Apply) -> Iterator[list[tuple[ex.Expr, ex.Expr]]]:

@@ -33,10 +33,13 @@ from vassproof.syntax.tree import Sort
 
 @dataclass(frozen=True, eq=False)
 class Lemma:
+    """To prove `cases_ruling_out` is another way to prove it."""
+
     source: LemmaSource
     cases: tuple[Case, ...]
     uses: tuple[LemmaSource, ...]
     readers: Mapping[Claim, HintReader]
+    cases_ruling_out: tuple[Case, ...]
 
     @property
     def level(self) -> Param | None:
@@ -150,7 +153,8 @@ class Resolver:
 
     def _split(self, source: LemmaSource, finely: bool = False) -> Lemma:
         splitter = Splitter(source, partial(self.statements, finely=finely))
-        return Lemma(source, splitter.cases(), tuple(used_by(source, self.names)), splitter.readers)
+        cases, uses = splitter.cases(), tuple(used_by(source, self.names))
+        return Lemma(source, cases, uses, splitter.readers, splitter.ruling_out(cases))
 
     def by_induction(self, lemma: Lemma, parameters: Iterable[str]) -> Lemma | None:
         """The lemma as if it had an `induction` line, if that can be read."""

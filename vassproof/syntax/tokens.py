@@ -24,7 +24,7 @@ _TOKEN = re.compile(
     |(?P<AMOUNT_ARROW>-[ ]*[0-9]+[ ]*(?:->|[→⟶]))
     |(?P<NUMBER>[0-9]+(?!\w))
     |(?P<SYMBOL>zero\?|<==>|==>|->|\.\.|[-+=!<>]=|[-+*/%^<>=(){{}}\[\],:{"".join(_SPELLED)}])
-    |(?P<NAME>{_WORD}(?:\.{_WORD})*)""",
+    |(?P<NAME>{_WORD}(?:\.(?:{_WORD}|[0-9]+(?!\w)))*)""",
     re.VERBOSE,
 )
 

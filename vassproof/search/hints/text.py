@@ -8,30 +8,35 @@ from vassproof.language import expressions as ex
 from vassproof.language.printer import expression_text
 from vassproof.language.programs import Command, Loop, walk
 from vassproof.language.statements import Case, Claim, HintKind
-from vassproof.language.variables import Maximal, Rounds
+from vassproof.language.variables import Counter, Maximal, Rounds
 from vassproof.resolving.hints import HintReader
 from vassproof.resolving.resolver import Lemma
 from vassproof.search.hints.formulas import all_of
 from vassproof.search.hints.problem import Found
+
+_AMBIGUOUS = "  # not for pasting: in this lemma, a name here means something else"
 
 
 def lines(lemma: Lemma, found: Mapping[Claim, Sequence[Found]]) -> Iterator[str]:
     """A hint that differs from level to level has a line for each."""
     cases = [case for case in lemma.cases if case.has_meaning]
     grouped: dict[tuple[HintKind, str], dict[Case, list[ex.Expr]]] = {}
+    ambiguous = set()
     for case in cases:
         for claim in case.statement.claims:
             for hint in found.get(claim, ()):
                 reader = lemma.readers[claim]
                 written = [_readable(expr, claim, hint.command, reader) for expr in hint.exprs]
-                grouped.setdefault((hint.kind, reader.label(hint.command)), {}).setdefault(case, []).extend(
-                    written
-                )
+                key = hint.kind, reader.label(hint.command)
+                grouped.setdefault(key, {}).setdefault(case, []).extend(written)
+                if not all(_reads_back(expr, hint.command, reader) for expr in written):
+                    ambiguous.add(key)
     for (kind, label), by_case in grouped.items():
         texts = {case: _text(kind, by_case[case]) for case in by_case}
         meant = [case for case in cases if _has_label(lemma, case, label)]
+        remark = _AMBIGUOUS if (kind, label) in ambiguous else ""
         if len(texts) == len(meant) and len(set(texts.values())) == 1:
-            yield f"{kind} {label}: {texts[meant[0]]}"
+            yield f"{kind} {label}: {texts[meant[0]]}{remark}"
             continue
         for case in meant if kind is HintKind.DOOMED else by_case:
             assert case.levels is not None
@@ -41,7 +46,18 @@ def lines(lemma: Lemma, found: Mapping[Claim, Sequence[Found]]) -> Iterator[str]
                 if kind is HintKind.DECREASES
                 else [ex.Op("==>", (guard, all_of(exprs)))]
             )
-            yield f"{kind} {label}: {_text(kind, guarded)}"
+            yield f"{kind} {label}: {_text(kind, guarded)}{remark}"
+
+
+def _reads_back(expr: ex.Expr, near: Command, reader: HintReader) -> bool:
+    named = [part for part in _written_parts(expr) if isinstance(part, Counter | ex.Param)]
+    return all(reader.read(expression_text(part), near) == part for part in dict.fromkeys(named))
+
+
+def _written_parts(expr: ex.Expr) -> Iterator[ex.Expr]:
+    yield expr
+    for child in () if isinstance(expr, ex.Named) else ex.children(expr):
+        yield from _written_parts(child)
 
 
 def _has_label(lemma: Lemma, case: Case, label: str) -> bool:
