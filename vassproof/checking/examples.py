@@ -13,7 +13,7 @@ from vassproof.checking.outcomes import Refutation, Verdict
 from vassproof.kernel.obligations import Checker
 from vassproof.kernel.prover import Prover
 from vassproof.language import expressions as ex
-from vassproof.language.programs import may_use_stack, walk
+from vassproof.language.programs import cycle_heads, may_use_stack, walk
 from vassproof.language.statements import Claim, Line, Quantifier, as_case
 from vassproof.language.variables import Counter
 from vassproof.resolving.resolver import Lemma
@@ -30,6 +30,7 @@ from vassproof.syntax.tree import Sort
 # Shares of the resource limit: for one query of a search, and for all queries of one stage.
 _EFFORT_PER_QUERY = 0.25
 _EFFORT_AT_FIRST = 0.05
+_EFFORT_IF_LIKELY = 0.1
 _EFFORT_PER_LEMMA = 1.5
 _EFFORT_FOR_DEPTH = 0.25
 _CONFIGURATIONS_AT_FIRST = 2000
@@ -45,14 +46,15 @@ _Claims = Iterable[tuple[Concrete, Claim]]
 
 
 class Examples:
-    """The searches for a counterexample come in stages, from cheap to costly. `were_cut` once one ran out of units."""
+    """The searches for a counterexample come in stages, from cheap to costly. The clauses in `suspects` go first."""
 
     def __init__(self, lemma: Lemma, instances: Instances, prover: Prover, seed: int) -> None:
         self._lemma, self._prover, self._seed = lemma, prover, seed
         self._low, self._deep = _Replayed(instances.of(lemma)), _Replayed(instances.at_deep_levels(lemma))
         self._simulation = cache(Simulation)
         self._checker = self._new_checker(_EFFORT_PER_LEMMA)
-        self.were_cut = False
+        self._were_cut = False
+        self.suspects: Collection[str | None] = ()
 
     @property
     def has_instance(self) -> bool:
@@ -68,25 +70,35 @@ class Examples:
         """What a few milliseconds of simulation find."""
         return self._simulated(itertools.cycle(_claims(self._low)), *_GLANCE)
 
-    def quick_refutation(self, suspects: Collection[str | None]) -> Refutation | None:
+    def likely_refutation(self) -> Refutation | None:
+        """For a claim that is meant to be false."""
+        return self._solved(_claims(self._low), _EFFORT_IF_LIKELY, EXPLORATION_BUDGET // 4) or self.glance
+
+    @cached_property
+    def full_refutation(self) -> Refutation | None:
+        stages = [self._deep_refutation, self._unrolled_refutation]
+        if self._lemma.cases[-1].statement.givens:  # a simulation seldom gets through a contract's instance
+            stages.reverse()
+        found = (stage() for stage in (self._quick_refutation, *stages, self._last_refutation))
+        return next(filter(None, found), None)
+
+    def _quick_refutation(self) -> Refutation | None:
         """The solver's counterexample is the smallest, if it had the units to make it so."""
-        found = self._solved(_claims(self._low, suspects), _EFFORT_AT_FIRST, _CONFIGURATIONS_AT_FIRST)
-        return (
-            found
-            if found and not self.were_cut
-            else min(filter(None, [found, self.glance]), key=_size, default=None)
-        )
+        found = self._solved(_claims(self._low, self.suspects), _EFFORT_AT_FIRST, _CONFIGURATIONS_AT_FIRST)
+        if found and not self._were_cut:
+            return found
+        return min(filter(None, [found, self.glance]), key=_size, default=None)
 
     def short_refutation(self) -> Refutation | None:
         """A glance, and a few queries about small programs."""
         small = itertools.takewhile(lambda pair: _is_small(pair[1]), _claims(self._low))
         return self.glance or self._solved(small, _EFFORT_AT_FIRST / 2, _CONFIGURATIONS_AT_FIRST)
 
-    def deep_refutation(self) -> Refutation | None:
+    def _deep_refutation(self) -> Refutation | None:
         """With cycles accelerated, by long simulations, and at deep levels."""
         return (
             self._solved(_claims(self._low), _EFFORT_FOR_DEPTH, 0, accelerated=True)
-            or self._simulated(itertools.cycle(_claims(self._low)), *_CLOSE_LOOK)
+            or self._simulated(itertools.cycle(filter(_has_a_cycle, _claims(self._low))), *_CLOSE_LOOK)
             or self._at_a_deep_level()
         )
 
@@ -98,11 +110,11 @@ class Examples:
             found = smaller
         return found
 
-    def refutation(self, suspects: Collection[str | None] = ()) -> Refutation | None:
-        """With all of the solver's budget. The clauses whose proofs failed get it first."""
-        return self._solved(_claims(self._low, suspects), _EFFORT_PER_LEMMA, EXPLORATION_BUDGET)
+    def _unrolled_refutation(self) -> Refutation | None:
+        """With all of the solver's budget."""
+        return self._solved(_claims(self._low, self.suspects), _EFFORT_PER_LEMMA, EXPLORATION_BUDGET)
 
-    def last_refutation(self) -> Refutation | None:
+    def _last_refutation(self) -> Refutation | None:
         """By the solver at deep levels, or by a proof about a start from which a simulation saw no good run."""
         return (
             self._solved(_claims(self._deep), _EFFORT_FOR_DEPTH, _CONFIGURATIONS_AT_FIRST)
@@ -123,7 +135,7 @@ class Examples:
                     found = self._refutation(run, concrete, search.answer.smtlib if search.answer else None)
             if found or (checker.pool.units <= 0 and effort < _EFFORT_PER_LEMMA):
                 break
-        self.were_cut = checker.pool.units <= 0
+        self._were_cut = checker.pool.units <= 0
         return found
 
     def _simulated(self, claims: _Claims, steps_each: int, steps: int) -> Refutation | None:
@@ -272,6 +284,11 @@ def _crosses_off(
 
 def _is_small(claim: Claim) -> bool:
     return sum(1 for _ in walk(*claim.programs)) <= _SMALL_PROGRAM
+
+
+def _has_a_cycle(pair: tuple[Concrete, Claim]) -> bool:
+    """Without one, the solver sees all runs at once."""
+    return any(map(cycle_heads, pair[1].programs))
 
 
 def _can_be_simulated(claim: Claim) -> bool:

@@ -9,7 +9,7 @@ from enum import Enum, auto
 from functools import cache, partial
 
 from vassproof.checking.diagnosis import OwnProof, own_proof
-from vassproof.kernel.obligations import Obligation, all_valid
+from vassproof.kernel.obligations import Obligation, Status, all_valid
 from vassproof.kernel.prover import Prover
 from vassproof.language.statements import Case
 from vassproof.resolving.resolver import Lemma, Resolver
@@ -17,13 +17,15 @@ from vassproof.search.advisor import Advisor
 from vassproof.semantics.evaluate import NoValue
 from vassproof.smt.budget import Allowance
 from vassproof.smt.solver import Solvers
+from vassproof.syntax import tree
 
 
 class Doubt(Enum):
     """Reasons to spend less on a proof."""
 
     HOPELESS = auto()  # a simulation refutes the lemma, or it uses an invalid one
-    SUSPECT = auto()  # an earlier lemma about the same program is invalid
+    SUSPECT = auto()  # in a file that it imports, a lemma about one of its programs is invalid
+    REFUTED = auto()  # by the full search
 
 
 Doubts = Callable[[Doubt], bool]
@@ -55,9 +57,9 @@ class Proving:
         return Attempt(self._proof(lemma, cache(lambda doubt: asked.setdefault(doubt, doubts(doubt)))), asked)
 
     def _proof(self, lemma: Lemma, doubts: Doubts) -> OwnProof:
-        obligations = self._with_written_hints(lemma, doubts)
+        obligations, is_false = self._with_written_hints(lemma, doubts)
         found: tuple[str, ...] = ()
-        if not (all_valid(obligations) or self._hints_only or doubts(Doubt.HOPELESS)):
+        if not (all_valid(obligations) or is_false or self._hints_only or doubts(Doubt.HOPELESS)):
             obligations, found = self._with_found_hints(lemma, obligations, doubts) or (obligations, ())
         return own_proof(obligations, self.prover.functions, found)
 
@@ -65,6 +67,9 @@ class Proving:
         self, lemma: Lemma, written: list[Obligation], doubts: Doubts
     ) -> tuple[list[Obligation], tuple[str, ...]] | None:
         """Of a proposal only the hints are taken. The statement is the lemma's own."""
+        syntax = lemma.source.syntax
+        if (syntax.kind is tree.LemmaKind.REFUTE or syntax.all(tree.Hint)) and doubts(Doubt.SUSPECT):
+            return None
         # A lemma whose hints suffice does not even pay for the import.
         from vassproof.search.hints.finder import Finder, inductions
 
@@ -82,14 +87,18 @@ class Proving:
                     return obligations, lines
         return None
 
-    def _with_written_hints(self, lemma: Lemma, doubts: Doubts) -> list[Obligation]:
+    def _with_written_hints(self, lemma: Lemma, doubts: Doubts) -> tuple[list[Obligation], bool]:
+        """And whether the lemma has turned out false."""
         allowance = Allowance(partial(doubts, Doubt.HOPELESS))
         thrifty = Prover(Advisor(), replace(self._solvers, allowance=allowance))
         thrifty.functions = self.prover.functions
         obligations = self._obligations(lemma, thrifty)
-        if allowance.overrun and not (all_valid(obligations) or any(map(doubts, Doubt))):
-            return self._obligations(lemma, self.prover)
-        return obligations
+        if all_valid(obligations) or not allowance.overrun or doubts(Doubt.HOPELESS) or doubts(Doubt.SUSPECT):
+            return obligations, False
+        # A step that has failed outright seldom passes with more units.
+        if any(one.status is Status.FAILED for one in obligations) and doubts(Doubt.REFUTED):
+            return obligations, True
+        return self._obligations(lemma, self.prover), False
 
     def _obligations(self, lemma: Lemma, prover: Prover) -> list[Obligation]:
         obligations = prover.obligations(lemma.cases)

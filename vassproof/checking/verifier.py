@@ -80,6 +80,7 @@ class Verifier:
         self._kinship = Kinship(run, resolver.names)
         self._outcomes: dict[LemmaSource, Outcome] = {}
         self._attempts: dict[LemmaSource, Attempt] = {}
+        self._refutations: dict[LemmaSource, Refutation | None] = {}
         self._valid: dict[LemmaSource, bool] = {}
         # An instance may come from a lemma that uses the one in hand, so both of these can come round again.
         self._being_simulated: set[LemmaSource] = set()
@@ -162,15 +163,24 @@ class Verifier:
         source = lemma.source
         if doubt is Doubt.SUSPECT:
             return self._invalid_kin(source, is_valid) is not None
-        if source in self._may_be_cut and not all(map(is_valid, lemma.uses)):
+        if doubt is Doubt.REFUTED and source not in self._being_simulated:
+            with _within(self._being_simulated, source):
+                return self._full_refutation(lemma, examples, is_valid) is not None
+        if self._uses_invalid(lemma, is_valid):
             return True
         if source in self._being_simulated:
             return False
         with _within(self._being_simulated, source):
             return examples.glance is not None
 
+    def _uses_invalid(self, lemma: Lemma, is_valid: _IsValid) -> bool:
+        return lemma.source in self._may_be_cut and not all(map(is_valid, lemma.uses))
+
+    def _kin(self, source: LemmaSource) -> list[LemmaSource]:
+        return list(self._kinship.imported(source)) if source in self._may_be_cut else []
+
     def _invalid_kin(self, source: LemmaSource, is_valid: _IsValid) -> LemmaSource | None:
-        for other in self._kinship.before(source) if source in self._may_be_cut else ():
+        for other in self._kin(source):
             if not is_valid(other) and all(map(is_valid, self._resolver.lemma(other).uses)):
                 return other
         return None
@@ -178,6 +188,14 @@ class Verifier:
     def _examples(self, lemma: Lemma, is_valid: _IsValid) -> tuple[Examples, Instances]:
         instances = Instances(self._resolver, self.prover, is_valid)
         return Examples(lemma, instances, self.prover, self._solvers.seed), instances
+
+    def _full_refutation(self, lemma: Lemma, examples: Examples, is_valid: _IsValid) -> Refutation | None:
+        """It is remembered unless it rests on a worker's assumptions."""
+        if is_valid != self.is_valid:
+            return examples.full_refutation
+        if lemma.source not in self._refutations:
+            self._refutations[lemma.source] = examples.full_refutation
+        return self._refutations[lemma.source]
 
     def _find(self, source: LemmaSource, is_valid: _IsValid, hurried: bool = False) -> Finding | None:
         began = time.perf_counter()
@@ -190,16 +208,22 @@ class Verifier:
     def _decide(self, lemma: Lemma, is_valid: _IsValid, hurried: bool) -> Finding | None:
         source = lemma.source
         examples, instances = self._examples(lemma, is_valid)
+
+        def is_suspect() -> bool:
+            return bool(self._kin(source) if hurried else self._invalid_kin(source, is_valid))
+
         expects_refutation = source.syntax.kind is LemmaKind.REFUTE
         if expects_refutation:
-            refutation = examples.refutation() or examples.glance
-            if not (refutation or hurried or self._invalid_kin(source, is_valid)):
-                refutation = examples.deep_refutation() or examples.last_refutation()
+            refutation = examples.likely_refutation()
+            if not (refutation or hurried or is_suspect()):
+                refutation = examples.full_refutation
             if refutation:
                 return Finding(Outcome(source, Verdict.REFUTED, refutation=refutation))
 
         def doubts(doubt: Doubt) -> bool:
-            return (hurried and doubt is Doubt.SUSPECT) or self._doubts(lemma, examples, is_valid, doubt)
+            if doubt is Doubt.SUSPECT:
+                return is_suspect()
+            return (hurried and doubt is Doubt.REFUTED) or self._doubts(lemma, examples, is_valid, doubt)
 
         attempt = self._attempt(lemma, doubts)
         proof, was_cut = attempt.proof, attempt.was_cut
@@ -211,8 +235,13 @@ class Verifier:
         refutation = None
         if failures or not all(used):
             if not expects_refutation:
-                suspects = {step.clause for step in failures}
-                refutation, is_short = self._refutation(lemma, examples, suspects, is_valid, was_cut)
+                examples.suspects = {step.clause for step in failures}
+                is_short = self._uses_invalid(lemma, is_valid) or is_suspect()
+                refutation = (
+                    examples.short_refutation()
+                    if is_short
+                    else self._full_refutation(lemma, examples, is_valid)
+                )
                 was_cut |= is_short
             found = (
                 outcome(Verdict.REFUTED, refutation=refutation)
@@ -223,23 +252,6 @@ class Verifier:
             found = outcome(*examples.vacuity() or (Verdict.PROVED,))
         lacks_instance = not found.ok and (expects_refutation or not failures) and not examples.has_instance
         return Finding(found, tuple(instances.lost) if lacks_instance else (), was_cut and not refutation)
-
-    def _refutation(
-        self, lemma: Lemma, examples: Examples, suspects: set[str | None], is_valid: _IsValid, was_cut: bool
-    ) -> tuple[Refutation | None, bool]:
-        """And whether the search was a short one."""
-        source = lemma.source
-        kin = self._invalid_kin(source, is_valid)
-        uses_invalid = source in self._may_be_cut and not all(map(is_valid, lemma.uses))
-        if uses_invalid or (kin and (was_cut or kin.module is not source.module)):
-            return examples.short_refutation(), True
-        found = examples.quick_refutation(suspects)
-        # Lemmas of one file often fail each for a reason of its own. Only a costly one is put down to another.
-        if kin and not found and examples.were_cut and lemma.cases[-1].statement.givens:
-            return None, True
-        return found or examples.deep_refutation() or examples.refutation(
-            suspects
-        ) or examples.last_refutation(), False
 
     def _with_causes(self, finding: Finding) -> Outcome:
         source = finding.outcome.source
@@ -253,7 +265,7 @@ class Verifier:
             if not lacking:
                 link, lacking = Link.INSTANCE, self._outcomes_in_reach(finding.lost)
             kin = None if lacking else self._invalid_kin(source, self.is_valid)
-            if kin and (finding.was_cut or kin.module is not source.module):
+            if kin:
                 link, lacking = Link.SUBJECT, self._outcomes_in_reach([kin])
         causes = {
             cause.source: cause for other in lacking if not other.ok for cause in other.causes or [other]

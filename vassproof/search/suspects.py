@@ -1,10 +1,11 @@
-"""Which earlier lemmas of a run may fail for the same reason as a later one."""
+"""Which lemmas of a run may fail for the same reason as a given one."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from functools import cache
 
+from vassproof.language.traversal import postorder
 from vassproof.resolving.modules import Declaration, Family, LemmaSource
 from vassproof.resolving.names import Names
 from vassproof.syntax import tree
@@ -15,11 +16,12 @@ class Kinship:
         self._lemmas, self._names = lemmas, names
         self._subjects = cache(self._find_subjects)
 
-    def before(self, source: LemmaSource) -> Iterator[LemmaSource]:
-        """Those whose subjects are all part of this lemma's meaning."""
-        meaning = {entry.declaration for entry in self._names.rests_on(source.entry)}
-        for other in self._lemmas[: self._lemmas.index(source)]:
-            subjects = self._subjects(other)
+    def imported(self, source: LemmaSource) -> Iterator[LemmaSource]:
+        """Those in the files that it imports, whose subjects are all part of this lemma's meaning."""
+        files = set(postorder(source.module.imports, lambda module: module.imports))
+        meaning = {entry.declaration for entry in self._names.rests_on(source.entry)} if files else set()
+        for other in self._lemmas if files else ():
+            subjects = self._subjects(other) if other.module in files else None
             if other.syntax.kind is tree.LemmaKind.LEMMA and subjects and subjects <= meaning:
                 yield other
 

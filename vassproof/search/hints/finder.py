@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from vassproof.kernel.functions import Functions
 from vassproof.kernel.obligations import Checker, Obligation, all_valid
 from vassproof.kernel.prover import ClaimProof
+from vassproof.kernel.reasons import OfSegment, Plain, TargetFollows
 from vassproof.language import expressions as ex
 from vassproof.language.programs import cycle_heads, members_in
 from vassproof.language.statements import Case, Claim, HintKind, Hints
@@ -28,6 +29,7 @@ from vassproof.syntax.tree import Sort
 _EFFORT_FOR_A_LEMMA = 2
 _EFFORT_FOR_A_SUSPECT = 0.25
 _EFFORT_FOR_A_QUERY = 0.25
+_OF_CYCLES = (Plain.GHOST_IS_DEFINED, Plain.CYCLES_HAVE_ONE_ENTRY, Plain.LOOPS_HAVE_MEASURES)
 
 
 @dataclass(frozen=True)
@@ -61,7 +63,7 @@ class Finder:
     def proposal(self, lemma: Lemma, obligations: Sequence[Obligation]) -> Proposal | None:
         """`obligations` are those with the written hints."""
         failing = dict.fromkeys((one.case, one.claim) for one in obligations if not one.is_valid)
-        if not all(claim and claim.program and cycle_heads(claim.program) for _, claim in failing):
+        if not all(one.is_valid or _hints_may_help(one) for one in obligations):
             return None
         found: dict[Claim, list[Found]] = {}
         for case, claim in reversed(failing):
@@ -90,6 +92,14 @@ class Finder:
                 if hints and all_valid(proof.obligations(Advisor())):
                     return hints
         return None
+
+
+def _hints_may_help(failed: Obligation) -> bool:
+    """Only the rules that cut a run into segments read hints."""
+    is_of_segments = isinstance(failed.reason, OfSegment | TargetFollows) or failed.reason in _OF_CYCLES
+    return is_of_segments and bool(
+        failed.claim and failed.claim.program and cycle_heads(failed.claim.program)
+    )
 
 
 def inductions(lemma: Lemma) -> Iterator[list[str]]:
