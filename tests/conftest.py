@@ -15,3 +15,9 @@ def roomy():
     """For tests that go around the public API, which otherwise lifts Python's limits."""
     with roomy_interpreter():
         yield
+
+
+@pytest.fixture
+def no_counterexample_search(monkeypatch):
+    """For true lemmas that are meant to stay unproved, where that search would use up its whole budget."""
+    monkeypatch.setattr("vassproof.checking.examples.Examples.full_refutation", None)

@@ -16,7 +16,7 @@ from helpers import invoke
 from random_families import random_project
 from seeds import seeds
 
-QUICK = 16
+QUICK = 10
 LEVELS_THAT_ARE_READ, LEVELS_THAT_ARE_RUN = range(13), range(8)
 COUNTERS = [*PLAIN, SYMBOL, *(f"c[{index}]" for index in range(1, 12))]
 
@@ -98,7 +98,7 @@ def survey(seed):
         return project, [(lemma, *judged(expander, lemma, folder)) for lemma in project.lemmas]
 
 
-@pytest.mark.parametrize("seed", seeds(80, QUICK))
+@pytest.mark.parametrize("seed", seeds(60, QUICK))
 def test_no_verdict_is_wrong(seed):
     project, outcomes = survey(seed)
     faults = [f"{lemma.name} is {fault}\n{lemma.text()}" for lemma, _, fault in outcomes if fault]

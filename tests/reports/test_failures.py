@@ -3,6 +3,8 @@
 import pytest
 from helpers import results
 
+pytestmark = pytest.mark.usefixtures("no_counterexample_search")
+
 LOOP = "l: loop { choice { x -> y } or { y -> z } }"
 
 
@@ -40,3 +42,36 @@ def test_the_conjunct_that_fails_is_named(tmp_path, lines, said):
 def test_explaining_one_lemma_never_stops_the_others(tmp_path, lines):
     found = results(tmp_path, f"counters x\nlemma a(function F, n) {{ {lines} }}\nlemma b {{ ensures true }}")
     assert [result.ok for result in found.values()] == [False, True]
+
+
+@pytest.mark.parametrize(
+    ("lines", "hint", "advice"),
+    [
+        (
+            f"every run of {{ {LOOP} }}; ensures x + y + z == old(x + y + z)",
+            "invariant l: true",
+            "`invariant l",
+        ),
+        (
+            "some run of { l: loop { zero? z; x -> y } }; invariant l: true; ensures x / F(n) == 0",
+            "decreases l: x",
+            "`decreases",
+        ),
+        ("ensures G(n) < 2^n", "induction n", "`induction`"),
+    ],
+)
+def test_advice_never_asks_for_a_hint_that_is_there(tmp_path, lines, hint, advice):
+    source = f"""counters x, y, z
+    function G(n) = if n == 0 then 0 else 2 * G(n - 1) + 1 + n / 10^9
+    lemma without(function F, n) {{ {lines} }}
+    lemma with_it(function F, n) {{ {lines}; {hint} }}"""
+    found = results(tmp_path, source, hints_only=True)
+    assert not any(found.values())
+    assert [advice in str(result) for result in found.values()] == [True, False]
+
+
+def test_out_of_resources_says_what_to_try(tmp_path, monkeypatch):
+    monkeypatch.setattr("vassproof.smt.budget.RESOURCE_LIMIT", 1)
+    text = str(results(tmp_path, "lemma l(a, b) { ensures a * b >= a or b == 0 }")["l"])
+    assert "ran out of resources" in text
+    assert "Prove a part of this step as a lemma" in text

@@ -23,11 +23,11 @@ def invoke(*arguments, cwd="."):
     return subprocess.CompletedProcess(arguments, result.exit_code, result.stdout, result.stderr)
 
 
-def results(folder, text):
+def results(folder, text, **options):
     """The result of each lemma in the text, by name."""
     path = folder / "test.vass"
     path.write_text(text, encoding="utf-8")
-    return {result.name: result for result in vassproof.verify(path).lemmas}
+    return {result.name: result for result in vassproof.verify(path, **options).lemmas}
 
 
 def verdicts(folder, text):

@@ -37,6 +37,7 @@ _CONFIGURATIONS_AT_FIRST = 2000
 # Steps of simulation: for one claim at a time, and for all claims and instances of a lemma.
 _GLANCE = (2500, 7500)
 _CLOSE_LOOK = (25_000, 400_000)
+_AT_DEEP_LEVELS = (2000, 100_000)
 _STEPS_FOR_AN_EXAMPLE = 1500
 _SMALL_PROGRAM = 40
 _MOST_DOUBTFUL_STARTS = 2
@@ -103,7 +104,7 @@ class Examples:
         )
 
     def _at_a_deep_level(self) -> Refutation | None:
-        found = self._simulated(_claims(self._deep), 2 * _GLANCE[0], _CLOSE_LOOK[1])
+        found = self._simulated(_claims(self._deep), *_AT_DEEP_LEVELS)
         lower = list(itertools.takewhile(lambda one: found and one is not found.concrete, self._deep))
         # The levels just below may fail too, from starts that are harder to hit.
         while lower and (smaller := self._simulated(_claims([lower.pop()]), _CLOSE_LOOK[0], _CLOSE_LOOK[0])):

@@ -57,18 +57,30 @@ class Proving:
         return Attempt(self._proof(lemma, cache(lambda doubt: asked.setdefault(doubt, doubts(doubt)))), asked)
 
     def _proof(self, lemma: Lemma, doubts: Doubts) -> OwnProof:
-        obligations, is_false = self._with_written_hints(lemma, doubts)
-        found: tuple[str, ...] = ()
-        if not (all_valid(obligations) or is_false or self._hints_only or doubts(Doubt.HOPELESS)):
-            obligations, found = self._with_found_hints(lemma, obligations, doubts) or (obligations, ())
-        return own_proof(obligations, self.prover.functions, found)
+        allowance = Allowance(partial(doubts, Doubt.HOPELESS))
+        thrifty = Prover(Advisor(), replace(self._solvers, allowance=allowance))
+        thrifty.functions = self.prover.functions
+        obligations, functions = self._obligations(lemma, thrifty), self.prover.functions
+        if all_valid(obligations) or doubts(Doubt.HOPELESS):
+            return own_proof(obligations, functions, ())
+        # A step that has failed outright seldom passes with more units.
+        has_failed = any(one.status is Status.FAILED for one in obligations)
+        searches_first = has_failed or not _has_hints(lemma)
+        found = self._with_found_hints(lemma, obligations, doubts) if searches_first else None
+        may_retry = allowance.overrun and not (found or doubts(Doubt.SUSPECT))
+        if may_retry and not (has_failed and doubts(Doubt.REFUTED)):
+            obligations = self._obligations(lemma, self.prover)
+        if not (searches_first or all_valid(obligations)):
+            found = self._with_found_hints(lemma, obligations, doubts)
+        obligations, lines = found or (obligations, ())
+        return own_proof(obligations, functions, lines)
 
     def _with_found_hints(
         self, lemma: Lemma, written: list[Obligation], doubts: Doubts
     ) -> tuple[list[Obligation], tuple[str, ...]] | None:
         """Of a proposal only the hints are taken. The statement is the lemma's own."""
-        syntax = lemma.source.syntax
-        if (syntax.kind is tree.LemmaKind.REFUTE or syntax.all(tree.Hint)) and doubts(Doubt.SUSPECT):
+        is_unlikely = lemma.source.syntax.kind is tree.LemmaKind.REFUTE or _has_hints(lemma)
+        if self._hints_only or (is_unlikely and doubts(Doubt.SUSPECT)):
             return None
         # A lemma whose hints suffice does not even pay for the import.
         from vassproof.search.hints.finder import Finder, inductions
@@ -87,19 +99,6 @@ class Proving:
                     return obligations, lines
         return None
 
-    def _with_written_hints(self, lemma: Lemma, doubts: Doubts) -> tuple[list[Obligation], bool]:
-        """And whether the lemma has turned out false."""
-        allowance = Allowance(partial(doubts, Doubt.HOPELESS))
-        thrifty = Prover(Advisor(), replace(self._solvers, allowance=allowance))
-        thrifty.functions = self.prover.functions
-        obligations = self._obligations(lemma, thrifty)
-        if all_valid(obligations) or not allowance.overrun or doubts(Doubt.HOPELESS) or doubts(Doubt.SUSPECT):
-            return obligations, False
-        # A step that has failed outright seldom passes with more units.
-        if any(one.status is Status.FAILED for one in obligations) and doubts(Doubt.REFUTED):
-            return obligations, True
-        return self._obligations(lemma, self.prover), False
-
     def _obligations(self, lemma: Lemma, prover: Prover) -> list[Obligation]:
         obligations = prover.obligations(lemma.cases)
         others = () if all_valid(obligations) else map(prover.obligations, self._other_splits(lemma))
@@ -110,3 +109,7 @@ class Proving:
             yield lemma.cases_ruling_out
         if finer := self._resolver.finer(lemma):
             yield finer.cases
+
+
+def _has_hints(lemma: Lemma) -> bool:
+    return any(isinstance(line, tree.Hint | tree.Induction) for line in lemma.source.syntax.lines)

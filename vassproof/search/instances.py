@@ -60,7 +60,7 @@ def proposals(
 def _providers(source: LemmaSource, given: Instance, resolver: Resolver) -> Iterator[LemmaSource]:
     """Lemmas that show the contract outright. The nearest before this one is the likeliest to be meant."""
     lemmas = list(source.module.lemmas.values())
-    position = lemmas.index(source)
+    position = list(source.module.lemmas).index(source.syntax.name)
     for other in [*reversed(lemmas[:position]), *lemmas[position:]]:
         if not other.syntax.parameters and not other.syntax.contracts(Role.GIVEN):
             statement = resolver.lemma(other).cases[-1].statement

@@ -8,9 +8,7 @@ from functools import reduce
 
 from vassproof.language import expressions as ex
 from vassproof.language.graph import Node
-from vassproof.language.programs import updates_of
-from vassproof.language.variables import Counter
-from vassproof.search.hints.formulas import CONSTANT, Feature, compared, minus, times, weighted_sum
+from vassproof.search.hints.formulas import CONSTANT, Feature, compared, times, weighted_sum
 from vassproof.search.hints.lattice import Lattice
 from vassproof.search.hints.problem import Problem
 from vassproof.search.hints.samples import Sample
@@ -117,6 +115,7 @@ class Equations:
         self._problem = problem
         self._linear = {node: linear_hull(problem, node, integral=True) for node in problem.nodes}
         self._products: dict[Node, Hull] = {}
+        self._cases: dict[tuple[Node, ex.Expr], Hull] = {}
 
     def linear(self, node: Node, samples: Sequence[Sample], unwanted: Sample) -> Iterator[ex.Expr]:
         return self._of(self._linear[node], samples)
@@ -150,13 +149,17 @@ class Equations:
                     )
                     yield ex.Op("==", (left, weighted_sum(rest) if ex.is_constant(right) else right))
 
-    def by_amounts(self, node: Node, samples: Sequence[Sample], unwanted: Sample) -> Iterator[ex.Expr]:
-        """A counter, or the sum of all, that changes by multiples of a parameter."""
+    def by_cases(self, node: Node, samples: Sequence[Sample], unwanted: Sample) -> Iterator[ex.Expr]:
+        """Equations that hold in every other round, or while some counter is positive."""
         problem = self._problem
-        counters: list[ex.Expr] = [one for one in problem.changing if isinstance(one, Counter)]
-        amounts = [update.amount for program in problem.claim.programs for update in updates_of(program)]
-        for modulus, one in itertools.product(ex.parameters(*amounts), [*counters, ex.total(counters)]):
-            yield ex.Op("==", (ex.Op("%", (minus(one, ex.Old(one)), modulus)), ex.ZERO))
+        parities = [ex.Op("%", (count, ex.Const(2))) for count in problem.counts(node)[:1]]
+        cases = [ex.Op("==", (parity, value)) for parity in parities for value in (ex.ZERO, ex.ONE)]
+        cases += [ex.Op(">", (one, ex.ZERO)) for one in problem.changing[:_MOST_PAIRED]]
+        for case in filter(unwanted.value, cases):
+            hull = self._cases.setdefault((node, case), linear_hull(problem, node))
+            within = [sample for sample in samples if sample.value(case)]
+            if len(within) >= _SPARE_SAMPLES:
+                yield from (ex.Op("==>", (case, equation)) for equation in self._of(hull, within))
 
     def bounds(self, node: Node, samples: Sequence[Sample], unwanted: Sample) -> Iterator[ex.Expr]:
         """On one quantity, on the difference of two, and on their sum, with a small constant."""

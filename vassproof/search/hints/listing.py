@@ -22,6 +22,7 @@ _STEPS = 30_000
 _MOST_STARTS = 8
 _MOST_STATES = 400
 _MOST_STATES_OF_A_PART = 40
+_MOST_REVISIONS = 10
 _FEW_VALUES = 4
 
 
@@ -29,6 +30,7 @@ class Listing:
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
         self._quantities: dict[Node, list[ex.Expr]] = {}
+        self._lengths: dict[Node, set[int]] = {}
 
     def __call__(self, node: Node, samples: Sequence[Sample], unwanted: Sample) -> Iterator[ex.Expr]:
         if self._problem.sampler.starts and samples:
@@ -37,7 +39,9 @@ class Listing:
                 self._quantities[node] = self._bounded(self._explored[0].get(node, []))
             most = _MOST_STATES if self.is_complete else _MOST_STATES_OF_A_PART
             if self._quantities[node] and len(listed := states(self._quantities[node], every)) <= most:
-                yield any_of(listed)
+                # A list that keeps growing is not one of all states.
+                self._lengths.setdefault(node, set()).add(len(listed))
+                yield from [any_of(listed)] if len(self._lengths[node]) <= _MOST_REVISIONS else []
 
     @property
     def is_complete(self) -> bool:

@@ -25,10 +25,11 @@ class Sources:
         yield [statement.as_written]
         yield self.kept_by_all_runs(with_cases=False)
         yield [statement.cases_by_name, statement.as_written, Equations(self._problem).linear]
-        yield [Equations(self._problem).by_amounts]
         listing = Listing(self._problem)
         if listing.is_complete:
             yield [Equations(self._problem).linear, listing]
+        equations = Equations(self._problem)
+        yield [equations.linear, equations.by_cases, equations.congruences]
         yield self.kept_by_all_runs(with_cases=True)
         if (spacer := Spacer(self._problem)).solution:
             yield [spacer]

@@ -136,12 +136,13 @@ class Statement:
         return [one for one in self._problem.changing if isinstance(one, Ghost)]
 
     def _so_far(self, node: Node, sides: tuple[ex.Expr, ...]) -> Iterator[tuple[ex.Expr, ...]]:
-        """A comparison with the rounds so far in the place of a number that gives them all."""
+        """A comparison with the rounds so far, or those that are left, in the place of a number that gives them all."""
         numbers = dict.fromkeys(
             part for part in ex.subexpressions(*sides) if isinstance(part, ex.Param | ex.Old)
         )
         for number, count in itertools.product(numbers, self._problem.counts(node)):
-            yield tuple(_replaced(side, number, count) for side in sides)
+            for instead in (count, minus(number, count)):
+                yield tuple(_replaced(side, number, instead) for side in sides)
 
     def _with_partners(self, sides: tuple[ex.Expr, ...]) -> Iterator[tuple[ex.Expr, ...]]:
         """A comparison with a counter joined by another, out of which a flat loop fills it."""
