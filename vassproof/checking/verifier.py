@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Collection, Container, Iterable, Iterator, Sequence
+from collections.abc import Collection, Container, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Protocol
 
+from vassproof.checking.causes import Causes, IsValid
 from vassproof.checking.diagnosis import ProofStep
 from vassproof.checking.examples import Examples
 from vassproof.checking.instances import Instances
@@ -20,15 +21,9 @@ from vassproof.language.source import InputError
 from vassproof.language.traversal import postorder
 from vassproof.resolving.modules import LemmaSource
 from vassproof.resolving.resolver import Lemma, Resolver
-from vassproof.search.suspects import Kinship
 from vassproof.semantics.evaluate import TooLarge
 from vassproof.smt.solver import Solvers
 from vassproof.syntax.tree import LemmaKind
-
-# In a run of no more lemmas than this, each gets the full search.
-_FEW_LEMMAS = 20
-
-_IsValid = Callable[[LemmaSource], bool]
 
 
 @dataclass(frozen=True)
@@ -75,9 +70,7 @@ class Verifier:
         self._proving = Proving(resolver, self._solvers, hints_only)
         self.prover = self._proving.prover
         self.ahead: Ahead | None = None
-        self._unnamed = set(run) - set(named)
-        self._may_be_cut = self._unnamed if len(run) > _FEW_LEMMAS else set()
-        self._kinship = Kinship(run, resolver.names)
+        self._causes = Causes(resolver, run, named)
         self._outcomes: dict[LemmaSource, Outcome] = {}
         self._attempts: dict[LemmaSource, Attempt] = {}
         self._refutations: dict[LemmaSource, Refutation | None] = {}
@@ -159,37 +152,25 @@ class Verifier:
         self._attempts[lemma.source] = attempt
         return attempt
 
-    def _doubts(self, lemma: Lemma, examples: Examples, is_valid: _IsValid, doubt: Doubt) -> bool:
+    def _doubts(self, lemma: Lemma, examples: Examples, is_valid: IsValid, doubt: Doubt) -> bool:
         source = lemma.source
         if doubt is Doubt.SUSPECT:
-            return self._invalid_kin(source, is_valid) is not None
+            return self._causes.invalid_kin(source, is_valid) is not None
         if doubt is Doubt.REFUTED and source not in self._being_simulated:
             with _within(self._being_simulated, source):
                 return self._full_refutation(lemma, examples, is_valid) is not None
-        if self._uses_invalid(lemma, is_valid):
+        if self._causes.uses_invalid(source, is_valid):
             return True
         if source in self._being_simulated:
             return False
         with _within(self._being_simulated, source):
             return examples.glance is not None
 
-    def _uses_invalid(self, lemma: Lemma, is_valid: _IsValid) -> bool:
-        return lemma.source in self._may_be_cut and not all(map(is_valid, lemma.uses))
-
-    def _kin(self, source: LemmaSource) -> list[LemmaSource]:
-        return list(self._kinship.imported(source)) if source in self._may_be_cut else []
-
-    def _invalid_kin(self, source: LemmaSource, is_valid: _IsValid) -> LemmaSource | None:
-        for other in self._kin(source):
-            if not is_valid(other) and all(map(is_valid, self._resolver.lemma(other).uses)):
-                return other
-        return None
-
-    def _examples(self, lemma: Lemma, is_valid: _IsValid) -> tuple[Examples, Instances]:
+    def _examples(self, lemma: Lemma, is_valid: IsValid) -> tuple[Examples, Instances]:
         instances = Instances(self._resolver, self.prover, is_valid)
         return Examples(lemma, instances, self.prover, self._solvers.seed), instances
 
-    def _full_refutation(self, lemma: Lemma, examples: Examples, is_valid: _IsValid) -> Refutation | None:
+    def _full_refutation(self, lemma: Lemma, examples: Examples, is_valid: IsValid) -> Refutation | None:
         """It is remembered unless it rests on a worker's assumptions."""
         if is_valid != self.is_valid:
             return examples.full_refutation
@@ -197,7 +178,7 @@ class Verifier:
             self._refutations[lemma.source] = examples.full_refutation
         return self._refutations[lemma.source]
 
-    def _find(self, source: LemmaSource, is_valid: _IsValid, hurried: bool = False) -> Finding | None:
+    def _find(self, source: LemmaSource, is_valid: IsValid, hurried: bool = False) -> Finding | None:
         began = time.perf_counter()
         with _in_reach(source):
             finding = self._decide(self._resolver.lemma(source), is_valid, hurried)
@@ -205,12 +186,12 @@ class Verifier:
             finding, outcome=replace(finding.outcome, seconds=time.perf_counter() - began)
         )
 
-    def _decide(self, lemma: Lemma, is_valid: _IsValid, hurried: bool) -> Finding | None:
+    def _decide(self, lemma: Lemma, is_valid: IsValid, hurried: bool) -> Finding | None:
         source = lemma.source
         examples, instances = self._examples(lemma, is_valid)
 
         def is_suspect() -> bool:
-            return bool(self._kin(source) if hurried else self._invalid_kin(source, is_valid))
+            return bool(self._causes.kin(source) if hurried else self._causes.invalid_kin(source, is_valid))
 
         expects_refutation = source.syntax.kind is LemmaKind.REFUTE
         if expects_refutation:
@@ -236,7 +217,7 @@ class Verifier:
         if failures or not all(used):
             if not expects_refutation:
                 examples.suspects = {step.clause for step in failures}
-                is_short = self._uses_invalid(lemma, is_valid) or is_suspect()
+                is_short = self._causes.uses_invalid(source, is_valid) or is_suspect()
                 refutation = (
                     examples.short_refutation()
                     if is_short
@@ -264,19 +245,10 @@ class Verifier:
         with _within(self._being_traced, source):
             if not lacking:
                 link, lacking = Link.INSTANCE, self._outcomes_in_reach(finding.lost)
-            kin = None if lacking else self._invalid_kin(source, self.is_valid)
+            kin = None if lacking else self._causes.invalid_kin(source, self.is_valid)
             if kin:
                 link, lacking = Link.SUBJECT, self._outcomes_in_reach([kin])
-        causes = {
-            cause.source: cause for other in lacking if not other.ok for cause in other.causes or [other]
-        }
-        if not causes:
-            return outcome
-        has_more_to_say = outcome.refutation or any(
-            step.status is not Status.VALID for step in outcome.obligations
-        )
-        is_brief = source in (self._may_be_cut if has_more_to_say else self._unnamed)
-        return replace(outcome, causes=tuple(causes.values()), link=link, is_brief=is_brief)
+        return self._causes.put_down_to(lacking, link, outcome)
 
     def _outcomes_in_reach(self, sources: Iterable[LemmaSource]) -> list[Outcome]:
         return [self.outcome(one) for one in sources if self._being_traced.isdisjoint(self.unchecked(one))]
