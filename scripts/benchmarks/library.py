@@ -74,20 +74,31 @@ def with_a_fault(setup: Setup) -> Iterator[str]:
     for resting, name, old, new in _FAULTS:
         path = shutil.copytree(ROOT / "obligations", setup.folder / name) / f"{name}.vass"
         path.write_text(path.read_text().replace(old, new))
-        runs = [_times_of_failures(vassproof("verify", path.parent, status=1)) for _ in range(setup.runs)]
-        first, last = (statistics.median(run[at] for run in runs) for at in (0, -1))
-        # The last line is the summary.
-        rows.append((f"`{name}.vass`", resting, len(runs[0]) - 1, f"{first:.1f} s", f"{last:.1f} s"))
+        pair = vassproof("verify", ROOT / "obligations"), vassproof("verify", path.parent, status=1)
+        sound, faulty = zip(
+            *([_Watched(command) for command in pair] for _ in range(setup.runs)), strict=True
+        )
+        first = statistics.median(run.first_failure for run in faulty)
+        usual, done = (statistics.median(run.seconds for run in runs) for runs in (sound, faulty))
+        times = [f"{seconds:.1f} s" for seconds in (first, done, usual)]
+        rows.append((f"`{name}.vass`", resting, len(faulty[0].lines), *times, f"{done / usual:.2f}×"))
     yield from table(
-        ["Fault in", "What rests on it", "Lemmas not ok", "First failure shown", "All done"], rows
+        ["Fault in", "What rests on it", "Lines", "First failure shown", "All done", "Sound", "Ratio"], rows
     )
 
 
-def _times_of_failures(command: Command) -> list[float]:
-    began, process = time.perf_counter(), command.start(subprocess.PIPE)
-    times = [time.perf_counter() - began for line in process.stdout if line.startswith("FAIL")]
-    command.finish(process)
-    return times
+class _Watched:
+    """A run, with the time at which each line was printed."""
+
+    def __init__(self, command: Command) -> None:
+        began, process = time.perf_counter(), command.start(subprocess.PIPE)
+        self.lines = [(time.perf_counter() - began, line) for line in process.stdout]
+        command.finish(process)
+        self.seconds = time.perf_counter() - began
+
+    @property
+    def first_failure(self) -> float:
+        return next(when for when, line in self.lines if line.startswith("FAIL"))
 
 
 def other_commands(setup: Setup) -> Iterator[str]:

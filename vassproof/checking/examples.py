@@ -73,7 +73,7 @@ class Examples:
 
     def likely_refutation(self) -> Refutation | None:
         """For a claim that is meant to be false."""
-        return self._solved(_claims(self._low), _EFFORT_IF_LIKELY, EXPLORATION_BUDGET // 4) or self.glance
+        return self._solved(_claims(self._low), _EFFORT_IF_LIKELY, EXPLORATION_BUDGET) or self.glance
 
     @cached_property
     def full_refutation(self) -> Refutation | None:
