@@ -80,10 +80,20 @@ def with_a_fault(setup: Setup) -> Iterator[str]:
         )
         first = statistics.median(run.first_failure for run in faulty)
         usual, done = (statistics.median(run.seconds for run in runs) for runs in (sound, faulty))
+        failures = sum(line.startswith("FAIL") for _, line in faulty[0].lines[:-1])
         times = [f"{seconds:.1f} s" for seconds in (first, done, usual)]
-        rows.append((f"`{name}.vass`", resting, len(faulty[0].lines), *times, f"{done / usual:.2f}×"))
+        rows.append((f"`{name}.vass`", resting, failures, *times, f"{done / usual:.2f}×"))
     yield from table(
-        ["Fault in", "What rests on it", "Lines", "First failure shown", "All done", "Sound", "Ratio"], rows
+        [
+            "Fault in",
+            "What rests on it",
+            "Lemmas not ok",
+            "First failure shown",
+            "All done",
+            "Sound",
+            "Ratio",
+        ],
+        rows,
     )
 
 

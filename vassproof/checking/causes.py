@@ -30,15 +30,15 @@ class Causes:
     def uses_invalid(self, source: LemmaSource, is_valid: IsValid) -> bool:
         return source in self._may_be_cut and not all(map(is_valid, self._resolver.lemma(source).uses))
 
-    def kin(self, source: LemmaSource) -> list[LemmaSource]:
-        """The lemmas whose fault this one might share."""
-        return list(self._kinship.imported(source)) if source in self._may_be_cut else []
-
     def invalid_kin(self, source: LemmaSource, is_valid: IsValid) -> LemmaSource | None:
-        for other in self.kin(source):
+        """A lemma whose fault this one might share."""
+        for other in self._kinship.imported(source) if source in self._may_be_cut else ():
             if not is_valid(other) and all(map(is_valid, self._resolver.lemma(other).uses)):
                 return other
         return None
+
+    def is_behind_a_failure(self, source: LemmaSource, is_valid: IsValid) -> bool:
+        return self.uses_invalid(source, is_valid) or self.invalid_kin(source, is_valid) is not None
 
     def put_down_to(self, others: Sequence[Outcome], link: Link, outcome: Outcome) -> Outcome:
         causes = {

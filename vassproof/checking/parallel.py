@@ -1,13 +1,14 @@
 """Lemmas checked ahead by workers, so that none has to wait for those that it uses.
 
-At first each is checked on the assumption that all others are valid. Those whose proofs fail, and those
-that rested on one of them, go round again with their own proofs in hand.
+At first each is checked on the assumption that all others are valid, but for those already seen to fail. Those
+that need the full search, and those that assumed wrongly, go round again with their own proofs in hand.
 """
 
 from __future__ import annotations
 
 import copy
 import io
+import mmap
 import pickle
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -42,9 +43,21 @@ def checking_ahead(verifier: Verifier, selection: Selection, jobs: int) -> Itera
     # It must not look ahead itself: without workers, it would wait for its own result.
     alone = copy.copy(verifier)
 
+    lemmas = selection.with_used
+    failing = _SharedSet(lemmas)
+
+    def check(
+        lemma: LemmaSource, invalid: set[LemmaSource] | None = None, attempt: Attempt | None = None
+    ) -> Tentative:
+        done = alone.tentative(lemma, failing if invalid is None else invalid, invalid is None, attempt)
+        uses = selection.resolver.lemma(lemma).uses
+        if (done.attempt and not done.attempt.proof.valid) or any(other in failing for other in uses):
+            failing.add(lemma)
+        return done
+
     def work(task: bytes) -> bytes:
         try:
-            return packed(alone.tentative(*unpacked(task)))
+            return packed(check(*unpacked(task)))
         except (InputError, RecursionError):
             return packed(None)  # the parent tries for itself, and so reports an error in its turn
 
@@ -52,7 +65,6 @@ def checking_ahead(verifier: Verifier, selection: Selection, jobs: int) -> Itera
         wait = submit(packed(task))
         return cache(lambda: unpacked(wait()))
 
-    lemmas = selection.with_used
     with in_workers(work, min(jobs, len(lemmas))) as submit:
         verifier.ahead = _Rounds(verifier, lemmas, start)
         try:
@@ -88,10 +100,26 @@ class _Rounds:
                 with suppress(InputError):  # not yet its turn
                     asked = [*done.assumed, *([lemma] if lemma.syntax.kind is LemmaKind.LEMMA else [])]
                     invalid |= {other for other in asked if not self._verifier.is_valid(other)}
-                    is_stale = done.finding is None or not invalid.isdisjoint(done.assumed)
+                    is_stale = done.finding is None or any(
+                        valid == (other in invalid) for other, valid in done.assumed.items()
+                    )
                     if is_stale and self._verifier.unchecked(lemma):
                         second[lemma] = self._start(lemma, invalid, self._verifier.known_attempt(lemma))
         return second
+
+
+class _SharedSet:
+    """Lemmas, in memory that workers share. What it holds at a given moment is only a guess."""
+
+    def __init__(self, lemmas: list[LemmaSource]) -> None:
+        self._positions: dict[object, int] = {lemma: at for at, lemma in enumerate(lemmas)}
+        self._flags = mmap.mmap(-1, len(lemmas) + 1)
+
+    def add(self, lemma: LemmaSource) -> None:
+        self._flags[self._positions[lemma]] = 1
+
+    def __contains__(self, lemma: object) -> bool:
+        return lemma in self._positions and self._flags[self._positions[lemma]] == 1
 
 
 class _Pickler(pickle.Pickler):

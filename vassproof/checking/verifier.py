@@ -6,7 +6,7 @@ import time
 from collections.abc import Collection, Container, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 from typing import Protocol
 
 from vassproof.checking.causes import Causes, IsValid
@@ -119,18 +119,13 @@ class Verifier:
         return attempt.proof.valid
 
     def tentative(
-        self,
-        source: LemmaSource,
-        invalid: Container[LemmaSource] | None = None,
-        attempt: Attempt | None = None,
+        self, source: LemmaSource, invalid: Container[LemmaSource], hurried: bool, attempt: Attempt | None
     ) -> Tentative:
-        """Looks at no other lemma's proof. Until the `invalid` ones are known, it does nothing that they could spare."""
+        """Looks at no other lemma's proof. If `hurried`, it gives up where the full search would start."""
         if attempt is not None:
             self._attempts[source] = attempt
         assumed: dict[LemmaSource, bool] = {}
-        finding = self._find(
-            source, lambda other: assumed.setdefault(other, other not in (invalid or ())), invalid is None
-        )
+        finding = self._find(source, lambda other: assumed.setdefault(other, other not in invalid), hurried)
         return Tentative(finding, assumed, self._attempts.get(source))
 
     def _finding(self, source: LemmaSource) -> Finding:
@@ -190,26 +185,24 @@ class Verifier:
         source = lemma.source
         examples, instances = self._examples(lemma, is_valid)
 
-        def is_suspect() -> bool:
-            return bool(self._causes.kin(source) if hurried else self._causes.invalid_kin(source, is_valid))
-
+        is_short = cache(partial(self._causes.is_behind_a_failure, source, is_valid))
         expects_refutation = source.syntax.kind is LemmaKind.REFUTE
         if expects_refutation:
             refutation = examples.likely_refutation()
-            if not (refutation or hurried or is_suspect()):
+            if not (refutation or self._causes.invalid_kin(source, is_valid)):
+                if hurried:
+                    return None
                 refutation = examples.full_refutation
             if refutation:
                 return Finding(Outcome(source, Verdict.REFUTED, refutation=refutation))
 
         def doubts(doubt: Doubt) -> bool:
-            if doubt is Doubt.SUSPECT:
-                return is_suspect()
             return (hurried and doubt is Doubt.REFUTED) or self._doubts(lemma, examples, is_valid, doubt)
 
         attempt = self._attempt(lemma, doubts)
         proof, was_cut = attempt.proof, attempt.was_cut
         outcome = partial(Outcome, source, obligations=proof.steps, notes=proof.notes, found=proof.found)
-        if hurried and (was_cut or expects_refutation or not proof.valid):
+        if hurried and (Doubt.REFUTED in attempt.doubts or not (proof.valid or is_short())):
             return None
         used = [is_valid(other) for other in lemma.uses]
         failures = [step for step in proof.steps if step.status is not Status.VALID]
@@ -217,13 +210,12 @@ class Verifier:
         if failures or not all(used):
             if not expects_refutation:
                 examples.suspects = {step.clause for step in failures}
-                is_short = self._causes.uses_invalid(source, is_valid) or is_suspect()
                 refutation = (
                     examples.short_refutation()
-                    if is_short
+                    if is_short()
                     else self._full_refutation(lemma, examples, is_valid)
                 )
-                was_cut |= is_short
+                was_cut |= is_short()
             found = (
                 outcome(Verdict.REFUTED, refutation=refutation)
                 if refutation
