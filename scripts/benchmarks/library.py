@@ -18,7 +18,9 @@ _SMALL_LEMMA = "counters x, y\nlemma l { every run of { loop { x -> y } }; ensur
 _FAULTS = [
     ("little", "08_machines", "and A >= n and", "and"),
     ("the stack lemmas", "09_stacks", "gap4: PushB(b')", "gap4: PushB(b'); b -= 1"),
-    ("most results", "05_lifted_steps", "h8: loop { b -> b' }", "h8: loop { b -> b'; b' += 1 }"),
+    ("most results", "05_lifted_steps", "c'' -= 3; a += 3", "c'' -= 3; a += 2"),
+    ("nearly all", "03_first_steps", "a += 1; c += 7", "a += 1; c += 6"),
+    ("nothing, but it is hard to decide", "05_lifted_steps", "and 4 * Sum2 %", "and 8 * Sum2 %"),
 ]
 
 
@@ -71,9 +73,9 @@ def cold_start(setup: Setup) -> Iterator[str]:
 
 def with_a_fault(setup: Setup) -> Iterator[str]:
     rows = []
-    for resting, name, old, new in _FAULTS:
-        path = shutil.copytree(ROOT / "obligations", setup.folder / name) / f"{name}.vass"
-        path.write_text(path.read_text().replace(old, new))
+    for at, (resting, name, old, new) in enumerate(_FAULTS):
+        path = shutil.copytree(ROOT / "obligations", setup.folder / str(at)) / f"{name}.vass"
+        path.write_text(path.read_text().replace(old, new, 1))
         pair = vassproof("verify", ROOT / "obligations"), vassproof("verify", path.parent, status=1)
         sound, faulty = zip(
             *([_Watched(command) for command in pair] for _ in range(setup.runs)), strict=True

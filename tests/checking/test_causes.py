@@ -5,6 +5,8 @@ import json
 import pytest
 from helpers import invoke
 
+from vassproof.smt import budget
+
 BASE = """counters x, y, n
 program Slow { loop { loop { x -> y }; zero? x; loop { y -> x }; zero? y; x += 1; n += 1 } }
 lemma wrong { every run of Slow; ensures n == old(n) }
@@ -48,3 +50,20 @@ def test_a_failure_in_a_file_that_it_does_not_import_cuts_nothing_short(tmp_path
     (tmp_path / "a.vass").write_text(f"{BASE}{MANY}lemma deep {{ {DEEP} }}")
     deep = lemmas(tmp_path, "a.vass")["deep"]
     assert (deep["verdict"], causes(deep)) == ("refuted", [])
+
+
+@pytest.mark.parametrize(
+    ("neighbour", "verdict", "expected"), [("n == old(n)", "unknown", ["first"]), ("true", "proved", [])]
+)
+def test_a_hard_proof_is_given_up_only_beside_a_failing_lemma(
+    tmp_path, monkeypatch, neighbour, verdict, expected
+):
+    monkeypatch.setattr(budget, "_ALLOWED_PER_PROOF", 0.003)  # one check, so that `hard` is hard
+    hard = "every run of Pour; ensures x <= old(x); ensures y >= old(y); ensures n > old(n)"
+    (tmp_path / "a.vass").write_text(
+        "counters x, y, n\nprogram Pour { loop { x -> y }; n += 1 }\n"
+        f"lemma first {{ every run of Pour; ensures {neighbour} }}\n{MANY}lemma hard {{ {hard} }}"
+    )
+    hard = lemmas(tmp_path, "a.vass")["hard"]
+    assert (hard["verdict"], causes(hard)) == (verdict, expected)
+    assert "ok   proved   hard" in invoke("show", "a.vass", "hard", cwd=tmp_path).stdout

@@ -30,9 +30,14 @@ class Causes:
     def uses_invalid(self, source: LemmaSource, is_valid: IsValid) -> bool:
         return source in self._may_be_cut and not all(map(is_valid, self._resolver.lemma(source).uses))
 
-    def invalid_kin(self, source: LemmaSource, is_valid: IsValid) -> LemmaSource | None:
-        """A lemma whose fault this one might share."""
-        for other in self._kinship.imported(source) if source in self._may_be_cut else ():
+    def kin(self, source: LemmaSource, in_its_file: bool) -> list[LemmaSource]:
+        """The lemmas whose fault this one might share."""
+        return list(self._kinship.before(source, in_its_file)) if source in self._may_be_cut else []
+
+    def invalid_kin(
+        self, source: LemmaSource, is_valid: IsValid, in_its_file: bool = False
+    ) -> LemmaSource | None:
+        for other in self.kin(source, in_its_file):
             if not is_valid(other) and all(map(is_valid, self._resolver.lemma(other).uses)):
                 return other
         return None

@@ -31,6 +31,7 @@ from vassproof.syntax.tree import Sort
 _EFFORT_PER_QUERY = 0.25
 _EFFORT_AT_FIRST = 0.05
 _EFFORT_IF_LIKELY = 0.1
+_FAIR_EFFORT = 0.35
 _EFFORT_PER_LEMMA = 1.5
 _EFFORT_FOR_DEPTH = 0.25
 _CONFIGURATIONS_AT_FIRST = 2000
@@ -80,9 +81,15 @@ class Examples:
         stages = [self._deep_refutation, self._unrolled_refutation]
         if self._lemma.cases[-1].statement.givens:  # a simulation seldom gets through a contract's instance
             stages.reverse()
-        found = (stage() for stage in (self._quick_refutation, *stages, self._last_refutation))
-        return next(filter(None, found), None)
+        found = (stage() for stage in (*stages, self._last_refutation))
+        return self._quick_refutation or next(filter(None, found), None)
 
+    @cached_property
+    def fair_refutation(self) -> Refutation | None:
+        """With about as many units as a hard proof has had, before that gets all the rest."""
+        return self._quick_refutation or self._solved(_claims(self._low), _FAIR_EFFORT, EXPLORATION_BUDGET)
+
+    @cached_property
     def _quick_refutation(self) -> Refutation | None:
         """The solver's counterexample is the smallest, if it had the units to make it so."""
         found = self._solved(_claims(self._low, self.suspects), _EFFORT_AT_FIRST, _CONFIGURATIONS_AT_FIRST)

@@ -25,6 +25,8 @@ class Doubt(Enum):
 
     HOPELESS = auto()  # a simulation refutes the lemma, or it uses an invalid one
     SUSPECT = auto()  # in a file that it imports, a lemma about one of its programs is invalid
+    NEAR_A_FAULT = auto()  # the same, or such a lemma comes before it in its own file
+    QUICKLY_REFUTED = auto()  # by a search that takes about as long as the proof has taken
     REFUTED = auto()  # by the full search
 
 
@@ -67,9 +69,11 @@ class Proving:
         has_failed = any(one.status is Status.FAILED for one in obligations)
         searches_first = has_failed or not _has_hints(lemma)
         found = self._with_found_hints(lemma, obligations, doubts) if searches_first else None
-        may_retry = allowance.overrun and not (found or doubts(Doubt.SUSPECT))
-        if may_retry and not (has_failed and doubts(Doubt.REFUTED)):
+        may_retry = allowance.overrun and not (found or doubts(Doubt.NEAR_A_FAULT))
+        if may_retry and not doubts(Doubt.REFUTED if has_failed else Doubt.QUICKLY_REFUTED):
             obligations = self._obligations(lemma, self.prover)
+        elif allowance.overrun and not found:
+            return own_proof(obligations, functions, ())
         if not (searches_first or all_valid(obligations)):
             found = self._with_found_hints(lemma, obligations, doubts)
         obligations, lines = found or (obligations, ())

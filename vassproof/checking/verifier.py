@@ -73,7 +73,7 @@ class Verifier:
         self._causes = Causes(resolver, run, named)
         self._outcomes: dict[LemmaSource, Outcome] = {}
         self._attempts: dict[LemmaSource, Attempt] = {}
-        self._refutations: dict[LemmaSource, Refutation | None] = {}
+        self._refutations: dict[tuple[LemmaSource, Doubt], Refutation | None] = {}
         self._valid: dict[LemmaSource, bool] = {}
         # An instance may come from a lemma that uses the one in hand, so both of these can come round again.
         self._being_simulated: set[LemmaSource] = set()
@@ -149,11 +149,11 @@ class Verifier:
 
     def _doubts(self, lemma: Lemma, examples: Examples, is_valid: IsValid, doubt: Doubt) -> bool:
         source = lemma.source
-        if doubt is Doubt.SUSPECT:
-            return self._causes.invalid_kin(source, is_valid) is not None
-        if doubt is Doubt.REFUTED and source not in self._being_simulated:
+        if doubt in (Doubt.SUSPECT, Doubt.NEAR_A_FAULT):
+            return self._causes.invalid_kin(source, is_valid, doubt is Doubt.NEAR_A_FAULT) is not None
+        if doubt is not Doubt.HOPELESS and source not in self._being_simulated:
             with _within(self._being_simulated, source):
-                return self._full_refutation(lemma, examples, is_valid) is not None
+                return self._refutation(source, examples, is_valid, doubt) is not None
         if self._causes.uses_invalid(source, is_valid):
             return True
         if source in self._being_simulated:
@@ -165,13 +165,15 @@ class Verifier:
         instances = Instances(self._resolver, self.prover, is_valid)
         return Examples(lemma, instances, self.prover, self._solvers.seed), instances
 
-    def _full_refutation(self, lemma: Lemma, examples: Examples, is_valid: IsValid) -> Refutation | None:
+    def _refutation(
+        self, source: LemmaSource, examples: Examples, is_valid: IsValid, doubt: Doubt
+    ) -> Refutation | None:
         """It is remembered unless it rests on a worker's assumptions."""
-        if is_valid != self.is_valid:
-            return examples.full_refutation
-        if lemma.source not in self._refutations:
-            self._refutations[lemma.source] = examples.full_refutation
-        return self._refutations[lemma.source]
+        known = self._refutations if is_valid == self.is_valid else {}
+        if (source, doubt) not in known:
+            is_full = doubt is Doubt.REFUTED
+            known[source, doubt] = examples.full_refutation if is_full else examples.fair_refutation
+        return known[source, doubt]
 
     def _find(self, source: LemmaSource, is_valid: IsValid, hurried: bool = False) -> Finding | None:
         began = time.perf_counter()
@@ -184,8 +186,6 @@ class Verifier:
     def _decide(self, lemma: Lemma, is_valid: IsValid, hurried: bool) -> Finding | None:
         source = lemma.source
         examples, instances = self._examples(lemma, is_valid)
-
-        is_short = cache(partial(self._causes.is_behind_a_failure, source, is_valid))
         expects_refutation = source.syntax.kind is LemmaKind.REFUTE
         if expects_refutation:
             refutation = examples.likely_refutation()
@@ -196,13 +196,24 @@ class Verifier:
             if refutation:
                 return Finding(Outcome(source, Verdict.REFUTED, refutation=refutation))
 
-        def doubts(doubt: Doubt) -> bool:
-            return (hurried and doubt is Doubt.REFUTED) or self._doubts(lemma, examples, is_valid, doubt)
+        doubts = partial(self._doubts, lemma, examples, is_valid)
+        postponed: set[Doubt] = set()
 
-        attempt = self._attempt(lemma, doubts)
+        def doubts_in_a_hurry(doubt: Doubt) -> bool:
+            if doubt is not Doubt.REFUTED and doubts(doubt):
+                return True
+            # A neighbour may be failing in another worker just now.
+            if doubt is Doubt.REFUTED or (doubt is Doubt.NEAR_A_FAULT and self._causes.kin(source, True)):
+                postponed.add(doubt)
+            return doubt in postponed
+
+        attempt = self._attempt(lemma, doubts_in_a_hurry if hurried else doubts)
         proof, was_cut = attempt.proof, attempt.was_cut
         outcome = partial(Outcome, source, obligations=proof.steps, notes=proof.notes, found=proof.found)
-        if hurried and (Doubt.REFUTED in attempt.doubts or not (proof.valid or is_short())):
+        is_near = attempt.doubts.get(Doubt.NEAR_A_FAULT, False)
+        is_short = cache(lambda: is_near or self._causes.is_behind_a_failure(source, is_valid))
+        search = Doubt.QUICKLY_REFUTED if attempt.doubts.get(Doubt.QUICKLY_REFUTED) else Doubt.REFUTED
+        if postponed or (hurried and search is Doubt.REFUTED and not (proof.valid or is_short())):
             return None
         used = [is_valid(other) for other in lemma.uses]
         failures = [step for step in proof.steps if step.status is not Status.VALID]
@@ -213,7 +224,7 @@ class Verifier:
                 refutation = (
                     examples.short_refutation()
                     if is_short()
-                    else self._full_refutation(lemma, examples, is_valid)
+                    else self._refutation(source, examples, is_valid, search)
                 )
                 was_cut |= is_short()
             found = (
@@ -237,7 +248,7 @@ class Verifier:
         with _within(self._being_traced, source):
             if not lacking:
                 link, lacking = Link.INSTANCE, self._outcomes_in_reach(finding.lost)
-            kin = None if lacking else self._causes.invalid_kin(source, self.is_valid)
+            kin = None if lacking else self._causes.invalid_kin(source, self.is_valid, finding.was_cut)
             if kin:
                 link, lacking = Link.SUBJECT, self._outcomes_in_reach([kin])
         return self._causes.put_down_to(lacking, link, outcome)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterator, Sequence
 from functools import cache
 
@@ -16,11 +17,12 @@ class Kinship:
         self._lemmas, self._names = lemmas, names
         self._subjects = cache(self._find_subjects)
 
-    def imported(self, source: LemmaSource) -> Iterator[LemmaSource]:
-        """Those in the files that it imports, whose subjects are all part of this lemma's meaning."""
+    def before(self, source: LemmaSource, in_its_file: bool) -> Iterator[LemmaSource]:
+        """Those whose subjects are all part of this lemma's meaning: in the files that it imports, or also in its own."""
         files = set(postorder(source.module.imports, lambda module: module.imports))
+        files |= {source.module} if in_its_file else set()
         meaning = {entry.declaration for entry in self._names.rests_on(source.entry)} if files else set()
-        for other in self._lemmas if files else ():
+        for other in itertools.takewhile(lambda other: files and other is not source, self._lemmas):
             subjects = self._subjects(other) if other.module in files else None
             if other.syntax.kind is tree.LemmaKind.LEMMA and subjects and subjects <= meaning:
                 yield other
