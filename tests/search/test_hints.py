@@ -73,6 +73,40 @@ def test_awkward_places_can_be_named(text, tmp_path):
     require_found_and_pasted(tmp_path, MOVE + text)
 
 
+TWO_STATES = """counters x, y, n
+program Triple {
+  p: goto pour or q
+  pour: x -> y; goto p
+  q: goto end or back or grow
+  grow: y -= 1; x += 3; goto q
+  back: n -= 1; goto p
+  end: skip
+}
+program ThreeHalves {
+  p: goto q or grow
+  grow: x -= 2; y += 3; goto p
+  q: goto pour or next
+  pour: y -> x; goto q
+  next: n -= 1; goto p or end
+  end: skip
+}
+"""
+
+
+@pytest.mark.parametrize(
+    "claim",
+    [
+        "requires x == 1; every run of Triple; ensures x <= 3^(old(n) + 1)",
+        "requires x == 1; some run of Triple; ensures x == 3^(old(n) + 1)",
+        "requires x == 1; one run of Triple; ensures x == 3^(old(n) + 1)",
+        "every run of ThreeHalves; ensures x * 2^(old(n) - n) <= old(x) * 3^(old(n) - n)",
+    ],
+    ids=["every", "some", "one", "a fraction"],
+)
+def test_growth_is_found_where_states_have_self_loops(claim, tmp_path):
+    require_found_and_pasted(tmp_path, f"{TWO_STATES}lemma goal {{ requires y == 0; {claim} }}")
+
+
 def test_a_hint_that_would_read_otherwise_says_so(tmp_path):
     text = """def X = x
     program Z { loop { choice { x -> y } or { z -> y } } }
@@ -133,3 +167,14 @@ def test_the_hints_do_not_depend_on_the_process(monkeypatch):
     first = found("1", 1)
     assert all(first)
     assert first == found("2", 2)
+
+
+def test_a_family_of_which_nothing_is_known_is_named(tmp_path):
+    (tmp_path / "a.vass").write_text(
+        """counters x
+        program Up[1] { x += 1 }
+        program Up[d] { Up[d - 1]; x += 1 }
+        lemma l(d) { requires d >= 1; every run of Up[d]; ensures x == old(x) + d }"""
+    )
+    output = invoke("verify", "a.vass", "--hints-only", cwd=tmp_path).stdout
+    assert "Nothing is known of `Up[d]`. Add `induction`" in output

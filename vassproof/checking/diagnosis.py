@@ -14,7 +14,7 @@ from vassproof.kernel.states import Fresh, start_env, variables_of
 from vassproof.kernel.use import Knowledge
 from vassproof.language import expressions as ex
 from vassproof.language.levels import LevelSet
-from vassproof.language.programs import Program, updates_of, walk
+from vassproof.language.programs import Program, members_in, updates_of, walk
 from vassproof.language.source import Place
 from vassproof.language.statements import Case, Claim, HintKind
 from vassproof.semantics.evaluate import NoValue, Valuation
@@ -44,6 +44,8 @@ class Failure:
     has_parameters: bool = False
     recurses: bool = False
     has_measure: bool = False
+    # A level of a family that is called, where the lemma uses no other and has no induction.
+    unknown_level: str | None = None
 
 
 @dataclass(frozen=True)
@@ -127,6 +129,9 @@ def _failure(step: Obligation, translator: Translator, functions: Sequence[ex.Fu
             for f in functions
             if isinstance(step.reason, OfFunction) and f.name == step.reason.function
         ),
+        next((one.name for one in members_in(program)), None)
+        if program and step.case and not step.case.uses
+        else None,
     )
     model = step.answer.model if step.answer else None
     if step.answer is None or model is None:

@@ -225,6 +225,8 @@ def _for_the_reason(reason: Reason, failure: Failure) -> str | None:
 def _for_a_segment(goal: Goal, origin: Spot, failure: Failure) -> str | None:
     if goal in (Goal.INVARIANT_AFTER_A_ROUND, Goal.STAYS_DOOMED):
         return None
+    if failure.unknown_level:
+        return f"Nothing is known of `{failure.unknown_level}`. Add `induction` on the level, or `use` a lemma about it."
     if isinstance(origin, CutPoint) and HintKind.INVARIANT not in origin.hints:
         add = (
             f"Add `invariant {origin.label}: ...`"

@@ -15,9 +15,19 @@ from vassproof.reports.counterexample import counterexample_lines, sides
 from vassproof.reports.layout import abridged, file_name, indented, table, valuation, where
 from vassproof.reports.obligations import advice, moment_text, note_text, title
 from vassproof.semantics.evaluate import NoValue
+from vassproof.semantics.evidence import Fault
 
 _MOST_FAILURES_SHOWN = 5
 _MOST_CAUSES_NAMED = 2
+_NO_RUN = "from some start, no run meets `ensures`"
+_FAULTS = {
+    Fault.FAILS: "a run misses `ensures`",
+    Fault.MEETS: "a run meets `ensures`",
+    Fault.TWO_RUNS: "two runs meet `ensures`",
+    Fault.ALL_MISS: _NO_RUN,
+    Fault.PROVED_MISS: _NO_RUN,
+    Fault.NO_MATCH: "a run has no match in the other program",
+}
 _STATES_THE_TRUTH = "This `refute` block states something true."
 
 
@@ -64,7 +74,7 @@ def gist(outcome: Outcome) -> str:
     if outcome.refutation is not None:
         if line := outcome.refutation.counterexample.failing:
             return f"{where(line.place)}: fails: {' '.join(line.place.text.split())}"
-        return f"{where(place)}: it has a counterexample ({outcome.refutation.counterexample.kind})"
+        return f"{where(place)}: {_FAULTS[outcome.refutation.counterexample.kind]}"
     for step in outcome.obligations:
         if step.status is not Status.VALID:
             return _headline(step)

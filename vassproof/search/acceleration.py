@@ -23,11 +23,27 @@ class Cycle:
 
 def cycles(graph: Graph) -> dict[Node, list[Cycle]]:
     """By their first node. Flat loops on the way take no round, and no tested counter may change."""
-    heads = dict.fromkeys(to for node in graph.nodes for to in node.successors if to.number <= node.number)
     found = {
-        head: [*filter(None, map(_as_cycle, _ways_round(head)))][:_MOST_CYCLES_AT_A_HEAD] for head in heads
+        head: [*filter(None, map(_as_cycle, _ways_round(head)))][:_MOST_CYCLES_AT_A_HEAD]
+        for head in _heads(graph)
     }
     return {head: some for head, some in found.items() if some}
+
+
+def self_loops(graph: Graph) -> dict[Node, Loop]:
+    """For a state of a `goto` program, a way back to it that passes no other state and tests nothing."""
+    heads = _heads(graph)
+    return {
+        head: cycle.loop
+        for head in heads
+        if not isinstance(head.command, Loop)
+        for path in _ways_round(head)
+        if heads.keys() & path == {head} and (cycle := _as_cycle(path)) and not cycle.tests
+    }
+
+
+def _heads(graph: Graph) -> dict[Node, None]:
+    return dict.fromkeys(to for node in graph.nodes for to in node.successors if to.number <= node.number)
 
 
 def _ways_round(head: Node) -> Iterator[dict[Node, int]]:

@@ -4,20 +4,24 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
 from random import Random
 from typing import Any
 
-from vassproof.language.graph import Assign, Branch, Closed, Enter, Flat, Graph, Leave, Node, Step
+from vassproof.language.graph import Assign, Branch, Closed, Enter, Flat, Graph, Leave, Node, Step, reachable
 from vassproof.language.programs import Loop, Update, ZeroTest, walk
 from vassproof.language.statements import Claim
 from vassproof.language.variables import Counter, Variable
+from vassproof.search.acceleration import self_loops
 from vassproof.semantics.evaluate import Evaluator, NoValue, Undefined, Valuation
 
 _MOST_BITS = 2000
 _FEW_ROUNDS = 16
 # The rounds that count as maximal for a flat loop that nothing bounds.
 _ROUNDS_WITHOUT_BOUND = 3
+# The decision to take a state's self-loop as often as it goes. The interpreter cannot replay it.
+_LEAP = -1
 
 Values = Mapping[Variable, int]
 
@@ -92,6 +96,21 @@ class Walker:
     def is_outermost_loop(self, node: Node) -> bool:
         return isinstance(node.command, Loop) and node.command not in self._inner
 
+    @cached_property
+    def self_loops(self) -> dict[Node, Flat]:
+        return {head: Flat(loop, [head]) for head, loop in self_loops(self.graph).items()}
+
+    def _leap(
+        self, trail: Trail, start: Valuation, effects: dict[Node, _Effect], evaluator: Evaluator
+    ) -> Trail | None:
+        effect, values = _effect(self.self_loops[trail.node], start, effects, evaluator), dict(trail.values)
+        rounds = effect.most_rounds(values)
+        if not rounds or rounds.bit_length() > _MOST_BITS:
+            return None
+        for counter, _, change in effect.entries:
+            values[counter] += rounds * change
+        return replace(trail, values=values, before=trail, decision=_LEAP)
+
     def walk(
         self, start: Valuation, policy: Policy, most_steps: int, breadth_first: bool = False
     ) -> Iterator[Trail]:
@@ -114,7 +133,8 @@ class Walker:
                 continue
             yield trail
             if trail.node is not self.graph.end:
-                decisions = policy(trail, most) if _decides(trail.node) else (0,)
+                asks = _decides(trail.node) or (trail.node in self._stops and trail.node in self.self_loops)
+                decisions = policy(trail, most) if asks else (0,)
                 pending.append(iter([(trail, decision) for decision in decisions]))
 
     def _most(
@@ -134,6 +154,8 @@ class Walker:
         evaluator: Evaluator,
     ) -> Trail | None:
         """On to the next decision, stop or end. None if the run is blocked."""
+        if decision == _LEAP:
+            return self._leap(trail, start, effects, evaluator)
         node, values = trail.node, dict(trail.values)
         laps, outer_laps, outermost = trail.laps, trail.outer_laps, trail.outermost
         for _ in self.graph.nodes:
@@ -207,13 +229,20 @@ def maximal(walker: Walker, most_laps: int, leave_first: bool = False, with_fewe
     With `with_fewer`, a flat loop then also takes fewer rounds.
     """
 
+    @cache
+    def at_a_jump(node: Node) -> list[int]:
+        ways = range(len(node.successors))
+        leaving = [way for way in ways if node not in reachable(node.successors[way])]
+        staying = [_LEAP] * (node in walker.self_loops) + [way for way in ways if way not in leaving]
+        return leaving + staying if leave_first else staying + leaving
+
     def policy(trail: Trail, most: int) -> Sequence[int]:
         node = trail.node
         if isinstance(node, Flat):
             fewer = range(most - 1, -1, -1) if most <= 12 else (most - 1, 0, 1, most - 2, 2, most // 2)
             return (most, *fewer) if with_fewer else (most,)
         if not isinstance(node.command, Loop):
-            return range(most + 1) if trail.laps <= most_laps else ()
+            return () if trail.laps > most_laps else at_a_jump(node)
         if trail.laps >= most_laps:
             return (0,)
         return (0, 1) if leave_first and walker.is_outermost_loop(node) else (1, 0)

@@ -104,12 +104,15 @@ class Growth:
     def _ratios(self) -> list[tuple[ex.Expr, Fraction]]:
         """What counts the rounds of a cycle, and by what a counter's gain is multiplied in each."""
         found: dict[tuple[ex.Expr, Fraction], int] = {}
+        steps = (1, 2) if self._sampler.walker and self._sampler.walker.self_loops else (1,)
         for visits in (
             (*self._sampler.maximal, *self._sampler.maximal_from_anywhere) if self._sampler.walker else ()
         ):
-            for node, samples in by_node([visits]).items():
+            # A state with a self-loop is seen twice in a round: before that loop and after it.
+            for (node, samples), step in itertools.product(by_node([visits]).items(), steps):
                 columns = {
-                    one: [s.valuation.state[one] for s in samples[1:6]] for one in self._problem.changing
+                    one: [s.valuation.state[one] for s in samples[step::step][:5]]
+                    for one in self._problem.changing
                 }
                 gains = {
                     one: [b - a for a, b in itertools.pairwise(column)] for one, column in columns.items()

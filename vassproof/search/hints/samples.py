@@ -147,7 +147,7 @@ class Sampler:
         }
         stride = 1
         for amount in sorted(amounts - {0})[:3]:
-            stride *= amount**_ROUNDS_OF_A_MAXIMAL_RUN
+            stride *= amount ** (_ROUNDS_OF_A_MAXIMAL_RUN + 1)
         random, starts = Random(2), Starts(self._claim, self._variables, with_requires=False)
 
         def wish(unknown: ex.Variable | ex.Param) -> int:
