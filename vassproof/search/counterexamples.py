@@ -19,7 +19,7 @@ from vassproof.language.graph import Graph, Node
 from vassproof.language.programs import updates_of
 from vassproof.language.statements import Claim, Hints, Quantifier, as_case
 from vassproof.language.variables import Variable
-from vassproof.search.acceleration import Cycle, cycles
+from vassproof.search.acceleration import Cycle, cycles, self_loops
 from vassproof.search.sampling import by_sampling, by_small_starts
 from vassproof.search.small_models import smallest
 from vassproof.search.unrolling import BoundedRun, Unrolling, has_cycle
@@ -77,7 +77,7 @@ class Search:
             self._cyclic = has_cycle(graph)
 
     def accelerate(self) -> bool:
-        """From now on, cycles are accelerated and hardly unrolled. False if the program has none to accelerate."""
+        """From now on, cycles are accelerated. False if the program has none to accelerate."""
         self._cycles = cycles(self._setting.graph) if self._cyclic else {}
         return bool(self._cycles)
 
@@ -122,7 +122,9 @@ class Search:
     def _bounds(self) -> list[int]:
         if not self._cyclic:
             return [0]
-        bounds = _BOUNDS[:_BOUNDS_WITH_ACCELERATION] if self._cycles else _BOUNDS
+        # With its self-loops accelerated, a `goto` program is like one with flat loops, and is unrolled as far.
+        is_deep_enough = self._cycles and not self_loops(self._setting.graph)
+        bounds = _BOUNDS[:_BOUNDS_WITH_ACCELERATION] if is_deep_enough else _BOUNDS
         return [bound for bound in bounds if bound * len(self._setting.graph.nodes) <= _LARGEST_UNROLLING]
 
     def _violation(self, bound: int) -> _Question:
