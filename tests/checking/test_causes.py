@@ -53,17 +53,22 @@ def test_a_failure_in_a_file_that_it_does_not_import_cuts_nothing_short(tmp_path
 
 
 @pytest.mark.parametrize(
-    ("neighbour", "verdict", "expected"), [("n == old(n)", "unknown", ["first"]), ("true", "proved", [])]
+    ("limit", "failing", "verdict"),
+    [
+        ("_ALLOWED_PER_PROOF", 0, "proved"),
+        ("_ALLOWED_PER_PROOF", 1, "unknown"),
+        ("_BEFORE_DOUBT", 1, "proved"),
+        ("_BEFORE_DOUBT", 2, "unknown"),
+    ],
 )
-def test_a_hard_proof_is_given_up_only_beside_a_failing_lemma(
-    tmp_path, monkeypatch, neighbour, verdict, expected
-):
-    monkeypatch.setattr(budget, "_ALLOWED_PER_PROOF", 0.003)  # one check, so that `hard` is hard
-    hard = "every run of Pour; ensures x <= old(x); ensures y >= old(y); ensures n > old(n)"
+def test_a_long_proof_is_given_up_only_beside_failing_lemmas(tmp_path, monkeypatch, limit, failing, verdict):
+    monkeypatch.setattr(budget, limit, 0.003)  # a check or two, so that `long` is long
+    names = [f"wrong{at}" for at in range(failing)]
+    wrong = "".join(f"lemma {name} {{ every run of Pour; ensures n == old(n) }}\n" for name in names)
+    claim = "every run of Pour; ensures x <= old(x); ensures y >= old(y); ensures x + y == old(x + y)"
     (tmp_path / "a.vass").write_text(
-        "counters x, y, n\nprogram Pour { loop { x -> y }; n += 1 }\n"
-        f"lemma first {{ every run of Pour; ensures {neighbour} }}\n{MANY}lemma hard {{ {hard} }}"
+        f"counters x, y, n\nprogram Pour {{ loop {{ x -> y }}; n += 1 }}\n{wrong}{MANY}lemma long {{ {claim} }}"
     )
-    hard = lemmas(tmp_path, "a.vass")["hard"]
-    assert (hard["verdict"], causes(hard)) == (verdict, expected)
-    assert "ok   proved   hard" in invoke("show", "a.vass", "hard", cwd=tmp_path).stdout
+    long = lemmas(tmp_path, "a.vass")["long"]
+    assert (long["verdict"], causes(long)) == (verdict, names[:1] if verdict == "unknown" else [])
+    assert "ok   proved   long" in invoke("show", "a.vass", "long", cwd=tmp_path).stdout

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Sequence
+import itertools
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
 
 from vassproof.checking.outcomes import Link, Outcome
@@ -37,10 +38,17 @@ class Causes:
     def invalid_kin(
         self, source: LemmaSource, is_valid: IsValid, in_its_file: bool = False
     ) -> LemmaSource | None:
+        return next(self._failing_kin(source, is_valid, in_its_file), None)
+
+    def is_among_faults(self, source: LemmaSource, is_valid: IsValid) -> bool:
+        return any(itertools.islice(self._failing_kin(source, is_valid, True), 1, None))
+
+    def _failing_kin(
+        self, source: LemmaSource, is_valid: IsValid, in_its_file: bool
+    ) -> Iterator[LemmaSource]:
         for other in self.kin(source, in_its_file):
             if not is_valid(other) and all(map(is_valid, self._resolver.lemma(other).uses)):
-                return other
-        return None
+                yield other
 
     def is_behind_a_failure(self, source: LemmaSource, is_valid: IsValid) -> bool:
         return self.uses_invalid(source, is_valid) or self.invalid_kin(source, is_valid) is not None

@@ -26,6 +26,7 @@ class Doubt(Enum):
     HOPELESS = auto()  # a simulation refutes the lemma, or it uses an invalid one
     SUSPECT = auto()  # in a file that it imports, a lemma about one of its programs is invalid
     NEAR_A_FAULT = auto()  # the same, or such a lemma comes before it in its own file
+    AMONG_FAULTS = auto()  # two such lemmas are invalid, so the fault is likely in the program
     QUICKLY_REFUTED = auto()  # by a search that takes about as long as the proof has taken
     REFUTED = auto()  # by the full search
 
@@ -59,7 +60,7 @@ class Proving:
         return Attempt(self._proof(lemma, cache(lambda doubt: asked.setdefault(doubt, doubts(doubt)))), asked)
 
     def _proof(self, lemma: Lemma, doubts: Doubts) -> OwnProof:
-        allowance = Allowance(partial(doubts, Doubt.HOPELESS))
+        allowance = Allowance(lambda: doubts(Doubt.AMONG_FAULTS) or doubts(Doubt.HOPELESS))
         thrifty = Prover(Advisor(), replace(self._solvers, allowance=allowance))
         thrifty.functions = self.prover.functions
         obligations, functions = self._obligations(lemma, thrifty), self.prover.functions

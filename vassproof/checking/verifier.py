@@ -149,6 +149,8 @@ class Verifier:
 
     def _doubts(self, lemma: Lemma, examples: Examples, is_valid: IsValid, doubt: Doubt) -> bool:
         source = lemma.source
+        if doubt is Doubt.AMONG_FAULTS:
+            return self._causes.is_among_faults(source, is_valid)
         if doubt in (Doubt.SUSPECT, Doubt.NEAR_A_FAULT):
             return self._causes.invalid_kin(source, is_valid, doubt is Doubt.NEAR_A_FAULT) is not None
         if doubt is not Doubt.HOPELESS and source not in self._being_simulated:

@@ -41,7 +41,7 @@ class Z3Session:
             if units <= 0 or seconds <= 0:
                 break
             allowance = budget.allowance
-            allowed = min(units, int(allowance.units / price)) if allowance else units
+            allowed = min(units, int(allowance.units(self._has_long_facts) / price)) if allowance else units
             answer = self._check_with(solver, allowed, seconds, price) if allowed > 0 else "unknown"
             if answer != "unknown":
                 return answer

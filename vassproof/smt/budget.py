@@ -32,9 +32,11 @@ class Allowance:
     def next_query(self) -> None:
         self._before_the_query = self._spent
 
-    @property
-    def units(self) -> float:
-        if self.overrun or (self._spent > RESOURCE_LIMIT * _BEFORE_DOUBT and self._is_hopeless()):
+    def units(self, is_slow: bool) -> float:
+        """A check that `is_slow` is not begun without asking."""
+        if self.overrun or (
+            (is_slow or self._spent > RESOURCE_LIMIT * _BEFORE_DOUBT) and self._is_hopeless()
+        ):
             return 0
         last = min(
             self._before_the_query + RESOURCE_LIMIT * _ALLOWED_PER_QUERY, RESOURCE_LIMIT * _ALLOWED_PER_PROOF
