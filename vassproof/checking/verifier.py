@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import time
 from collections.abc import Collection, Container, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -181,6 +182,7 @@ class Verifier:
         began = time.perf_counter()
         with _in_reach(source):
             finding = self._decide(self._resolver.lemma(source), is_valid, hurried)
+        gc.collect(0)  # a solver's context is large, and a cycle of small objects may keep it
         return finding and replace(
             finding, outcome=replace(finding.outcome, seconds=time.perf_counter() - began)
         )
