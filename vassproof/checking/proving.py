@@ -70,11 +70,10 @@ class Proving:
         has_failed = any(one.status is Status.FAILED for one in obligations)
         searches_first = has_failed or not _has_hints(lemma)
         found = self._with_found_hints(lemma, obligations, doubts) if searches_first else None
-        may_retry = allowance.overrun and not (found or doubts(Doubt.NEAR_A_FAULT))
-        if may_retry and not doubts(Doubt.REFUTED if has_failed else Doubt.QUICKLY_REFUTED):
+        if allowance.overrun and not found:
+            if doubts(Doubt.NEAR_A_FAULT) or doubts(Doubt.REFUTED if has_failed else Doubt.QUICKLY_REFUTED):
+                return own_proof(obligations, functions, ())
             obligations = self._obligations(lemma, self.prover)
-        elif allowance.overrun and not found:
-            return own_proof(obligations, functions, ())
         if not (searches_first or all_valid(obligations)):
             found = self._with_found_hints(lemma, obligations, doubts)
         obligations, lines = found or (obligations, ())

@@ -25,14 +25,14 @@ def cycles(graph: Graph) -> dict[Node, list[Cycle]]:
     """By their first node. Flat loops on the way take no round, and no tested counter may change."""
     found = {
         head: [*filter(None, map(_as_cycle, _ways_round(head)))][:_MOST_CYCLES_AT_A_HEAD]
-        for head in _heads(graph)
+        for head in heads_of(graph)
     }
     return {head: some for head, some in found.items() if some}
 
 
 def self_loops(graph: Graph) -> dict[Node, Loop]:
     """For a state of a `goto` program, a way back to it that passes no other state and tests nothing."""
-    heads = _heads(graph)
+    heads = heads_of(graph)
     return {
         head: cycle.loop
         for head in heads
@@ -42,7 +42,8 @@ def self_loops(graph: Graph) -> dict[Node, Loop]:
     }
 
 
-def _heads(graph: Graph) -> dict[Node, None]:
+def heads_of(graph: Graph) -> dict[Node, None]:
+    """The nodes that a jump back leads to."""
     return dict.fromkeys(to for node in graph.nodes for to in node.successors if to.number <= node.number)
 
 

@@ -19,10 +19,10 @@ from vassproof.language.graph import Graph, Node
 from vassproof.language.programs import updates_of
 from vassproof.language.statements import Claim, Hints, Quantifier, as_case
 from vassproof.language.variables import Variable
-from vassproof.search.acceleration import Cycle, cycles, self_loops
+from vassproof.search.acceleration import Cycle, cycles, heads_of, self_loops
 from vassproof.search.sampling import by_sampling, by_small_starts
 from vassproof.search.small_models import smallest
-from vassproof.search.unrolling import BoundedRun, Unrolling, has_cycle
+from vassproof.search.unrolling import BoundedRun, Unrolling
 from vassproof.search.witnesses import maximal_plans
 from vassproof.semantics import evidence
 from vassproof.semantics.evaluate import NoValue
@@ -68,17 +68,21 @@ class Search:
         self._cyclic = self._gave_up = False
         self._configurations_left = configurations
         self._cycles: dict[Node, list[Cycle]] = {}
+        self._unrollings: Sequence[int] = _BOUNDS
         self._tried: set[tuple[object, ...]] = set()
         if claim.program is not None:
             graph = Graph(claim.program, self._env.start, claim.ghost_updates)
             fresh = Fresh()
             knowledge = Knowledge(as_case(claim), self._env, translator, fresh)
             self._setting = Setting(graph, {}, self._env, translator, knowledge, fresh)
-            self._cyclic = has_cycle(graph)
+            self._cyclic = bool(heads_of(graph))
 
     def accelerate(self) -> bool:
         """From now on, cycles are accelerated. False if the program has none to accelerate."""
         self._cycles = cycles(self._setting.graph) if self._cyclic else {}
+        # With its self-loops accelerated, a `goto` program is like one with flat loops, and is unrolled as far.
+        if self._cycles and not self_loops(self._setting.graph):
+            self._unrollings = _BOUNDS[:_BOUNDS_WITH_ACCELERATION]
         return bool(self._cycles)
 
     def has_example(self) -> bool:
@@ -122,10 +126,8 @@ class Search:
     def _bounds(self) -> list[int]:
         if not self._cyclic:
             return [0]
-        # With its self-loops accelerated, a `goto` program is like one with flat loops, and is unrolled as far.
-        is_deep_enough = self._cycles and not self_loops(self._setting.graph)
-        bounds = _BOUNDS[:_BOUNDS_WITH_ACCELERATION] if is_deep_enough else _BOUNDS
-        return [bound for bound in bounds if bound * len(self._setting.graph.nodes) <= _LARGEST_UNROLLING]
+        size = len(self._setting.graph.nodes)
+        return [bound for bound in self._unrollings if bound * size <= _LARGEST_UNROLLING]
 
     def _violation(self, bound: int) -> _Question:
         if self._claim.kind is None:

@@ -6,17 +6,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from vassproof.kernel.commands import Arrival, Segment, Setting, Strategy
-from vassproof.language.graph import Branch, Graph, Node, reachable
+from vassproof.language.graph import Branch, Node, reachable
 from vassproof.search.acceleration import Cycle, shortcut
 from vassproof.smt.models import Model
 from vassproof.smt.terms import FALSE, Term, conjunction
 
 # The interpreter replays an accelerated cycle round by round.
 _MOST_ROUNDS = 20_000
-
-
-def has_cycle(graph: Graph) -> bool:
-    return any(to.number <= node.number for node in graph.nodes for to in node.successors)
 
 
 class Unrolling:

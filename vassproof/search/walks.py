@@ -76,6 +76,10 @@ class _Effect:
                 most = rounds if most is None or rounds < most else most
         return most
 
+    def repeat(self, rounds: int, values: dict[Variable, int]) -> None:
+        for counter, _, change in self.entries:
+            values[counter] += rounds * change
+
 
 class Walker:
     """For a claim without abstract calls. It keeps up the records that are among the `variables`."""
@@ -107,8 +111,7 @@ class Walker:
         rounds = effect.most_rounds(values)
         if not rounds or rounds.bit_length() > _MOST_BITS:
             return None
-        for counter, _, change in effect.entries:
-            values[counter] += rounds * change
+        effect.repeat(rounds, values)
         return replace(trail, values=values, before=trail, decision=_LEAP)
 
     def walk(
@@ -172,8 +175,7 @@ class Walker:
                     most = effect.most_rounds(values)
                     if (most is not None and most < rounds) or rounds.bit_length() > _MOST_BITS:
                         return None
-                    for counter, _, change in effect.entries:
-                        values[counter] += rounds * change
+                    effect.repeat(rounds, values)
                     if isinstance(node, Flat):
                         records = {
                             node.command.count: rounds,
