@@ -46,6 +46,12 @@ def test_naming_a_lemma_gives_it_the_full_search(tmp_path, use):
     assert "FAIL refuted  deep" in invoke("show", "b.vass", "deep", cwd=tmp_path).stdout
 
 
+def test_an_imported_file_is_the_cause_though_it_is_checked_later(tmp_path):
+    (tmp_path / "z.vass").write_text(BASE + MANY)
+    (tmp_path / "b.vass").write_text(f'import "z.vass"\nlemma deep {{ {DEEP} }}')
+    assert causes(lemmas(tmp_path, ".")["deep"]) == ["wrong"]
+
+
 def test_a_failure_in_a_file_that_it_does_not_import_cuts_nothing_short(tmp_path):
     (tmp_path / "a.vass").write_text(f"{BASE}{MANY}lemma deep {{ {DEEP} }}")
     deep = lemmas(tmp_path, "a.vass")["deep"]

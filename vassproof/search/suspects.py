@@ -18,12 +18,17 @@ class Kinship:
         self._subjects = cache(self._find_subjects)
 
     def before(self, source: LemmaSource, in_its_file: bool) -> Iterator[LemmaSource]:
-        """Those whose subjects are all part of this lemma's meaning: in the files that it imports, or also in its own."""
-        files = set(postorder(source.module.imports, lambda module: module.imports))
-        files |= {source.module} if in_its_file else set()
-        meaning = {entry.declaration for entry in self._names.rests_on(source.entry)} if files else set()
-        for other in itertools.takewhile(lambda other: files and other is not source, self._lemmas):
-            subjects = self._subjects(other) if other.module in files else None
+        """Those whose subjects are all part of its meaning: in the files that it imports, or also above it in its own."""
+        imported = set(postorder(source.module.imports, lambda module: module.imports))
+        above = set(itertools.takewhile(lambda one: one is not source, self._lemmas)) if in_its_file else ()
+        near = [
+            other
+            for other in (self._lemmas if imported or above else ())
+            if other.module in imported or (other.module is source.module and other in above)
+        ]
+        meaning = {entry.declaration for entry in self._names.rests_on(source.entry)} if near else set()
+        for other in near:
+            subjects = self._subjects(other)
             if other.syntax.kind is tree.LemmaKind.LEMMA and subjects and subjects <= meaning:
                 yield other
 
