@@ -55,7 +55,7 @@ def test_every_schema_is_tested():
     schemas = {
         name for name, f in inspect.getmembers(powers, inspect.isfunction) if f.__module__ == powers.__name__
     }
-    assert schemas - {"as_formula", "as_power"} == {*INSTANCES, *FORMULAS}
+    assert schemas - {"as_formula", "as_power", "cycle"} == {*INSTANCES, *FORMULAS}
 
 
 @pytest.mark.parametrize("name", INSTANCES)

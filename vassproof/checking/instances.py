@@ -6,13 +6,14 @@ The search proposes what to fill in. A proposal counts only once it is shown to 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from vassproof.kernel.prover import Prover
 from vassproof.language import expressions as ex
 from vassproof.language.programs import AbstractCall, walk
 from vassproof.language.source import InputError
 from vassproof.language.statements import Case, Statement, Use
+from vassproof.language.variables import Renaming
 from vassproof.resolving.modules import LemmaSource
 from vassproof.resolving.resolver import Lemma, Resolver
 from vassproof.resolving.scope import Value, value_text
@@ -25,12 +26,25 @@ _ALL_LEVELS = 20_000
 
 
 @dataclass(frozen=True)
+class Special:
+    """A special case of a lemma: its statement with these `values` and this `renaming`, and the uses that show its `given`s."""
+
+    case: Case
+    values: dict[str, Value] = field(default_factory=dict)
+    renaming: Renaming = field(default_factory=Renaming)
+
+
+@dataclass(frozen=True)
 class Concrete:
     """`numbers` and `others` say what was put for the lemma's parameters and groups."""
 
-    statement: Statement
+    special: Special
     numbers: dict[str, int]
     others: dict[str, str]
+
+    @property
+    def statement(self) -> Statement:
+        return self.special.case.statement
 
 
 class Instances:
@@ -42,7 +56,7 @@ class Instances:
 
     def of(self, lemma: Lemma) -> Iterator[Concrete]:
         if not lemma.has_unknowns:
-            yield Concrete(lemma.cases[-1].statement, {}, {})
+            yield Concrete(Special(Case(lemma.cases[-1].statement)), {}, {})
         else:
             yield from self._at(lemma, low_levels(lemma))
 
@@ -63,12 +77,12 @@ class Instances:
 
     def _at(self, lemma: Lemma, levels: Iterable[int]) -> Iterator[Concrete]:
         for proposal in proposals(lemma, self._resolver, self._provides, levels):
-            if statement := self.special_case(lemma.source, proposal):
+            if special := self.special_case(lemma.source, proposal):
                 others = {name: value_text(value) for name, value in proposal.others.items()}
                 others |= {str(group): value_text(members) for group, members in proposal.renaming.pairs}
-                yield Concrete(statement, proposal.numbers, others)
+                yield Concrete(special, proposal.numbers, others)
 
-    def special_case(self, source: LemmaSource, proposal: Proposal) -> Statement | None:
+    def special_case(self, source: LemmaSource, proposal: Proposal) -> Special | None:
         """None unless each renaming keeps counters apart, and valid lemmas show each `given` for these arguments."""
         resolver, place = self._resolver.statements(), source.syntax.place
         numbers: dict[str, Value] = {name: ex.Const(value) for name, value in proposal.numbers.items()}
@@ -82,13 +96,12 @@ class Instances:
                 source, unknowns(source.syntax) | filled, proposal.renaming, place
             )
             uses = tuple(
-                Use(provider.syntax.name, place, resolver.instantiated(provider, {}, renaming, place))
+                Use(provider.syntax.name, place, resolver.instantiated(provider, {}, renaming, place), renaming=renaming)
                 for provider, renaming in proposal.providers
             )
         except InputError:
             return None
         is_concrete = not any(isinstance(command, AbstractCall) for command in walk(*statement.programs))
-        is_instance = is_concrete and self._prover.is_instance(
-            Case(statement, uses=uses), expressions_among(filled)
-        )
-        return statement if is_instance else None
+        case = Case(statement, uses=uses)
+        is_instance = is_concrete and self._prover.is_instance(case, expressions_among(filled))
+        return Special(case, filled, proposal.renaming) if is_instance else None

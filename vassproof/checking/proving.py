@@ -49,6 +49,19 @@ class Attempt:
         return all(doubts(doubt) == held for doubt, held in self.doubts.items())
 
 
+@dataclass(frozen=True)
+class _Proof:
+    """`found` has the text of the hints that the search added to these cases."""
+
+    cases: Sequence[Case]
+    obligations: list[Obligation]
+    found: tuple[str, ...]
+
+    @property
+    def is_valid(self) -> bool:
+        return all_valid(self.obligations)
+
+
 class Proving:
     def __init__(self, resolver: Resolver, solvers: Solvers, hints_only: bool) -> None:
         self._resolver, self._solvers, self._hints_only = resolver, solvers, hints_only
@@ -57,31 +70,34 @@ class Proving:
     def attempt(self, lemma: Lemma, doubts: Doubts) -> Attempt:
         """It depends on other lemmas only through `doubts`, which it asks only once the proof proves hard."""
         asked: dict[Doubt, bool] = {}
-        return Attempt(self._proof(lemma, cache(lambda doubt: asked.setdefault(doubt, doubts(doubt)))), asked)
+        proof = self._proof(lemma, cache(lambda doubt: asked.setdefault(doubt, doubts(doubt))))
+        return Attempt(own_proof(proof.obligations, self.prover.functions, proof.found), asked)
 
-    def _proof(self, lemma: Lemma, doubts: Doubts) -> OwnProof:
+    def proved_cases(self, lemma: Lemma) -> Sequence[Case] | None:
+        """The cases for which the kernel accepts the lemma, with the hints that the search found."""
+        proof = self._proof(lemma, lambda doubt: False)
+        return proof.cases if proof.is_valid else None
+
+    def _proof(self, lemma: Lemma, doubts: Doubts) -> _Proof:
         allowance = Allowance(lambda: doubts(Doubt.AMONG_FAULTS) or doubts(Doubt.HOPELESS))
         thrifty = Prover(Advisor(), replace(self._solvers, allowance=allowance))
         thrifty.functions = self.prover.functions
-        obligations, functions = self._obligations(lemma, thrifty), self.prover.functions
-        if all_valid(obligations) or doubts(Doubt.HOPELESS):
-            return own_proof(obligations, functions, ())
+        proof = self._with_written_hints(lemma, thrifty)
+        if proof.is_valid or doubts(Doubt.HOPELESS):
+            return proof
         # A step that has failed outright seldom passes with more units.
-        has_failed = any(one.status is Status.FAILED for one in obligations)
+        has_failed = any(one.status is Status.FAILED for one in proof.obligations)
         searches_first = has_failed or not _has_hints(lemma)
-        found = self._with_found_hints(lemma, obligations, doubts) if searches_first else None
+        found = self._with_found_hints(lemma, proof, doubts) if searches_first else None
         if allowance.overrun and not found:
             if doubts(Doubt.NEAR_A_FAULT) or doubts(Doubt.REFUTED if has_failed else Doubt.QUICKLY_REFUTED):
-                return own_proof(obligations, functions, ())
-            obligations = self._obligations(lemma, self.prover)
-        if not (searches_first or all_valid(obligations)):
-            found = self._with_found_hints(lemma, obligations, doubts)
-        obligations, lines = found or (obligations, ())
-        return own_proof(obligations, functions, lines)
+                return proof
+            proof = self._with_written_hints(lemma, self.prover)
+        if not (searches_first or proof.is_valid):
+            found = self._with_found_hints(lemma, proof, doubts)
+        return found or proof
 
-    def _with_found_hints(
-        self, lemma: Lemma, written: list[Obligation], doubts: Doubts
-    ) -> tuple[list[Obligation], tuple[str, ...]] | None:
+    def _with_found_hints(self, lemma: Lemma, written: _Proof, doubts: Doubts) -> _Proof | None:
         """Of a proposal only the hints are taken. The statement is the lemma's own."""
         is_unlikely = lemma.source.syntax.kind is tree.LemmaKind.REFUTE or _has_hints(lemma)
         if self._hints_only or (is_unlikely and doubts(Doubt.SUSPECT)):
@@ -93,26 +109,30 @@ class Proving:
         for parameters in [[], *inductions(lemma)]:
             if (variant := self._resolver.by_induction(lemma, parameters) if parameters else lemma) is None:
                 continue
-            lines: tuple[str, ...] = (f"induction {', '.join(parameters)}",) if parameters else ()
+            lines = (f"induction {', '.join(parameters)}",) if parameters else ()
             with suppress(NoValue):  # a guess may be out of reach though the lemma is not
-                obligations = self.prover.obligations(variant.cases) if parameters else written
-                if not all_valid(obligations) and (proposal := finder.proposal(variant, obligations)):
+                proof = _checked(self.prover, variant.cases, lines) if parameters else written
+                if not proof.is_valid and (proposal := finder.proposal(variant, proof.obligations)):
                     cases = [replace(case, hints=proposal.hints[case]) for case in variant.cases]
-                    obligations, lines = self.prover.obligations(cases), (*lines, *proposal.lines)
-                if all_valid(obligations):
-                    return obligations, lines
+                    proof = _checked(self.prover, cases, (*lines, *proposal.lines))
+                if proof.is_valid:
+                    return proof
         return None
 
-    def _obligations(self, lemma: Lemma, prover: Prover) -> list[Obligation]:
-        obligations = prover.obligations(lemma.cases)
-        others = () if all_valid(obligations) else map(prover.obligations, self._other_splits(lemma))
-        return next(filter(all_valid, others), obligations)
+    def _with_written_hints(self, lemma: Lemma, prover: Prover) -> _Proof:
+        first = _checked(prover, lemma.cases)
+        others = () if first.is_valid else map(partial(_checked, prover), self._other_splits(lemma))
+        return next((proof for proof in others if proof.is_valid), first)
 
     def _other_splits(self, lemma: Lemma) -> Iterator[Sequence[Case]]:
         if lemma.cases_ruling_out != lemma.cases:
             yield lemma.cases_ruling_out
         if finer := self._resolver.finer(lemma):
             yield finer.cases
+
+
+def _checked(prover: Prover, cases: Sequence[Case], found: tuple[str, ...] = ()) -> _Proof:
+    return _Proof(cases, prover.obligations(cases), found)
 
 
 def _has_hints(lemma: Lemma) -> bool:

@@ -11,7 +11,7 @@ from typing import IO, Annotated, Protocol, runtime_checkable
 
 import typer
 
-from vassproof.cli import constructing, gating, inspecting, mutating, reporting, verifying
+from vassproof.cli import certifying, constructing, gating, inspecting, mutating, reporting, verifying
 from vassproof.cli.ci_outputs import CiOutputs
 from vassproof.cli.failures import emit_error_json, reporting_errors
 from vassproof.cli.interrupts import stop_on_ctrl_c
@@ -47,6 +47,7 @@ for _command in (
     inspecting.show,
     inspecting.run,
     gating.gate,
+    certifying.certify,
     reporting.report,
     mutating.mutate,
     constructing.amplify,

@@ -30,6 +30,7 @@ class _Checked:
     terminates: bool
     natural: bool
     obligations: list[Obligation] = field(default_factory=list)
+    measures: Measures = field(default_factory=dict)
 
 
 class Functions:
@@ -50,6 +51,10 @@ class Functions:
 
     def is_natural(self, function: ex.Function) -> bool:
         return self._check(function).natural
+
+    def measure(self, function: ex.Function) -> tuple[ex.Expr, ...] | None:
+        """What each call of a recursive function lowers, if that is proved."""
+        return self._check(function).measures.get(function)
 
     def may_unfold(self, symbol: Symbol) -> bool:
         outer, *passed = symbol.functions
@@ -105,7 +110,7 @@ class Functions:
             if not set(ex.called_functions(*measured)) & set(group):
                 tried = attempt(FunctionGoal.TERMINATES, natural, measures)
                 if all_valid(tried):
-                    return _Checked(True, natural, defined + tried)
+                    return _Checked(True, natural, defined + tried, measures)
                 terminates = terminates or tried
         if all_valid(defined + terminates):
             reason = OfFunction(FunctionGoal.MEASURE_IS_INDEPENDENT, group[0].name)

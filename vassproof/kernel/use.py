@@ -25,7 +25,7 @@ from vassproof.smt.terms import TRUE, Term, conjunction, implication, negation
 from vassproof.smt.translate import Env, Partial, Translator
 from vassproof.smt.unfolding import Schema
 
-_MOST_INSTANCES_AT_A_CALL = 16
+MOST_INSTANCES_AT_A_CALL = 16
 OF_ALL_RUNS = (Quantifier.EVERY, Quantifier.NO)
 OF_SOME_RUN = (Quantifier.SOME, Quantifier.ONE)
 
@@ -93,7 +93,7 @@ class Knowledge:
             self._instantiate(known, entry, values)
             for known in self._about.get(self.shapes.of(program), [])
             if known.claim.kind in kinds
-            for values in itertools.islice(self._guesses(known), _MOST_INSTANCES_AT_A_CALL)
+            for values in itertools.islice(self._guesses(known), MOST_INSTANCES_AT_A_CALL)
         ]
 
     def simulations(self) -> list[AtCall]:

@@ -11,7 +11,7 @@ from vassproof.language.expressions import Expr, variables
 from vassproof.language.levels import LevelSet
 from vassproof.language.programs import Origin, Program, footprint, updates_of
 from vassproof.language.source import Place
-from vassproof.language.variables import Counter, Counters, Ghost, Param, Variable
+from vassproof.language.variables import Counter, Counters, Ghost, Param, Renaming, Variable
 
 
 class Quantifier(StrEnum):
@@ -180,7 +180,7 @@ class Statement:
 
 @dataclass(frozen=True, eq=False)
 class Use:
-    """Another lemma's statement with its `arguments` filled in, or an induction hypothesis.
+    """Another lemma's statement with its `arguments` and `programs` filled in, or an induction hypothesis.
 
     A parameter in `bound` takes its value from the state; any other that is left in the statement may be
     anything. For a hypothesis, `induction` pairs the argument for each induction parameter with the lemma's own.
@@ -192,6 +192,8 @@ class Use:
     arguments: tuple[Expr, ...] = ()
     bound: tuple[tuple[Param, Expr], ...] = ()
     induction: tuple[tuple[Expr, Expr], ...] | None = None
+    programs: tuple[Program, ...] = ()
+    renaming: Renaming = field(default_factory=Renaming)
 
     @property
     def is_hypothesis(self) -> bool:

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 
 from vassproof.language import expressions as ex
+from vassproof.language.programs import Program
 from vassproof.language.source import InputError, Place
 from vassproof.language.statements import Claim, HintKind, Hints, Line, Statement, Use
 from vassproof.language.variables import Counter, Param, Renaming
@@ -111,7 +112,9 @@ class ProofResolver:
             if not used
         ]
         induction = None if used else tuple((_number(new), _number(own)) for new, own in pairs)
-        return Use(source.syntax.name, place, statement, expressions_among(values), bound, induction)
+        programs = tuple(value for value in values.values() if isinstance(value, Program))
+        arguments = expressions_among(values)
+        return Use(source.syntax.name, place, statement, arguments, bound, induction, programs, renaming)
 
     def _usual_arguments(self, follow_functions: bool) -> Iterator[dict[str, Value]]:
         """One step down in each induction parameter, and wherever a function in the claim recurses."""

@@ -85,6 +85,9 @@ class Resolver:
         """One that stands in no file."""
         return self.statements().expressions.number(node, Scope(references_in(node, Sort.NUMBER, module, {})))
 
+    def function(self, entry: Entry) -> ex.Function:
+        return self._functions.of(entry)
+
     def on_its_parameters(self, entry: Entry) -> Call:
         """A declared program, with an unknown for each parameter."""
         declaration, programs = entry.declaration, self.statements().programs

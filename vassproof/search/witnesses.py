@@ -104,15 +104,16 @@ def maximal_plans(setting: Setting, hints: Hints, decisions: list[Decision]) -> 
     return [Plan(setting, hints, dict(zip(ways, path, strict=True))) for path in paths]
 
 
-def find_segment(task: Task) -> None:
+def find_segment(task: Task) -> list[Plan]:
+    """The plans that were tried last. If the task is now done, they did it, or else a quantifier."""
     setting, hints = task.runs.setting, task.runs.hints
     segment, good = task.attempt(lambda node, env: setting.fresh("decision"))
     plans = maximal_plans(setting, hints, segment.decisions)
     if task.try_strategies(plans).is_valid:
-        return
+        return plans
     quantified = task.try_quantifier()
     if quantified and quantified.answer and (quantified.is_valid or quantified.answer.exact):
-        return
+        return plans
     gaps = _gaps(task)
     loops = [decision.node for decision in segment.decisions if isinstance(decision.node, Flat)]
     closing = itertools.islice(itertools.product(plans, loops, range(len(gaps))), _MOST_LEARNED)
@@ -122,15 +123,16 @@ def find_segment(task: Task) -> None:
         skipping = itertools.islice(itertools.product(plans, reversed(loops)), _MOST_LEARNED)
         skippers = [replace(plan, picked={loop: _NO_ROUND}) for plan, loop in skipping]
         if task.try_strategies(plans + skippers).is_valid:
-            return
+            return plans + skippers
     plans += closers
     for _ in range(_MOST_LEARNED):
         model = failure.answer.model if failure.answer else None
         plan = learned_plan(task, segment, good, model, task.checker) if model else None
         if plan is None:
-            return
+            break
         plans.append(plan)
         failure = task.try_strategies(plans)
+    return plans
 
 
 def _gaps(task: Task) -> list[ex.Expr]:

@@ -50,12 +50,17 @@ def growth(p: Power) -> Iterator[Rule]:
 
 def residue(p: Power, modulus: int) -> Iterator[Rule]:
     """The powers of the base repeat modulo any positive number. Says nothing if that takes long."""
-    residues = [pow(p.base, n, modulus) for n in range(_LONGEST_CYCLE + 1)]
+    exponents = cycle(p.base, modulus)
+    for n in exponents:
+        remainder = pow(p.base, n, modulus)
+        yield p.e >= n, (p.e - n) % len(exponents) <= 0, (p.value - remainder * p.x) % modulus <= 0
+
+
+def cycle(base: int, modulus: int) -> range:
+    """The first exponents whose powers then repeat for ever, modulo the number."""
+    residues = [pow(base, n, modulus) for n in range(_LONGEST_CYCLE + 1)]
     repeat = next((n for n, value in enumerate(residues) if value in residues[:n]), None)
-    if repeat is not None:
-        first = residues.index(residues[repeat])
-        for n in range(first, repeat):
-            yield p.e >= n, (p.e - n) % (repeat - first) <= 0, (p.value - residues[n] * p.x) % modulus <= 0
+    return range(0) if repeat is None else range(residues.index(residues[repeat]), repeat)
 
 
 def compare(p: Power, q: Power, gap: int, a: int, b: int) -> Iterator[Rule]:

@@ -9,6 +9,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from vassproof.smt import powers, terms
+from vassproof.smt.facts import Fact, fact
 from vassproof.smt.models import Model
 from vassproof.smt.powers import Power, Rule
 from vassproof.smt.terms import Term
@@ -36,14 +37,13 @@ class _Seen(NamedTuple):
 
 
 @lru_cache(maxsize=_REMEMBERED_ATOMS)
-def first_facts(atom: Term) -> tuple[Term, ...]:
+def first_facts(atom: Term) -> tuple[Fact, ...]:
     """What is said of an atom as soon as it occurs."""
     if atom.op == "scale":
         power = powers.as_power(atom)
-        rules = [*powers.sign(power), *powers.bracket(power, 0), *powers.bracket(power, 1)]
-        return tuple(map(powers.as_formula, rules))
+        return (*_rules(powers.sign, power), *_rules(powers.bracket, power, 0), *_rules(powers.bracket, power, 1))
     if atom.op == "quotient" and atom.args[1].op == "scale":
-        return (powers.divides(*atom.args),)
+        return (fact(powers.divides, *atom.args),)
     return ()
 
 
@@ -80,31 +80,31 @@ def _brackets(atom: Term, exponents: Sequence[int]) -> tuple[Term, ...]:
     return tuple(map(powers.as_formula, rules))
 
 
-def residue_facts(formula: Term, model: Model) -> list[Term]:
+def residue_facts(formula: Term, model: Model) -> list[Fact]:
     """Violated facts about the powers modulo the formula's coefficients, such as the stride of a loop."""
     weights = {abs(weight) for term in terms.subterms(formula) for weight, _ in terms.linear_form(term)[0]}
     moduli = sorted(weights - {1})[:_MOST_MODULI]
     return [
-        fact for p in _seen(model) for modulus in moduli for fact in _violated(powers.residue, [p], modulus)
+        one for p in _seen(model) for modulus in moduli for one in _violated(powers.residue, [p], modulus)
     ]
 
 
-def new_terms(model: Model) -> list[Term]:
+def new_terms(model: Model) -> list[Fact]:
     atoms = _powers_in(model)
     several_bases = len({atom.data for atom in atoms}) > 1
     schemas = [powers.distribute, powers.compose, *([powers.rebase] if several_bases else [])]
-    return [schema(atom) for atom in atoms for schema in schemas]
+    return [fact(schema, atom) for atom in atoms for schema in schemas]
 
 
-def products(model: Model) -> list[Term]:
-    return [powers.as_product(atom) for atom in _powers_in(model)]
+def products(model: Model) -> list[Fact]:
+    return [fact(powers.as_product, atom) for atom in _powers_in(model)]
 
 
-def usual_facts(model: Model) -> list[Term]:
+def usual_facts(model: Model) -> list[Fact]:
     """Violated facts about one or two terms that hold at every exponent."""
     seen = _seen(model)
-    facts = [fact for p in seen for fact in _violated(powers.sign, [p]) + _violated(powers.growth, [p])]
-    facts += [fact for p in seen for n in (0, 1, 2) for fact in _violated(powers.bracket, [p], n)]
+    facts = [one for p in seen for one in _violated(powers.sign, [p]) + _violated(powers.growth, [p])]
+    facts += [one for p in seen for n in (0, 1, 2) for one in _violated(powers.bracket, [p], n)]
     for p, q in itertools.permutations(seen, 2):
         if len(facts) < _MOST_FACTS_AT_ONCE and not (p.is_right and q.is_right):
             facts += _comparisons(p, q)
@@ -119,7 +119,7 @@ def _gaps(p: _Seen, q: _Seen) -> list[int]:
     return [tried for tried in (0, 1, -1, 2, -2) if tried <= gap]
 
 
-def _comparisons(p: _Seen, q: _Seen) -> list[Term]:
+def _comparisons(p: _Seen, q: _Seen) -> list[Fact]:
     base, gaps = q.numbers.base, _gaps(p, q)
     tries = [(gap, a, b) for a, b in ((1, 1), (1, base), (base, 1)) for gap in gaps]
     tries += [(gap, base ** max(-gap, 0), base ** max(gap, 0)) for gap in gaps if abs(gap) > 1]
@@ -129,10 +129,10 @@ def _comparisons(p: _Seen, q: _Seen) -> list[Term]:
     return []
 
 
-def rarer_facts(model: Model) -> list[Term]:
+def rarer_facts(model: Model) -> list[Fact]:
     """Violated facts about three terms, or about two in the ratio that the model proposes."""
     seen = _seen(model)[:_MOST_POWERS_IN_TRIPLES]
-    facts: list[Term] = []
+    facts: list[Fact] = []
     for p, q in itertools.permutations(seen, 2):
         for gap in _gaps(p, q)[:1]:
             left, right = (
@@ -153,7 +153,7 @@ def rarer_facts(model: Model) -> list[Term]:
     return facts
 
 
-def point_facts(model: Model) -> list[Term]:
+def point_facts(model: Model) -> list[Fact]:
     """Violated facts that pin a term at the very exponent which the model proposes."""
     facts = []
     for p in _seen(model):
@@ -162,22 +162,22 @@ def point_facts(model: Model) -> list[Term]:
         if atom.op == "valuation":
             true, proposed = model.corrected(atom), model.proposed(atom)
             if true != proposed and true < CHEAP_EXPONENT and model.proposed(atom.args[0]):
-                facts.append(powers.valuation_bound(atom.data, atom.args[0], true + (proposed > true)))
+                facts.append(fact(powers.valuation_bound, atom.data, atom.args[0], true + (proposed > true)))
     return facts
 
 
-def _valuation_facts(model: Model) -> Iterator[Term]:
+def _valuation_facts(model: Model) -> Iterator[Fact]:
     valuations = [atom for atom in model.guessed if atom.op == "valuation"]
     bases = {atom.data for atom in valuations}
-    yield from (powers.valuation_of_power(atom) for atom in _powers_in(model) if atom.data in bases)
+    yield from (fact(powers.valuation_of_power, atom) for atom in _powers_in(model) if atom.data in bases)
     values = [(atom, model.proposed(atom.args[0]), model.proposed(atom)) for atom in valuations]
     for atom, number, times in values:
         if times < 0 or (number and (times > 0) != (number % atom.data == 0)):
-            yield powers.valuation_bound(atom.data, atom.args[0], 1)
+            yield fact(powers.valuation_bound, atom.data, atom.args[0], 1)
     for (large, multiple, more), (small, factor, fewer) in itertools.permutations(values, 2):
         for n in (0, 1, 2) if factor and large.data == small.data else ():
             if multiple == large.data**n * factor and more != fewer + n:
-                yield powers.valuation_of_multiple(large.data, large.args[0], small.args[0], n)
+                yield fact(powers.valuation_of_multiple, large.data, large.args[0], small.args[0], n)
 
 
 def _powers_in(model: Model) -> list[Term]:
@@ -194,8 +194,12 @@ def _seen(model: Model) -> list[_Seen]:
     return seen
 
 
-def _violated(schema: Callable[..., Iterator[Rule]], about: list[_Seen], *constants: int) -> list[Term]:
+def _violated(schema: Callable[..., Iterator[Rule]], about: list[_Seen], *constants: int) -> list[Fact]:
     """All rules of the schema if the model violates one: the next model would break the others."""
     if any(not rule[-1] and all(rule[:-1]) for rule in schema(*[p.numbers for p in about], *constants)):
-        return [powers.as_formula(rule) for rule in schema(*[p.terms for p in about], *constants)]
+        return _rules(schema, *[p.terms for p in about], *constants)
     return []
+
+
+def _rules(schema: Callable[..., Iterator[Rule]], *about: Power | int) -> list[Fact]:
+    return [Fact(powers.as_formula(rule), schema, about) for rule in schema(*about)]

@@ -13,6 +13,7 @@ from typing import Literal
 from vassproof.smt import refinement, terms
 from vassproof.smt.backend import Z3Session, new_context
 from vassproof.smt.budget import Allowance, Budget
+from vassproof.smt.facts import Fact, fact
 from vassproof.smt.models import Model
 from vassproof.smt.second_solver import Cvc5Session, Disagreement, require_cvc5
 from vassproof.smt.smtlib import Satisfiable, Script
@@ -33,12 +34,13 @@ _CALLS_BY_STALLS = {0: 200, 1: 200, 2: 400, 3: 800, 4: 1600}
 
 @dataclass(frozen=True)
 class Answer:
-    """`status` is that of the query `smtlib`."""
+    """`status` is that of the query `smtlib`, which holds the `facts`."""
 
     status: Satisfiable
     smtlib: str
     model: Model | None = None
     exact: bool = False
+    facts: tuple[Fact, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -81,7 +83,7 @@ class Solver:
             last = self._refine(formula, Unfolding(translator, schemas), budget)
             budget.evaluator.ration(None)  # the model goes on using it
             status = self._with_second_opinion(last) if self._solvers.name == "both" else last.status
-            self._answers[key] = Answer(status, last.script.text(last.status), last.model, last.exact)
+            self._answers[key] = Answer(status, last.script.text(last.status), last.model, last.exact, tuple(last.facts.values()))
         return self._answers[key]
 
     def _with_second_opinion(self, query: _Query) -> Satisfiable:
@@ -127,9 +129,8 @@ class Solver:
 
     def _with_products(self, query: _Query, model: Model, budget: Budget) -> _Query | None:
         """One try with x * k^e as a true product, which the linear facts only approximate."""
-        formula, *facts = query.asserted
-        attempt = self._query(formula, budget.part(_EFFORT_FOR_A_SPECIAL_CASE))
-        attempt.add(facts)
+        attempt = self._query(query.formula, budget.part(_EFFORT_FOR_A_SPECIAL_CASE))
+        attempt.add(query.facts.values())
         if attempt.add(refinement.products(model)):
             attempt.check()
         return attempt if attempt.status == "unsat" else None
@@ -140,7 +141,7 @@ def _ration(budget: Budget, stalls: int, depth: int) -> None:
         budget.evaluator.ration(_CALLS_BY_STALLS.get(stalls))
 
 
-def _costlier_facts(formula: Term, model: Model, unfolding: Unfolding, stalls: int) -> list[Term]:
+def _costlier_facts(formula: Term, model: Model, unfolding: Unfolding, stalls: int) -> list[Fact]:
     facts = refinement.rarer_facts(model) if stalls < 2 * _STALL_FOR_PRODUCTS else []
     if stalls > 1 or not facts:
         facts += refinement.point_facts(model) + unfolding.more_facts(model)
@@ -170,20 +171,22 @@ class _Query:
         self.status: Satisfiable = "unknown"
         self.exact = False
         self.model: Model | None = None
-        self.asserted: dict[Term, None] = {}
+        self.formula = formula
+        self.facts: dict[Term, Fact] = {}
         self._assert(formula)
 
-    def add(self, facts: Iterable[Term]) -> bool:
+    def add(self, facts: Iterable[Fact]) -> bool:
         """Whether any of the facts is new."""
-        new = [fact for fact in dict.fromkeys(facts) if fact is not terms.TRUE and fact not in self.asserted]
-        for fact in new:
-            self._assert(fact)
+        known = (terms.TRUE, self.formula)
+        new = {one.formula: one for one in facts if one.formula not in known and one.formula not in self.facts}
+        for formula, one in new.items():
+            self.facts[formula] = one
+            self._assert(formula)
         return bool(new)
 
     def _assert(self, formula: Term) -> None:
-        self.asserted[formula] = None
         for atom in self.script.add(formula):
-            defined = [terms.definition(atom)] if atom.op in terms.DEFINED else []
+            defined = [fact(terms.definition, atom)] if atom.op in terms.DEFINED else []
             self.add([*defined, *refinement.first_facts(atom)])
 
     def check(self) -> Model | None:

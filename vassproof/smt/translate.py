@@ -198,7 +198,7 @@ def _strict(expr: ex.Op, values: list[Term]) -> Meaning:
         case "%", [dividend, divisor]:
             return Meaning(dividend % divisor, divisor > 0)
         case "^", [base, exponent]:
-            return Meaning(_power(base, exponent), exponent >= 0)
+            return Meaning(power(base, exponent), exponent >= 0)
         case "+", _:
             value = terms.combine((1, summand) for summand in values)
         case "*", [left, right]:
@@ -219,7 +219,7 @@ def _strict(expr: ex.Op, values: list[Term]) -> Meaning:
     return Meaning(value, TRUE)
 
 
-def _power(base: Term, exponent: Term) -> Term:
+def power(base: Term, exponent: Term) -> Term:
     known_base, known_exponent = terms.constant_value(base), terms.constant_value(exponent)
     if known_base is not None and known_exponent is not None:
         return terms.lift(exact.power(known_base, max(known_exponent, 0)))

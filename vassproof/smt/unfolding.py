@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 from vassproof.semantics.evaluate import NoValue
 from vassproof.smt import terms
+from vassproof.smt.facts import Fact, fact
 from vassproof.smt.models import Model
 from vassproof.smt.terms import Term, conjunction, equal, implication
 from vassproof.smt.translate import Partial, Translator
@@ -27,6 +28,27 @@ class Schema:
     fallback: tuple[Term, ...]
 
 
+def is_natural(call: Term) -> Term:
+    return call >= 0
+
+
+def true_value(call: Term, numbers: tuple[int, ...], value: int) -> Term:
+    return implication(conjunction(*map(equal, call.args, numbers)), equal(call, value))
+
+
+def definition(call: Term, translator: Translator) -> Term:
+    function = call.data.function
+    if function.is_unknown or not translator.theory.may_unfold(call.data):
+        return terms.TRUE
+    try:
+        value = translator.body(Partial.of(call.data, iter(call.args))).value
+    except NoValue:
+        return terms.TRUE
+    if function.is_condition:
+        value = terms.choose(value, terms.ONE, terms.ZERO)
+    return implication(conjunction(*[argument >= 0 for argument in call.args]), equal(call, value))
+
+
 class Unfolding:
     def __init__(self, translator: Translator, schemas: Sequence[Schema]) -> None:
         self._translator = translator
@@ -38,13 +60,13 @@ class Unfolding:
     def anew(self) -> Unfolding:
         return Unfolding(self._translator, self._schemas)
 
-    def first_facts(self, formula: Term) -> list[Term]:
-        facts = self._notice([formula])
+    def first_facts(self, formula: Term) -> list[Fact]:
+        facts = self._signs(formula)
         for _ in range(_FIRST_DEPTH):
             facts += self._deepen()
         return facts + self._notice(self._instances())
 
-    def more_facts(self, model: Model) -> list[Term]:
+    def more_facts(self, model: Model) -> list[Fact]:
         """One more level of definitions, and the true values at the model's arguments."""
         facts = self._deepen() if len(self._calls) < _MOST_CALLS else []
         for call in model.guessed:
@@ -52,39 +74,29 @@ class Unfolding:
                 numbers = [model.proposed(argument) for argument in call.args]
                 with suppress(NoValue):
                     if (value := model.corrected(call)) != model.proposed(call):
-                        there = conjunction(*map(equal, call.args, numbers))
-                        facts.append(implication(there, equal(call, value)))
+                        facts.append(fact(true_value, call, tuple(numbers), value))
         return facts
 
-    def _deepen(self) -> list[Term]:
+    def _deepen(self) -> list[Fact]:
         frontier, self._frontier = self._frontier, []
-        return self._notice([*map(self._definition, frontier), *self._instances()])
+        return self._notice([*(fact(definition, call, self._translator) for call in frontier), *self._instances()])
 
-    def _notice(self, formulas: list[Term]) -> list[Term]:
-        """The formulas, and the sign of each call that is new in them."""
-        facts = list(formulas)
-        for call in terms.subterms(conjunction(*formulas)):
+    def _notice(self, facts: list[Fact]) -> list[Fact]:
+        return facts + self._signs(conjunction(*[one.formula for one in facts]))
+
+    def _signs(self, formula: Term) -> list[Fact]:
+        """Of each call that is new in the formula."""
+        facts = []
+        for call in terms.subterms(formula):
             if call.op == "apply" and call not in self._calls:
                 self._calls[call] = None
                 self._frontier.append(call)
                 function = call.data.function
                 if function.is_unknown or self._translator.theory.is_natural(function):
-                    facts.append(call >= 0)
+                    facts.append(fact(is_natural, call))
         return facts
 
-    def _definition(self, call: Term) -> Term:
-        function = call.data.function
-        if function.is_unknown or not self._translator.theory.may_unfold(call.data):
-            return terms.TRUE
-        try:
-            value = self._translator.body(Partial.of(call.data, iter(call.args))).value
-        except NoValue:
-            return terms.TRUE
-        if function.is_condition:
-            value = terms.choose(value, terms.ONE, terms.ZERO)
-        return implication(conjunction(*[argument >= 0 for argument in call.args]), equal(call, value))
-
-    def _instances(self) -> list[Term]:
+    def _instances(self) -> list[Fact]:
         instances = []
         for schema in self._schemas:
             holes = tuple(terms.variable(f"hole {index}") for index in range(schema.arity))
@@ -93,7 +105,7 @@ class Unfolding:
             for values in itertools.islice(itertools.product(*candidates), _MOST_INSTANCES):
                 if (schema, values) not in self._instantiated:
                     self._instantiated.add((schema, values))
-                    instances.append(schema.instance(values))
+                    instances.append(fact(schema.instance, values))
         return instances
 
     def _matches(self, hole: Term, patterns: list[Term]) -> tuple[Term, ...]:

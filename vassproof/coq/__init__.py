@@ -1,0 +1,1 @@
+"""Certificates: statements and proofs for Coq to check."""

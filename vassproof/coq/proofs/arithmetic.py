@@ -1,0 +1,188 @@
+"""Proofs of formulas. The kernel's solver finds the facts that are needed, and the rest is linear."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Any, Protocol
+
+from vassproof.coq.proofs import formulas as fo
+from vassproof.coq.proofs.case_trees import refutation
+from vassproof.coq.proofs.formulas import Head, Kind, Known, Node
+from vassproof.coq.proofs.linear import Problem, unknowns
+from vassproof.coq.proofs.links import Links
+from vassproof.coq.proofs.normal import Normal
+from vassproof.coq.proofs.powers import PowerFacts
+from vassproof.coq.proofs.products import Products
+from vassproof.coq.proofs.sheet import Sheet
+from vassproof.coq.text import Uncertifiable, applied
+from vassproof.smt import powers, terms, unfolding
+from vassproof.smt.facts import Fact
+from vassproof.smt.models import Symbol
+from vassproof.smt.solver import Answer, Solver, Solvers
+from vassproof.smt.terms import Term
+from vassproof.smt.translate import FunctionTheory, Translator
+
+_EFFORT = 2
+_MOST_REFINEMENTS = 60
+_MOST_STEPS = 20_000
+
+
+class Unproved(Uncertifiable):
+    def __init__(self) -> None:
+        super().__init__("A step that the kernel accepts could not be turned into a proof for Coq.")
+
+
+class Calls(Protocol):
+    """What the proof knows of functions."""
+
+    @property
+    def theory(self) -> FunctionTheory: ...
+
+    def head(self, symbol: Symbol) -> Head: ...
+
+    def natural(self, call: Node) -> Known | None: ...
+
+    def equation(self, call: Node) -> Known | None: ...
+
+
+@dataclass(frozen=True)
+class Pattern:
+    """A fact for any values of its parameters. `fallback` is tried where no call suggests one."""
+
+    arity: int
+    instance: Callable[[Sequence[Node]], Known]
+    fallback: Sequence[Node]
+
+
+@dataclass(frozen=True)
+class Contradiction:
+    used: list[Known]
+    proof: Callable[[], str] = field(repr=False)
+
+
+class Arithmetic:
+    def __init__(self, sheet: Sheet, calls: Calls) -> None:
+        self._sheet, self._calls = sheet, calls
+        self.normal = Normal(calls.theory, calls.head)
+        self.translator = Translator(calls.theory)
+        self._links, self._powers = Links(sheet, self.normal), PowerFacts(sheet, self.normal)
+        self._solver = Solver(Solvers(), _EFFORT)
+        self._schemas: list[unfolding.Schema] = []
+        self._instances: dict[Term, Known] = {}
+        self._about = cache(self._facts_about)
+        self._steps = 0
+
+    def add_pattern(self, pattern: Pattern) -> None:
+        @cache
+        def instance(values: tuple[Term, ...]) -> Term:
+            known = pattern.instance([self.normal.node(value) for value in values])
+            self._instances[formula := self.normal.term(known.formula)] = known
+            return formula
+
+        self._schemas.append(unfolding.Schema(pattern.arity, instance, tuple(map(self.normal.term, pattern.fallback))))
+
+    def prove(self, knowns: Sequence[Known], goal: Node) -> str:
+        if (proof := self.try_to_prove(knowns, goal)) is None:
+            raise Unproved
+        return proof
+
+    def try_to_prove(self, knowns: Sequence[Known], goal: Node) -> str | None:
+        if goal is fo.TOP:
+            return "top"
+        if same := next((part for known in knowns for part in _parts(known) if part.formula is goal), None):
+            return same.proof
+        name = self._sheet.fresh("H")
+        if found := self.contradiction([Known(fo.not_(goal), name), *knowns]):
+            return applied("by_contradiction", goal, f"(fun {name} => {found.proof()})")
+        return None
+
+    def solve(self, formulas: Iterable[Node]) -> Answer:
+        formula = terms.conjunction(*map(self.normal.term, formulas))
+        return self._solver.solve(formula, self.translator, self._schemas)
+
+    def contradiction(self, knowns: Sequence[Known]) -> Contradiction | None:
+        self._steps += 1
+        if self._steps > _MOST_STEPS:
+            raise Uncertifiable("Its program has too many paths: a certificate follows each on its own.")
+        query = _Query(self._about, self._sheet)
+        query.add(knowns)
+        if (core := query.core()) is None:
+            if not self._schemas and all(atom.kind in (Kind.VARIABLE, Kind.ITE) for atom in query.atoms):
+                return None
+            answer = self.solve(known.formula for known in knowns)
+            if answer.status != "unsat":
+                return None
+            query.add(filter(None, map(self._known, {(one.source, one.about): one for one in answer.facts}.values())))
+            if (core := self._refined(query)) is None:
+                return None
+        parts = [query.parts[formula] for formula in core]
+
+        def proof() -> str:
+            return applied(refutation(core, self._sheet), *[part.proof for part, _ in parts])
+
+        return Contradiction([whole for _, whole in parts], proof)
+
+    def _refined(self, query: _Query) -> list[Node] | None:
+        """Adds what Z3 knows without being told."""
+        for _ in range(_MOST_REFINEMENTS):
+            if (core := query.core()) is not None:
+                return core
+            model, atoms = query.problem.model(), list(query.atoms)
+            literals = (literal for formula in list(query.parts) for literal in model.reasons(formula))
+            if not (query.add(self._links.broken_congruences(atoms, model)) or query.add(query.products.facts(atoms, literals, model))):
+                break
+        return None
+
+    def _facts_about(self, atom: Node) -> list[Known]:
+        if atom.kind is Kind.VARIABLE:
+            return []
+        return [*self._links.of(atom), *filter(None, [self._calls.natural(atom)] if atom.kind is Kind.CALL else [])]
+
+    def _known(self, fact: Fact) -> Known | None:
+        """None for a fact that comes with its term anyway."""
+        if fact.source is unfolding.definition:
+            return self._calls.equation(self.normal.node(fact.about[0]))
+        if fact.source is unfolding.true_value:
+            return self._links.value_at(self.normal.node(fact.about[0]), *fact.about[1:])
+        return self._powers.known(fact) if getattr(fact.source, "__module__", None) == powers.__name__ else self._instances.get(fact.formula)
+
+
+class _Query:
+    """`parts` has the conjuncts of all that is known, each with the whole that it comes from."""
+
+    def __init__(self, about: Callable[[Node], list[Known]], sheet: Sheet) -> None:
+        self._about, self.products, self.problem = about, Products(sheet), Problem(sheet.z3_context)
+        self.parts: dict[Node, tuple[Known, Known]] = {}
+        self.atoms: dict[Node, None] = {}
+
+    def add(self, knowns: Iterable[Known]) -> bool:
+        """Whether any is new."""
+        before, waiting = len(self.parts), list(knowns)
+        for known in waiting:
+            for part in _parts(known):
+                if part.formula not in self.parts:
+                    self.parts[part.formula] = part, known
+                    for atom in unknowns([part.formula]):
+                        if atom not in self.atoms:
+                            self.atoms[atom] = None
+                            waiting += [] if atom.kind is Kind.PRODUCT and atom in self.products.monomials else self._about(atom)
+        return len(self.parts) > before
+
+    def core(self) -> list[Node] | None:
+        return self.problem.contradiction(list(self.parts))
+
+
+def _parts(known: Known) -> Iterator[Known]:
+    pending: list[tuple[Node, tuple[bool, ...]]] = [(known.formula, ())]
+    while pending:
+        formula, path = pending.pop()
+        if formula.kind is Kind.AND:
+            pending += [(formula.parts[1], (*path, True)), (formula.parts[0], (*path, False))]
+        elif formula is not fo.TOP:
+            yield _part(known, formula, path) if path else known
+
+
+def _part(known: Known, formula: Node, path: tuple[bool, ...]) -> Known:
+    return Known(formula, lambda: fo.conjunct(path, known.proof))

@@ -1,0 +1,237 @@
+"""Resolved programs as terms of Semantics.v, whose counters are positions in a layout."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import StrEnum
+from functools import cache, cached_property
+from typing import Any, NamedTuple
+
+from vassproof.coq.mentions import RecordKind
+from vassproof.coq.proofs import formulas as fo
+from vassproof.coq.proofs.formulas import Node, Reach
+from vassproof.coq.proofs.layout import Layout
+from vassproof.coq.text import applied, listed, string
+from vassproof.language import expressions as ex
+from vassproof.language import programs
+from vassproof.language.programs import AbstractCall, Command, Member, Unknown, Update
+from vassproof.language.traversal import postorder
+
+
+class Action(StrEnum):
+    ADD = "Add"
+    TAKE = "Take"
+    TEST = "Test"
+    PUSH = "Push"
+    POP = "Pop"
+
+
+class Op(NamedTuple):
+    action: Action
+    index: int
+    amount: Node
+
+    @property
+    def lowers(self) -> bool:
+        return self.action in (Action.TAKE, Action.POP)
+
+    @property
+    def change(self) -> Node:
+        return -self.amount if self.lowers else self.amount
+
+    def __str__(self) -> str:
+        return f"Change {self.action} {self.index} {self.amount}"
+
+
+class Note(NamedTuple):
+    """The `event` that sets a record, and its `effect` on vectors."""
+
+    kind: RecordKind
+    record: int
+    event: str
+    effect: str
+
+
+class Marks(NamedTuple):
+    """The notes before a labelled command, after each of its rounds, and after it."""
+
+    before: tuple[Note, ...] = ()
+    each_round: tuple[Note, ...] = ()
+    after: tuple[Note, ...] = ()
+
+
+class Form(StrEnum):
+    DO = "Do"  # data: ops
+    NOTES = "notes"  # data: notes
+    SEQ = "Seq"
+    CHOICE = "Choice"
+    LOOP = "Loop"  # data: notes
+    LABEL = "Label"  # data: the label, the notes before, those after
+    GOTO = "Goto"  # data: the label
+    CALL = "Call"
+    SHUT = "shut"  # a call that a table does not enter
+    OPAQUE = "unknown"  # data: an unknown program or a member, and its text
+
+
+@dataclass(frozen=True, eq=False)
+class Cmd:
+    form: Form
+    parts: tuple[Cmd, ...]
+    data: Any
+
+    @cached_property
+    def reach(self) -> Reach:
+        own = [op.amount.reach for op in self.data] if self.form is Form.DO else []
+        has_notes = self.form in (Form.NOTES, Form.LOOP) and self.data or self.form is Form.LABEL and any(self.data[1:])
+        return max([Reach.CLAIM if has_notes else Reach.CASE, *own, *(part.reach for part in self.parts)])
+
+    def within(self) -> list[Cmd]:
+        return postorder([self], lambda cmd: cmd.parts)
+
+    @property
+    def ops(self) -> Iterator[Op]:
+        return (op for cmd in self.within() if cmd.form is Form.DO for op in cmd.data)
+
+    @property
+    def opaque(self) -> list[Cmd]:
+        return [cmd for cmd in self.within() if cmd.form is Form.OPAQUE]
+
+
+@dataclass(frozen=True)
+class Manner:
+    """`marks` are by site. A call that `is_shut` keeps the form that it has in a lemma about it."""
+
+    amount: Callable[[ex.Expr], Node]
+    marks: Mapping[int, Marks] = field(default_factory=dict)
+    is_shut: Callable[[Command], bool] = lambda command: False
+    is_followed: Callable[[Command], bool] = lambda command: False
+
+
+class Commands:
+    """Programs with the same commands are one `Cmd`. `define` gives a term a name, if its reach allows."""
+
+    def __init__(self, layout: Layout, opaque: Callable[[Unknown | Member], str], define: Callable[[str, Reach], str]) -> None:
+        self._layout, self._opaque, self._define = layout, opaque, define
+        self.make = cache(self._make)
+        self.names: dict[Cmd, str] = {}
+
+    @staticmethod
+    def _make(form: Form, data: object, *parts: Cmd) -> Cmd:
+        return Cmd(form, parts, data)
+
+    def of(self, command: Command, manner: Manner) -> Cmd:
+        """Without its own label."""
+        if manner.is_shut(command):
+            return self.make(Form.SHUT, None, self.of(command, Manner(manner.amount)))
+        match command:
+            case programs.Change():
+                return self.make(Form.DO, tuple(self._op(update, manner) for update in command.updates))
+            case programs.ZeroTest():
+                return self.make(Form.DO, (Op(Action.TEST, self._layout.index[command.counter], fo.ZERO),))
+            case programs.Loop():
+                return self.make(Form.LOOP, manner.marks.get(command.site, Marks()).each_round, self._block(command.body, manner))
+            case programs.Choice():
+                return self._nested(Form.CHOICE, [self._block(branch, manner) for branch in command.branches])
+            case programs.Goto():
+                return self._nested(Form.CHOICE, [self.make(Form.GOTO, target) for target in command.targets])
+            case AbstractCall():
+                return self.make(Form.OPAQUE, (command.program, self._opaque(command.program)))
+            case programs.Call():
+                body = command.body
+                is_wrapper = len(body) == 1 and isinstance(body[0], programs.Program) and body[0].site not in manner.marks
+                call = self.of(body[0], manner) if is_wrapper else self.make(Form.CALL, None, self._block(body, manner))
+                return self.make(Form.SHUT, None, call) if manner.is_followed(command) else call
+
+    def _op(self, update: Update, manner: Manner) -> Op:
+        actions = (Action.PUSH, Action.POP) if update.on_stack else (Action.ADD, Action.TAKE)
+        return Op(actions[update.sign < 0], self._layout.index[update.counter], manner.amount(update.amount))
+
+    def _block(self, block: Sequence[Command], manner: Manner) -> Cmd:
+        parts = []
+        for command in block:
+            cmd, marks = self.of(command, manner), manner.marks.get(command.site, Marks())
+            parts.append(cmd if command.label is None else self.make(Form.LABEL, (command.label, marks.before, marks.after), cmd))
+        return self._nested(Form.SEQ, parts) if parts else self.make(Form.DO, ())
+
+    def _nested(self, form: Form, parts: list[Cmd]) -> Cmd:
+        result = parts[-1]
+        for part in reversed(parts[:-1]):
+            result = self.make(form, None, part, result)
+        return result
+
+    def name(self, root: Cmd) -> str:
+        for cmd in postorder([root], lambda cmd: () if cmd in self.names else cmd.parts):
+            if cmd not in self.names:
+                self.names[cmd] = self._define(self._text(cmd, [self.names[part] for part in cmd.parts]), cmd.reach)
+        return self.names[root]
+
+    def _text(self, cmd: Cmd, parts: list[str]) -> str:
+        match cmd.form:
+            case Form.DO:
+                return f"(Do (events ps {listed(cmd.data)}))"
+            case Form.NOTES:
+                return applied("Do", _events(cmd.data))
+            case Form.SEQ | Form.CHOICE:
+                return applied(cmd.form, *parts)
+            case Form.LOOP:
+                return applied("Loop", *parts, _events(cmd.data))
+            case Form.LABEL:
+                label, before, after = cmd.data
+                return applied("Label", string(label), _events(before), *parts, _events(after))
+            case Form.GOTO:
+                return applied("Goto", string(cmd.data))
+            case Form.CALL:
+                return applied("Call", '(Some "")', *parts)
+            case Form.SHUT:
+                return applied("Call", "None", *parts)
+            case Form.OPAQUE:
+                return applied("unknown", cmd.data[1])
+
+    def end_of_claim(self) -> None:
+        """The names that a claim's section gave are gone."""
+        self.names = {cmd: name for cmd, name in self.names.items() if cmd.reach is Reach.CASE}
+
+
+def _events(notes: Sequence[Note]) -> str:
+    return listed(note.event for note in notes)
+
+
+# What Views.v computes of straight-line code.
+
+
+def once(ops: Sequence[Op], vector: Sequence[Node]) -> list[Node]:
+    result = list(vector)
+    for op in ops:
+        result[op.index] = result[op.index] if op.action is Action.TEST else result[op.index] + op.change
+    return result
+
+
+def times(ops: Sequence[Op], rounds: Node, vector: Sequence[Node]) -> list[Node]:
+    result = list(vector)
+    for op in ops:
+        result[op.index] += rounds * op.change
+    return result
+
+
+def fits(ops: Sequence[Op], vector: Sequence[Node]) -> Node:
+    guards = []
+    for op in ops:
+        value = vector[op.index]
+        guards.append(fo.le(op.amount, value) if op.lowers else fo.eq(value, fo.ZERO) if op.action is Action.TEST else fo.TOP)
+        vector = once([op], vector)
+    return fo.both(*guards)
+
+
+def allows(ops: Sequence[Op], rounds: Node, vector: Sequence[Node]) -> Node:
+    ends = fo.both(fits(ops, vector), fits(ops, times(ops, rounds + -1, vector)))
+    return fo.and_(fo.natural(rounds), fo.provided(fo.lt(fo.ZERO, rounds), ends))
+
+
+def is_maximal(ops: Sequence[Op], vector: Sequence[Node]) -> Node:
+    zeros = [fo.and_(fo.lt(fo.ZERO, op.amount), fo.eq(vector[op.index], fo.ZERO)) for op in ops if op.lowers]
+    return fo.ite(fo.nested(fo.or_, [*zeros, fo.BOTTOM], fo.BOTTOM), fo.ONE, fo.ZERO)
+
+
+def straight(cmd: Cmd) -> list[Op]:
+    return list(cmd.data) if cmd.form is Form.DO else [op for part in cmd.parts for op in straight(part)]

@@ -1,0 +1,136 @@
+"""What all the proofs in one case of a lemma share: its counters, its parameters, and its section of the file."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from vassproof.coq.declarations import Declarations
+from vassproof.coq.mentions import Kept, RecordKind
+from vassproof.coq.proofs import formulas as fo
+from vassproof.coq.proofs.arithmetic import Arithmetic
+from vassproof.coq.proofs.calls import Calls
+from vassproof.coq.proofs.commands import Cmd, Commands, Manner
+from vassproof.coq.proofs.derivations import Derivation
+from vassproof.coq.proofs.formulas import Known, Node, Reach
+from vassproof.coq.proofs.layout import Layout
+from vassproof.coq.proofs.meanings import Env, Meanings
+from vassproof.coq.proofs.sheet import Script, Sheet, lemma
+from vassproof.coq.text import Uncertifiable, applied
+from vassproof.language import expressions as ex
+from vassproof.language.levels import value_of
+from vassproof.language.programs import Command, Member, Origin, Program, Unknown, updates_of
+from vassproof.language.statements import Claim
+from vassproof.language.variables import Ghost, Record, Variable
+
+
+@dataclass(frozen=True)
+class Parameters:
+    """Each number as a value and as a statement writes it, each program, and what is known of the values."""
+
+    values: Mapping[ex.Param | ex.Function, Node]
+    written: Mapping[ex.Param, str]
+    programs: Mapping[str, str]
+    knowns: Sequence[Known]
+
+
+class Records:
+    """The records that a statement keeps, each with the variable that the resolver has for it, if it has one."""
+
+    def __init__(self, kept: Sequence[Kept] = (), claim: Claim | None = None) -> None:
+        self.kept = kept
+        meant: dict[str, set[Variable]] = {}
+        for expr in ex.subexpressions(*claim.expressions) if claim else ():
+            if isinstance(expr, ex.Named) and expr.text.startswith(("count(", "maximal(")):
+                meant.setdefault(expr.text, set()).update(ex.variables(expr))
+        meant |= {str(one): {one} for one in (claim.variables if claim else ()) if isinstance(one, Ghost)}
+        self.written = [one.name if one.kind is RecordKind.GHOST else f"{one.kind.lower()}({one.name})" for one in kept]
+        for one, text in zip(kept, self.written, strict=True):
+            if one.kind is not RecordKind.GHOST and len(meant.get(text, ())) != 1:
+                raise Uncertifiable(f"In a certificate, `{text}` must mean one loop throughout; qualify its label.")
+        self.variables = [next(iter(meant.get(text, ())), None) for text in self.written]
+
+    def vector(self, state: Mapping[Variable, Node]) -> list[Node]:
+        return [state.get(variable, fo.ZERO) if variable else fo.ZERO for variable in self.variables]
+
+
+class Context:
+    def __init__(self, declarations: Declarations, sheet: Sheet, calls: Calls, layout: Layout, parameters: Parameters) -> None:
+        self.declarations, self.sheet, self.layout, self.parameters = declarations, sheet, layout, parameters
+        self.meanings = Meanings(calls)
+        self.arithmetic = Arithmetic(sheet, self.meanings)
+        self.env = Env(parameters.values)
+        self.lines: dict[Reach, list[str]] = {Reach.CASE: [f"Let ps : list piece := {layout.pieces}."], Reach.CLAIM: []}
+        self.commands = Commands(layout, self.program_text, self.define)
+
+    def define(self, text: str, reach: Reach, typed: str = "") -> str:
+        if reach is Reach.STEP:
+            return text
+        name = self.sheet.fresh("c")
+        self.lines[reach].append(f"Definition {name}{typed and f' : {typed}'} := {text}.")
+        return name
+
+    def lemma(self, stem: str, statement: str, script: Script, reach: Reach = Reach.CASE) -> str:
+        name = self.sheet.fresh(stem)
+        self.lines[reach].append(lemma(name, statement, script))
+        return name
+
+    @cached_property
+    def disjoint(self) -> str:
+        return self.lemma("disjoint", "disjoint ps", [f"unfold disjoint; {self.layout.apartness}."])
+
+    def program_text(self, program: Unknown | Member) -> str:
+        if isinstance(program, Unknown):
+            return self.parameters.programs[program.name]
+        return self.member_text(program.family, self.meanings.of(value_of(program.level), self.env).value)
+
+    def member_text(self, family: Origin, level: Node) -> str:
+        entry = self.declarations.at(family.place)
+        assert entry is not None
+        roots = [self.layout.root(root.declaration.name) for root in self.declarations.roots(entry)]
+        return applied(f"General.{self.declarations.spelling.of(entry)}", *roots, applied("Const", level))
+
+    def manner(self, env: Env) -> Manner:
+        return Manner(lambda amount: fo.amount(*self.meanings.of(amount, env)))
+
+    def cmd(self, program: Program, env: Env) -> Cmd:
+        return self.commands.of(program, self.manner(env))
+
+    def same_program(self, program: Program, env: Env) -> str:
+        """The tactic that matches a program in a statement with its `Cmd`."""
+        return f"same_program {self.amounts(program, env)}"
+
+    def amounts(self, program: Command, env: Env) -> str:
+        derivation = Derivation(self.meanings)
+        amounts = dict.fromkeys(update.amount for update in updates_of(program) if not isinstance(update.amount, ex.Const))
+        return any_of(f"etransitivity; [eapply fixed_den; {derivation.of(amount, env)} | exact eq_refl]" for amount in amounts)
+
+    def on_vectors(self, env: Env, records: Records, old: str = "o", now: str = "v", noted: str = "r") -> Env:
+        entries = [fo.entry(noted, position) for position in range(len(records.kept))]
+        kept = {variable: node for variable, node in zip(records.variables, entries, strict=True) if isinstance(variable, Record)}
+        return Env(env.parameters, {**self.entries(now), **kept}, self.entries(old), dict(zip(records.written, entries, strict=True)))
+
+    def entries(self, vector: str) -> dict[Variable, Node]:
+        return {counter: fo.entry(vector, position) for counter, position in self.layout.index.items()}
+
+    def reading(self, expr: ex.Expr, env: Env, records: Records | None = None) -> str:
+        """The expression as a function of the vectors at the start, now, and of the records."""
+        value, defined = self.meanings.of(expr, self.on_vectors(env, records or Records()))
+        return f"(fun o v r : vector => ({defined}, {value}))"
+
+    def reads(self, expr: ex.Expr, env: Env, records: Records | None = None) -> str:
+        """The tactic that matches an expression in a statement with its `reading`."""
+        old, now, notes, noted, proof = map(self.sheet.fresh, ("old", "now", "notes", "r", "R"))
+        inner = self.on_vectors(env, records or Records(), noted=noted)
+        start, state = (
+            {counter: fo.variable(applied("total", values, self.layout.alone(counter))) for counter in self.layout.index}
+            for values in (old, now)
+        )
+        positions = {node: position for position, node in enumerate(inner.labelled.values())}
+        derived = Derivation(self.meanings, positions, proof).whole(expr, Env(env.parameters, {**inner.state, **state}, start, inner.labelled))
+        return f"(intros {old} {now} {notes} {noted} {proof}; cbv zeta; {derived})"
+
+
+def any_of(tactics: Iterable[str]) -> str:
+    return f"ltac:(idtac; first [{' | '.join(f'solve [{tactic}]' for tactic in tactics) or 'fail'}])"

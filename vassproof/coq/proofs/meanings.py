@@ -1,0 +1,203 @@
+"""What the rules of Denotes.v make of an expression: a number or a formula, and when it is defined."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cache, reduce
+from typing import NamedTuple
+
+from vassproof.coq.proofs import formulas as fo
+from vassproof.coq.proofs.calls import Calls, Closure, Values
+from vassproof.coq.proofs.formulas import Head, Kind, Known, Node
+from vassproof.coq.text import applied
+from vassproof.language import expressions as ex
+from vassproof.language.statements import Line
+from vassproof.language.variables import Variable
+from vassproof.smt.models import Symbol
+
+State = Mapping[Variable, Node]
+
+
+@dataclass(frozen=True)
+class Env:
+    """`labelled` has the record for each `count(...)` and `maximal(...)` as it is written, where two may mean one loop."""
+
+    parameters: Values
+    state: State = field(default_factory=dict)
+    start: State = field(default_factory=dict)
+    labelled: Mapping[str, Node] = field(default_factory=dict)
+
+    def at(self, state: State) -> Env:
+        return replace(self, state=state)
+
+    def inside(self, named: ex.Named) -> Env:
+        record = self.labelled.get(named.text)
+        return self if record is None else self.at(dict.fromkeys(ex.variables(named), record))
+
+
+class Meaning(NamedTuple):
+    value: Node
+    defined: Node
+
+    @property
+    def met(self) -> Node:
+        return fo.both(self.defined, self.value)
+
+    @property
+    def missed(self) -> Node:
+        return fo.both(self.defined, fo.not_(self.value))
+
+    @property
+    def is_natural(self) -> Node:
+        return fo.both(self.defined, fo.natural(self.value))
+
+
+def conjunction(lines: Iterable[Line]) -> ex.Expr:
+    exprs = tuple(line.expr for line in lines)
+    return ex.Op("and", exprs) if exprs[1:] else exprs[0] if exprs else ex.TRUE
+
+
+def in_pairs(expr: ex.Op) -> ex.Op:
+    """With two operands at most, grouped as Coq reads the statement."""
+    operator, operands = expr.operator, expr.operands
+    if operator == "if" or len(operands) <= 2:
+        return expr
+    if operator in ("and", "or"):
+        return ex.Op(operator, (operands[0], ex.Op(operator, operands[1:])))
+    return ex.Op(operator, (ex.Op(operator, operands[:-1]), operands[-1]))
+
+
+class Meanings:
+    def __init__(self, calls: Calls) -> None:
+        self.theory = calls
+        self.body = cache(self._body)
+
+    def of(self, expr: ex.Expr, env: Env) -> Meaning:
+        match expr:
+            case ex.Const(value):
+                return Meaning((fo.TOP if value else fo.BOTTOM) if isinstance(value, bool) else fo.constant(value), fo.TOP)
+            case ex.Param():
+                assert isinstance(number := env.parameters[expr], Node)
+                return Meaning(number, fo.TOP)
+            case ex.Variable():
+                # A counter that only a hint names may be anything.
+                return Meaning(env.state.get(expr, fo.ZERO), fo.TOP)
+            case ex.Old(body):
+                return self.of(body, env.at(env.start))
+            case ex.Named(_, body):
+                return self.of(body, env.inside(expr))
+            case ex.Apply():
+                call, conditions = self._closure(expr, env)
+                value, defined = self._call(call)
+                return Meaning(value, _chain(conditions, fo.TOP if expr.function.is_unknown else defined))
+            case ex.Op(operands=(only,)) if expr.operator not in ("not", "negate"):
+                return self.of(only, env)
+            case ex.Op():
+                pair = in_pairs(expr)
+                return _operation(pair, [self.of(operand, env) for operand in pair.operands])
+
+    def passed(self, expr: ex.Apply, env: Env) -> tuple[Closure, Node]:
+        """A function without its last argument, and when it can be passed."""
+        closure, conditions = self._closure(expr, env)
+        is_inner = expr.function in self.theory.recursion.cycle
+        return closure, _chain(conditions, self.theory.recursion.smaller(closure) if is_inner else fo.TOP)
+
+    def argument(self, expr: ex.Expr, env: Env) -> tuple[Node | Closure, Node]:
+        """A number or a function, and when it is natural."""
+        if isinstance(expr, ex.Apply) and ex.is_partial(expr):
+            return self.passed(expr, env)
+        meaning = self.of(expr, env)
+        return meaning.value, meaning.is_natural
+
+    def _closure(self, expr: ex.Apply, env: Env) -> tuple[Closure, list[Node]]:
+        head = env.parameters.get(expr.function, Closure(expr.function))
+        assert isinstance(head, Closure)
+        arguments = [self.argument(argument, env) for argument in expr.arguments]
+        return Closure(head.function, (*head.arguments, *(a for a, _ in arguments))), [c for _, c in arguments]
+
+    def _call(self, call: Closure) -> Meaning:
+        function, recursion = call.function, self.theory.recursion
+        if not function.is_unknown and not self.theory.is_recursive(function):
+            return self.body(call)
+        value = self.result(call)
+        defined = recursion.smaller(call) if function in recursion.cycle else fo.TOP
+        return Meaning(fo.eq(value, fo.ONE) if function.is_condition else value, defined)
+
+    def result(self, call: Closure) -> Node:
+        return fo.make(Kind.CALL, *call.numbers, data=self.head(call.symbol))
+
+    def _body(self, call: Closure) -> Meaning:
+        return self.of(call.function.body, Env(dict(zip(call.function.parameters, call.arguments, strict=True))))
+
+    def as_number(self, call: Closure) -> Node:
+        """The body of a recursive function. That of a condition is 1 or 0."""
+        value = self.body(call).value
+        return fo.ite(value, fo.ONE, fo.ZERO) if call.function.is_condition else value
+
+    def head(self, symbol: Symbol) -> Head:
+        return self.theory.head(symbol)
+
+    def natural(self, node: Node) -> Known | None:
+        call, calls = Closure.of(node.data, iter(node.parts)), self.theory
+        if call.function.is_unknown:
+            graph = calls.parameter(call.function).natural
+            return _fact(fo.natural(node), lambda need: f"(as_form ({graph} _ (as_bound {need(fo.natural(node.parts[0]))})))")
+        if calls.is_natural(call.function):
+            return _fact(fo.natural(node), lambda need: (found := calls.instance("natural", call, need)) and f"(as_form {found})")
+        return None
+
+    def equation(self, node: Node) -> Known | None:
+        call = Closure.of(node.data, iter(node.parts))
+        body = self.as_number(call)
+        return _fact(fo.eq(node, body), lambda need: (found := self.theory.instance("equation", call, need)) and f"(identity_fact {found})")
+
+
+def _fact(conclusion: Node, prove: Callable[[Callable[[Node], str]], str | None]) -> Known | None:
+    """The conclusion, under the premises that its proof asks for."""
+    premises: dict[Node, int] = {}
+    proof = prove(lambda premise: fo.nth_of(premises.setdefault(premise, len(premises)), "H"))
+    premise = fo.all_of(list(premises))
+    return Known(fo.provided(premise, conclusion), applied("supposing", premise, conclusion, f"(fun H => {proof})")) if proof else None
+
+
+def _chain(conditions: Sequence[Node], last: Node) -> Node:
+    return reduce(lambda rest, condition: fo.both(condition, rest), reversed(conditions), last)
+
+
+def _operation(expr: ex.Op, operands: list[Meaning]) -> Meaning:
+    values, defined = [operand.value for operand in operands], fo.both(*[operand.defined for operand in operands])
+    left, right = values[0], values[-1]
+    match expr.operator:
+        case "if":
+            test, then, otherwise = operands
+            branches = fo.both(fo.provided(left, then.defined), fo.provided(fo.not_(left), otherwise.defined))
+            return Meaning((fo.either if ex.is_condition(expr) else fo.ite)(*values), fo.both(test.defined, branches))
+        case "and" | "or" | "==>":
+            reads_on = fo.not_(left) if expr.operator == "or" else left
+            join = {"and": fo.and_, "or": fo.or_, "==>": fo.implies}[expr.operator]
+            return Meaning(join(left, right), fo.both(operands[0].defined, fo.provided(reads_on, operands[1].defined)))
+        case "/" | "%":
+            quotient = fo.make(Kind.QUOTIENT, left, right)
+            return Meaning(quotient if expr.operator == "/" else left + -(quotient * right), fo.both(defined, fo.lt(fo.ZERO, right)))
+        case "^":
+            return Meaning(fo.make(Kind.POWER, left, right), fo.both(defined, fo.natural(right)))
+        case "==" | "!=" | "<==>":
+            same = (fo.iff if ex.is_condition(expr.operands[0]) else fo.eq)(left, right)
+            return Meaning(fo.not_(same) if expr.operator == "!=" else same, defined)
+        case _:
+            return Meaning(_TOTAL[expr.operator](*values), defined)
+
+
+_TOTAL: dict[str, Callable[..., Node]] = {
+    "+": Node.__add__,
+    "*": Node.__mul__,
+    "negate": Node.__neg__,
+    "not": fo.not_,
+    "<": fo.lt,
+    "<=": fo.le,
+    ">": lambda left, right: fo.lt(right, left),
+    ">=": lambda left, right: fo.le(right, left),
+    "min": lambda left, right: fo.ite(fo.le(left, right), left, right),
+    "max": lambda left, right: fo.ite(fo.le(right, left), left, right),
+}

@@ -1,0 +1,209 @@
+"""The proof file of a `refute` block: the statement at its counterexample, where computation shows it false."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from vassproof.checking.instances import Special
+from vassproof.coq.declarations import Declarations, is_group
+from vassproof.coq.mentions import counted_parameters
+from vassproof.coq.proofs import formulas as fo
+from vassproof.coq.proofs.calls import Calls
+from vassproof.coq.proofs.claims import Section
+from vassproof.coq.proofs.commands import Action
+from vassproof.coq.proofs.context import Context, Parameters
+from vassproof.coq.proofs.contracts import Written, all_parts
+from vassproof.coq.proofs.derivations import Derivation, written
+from vassproof.coq.proofs.formulas import Node, Reach
+from vassproof.coq.proofs.functions import sample_function
+from vassproof.coq.proofs.layout import Layout, names_of
+from vassproof.coq.proofs.meanings import Env, conjunction
+from vassproof.coq.proofs.runs import kernel_runs, shown, walk_of
+from vassproof.coq.proofs.sheet import Script, Sheet, dispatched, focused, lemma
+from vassproof.coq.proofs.uses import QUANTIFIERS, Uses
+from vassproof.coq.proofs.walks import Walk
+from vassproof.coq.text import Uncertifiable, applied, listed, string
+from vassproof.language import expressions as ex
+from vassproof.language import graph as gr
+from vassproof.language.programs import Goto, Program, symbols_of
+from vassproof.language.statements import Claim, Hints, Quantifier, as_case
+from vassproof.language.variables import Counter, Variable
+from vassproof.resolving.modules import LemmaSource
+from vassproof.resolving.sorts import signature
+from vassproof.semantics.evidence import Counterexample, Fault
+from vassproof.syntax.tree import Sort
+
+_MOST_MOVES = 200_000
+_ITEMS_IN_A_LIST = 500  # Coq's parser recurses on a list
+_COMPUTED = "ltac:(vm_cast_no_check (eq_refl true))"
+
+# A way, or some rounds of a flat loop.
+_Move = bool | tuple[int]
+
+
+def refutation_file(source: LemmaSource, special: Special, found: Counterexample, declarations: Declarations) -> tuple[Sheet, list[str]]:
+    proof = _Refutation(source, special, found, declarations)
+    return proof.sheet, proof.lines()
+
+
+class _Refutation:
+    def __init__(self, source: LemmaSource, special: Special, found: Counterexample, declarations: Declarations) -> None:
+        self._source, self._special, self._found, self._declarations = source, special, found, declarations
+        self.sheet, self._claim = Sheet(), found.start.claim
+        self._calls = Calls(declarations, self.sheet)
+        samples = [f for value in special.values.values() if isinstance(value, ex.Expr) for f in ex.called_functions(value)]
+        self._samples = [line for f in dict.fromkeys(samples) if not f.is_unknown and not declarations.at(f.place) for line in sample_function(f, self._calls, self.sheet)]
+        values = {p: fo.constant(value) for p, value in found.start.parameters.items() if isinstance(value, int)}
+        self._values: dict[ex.Param | ex.Function, Node] = dict(values)
+        self._groups = {root.declaration.name: special.renaming(Counter(root.declaration.name)) for root in declarations.roots(source.entry) if is_group(root)}
+        self._context = Context(declarations, self.sheet, self._calls, self._layout(), Parameters(self._values, {}, {}, ()))
+
+    def _layout(self) -> Layout:
+        """Each counter is one by name. One that stands for a group, or a part of it, is a member of that."""
+        case, source = self._special.case, self._source
+        counters = [*case.statement.counters, *(one for use in case.uses for one in use.statement.counters)]
+        for use in case.uses:
+            names = names_of(source.module.lemmas[use.name], self._declarations)
+            counters += [one for name in names.roots for one in use.renaming(Counter(name))]
+            counters += [Counter(f"{name}~") for name in names.counters]
+        texts = {one: f"({string(one.name + '[]')}, {one.index.offset})" if one.index else f"({string(one.name)}, 0)" for one in counters}
+        texts |= {member: f"({string(name)}, {at})" for name, members in self._groups.items() for at, member in enumerate(members, 1)}
+        return Layout(texts, (), "apply listed_apart; vm_compute; reflexivity")
+
+    def lines(self) -> list[str]:
+        context, claim, statement = self._context, self._claim, self._special.case.statement
+        uses = Uses(context, self._special.case, self._source, has_givens=False)
+        script = ["intro S.", *self._instantiated(uses)]
+        text = Written(claim, self._source.syntax, self._source.entry)
+        if statement.shows:
+            script.append(self._assumed("use_shown", conjunction(statement.requires)))
+            clauses = [(part, taking) for part, taking in all_parts(statement.shows, context) if isinstance(part, Written)]
+            text, taking = clauses[statement.claims.index(claim)]
+            script += [*taking, *(f"specialize (S {_natural(self._values[p].data)})." for p in text.claim.parameters)]
+        start: dict[Variable, Node] = {one: fo.constant(self._found.start.values.get(one, 0)) for one in context.layout.index}
+        now = context.define(applied("listed", listed(f"({context.layout.texts[one]}, {start[one]})" for one in context.layout.index)), Reach.CASE)
+        below = self._long([context.layout.texts[symbol] for symbol in reversed(self._stack())], "counter")
+        script.append(self._assumed("use_assuming", conjunction(text.claim.requires), now, below))
+        section = Section(context, Uses(context, as_case(claim), self._source, has_givens=False), start=start)
+        script += self._false(section, text, now, below)
+        name = f"Statements.{self._declarations.spelling.of(self._source.entry)}"
+        body = [*context.lines[Reach.CASE], *section.closed(), lemma("certified", name, script)]
+        return [*self._samples, "Section Counterexample.", *body, "End Counterexample."]
+
+    def _stack(self) -> Sequence[Counter]:
+        start, runs = self._found.start, self._found.runs
+        if runs or not self._claim.program:
+            return runs[0].stack if runs else ()
+        return [symbol for symbol in symbols_of(self._claim.program) for _ in range(start.values[symbol])]
+
+    def _assumed(self, rule: str, requires: ex.Expr, *start: str) -> str:
+        context = self._context
+        tactics = [context.reads(requires, context.env), *["apply listed_natural"] * bool(start), "vm_cast_no_check (eq_refl true)"]
+        return dispatched(f"eapply ({rule} (ps := ps) {context.reading(requires, context.env)} {' '.join(start)}) in S", "", *tactics) + "."
+
+    def _instantiated(self, uses: Uses) -> Script:
+        context, source, script = self._context, self._source, []
+        if self._groups:
+            sizes = "".join(f"if String.eqb name {string(name)} then {len(members)} else " for name, members in self._groups.items())
+            script.append(f"specialize (S (fun name => {sizes}0)).")
+        for name, sort in signature(source.syntax).items():
+            value = self._special.values.get(name) or ex.Param(name)
+            if isinstance(value, Program):
+                script.append(f"specialize (S {uses.program_text(value, context.env)}).")
+                continue
+            assert isinstance(value, ex.Expr)
+            argument, defined = context.meanings.argument(value, context.env)
+            if sort is Sort.NUMBER:
+                script.append(f"specialize (S {_natural(context.meanings.of(value, context.env).value.data)}).")
+                continue
+            text, graph, proof = written(value, context.meanings, {}), self._calls.text(argument), self.sheet.fresh("A")
+            rule = f"refine (function_of _ _ {defined} _ {_COMPUTED}); intro; {Derivation(context.meanings).whole(value, context.env)}"
+            script += [f"assert ({proof} : is_function {text} {graph}) by ({rule}).", f"specialize (S (as_natural_function {proof}))."]
+        premises = []
+        for given in self._special.case.statement.givens:
+            condition = uses.condition_for(given, context.env)
+            premises.append(["clear S.", *uses.contract(given, context.env, condition, f"({_COMPUTED} : holds {condition})")])
+        for name in counted_parameters(source.syntax, source.entry, self._declarations.names):
+            assert isinstance(program := self._special.values[name], Program)
+            premises.append(uses.without_stack(program, context.env))
+        return script + [line for premise in premises for line in ("lapply S; [clear S; intro S|].", "2: {", *premise, "}")]
+
+    def _false(self, section: Section, text: Written, now: str, below: str) -> Script:
+        context, claim, found = self._context, self._claim, self._found
+        ensures, env = conjunction(claim.ensures), context.env
+        if claim.program is None:
+            return [dispatched(f"refine (refute_plainly (ps := ps) {context.reading(ensures, env)} S _ _)", context.reads(ensures, env), "vm_compute; reflexivity") + "."]
+        section.run(claim.programs, text.records(context))
+        start = f"(listed_natural _ : nonnegative {now}) eq_refl"
+        real = f"(real_view ps (listed_natural _ : nonnegative {now})) top"
+        same = [context.same_program(program, env) for program in claim.programs]
+        never = replace(claim, kind=Quantifier.NO, requires=(), target=None)
+        runs = kernel_runs(context, as_case(never), never)
+        walk = walk_of(section, runs)
+        moves = [list(_moves(walk, run.decisions)) for run in found.runs]
+        if claim.target:
+            theirs = section.walk(gr.Graph(claim.target, runs.graph.variables), claim, claim.target, Hints())
+            last = listed(found.runs[0].end.get(counter, 0) for counter in context.layout.index)
+            done = section.restated(walk.rule("refute_simulates", theirs.described, self._written(moves[0]), last, below, _COMPUTED, "eq_refl"))
+            return [dispatched(f"refine ({done} {real} {now} _ _ S {start} _ _)", *same) + "."]
+        post = context.define(context.reading(ensures, env, section.records), Reach.CLAIM, "reading")
+        assert claim.kind is not None
+        kind = QUANTIFIERS[claim.kind]
+        claims_a_run = f"{kind} ({'or_introl' if claim.kind is Quantifier.SOME else 'or_intror'} eq_refl)"
+        match found.kind:
+            case Fault.FAILS | Fault.MEETS:
+                rule, arguments = "run_misses" if found.kind is Fault.FAILS else "run_meets", [self._written(moves[0]), _COMPUTED]
+            case Fault.TWO_RUNS:
+                rule, arguments = "two_meet", [*map(self._written, _parted(*moves)), _COMPUTED]
+            case Fault.ALL_MISS:
+                rule, arguments = "all_miss", [claims_a_run, _COMPUTED]
+            case Fault.PROVED_MISS:
+                rule, arguments = "proved_miss", [claims_a_run, shown(section, runs, walk, post)]
+            case Fault.NO_MATCH:
+                raise AssertionError("only a simulation has no match")
+        done = section.restated(applied("refute_runs _ _", walk.described, kind, post, below, applied(f"{rule} _ _", walk.described, post, below, *arguments)))
+        computations = section.computations(env)
+        use = f"refine {applied(done, real, *'_' * 2 * len(computations), now, '_ _ _ S', start, 'eq_refl _ _')}"
+        return [f"{use}; [..|{same[0]}].", *(f"{{ {tactic}. }}" for tactic in [*computations, context.reads(ensures, env, section.records)])]
+
+    def _written(self, moves: Sequence[_Move]) -> str:
+        return self._long([f"Rounds {move[0]}" if isinstance(move, tuple) else f"Way {str(move).lower()}" for move in moves], "Concrete.move")
+
+    def _long(self, items: Sequence[str], typed: str) -> str:
+        if len(items) > _MOST_MOVES:
+            raise Uncertifiable(f"Its counterexample has more than {_MOST_MOVES} steps or symbols.")
+        starts = range(0, len(items), _ITEMS_IN_A_LIST)
+        parts = [self._context.define(listed(items[at : at + _ITEMS_IN_A_LIST]), Reach.CASE, f"list {typed}") for at in starts]
+        return self._context.define(applied("concat", listed(parts)), Reach.CASE, f"list {typed}")
+
+
+def _natural(value: int) -> str:
+    return f"(Build_natural {value} (as_bound (a := 0) (b := {value}) eq_refl))"
+
+
+def _moves(walk: Walk, decisions: Sequence[int]) -> Iterator[_Move]:
+    node, remaining = walk.table.graph.start, iter(decisions)
+    while node.successors:
+        steps, way = walk.table.steps[node], 0
+        if isinstance(node, gr.Flat):
+            rounds, stacks = next(remaining), any(op.action in (Action.PUSH, Action.POP) for op in steps.ops)
+            yield from itertools.repeat(True, min(rounds, _MOST_MOVES + 1)) if stacks else [(rounds,)]
+            yield from [False] * len(steps.rows)
+        elif node.successors[1:]:
+            way = next(remaining)
+            yield from [True] * way + [False] * ((way < len(node.successors) - 1) + isinstance(node.command, Goto))
+        else:
+            yield from [False] * len(steps.rows)
+        node = node.successors[way]
+
+
+def _parted(first: list[_Move], second: list[_Move]) -> tuple[list[_Move], list[_Move], list[_Move]]:
+    """The moves that two runs share, and the rest of the one that then goes the first way, and of the other."""
+    at = next(position for position, pair in enumerate(zip(first, second, strict=False)) if pair[0] != pair[1])
+    first, second = sorted([first, second], key=lambda moves: moves[at])
+    fewer, more = first[at], second[at]
+    if isinstance(fewer, tuple) and isinstance(more, tuple):
+        return first[: at + 1], first[at + 2 :], [(more[0] - fewer[0] - 1,), *second[at + 1 :]]
+    return first[:at], first[at + 1 :], second[at + 1 :]

@@ -1,0 +1,61 @@
+"""A file of proofs while it is being written."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable, Iterable, Sequence
+
+from vassproof.coq.proofs import formulas as fo
+from vassproof.coq.proofs.formulas import Node
+from vassproof.coq.text import applied, require
+from vassproof.resolving.modules import Entry
+from vassproof.smt.backend import new_context
+
+Script = list[str]
+
+
+class Sheet:
+    """`modules` are the other proof files that it needs."""
+
+    def __init__(self) -> None:
+        self.modules: dict[str, Entry] = {}
+        self._closed: dict[tuple[str, str], str] = {}
+        self.z3_context = new_context()
+        self._serials = itertools.count(1)
+
+    def fresh(self, stem: str) -> str:
+        return f"{stem}{next(self._serials)}"
+
+    def closed(self, statement: str, proof: str) -> str:
+        """The name of a lemma that speaks of nothing in the proof around it, so that `lia` sees no more than it needs."""
+        if (statement, proof) not in self._closed:
+            self._closed[statement, proof] = self.fresh("arithmetic")
+        return self._closed[statement, proof]
+
+    def for_all(self, opaque: Sequence[Node], write: Callable[[Callable[[Node], Node]], tuple[str, str]]) -> str:
+        """An instance of a closed lemma. `write` gives its statement and proof, with variables for the opaque nodes."""
+        names = {node: fo.variable(f"x{position}") for position, node in enumerate(opaque)}
+        statement, proof = write(lambda node: fo.substituted(node, names))
+        if bound := " ".join(map(str, names.values())):
+            statement, proof = f"forall {bound} : Z, {statement}", f"intros {bound}; {proof}"
+        return applied(self.closed(statement, proof), *opaque)
+
+    def text(self, body: Iterable[str]) -> str:
+        lines = [require(["Tactics"], imported=True), require(["Statements", "General", *self.modules])]
+        lines += ["Open Scope string_scope.", "Open Scope list_scope.", "Open Scope Z_scope.", 'Set Default Proof Using "All".']
+        lines += [lemma(name, statement, [f"{proof}."]) for (statement, proof), name in self._closed.items()]
+        return "\n".join([*lines, *body, ""])
+
+
+def lemma(name: str, statement: str, script: Script, end: str = "Qed") -> str:
+    return "\n".join([f"Lemma {name} : {statement}.", "Proof.", *script, f"{end}."])
+
+
+def focused(*scripts: Script) -> Script:
+    """One script for each of the first goals."""
+    return [line for script in scripts for line in ("{", *script, "}")]
+
+
+def dispatched(tactic: str, *tactics: str) -> str:
+    """One tactic, and then one for each goal that it leaves."""
+    return f"({tactic}; [{' | '.join(tactics)}])" if tactics else f"({tactic})"

@@ -1,0 +1,241 @@
+"""The lemmas, `given`s and induction hypotheses that one case may use, each turned into a lemma about its vectors."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cache, cached_property, partial
+
+from vassproof.coq.mentions import counted_parameters
+from vassproof.coq.proofs import formulas as fo
+from vassproof.coq.proofs.commands import Cmd
+from vassproof.coq.proofs.context import Context, Records
+from vassproof.coq.proofs.contracts import Part, Written, all_parts, are_same, carried_over, each_part, taking
+from vassproof.coq.proofs.derivations import Derivation, written
+from vassproof.coq.proofs.formulas import Node
+from vassproof.coq.proofs.layout import names_of
+from vassproof.coq.proofs.meanings import Env, conjunction
+from vassproof.coq.proofs.sheet import Script, dispatched, focused
+from vassproof.coq.proofs.usage import Induction, permit_of
+from vassproof.coq.statements import Statements
+from vassproof.coq.terms import program_parameters
+from vassproof.coq.text import Uncertifiable, applied, naturals
+from vassproof.language import expressions as ex
+from vassproof.language.programs import AbstractCall, Member, Program, Unknown
+from vassproof.language.statements import Case, Footprint, Instance, Quantifier, Restriction, Use
+from vassproof.resolving.modules import LemmaSource
+from vassproof.resolving.sorts import signature
+from vassproof.syntax.tree import Sort
+
+QUANTIFIERS = {Quantifier.EVERY: "Every", Quantifier.SOME: "Exists", Quantifier.ONE: "Unique", Quantifier.NO: "Never"}
+
+
+@dataclass(frozen=True)
+class Source:
+    """Under `condition`, `obtain(proof)` leaves a statement as S. `env` has variables for the `free` parameters."""
+
+    env: Env
+    free: tuple[ex.Param, ...]
+    condition: Node
+    obtain: Callable[[str], Script]
+
+    def part(self, script: Script) -> Source:
+        return replace(self, obtain=lambda proof: self.obtain(proof) + script)
+
+
+class Usable:
+    """A claim that holds for all values of its `free` parameters that meet its `premise`."""
+
+    def __init__(self, context: Context, source: Source, text: Written, own: Sequence[ex.Param], use: Use | None) -> None:
+        self._context, self._source, self._text, self.claim, self.use = context, source, text, text.claim, use
+        self._own = {parameter: fo.variable(context.sheet.fresh("n")) for parameter in own}
+        self.free, self.env = (*source.free, *own), Env({**source.env.parameters, **self._own})
+        self.pre, self.post = conjunction(self.claim.requires), conjunction(self.claim.ensures)
+        fixed = [context.meanings.of(self.pre, self.env).met] if self.claim.target else []
+        self.premise = fo.all_of([source.condition, *map(fo.natural, self._own.values()), *fixed])
+        self.cmds = [context.cmd(program, self.env) for program in self.claim.programs]
+
+    @cached_property
+    def records(self) -> Records:
+        return self._text.records(self._context)
+
+    @cached_property
+    def name(self) -> str:
+        context, claim, env = self._context, self.claim, self.env
+        variables = " ".join(str(env.parameters[parameter]) for parameter in self.free)
+        script = [f"intros {variables} H.", *self._source.obtain(fo.nth_of(0, "H"))]
+        for position, value in enumerate(self._own.values(), 1):
+            script.append(f"specialize (S (Build_natural {value} (as_bound {fo.nth_of(position, 'H')}))).")
+        cmds = " ".join(map(context.commands.name, self.cmds))
+        same = [context.same_program(program, env) for program in claim.programs]
+        pre, reads_pre = context.reading(self.pre, env), context.reads(self.pre, env)
+        if claim.target:
+            statement = f"Simulated {cmds}"
+            rule = f"refine (use_simulates (ps := ps) {cmds} {pre} S _ (fun _ => eq_refl) _ _ {fo.nth_of(len(self._own) + 1, 'H')})"
+            last = dispatched(rule, reads_pre, *same)
+        else:
+            post, reads = context.reading(self.post, env, self.records), context.reads(self.post, env, self.records)
+            statement = f"Used ps {QUANTIFIERS[claim.kind]} {cmds} {pre} {post}" if claim.kind else f"OfNumbers ps {pre} {post}"
+            last = dispatched(f"refine ({'use_runs' if cmds else 'use_plainly'} {cmds} {pre} {post} S _ _{' _' * len(same)})", reads_pre, reads, *same)
+        return context.lemma("known", f"{f'forall {variables} : Z, ' * bool(variables)}holds {self.premise} -> {statement}", [*script, f"{last}."])
+
+
+class Uses:
+    """`user` is the lemma whose `Given` and `Hypothesis` are in scope. A counterexample has neither."""
+
+    def __init__(self, context: Context, case: Case, source: LemmaSource, has_givens: bool = True) -> None:
+        self._context, self._user = context, source
+        self._contracts: list[tuple[Instance, Source]] = []
+        self._footprints: list[tuple[Footprint, Source]] = []
+        self.usable: list[Usable] = []
+        givens = case.statement.givens if has_givens else ()
+        self._counted = counted_parameters(source.syntax, source.entry, context.declarations.names)
+        self._premises = len(givens) + len(self._counted) + 1
+        premises = Source(context.env, (), fo.TOP, lambda proof: ["pose proof Given as S."])
+        for position, given in enumerate(givens):
+            self._add(given, premises.part(taking(position, self._premises)), None)
+        self.obeys = cache(self._obeys)
+        self._stackless = cache(self._stays_off_the_stack)
+        for use in sorted(case.uses, key=lambda use: not use.is_hypothesis):
+            self._use(use)
+
+    def _add(self, instance: Instance, source: Source, use: Use | None) -> None:
+        whole: tuple[Part, Script] = (instance, [])
+        for part, script in [whole, *all_parts(instance, self._context)]:
+            if isinstance(part, Written):
+                self.usable.append(Usable(self._context, source.part(script), part, part.claim.parameters, use))
+            elif isinstance(part, Instance) and not source.free:
+                self._contracts.append((part, source.part(script)))
+            elif isinstance(part, Footprint) and use is None:
+                self._footprints.append((part, source.part(script)))
+
+    def _use(self, use: Use) -> None:
+        context, statement = self._context, use.statement
+        used = self._user if use.is_hypothesis else self._user.module.lemmas[use.name]
+        free = tuple(parameter for parameter in statement.parameters if parameter not in context.env.parameters)
+        env = Env({**context.env.parameters, **{parameter: fo.variable(context.sheet.fresh("n")) for parameter in free}})
+        conditions = [context.meanings.argument(argument, env)[1] for argument in use.arguments]
+        smaller = fo.less(*([context.meanings.of(pair[side], env).value for pair in use.induction or ()] for side in (0, 1)))
+        givens = [self.condition_for(given, env) for given in statement.givens]
+        condition = fo.all_of([*conditions, smaller if use.is_hypothesis else fo.TOP, *givens])
+        name = cache(partial(self._instance, use, used, env, free, condition))
+        values = [env.parameters[parameter] for parameter in free]
+        source = Source(env, free, condition, lambda proof: [f"pose proof {applied(name(), *values, proof)} as S."])
+        if statement.shows is None:
+            self.usable.append(Usable(context, source, Written(statement.claims[0], used.syntax, used.entry), (), use))
+            return
+        pre = conjunction(statement.requires)
+
+        def shown(proof: str) -> Script:
+            rule = f"eapply (use_shown (ps := ps) {context.reading(pre, env)}) in S"
+            return [*source.obtain(fo.nth_of(0, proof)), dispatched(rule, "", context.reads(pre, env), f"exact {fo.nth_of(1, proof)}") + "."]
+
+        self._add(statement.shows, Source(env, free, fo.all_of([condition, context.meanings.of(pre, env).met]), shown), use)
+
+    def _matching(self, wanted: Instance, env: Env) -> list[tuple[Instance, Source]]:
+        return [pair for pair in self._contracts if are_same(pair[0], wanted, self._context, env)]
+
+    def condition_for(self, wanted: Instance, env: Env) -> Node:
+        """When the contract is known to hold."""
+        return fo.nested(fo.or_, [source.condition for _, source in self._matching(wanted, env)], fo.BOTTOM)
+
+    def contract(self, wanted: Instance, env: Env, condition: Node, proof: str, is_as_given: bool = False) -> Script:
+        """Proves it, from a proof of its `condition_for`."""
+        script, matching = [f"pose proof {proof} as C."], self._matching(wanted, env)
+        for count in range(len(matching), 0, -1):
+            if fo.nested(fo.or_, [source.condition for _, source in matching[:count]], fo.BOTTOM) is condition:
+                cases = [source.obtain("C") + (["exact S."] if is_as_given and source.condition is fo.TOP and known.arguments == wanted.arguments else carried_over(known, self._context, env)) for known, source in matching[:count]]
+                return script + [line for case in cases[:-1] for line in ("apply one_of in C as [C|C].", *focused(case))] + cases[-1]
+        return [*script, "discriminate C."]
+
+    def _instance(self, use: Use, used: LemmaSource, env: Env, free: tuple[ex.Param, ...], condition: Node) -> str:
+        context, declarations = self._context, self._context.declarations
+        names, stated = names_of(used, declarations), [root.declaration.name for root in declarations.roots(used.entry)]
+        roots, derivation = context.layout.arguments(names, stated, use.renaming), Derivation(context.meanings)
+        parameters = {**context.parameters.written, **{p: applied("Const", env.parameters[p]) for p in free}}
+        programs = dict(zip(program_parameters(used.syntax), use.programs, strict=True))
+        arguments, values, texts, script, proofs = enumerate(use.arguments), [], [], [], []
+        for name, sort in signature(used.syntax).items():
+            if sort is Sort.PROGRAM:
+                texts.append(self.program_text(programs[name], env))
+                proofs.append(texts[-1])
+                continue
+            position, expr = next(arguments)
+            value, defined = context.meanings.argument(expr, env)
+            texts.append(written(expr, context.meanings, parameters))
+            proof, value_text = context.sheet.fresh("A"), context.meanings.theory.text(value)
+            if sort is Sort.NUMBER:
+                rule, derived = f"number_of {texts[-1]} {value_text} {context.meanings.of(expr, env).defined}", derivation.whole(expr, env)
+                values.append(value_text)
+            else:
+                rule, derived = f"function_of {texts[-1]} {value_text} {defined}", derivation.whole(expr, env)
+            script.append(dispatched(f"unshelve epose proof ({rule} _ {fo.nth_of(position, 'H')}) as {proof}", f"intro; {derived}", "") + ".")
+            proofs += [texts[-1], *[value_text] * (sort is Sort.FUNCTION), proof]
+        if use.is_hypothesis:
+            theorem = applied("Hypothesis_", *values, fo.nth_of(len(use.arguments), "H"))
+        else:
+            context.sheet.modules[module := declarations.module_of(used.entry)] = used.entry
+            theorem = applied(f"{module}.general", *values)
+        givens = [
+            self.contract(given, env, part, fo.nth_of(position, "H"), not use.renaming.pairs)
+            for position, given, part in _with_conditions(use.statement.givens, condition, len(use.arguments) + 1)
+        ]
+        givens += [self.without_stack(programs[name], env) for name in counted_parameters(used.syntax, used.entry, declarations.names)]
+        variables = " ".join(str(env.parameters[parameter]) for parameter in free)
+        script = [f"intros {variables} H.", *script, f"refine {applied(theorem, *roots.values(), '_', *proofs, '_')}."]
+        script += [*focused([f"{context.layout.apartness}."]), *each_part([*givens, ["exact I."]])]
+        claim = applied(f"General.{Statements(declarations).part_of(used.entry, 'claim')}", *[roots[name] for name in stated], *texts)
+        return context.lemma("use", f"{f'forall {variables} : Z, ' * bool(variables)}holds {condition} -> {claim}", script)
+
+    def program_text(self, program: Program, env: Env) -> str:
+        """An argument of a lemma."""
+        if isinstance(program, AbstractCall):
+            return self._context.program_text(program.program)
+        return applied("block", self._context.commands.name(self._context.cmd(program, env)))
+
+    def without_stack(self, program: Program, env: Env) -> Script:
+        cmd = self._context.cmd(program, env)
+        rule = f"apply (only_same _ _ {self._context.commands.name(cmd)})"
+        return [dispatched(rule, self._context.same_program(program, env), "") + ".", *self.stackless(cmd)]
+
+    def stackless(self, cmd: Cmd) -> Script:
+        return [*(f"pose proof {self._stackless(one)}." for one in cmd.opaque), "keeps_off_the_stack."]
+
+    def _stays_off_the_stack(self, cmd: Cmd) -> str:
+        context, (program, text) = self._context, cmd.data
+        return context.lemma("stackless", f"only stackless (unknown {text})", self._off_the_stack(cmd, program))
+
+    def _off_the_stack(self, cmd: Cmd, program: Unknown | Member) -> Script:
+        context = self._context
+        if isinstance(program, Member):
+            return Induction(context, context.arithmetic, context.parameters.knowns, program, "stackless").script(with_amounts=False)
+        if program.name in self._counted:
+            position = self._premises - 1 - len(self._counted) + self._counted.index(program.name)
+            return ["pose proof Given as S.", *taking(position, self._premises), "exact S."]
+        for usable in self.usable:
+            if usable.cmds[1:] == [cmd] and not usable.free and (proof := context.arithmetic.try_to_prove(context.parameters.knowns, usable.premise)):
+                return [f"exact (proj1 (proj2 (proj2 ({usable.name} {proof}))))."]
+        raise Uncertifiable(f"It is not known that `{program.name}` stays off the stack.")
+
+    def _obeys(self, program: Unknown) -> str:
+        """From the last footprint that a `given` states for it, as in the resolver."""
+        context = self._context
+        stated, source = next(
+            pair
+            for pair in reversed(self._footprints)
+            if pair[0].kind is Restriction.FOOTPRINT and isinstance(pair[0].program, AbstractCall) and pair[0].program.program.name == program.name
+        )
+        cmd = context.cmd(stated.program, context.env)
+        permit, positions = permit_of(context, cmd), naturals(context.layout.index[counter] for counter in stated.counters)
+        rule = f"refine (obeys_more {permit} (footprint_obeys (ps := ps) (is := {positions}) (same_footprint _ _ S)) eq_refl)"
+        script = [*source.obtain("top"), dispatched(rule, f"apply equal_sym; {context.same_program(stated.program, context.env)}", "same_sums") + "."]
+        return context.lemma("footprint", f"only (obeys ps {permit}) (unknown {cmd.data[1]})", script)
+
+
+def _with_conditions(givens: Sequence[Instance], condition: Node, first: int) -> Iterator[tuple[int, Instance, Node]]:
+    """Each with its position and its part in the conjunction."""
+    for _ in range(first):
+        condition = condition.parts[1]
+    for position, given in enumerate(givens, first):
+        yield position, given, condition.parts[0]
+        condition = condition.parts[1]

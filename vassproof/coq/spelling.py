@@ -1,0 +1,67 @@
+"""The name in Coq for each name in the `.vass` files. Two names that mean different things never get the same one."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Hashable, Iterable
+
+from vassproof.resolving.modules import Entry, Module, key_of
+from vassproof.syntax import tree
+
+_KEYWORDS = """
+    Axiom CoFixpoint Definition Eval Fixpoint Hypothesis IF Parameter Prop SProp Set Theorem Type Variable as at by
+    cofix else end exists exists2 fix for forall fun if in lazymatch let ltac ltac2 match mod multimatch return then
+    using where with If on_natural on_function requires ensures shows watching every_run_of some_run_of one_run_of
+    no_run_of is_a_run_of
+"""
+# What `statements.py` writes, from Language.v.
+_VOCABULARY = """
+    After Count FALSE Ghost Keep Maximal Result Sizes TRUE above block choice count counter even_above expr family
+    footprint function goto group indexed integer level list loop lowers max maximal min move named natural
+    natural_function natural_number natural_valued odd_above old option passed plain pop program push recursive
+    sealed sizes skip sum without_stack zero_test Build_indexed Total again argument call
+"""
+_RESERVED = frozenset((_KEYWORDS + _VOCABULARY).split())
+
+
+def identity(entry: Entry) -> Hashable:
+    """Files that declare the same counter share it."""
+    declaration = entry.declaration
+    return (key_of(declaration), declaration.sort) if isinstance(declaration, tree.Declared) else declaration
+
+
+class Spelling:
+    """A name gets underscores until it is free. Lemmas choose first. `c[]` and `P[]` become `c_` and `P_`."""
+
+    def __init__(self, modules: Iterable[Module]) -> None:
+        # The name in the files that a parameter must have in order to hide this one.
+        self._owners: dict[str, str | None] = dict.fromkeys(_RESERVED)
+        self._spelled: dict[Hashable, str] = {}
+        self._parameters: dict[str, str] = {}
+        modules = list(modules)
+        entries = [source.entry for module in modules for source in module.own_lemmas]
+        for entry in entries + [entry for module in modules for entry in module.names.values()]:
+            key = key_of(entry.declaration)
+            self.fresh(identity(entry), key.name + "_" * key.indexed, str(key))
+
+    def of(self, entry: Entry) -> str:
+        return self._spelled[identity(entry)]
+
+    def fresh(self, meaning: Hashable, wanted: str, owner: str | None = None) -> str:
+        if meaning not in self._spelled:
+            self._spelled[meaning] = self._take(wanted, owner, shared=False)
+        return self._spelled[meaning]
+
+    def parameter(self, name: str) -> str:
+        """It hides a declaration in Coq only if it does in the files."""
+        if name not in self._parameters:
+            self._parameters[name] = self._take(name, name, shared=True)
+        return self._parameters[name]
+
+    def _take(self, wanted: str, owner: str | None, shared: bool) -> str:
+        # Coq's idea of a letter is narrower than Python's.
+        name = re.sub(r"[^A-Za-z0-9_'α-κμ-ω]", lambda char: f"u{ord(char[0]):x}", wanted)
+        while name in self._owners and not (shared and self._owners[name] == owner):
+            name += "_"
+        self._owners[name] = owner
+        return name

@@ -1,0 +1,72 @@
+"""The folder that `certify` writes, and what it says of each lemma."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from vassproof.coq.development import MARK, PROJECT
+from vassproof.language.source import InputError, counted
+from vassproof.reports import files
+from vassproof.reports.as_json import SCHEMA, place_json
+from vassproof.reports.layout import indented, where
+from vassproof.resolving.modules import LemmaSource
+
+_COMPILED = (".vo", ".vok", ".vos", ".glob")
+
+
+def require_own_folder(folder: Path) -> None:
+    """Before the work: it must not be another Coq project."""
+    files.make_folder(folder)
+    _require_ours([folder / name for name in (PROJECT, "Statements.v")])
+
+
+def write_development(folder: Path, texts: Mapping[str, str]) -> None:
+    """What an earlier run wrote, or had compiled, goes. Any other file stays."""
+    paths = {folder / name: text for name, text in texts.items()}
+    _require_ours(list(paths))
+    for path in sorted(folder.glob("*.v")):
+        if _is_ours(path):
+            stale = [path.with_suffix(suffix) for suffix in _COMPILED] + [path.with_name(f".{path.stem}.aux")]
+            for old in stale + [path] * (path not in paths):
+                try:
+                    old.unlink(missing_ok=True)
+                except OSError as error:
+                    raise InputError(f"cannot remove {old}: {error.strerror}") from None
+    for path, text in paths.items():
+        files.write_atomically(path, text)
+
+
+def _require_ours(paths: list[Path]) -> None:
+    files.require_writable(paths)
+    for path in paths:
+        if path.exists() and not _is_ours(path):
+            raise InputError(f"{path} was not written by `certify`; choose another folder, or delete it first")
+
+
+def _is_ours(path: Path) -> bool:
+    with suppress(OSError), path.open("rb") as stream:
+        return MARK.encode() in stream.readline(200)
+    return False
+
+
+def certify_json(lemmas: Sequence[LemmaSource], reasons: Mapping[LemmaSource, str], checked: bool) -> dict[str, Any]:
+    listed = [
+        {"name": one.syntax.name, **place_json(one.syntax.place), "certified": one not in reasons, "reason": reasons.get(one, "")}
+        for one in lemmas
+    ]
+    return {"schema": SCHEMA, "ok": not reasons, "checked": checked, "lemmas": listed}
+
+
+def certify_lines(lemmas: Sequence[LemmaSource], reasons: Mapping[LemmaSource, str], checked: bool, folder: Path) -> list[str]:
+    lines = []
+    for source, reason in reasons.items():
+        lines += [f"FAIL not certified  {source.syntax.name}  ({where(source.syntax.place)})", *indented([reason]), ""]
+    done = counted(len(lemmas) - len(reasons), "statement")
+    if checked:
+        summary = f"Coq has checked {done}, with no axiom. Read {folder / 'Statements.v'}."
+    else:
+        summary = f"Wrote the proofs of {done} to {folder}. Coq has not checked them: --check does that."
+    return [*lines, f"FAIL {len(reasons)} of {len(lemmas)} not certified. {summary}" if reasons else f"ok   {summary}"]
