@@ -64,7 +64,8 @@ class Compiler:
         errors = {}
         while (ready := sorted([*ready, *order.get_ready()], key=weights.__getitem__)) or running:
             while ready and len(running) < self._jobs:
-                running[pool.submit(self._run, self._folder / f"{ready[-1]}.v")] = ready.pop()
+                module = ready.pop()
+                running[pool.submit(self._run, self._folder / f"{module}.v")] = module
             for finished in wait(running, return_when=FIRST_COMPLETED).done:
                 module = running.pop(finished)
                 self._done(development.about.get(module, module))

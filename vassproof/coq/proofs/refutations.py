@@ -37,7 +37,7 @@ from vassproof.syntax.tree import Sort
 
 _MOST_MOVES = 200_000
 _ITEMS_IN_A_LIST = 500  # Coq's parser recurses on a list
-_COMPUTED = "ltac:(vm_cast_no_check (eq_refl true))"
+_COMPUTE = "vm_cast_no_check (eq_refl true)"
 
 # A way, or some rounds of a flat loop.
 _Move = bool | tuple[int]
@@ -100,7 +100,7 @@ class _Refutation:
 
     def _assumed(self, rule: str, requires: ex.Expr, *start: str) -> str:
         context = self._context
-        tactics = [context.reads(requires, context.env), *["apply listed_natural"] * bool(start), "vm_cast_no_check (eq_refl true)"]
+        tactics = [context.reads(requires, context.env), *["apply listed_natural"] * bool(start), _COMPUTE]
         return dispatched(f"eapply ({rule} (ps := ps) {context.reading(requires, context.env)} {' '.join(start)}) in S", "", *tactics) + "."
 
     def _instantiated(self, uses: Uses) -> Script:
@@ -119,12 +119,12 @@ class _Refutation:
                 script.append(f"specialize (S {_natural(context.meanings.of(value, context.env).value.data)}).")
                 continue
             text, graph, proof = written(value, context.meanings, {}), self._calls.text(argument), self.sheet.fresh("A")
-            rule = f"refine (function_of _ _ {defined} _ {_COMPUTED}); intro; {Derivation(context.meanings).whole(value, context.env)}"
+            rule = dispatched(f"refine (function_of _ _ {defined} _ _)", f"intro; {Derivation(context.meanings).whole(value, context.env)}", _COMPUTE)
             script += [f"assert ({proof} : is_function {text} {graph}) by ({rule}).", f"specialize (S (as_natural_function {proof}))."]
         premises = []
         for given in self._special.case.statement.givens:
             condition = uses.condition_for(given, context.env)
-            premises.append(["clear S.", *uses.contract(given, context.env, condition, f"({_COMPUTED} : holds {condition})")])
+            premises.append([f"clear S; assert (Met : holds {condition}) by {_COMPUTE}.", *uses.contract(given, context.env, condition, "Met")])
         for name in counted_parameters(source.syntax, source.entry, self._declarations.names):
             assert isinstance(program := self._special.values[name], Program)
             premises.append(uses.without_stack(program, context.env))
@@ -146,7 +146,9 @@ class _Refutation:
         if claim.target:
             theirs = section.walk(gr.Graph(claim.target, runs.graph.variables), claim, claim.target, Hints())
             last = listed(found.runs[0].end.get(counter, 0) for counter in context.layout.index)
-            done = section.restated(walk.rule("refute_simulates", theirs.described, self._written(moves[0]), last, below, _COMPUTED, "eq_refl"))
+            arguments = [theirs.described, self._written(moves[0]), last, below]
+            computed = section.lemma("computed", f"{walk.rule('unmatched', *arguments)} = true", [f"{_COMPUTE}."])
+            done = section.restated(walk.rule("refute_simulates", *arguments, computed, "eq_refl"))
             return [dispatched(f"refine ({done} {real} {now} _ _ S {start} _ _)", *same) + "."]
         post = context.define(context.reading(ensures, env, section.records), Reach.CLAIM, "reading")
         assert claim.kind is not None
@@ -154,16 +156,18 @@ class _Refutation:
         claims_a_run = f"{kind} ({'or_introl' if claim.kind is Quantifier.SOME else 'or_intror'} eq_refl)"
         match found.kind:
             case Fault.FAILS | Fault.MEETS:
-                rule, arguments = "run_misses" if found.kind is Fault.FAILS else "run_meets", [self._written(moves[0]), _COMPUTED]
+                rule, arguments = "run_misses" if found.kind is Fault.FAILS else "run_meets", [self._written(moves[0]), "_"]
             case Fault.TWO_RUNS:
-                rule, arguments = "two_meet", [*map(self._written, _parted(*moves)), _COMPUTED]
+                rule, arguments = "two_meet", [*map(self._written, _parted(*moves)), "_"]
             case Fault.ALL_MISS:
-                rule, arguments = "all_miss", [claims_a_run, _COMPUTED]
+                rule, arguments = "all_miss", [claims_a_run, "_"]
             case Fault.PROVED_MISS:
                 rule, arguments = "proved_miss", [claims_a_run, shown(section, runs, walk, post)]
             case Fault.NO_MATCH:
                 raise AssertionError("only a simulation has no match")
-        done = section.restated(applied("refute_runs _ _", walk.described, kind, post, below, applied(f"{rule} _ _", walk.described, post, below, *arguments)))
+        script = [f"refine {applied(f'{rule} _ _', walk.described, post, below, *arguments)}; {_COMPUTE}."]
+        fails = section.lemma("fails", applied("fails _ _", walk.described, post, below, kind), script)
+        done = section.restated(applied("refute_runs _ _", walk.described, kind, post, below, fails))
         computations = section.computations(env)
         use = f"refine {applied(done, real, *'_' * 2 * len(computations), now, '_ _ _ S', start, 'eq_refl _ _')}"
         return [f"{use}; [..|{same[0]}].", *(f"{{ {tactic}. }}" for tactic in [*computations, context.reads(ensures, env, section.records)])]

@@ -217,14 +217,18 @@ End Computing.
 Lemma refute_plainly {ps e now below} post : plainly e now below -> reads ps [] e post -> truth (met (post (view ps now) (view ps now) [])) = false -> False.
 Proof. intros H E; apply (reads_start now below E) in H; now rewrite H. Qed.
 
-Theorem refute_simulates {z nodes others q p} (T : describes z nodes q) (U : describes z others p) ms last below :
+(* The moves lead q to the vector last, in which no run of p ends. *)
+Definition unmatched {z nodes others q p} (T : describes z nodes q) (U : describes z others p) ms last below :=
   let matches v (_ : vector) := all_equal (combine v last) in
-  ends_in z nodes matches (first_config z below) ms && all_end_in z others (fun v r => Not (matches v r)) (first_config z below) = true ->
+  ends_in z nodes matches (first_config z below) ms && all_end_in z others (fun v r => Not (matches v r)) (first_config z below).
+
+Theorem refute_simulates {z nodes others q p} (T : describes z nodes q) (U : describes z others p) ms last below :
+  unmatched T U ms last below = true ->
   keeps z = [] -> forall now q' p', simulates q' p' now below -> nonnegative now -> view (pieces z) now = olds z ->
   equal exactly q' q -> equal exactly p' p -> False.
 Proof.
-  intros matches [F G]%andb_true_iff K now q' p' (_ & _ & _ & H) N V Q P; pose proof (starts_at z now below [] N V (eq_sym K)) as A.
+  intros [F G]%andb_true_iff K now q' p' (_ & _ & _ & H) N V Q P; pose proof (starts_at z now below [] N V (eq_sym K)) as A.
   destruct (ending_run _ _ T _ _ _ _ A F) as (w & W%at_first%(same_words Q) & B & v & r & (_ & <- & _) & M).
   destruct (H w (conj W B)) as (u & [X%(same_words P)%(at_first U) Y] & E), (all_runs _ _ U _ _ _ A G u X Y) as (v & r' & (_ & <- & _) & M'%holds_not).
-  apply M'; unfold matches in *; erewrite (map_ext _ _ (fun x => total_agrees _ _ (counters x) (fun y _ => E y)) (pieces z) : view _ _ = view _ _); exact M.
+  apply M'; erewrite (map_ext _ _ (fun x => total_agrees _ _ (counters x) (fun y _ => E y)) (pieces z) : view _ _ = view _ _); exact M.
 Qed.
