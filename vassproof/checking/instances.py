@@ -96,7 +96,12 @@ class Instances:
                 source, unknowns(source.syntax) | filled, proposal.renaming, place
             )
             uses = tuple(
-                Use(provider.syntax.name, place, resolver.instantiated(provider, {}, renaming, place), renaming=renaming)
+                Use(
+                    provider.syntax.name,
+                    place,
+                    resolver.instantiated(provider, {}, renaming, place),
+                    renaming=renaming,
+                )
                 for provider, renaming in proposal.providers
             )
         except InputError:

@@ -22,7 +22,9 @@ _FILES_IN_SILENCE = 25
 
 def certify(
     targets: Annotated[list[str], typer.Argument(metavar="TARGET...", help=TARGET_HELP)],
-    folder: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The folder for the Coq files.")],
+    folder: Annotated[
+        Path, typer.Option("--output", "-o", metavar="DIR", help="The folder for the Coq files.")
+    ],
     check: Annotated[bool, typer.Option("--check", help="Also run Coq on them.")] = False,
     as_json: AsJson = False,
     jobs: Jobs = None,

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import AbstractContextManager
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
-from vassproof.checking.outcomes import Verdict
 from vassproof.checking.proving import Proving
 from vassproof.checking.targets import Selection
 from vassproof.checking.verifier import Verifier
@@ -17,8 +16,7 @@ from vassproof.coq.proofs.lemmas import lemma_file
 from vassproof.coq.proofs.refutations import refutation_file
 from vassproof.coq.proofs.sheet import Sheet
 from vassproof.coq.text import Uncertifiable
-from vassproof.language.source import Place
-from vassproof.resolving.modules import Entry, LemmaSource
+from vassproof.resolving.modules import LemmaSource
 from vassproof.semantics.evaluate import NoValue
 from vassproof.smt.solver import Solvers
 from vassproof.syntax import tree
@@ -39,12 +37,21 @@ class ProofFile:
 class Certificates:
     def __init__(self, selection: Selection, hints_only: bool = False) -> None:
         self._selection, self.lemmas = selection, selection.with_used
-        self._verifier = Verifier(selection.resolver, run=self.lemmas, named=self.lemmas, hints_only=hints_only)
+        self._verifier = Verifier(
+            selection.resolver, run=self.lemmas, named=self.lemmas, hints_only=hints_only
+        )
         self._proving = Proving(selection.resolver, Solvers(), hints_only)
         self.declarations = Declarations(selection, self._proving.prover.functions)
         # A counterexample may rest on any lemma in scope that shows a contract.
-        self.sources = {source.entry: source for module in selection.loader.modules for source in module.own_lemmas}
-        entries = [*self.sources] + [entry for module in selection.loader.modules for entry in module.names.values() if isinstance(entry.declaration, tree.Function)]
+        self.sources = {
+            source.entry: source for module in selection.loader.modules for source in module.own_lemmas
+        }
+        entries = [*self.sources] + [
+            entry
+            for module in selection.loader.modules
+            for entry in module.names.values()
+            if isinstance(entry.declaration, tree.Function)
+        ]
         self.entries = {self.declarations.module_of(entry): entry for entry in entries}
 
     def files(self, jobs: int, progress: Progress) -> dict[str, ProofFile]:
@@ -67,7 +74,11 @@ class Certificates:
         entry = self.entries[module]
         try:
             self.declarations.require_statable(entry)
-            sheet, lines = self._proof(self.sources[entry]) if entry in self.sources else function_file(entry, self.declarations)
+            sheet, lines = (
+                self._proof(self.sources[entry])
+                if entry in self.sources
+                else function_file(entry, self.declarations)
+            )
         except Uncertifiable as error:
             return ProofFile(reason=str(error))
         except NoValue as error:
@@ -79,7 +90,9 @@ class Certificates:
         if not outcome.ok:
             raise Uncertifiable(f"`verify` does not pass it: it is {outcome.verdict}.")
         if refutation := outcome.refutation:
-            return refutation_file(source, refutation.concrete.special, refutation.counterexample, self.declarations)
+            return refutation_file(
+                source, refutation.concrete.special, refutation.counterexample, self.declarations
+            )
         cases = self._proving.proved_cases(self._selection.resolver.lemma(source))
         assert cases is not None
         return lemma_file(source, cases, self.declarations)

@@ -42,10 +42,18 @@ class Compiler:
         with ThreadPoolExecutor(self._jobs) as pool:
             try:
                 errors = development.spread(self._compile(development, pool), development.needs)
-                theorems = [one for one in development.theorems.values() if one.module in development.modules and one.module not in errors]
+                theorems = [
+                    one
+                    for one in development.theorems.values()
+                    if one.module in development.modules and one.module not in errors
+                ]
                 self._done("the assumptions")
                 shares = [share for start in range(self._jobs) if (share := theorems[start :: self._jobs])]
-                return errors | {module: error for found in pool.map(self._assumptions, shares) for module, error in found.items()}
+                return errors | {
+                    module: error
+                    for found in pool.map(self._assumptions, shares)
+                    for module, error in found.items()
+                }
             finally:
                 self._is_stopped = True
                 for process in list(self._running):
@@ -53,12 +61,17 @@ class Compiler:
 
     def _compile(self, development: Development, pool: ThreadPoolExecutor) -> dict[str, str]:
         """Every file anew. One that needs a file which Coq refuses is left out."""
-        order = TopologicalSorter({module: needs for module, needs in development.needs.items() if module != CERTIFICATE})
+        order = TopologicalSorter(
+            {module: needs for module, needs in development.needs.items() if module != CERTIFICATE}
+        )
         order.prepare()
         # What many files wait for, and what takes long, goes first.
         weights = {module: len(text) for module, text in development.modules.items()}
         for module in reversed(development.modules):
-            weights |= {other: max(weights[other], weights[module] + len(development.modules[other])) for other in development.needs[module]}
+            weights |= {
+                other: max(weights[other], weights[module] + len(development.modules[other]))
+                for other in development.needs[module]
+            }
         ready: list[str] = []
         running: dict[Future[tuple[str, str]], str] = {}
         errors = {}
@@ -85,19 +98,31 @@ class Compiler:
             return {}
         if len(theorems) == 1:
             return {theorems[0].module: error or f"Its proof is not closed. Coq says: {_shortened(output)}"}
-        return {module: error for theorem in theorems for module, error in self._assumptions([theorem]).items()}
+        return {
+            module: error for theorem in theorems for module, error in self._assumptions([theorem]).items()
+        }
 
     def _run(self, path: Path) -> tuple[str, str]:
         """What Coq prints, and why it refuses the file if it does."""
         command = [self._coqc, "-q", "-no-glob", "-Q", str(self._folder), LIBRARY, path.name]
         try:
-            process = subprocess.Popen(command, cwd=path.parent, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.PIPE, encoding="utf-8", errors="replace")
+            process = subprocess.Popen(
+                command,
+                cwd=path.parent,
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.PIPE,
+                encoding="utf-8",
+                errors="replace",
+            )
         except OSError as error:
             raise InputError(f"cannot run {self._coqc}: {error.strerror}") from None
         with process:
             self._running.add(process)
             try:
-                output, complaint = process.communicate(timeout=0 if self._is_stopped else MOST_SECONDS_FOR_A_FILE)
+                output, complaint = process.communicate(
+                    timeout=0 if self._is_stopped else MOST_SECONDS_FOR_A_FILE
+                )
             except subprocess.TimeoutExpired:
                 process.kill()
                 return "", f"Coq did not finish {path.name} in {MOST_SECONDS_FOR_A_FILE} seconds."
@@ -106,7 +131,11 @@ class Compiler:
         if process.returncode == 0:
             return output, ""
         found = re.search(r"line (\d+), characters [\d-]+:\nError:(.*)", complaint, re.DOTALL)
-        place, message = (f" at line {found[1]}", found[2]) if found else ("", complaint or f"it ended with status {process.returncode}")
+        place, message = (
+            (f" at line {found[1]}", found[2])
+            if found
+            else ("", complaint or f"it ended with status {process.returncode}")
+        )
         return output, f"Coq refuses {path.name}{place}: {_shortened(message)}"
 
 

@@ -8,6 +8,7 @@ from functools import cache
 
 from vassproof.checking.targets import Selection
 from vassproof.coq.spelling import Spelling, identity
+from vassproof.coq.stages import Stages, stages_of
 from vassproof.coq.text import Uncertifiable
 from vassproof.kernel.functions import Functions
 from vassproof.language import expressions as ex
@@ -24,7 +25,10 @@ class Declarations:
         self.spelling = Spelling(modules)
         self._by_place = {one.declaration.place: one for module in modules for one in module.names.values()}
         lemmas = [source.syntax for module in modules for source in module.own_lemmas]
-        self._serials = {one: serial for serial, one in enumerate([*lemmas, *(e.declaration for e in self._by_place.values())], 1)}
+        self._serials = {
+            one: serial
+            for serial, one in enumerate([*lemmas, *(e.declaration for e in self._by_place.values())], 1)
+        }
         self.below = cache(self._below)
 
     def at(self, place: Place) -> Entry | None:
@@ -71,6 +75,8 @@ class Declarations:
         measures = {function: self.functions.measure(function) for function in functions}
         own = measures[self.resolver.function(entry)]
         longest = max(len(measure or ()) for measure in measures.values())
+        if own is not None and len(functions) == 1:
+            return tuple(part for part in own if not isinstance(part, ex.Const))
         return None if own is None else own + (ex.ZERO,) * (longest - len(own))
 
     def is_statable(self, entry: Entry) -> bool:
@@ -83,10 +89,16 @@ class Declarations:
     def require_statable(self, entry: Entry) -> None:
         for other in self.below(entry):
             cycle = [one.declaration for one in self.cycle_of(other)]
-            if cycle[1:] and not all(isinstance(one, tree.Function) for one in cycle):
-                kind = "families" if any(isinstance(one, Family) for one in cycle) else "functions"
+            if cycle[1:] and all(isinstance(one, Family) for one in cycle):
+                self.stages(other)
+            elif cycle[1:] and not all(isinstance(one, tree.Function) for one in cycle):
                 names = ", ".join(f"`{one.name}`" for one in cycle)
-                raise Uncertifiable(f"Certificates do not cover {kind} that recurse through other declarations: {names}.")
+                raise Uncertifiable(
+                    f"Certificates do not cover recursion through a def or a plain program: {names}."
+                )
+
+    def stages(self, family: Entry) -> Stages:
+        return stages_of(self.cycle_of(family) or [family], self.resolver)
 
 
 def is_function(entry: Entry) -> bool:

@@ -35,30 +35,63 @@ class Theorem:
 class Development:
     """`modules` has the text of each Coq file, after those that it needs. `reasons` has the lemmas that have no proof."""
 
-    def __init__(self, certificates: Certificates, proofs: Mapping[str, ProofFile], selected: Sequence[LemmaSource]) -> None:
+    def __init__(
+        self, certificates: Certificates, proofs: Mapping[str, ProofFile], selected: Sequence[LemmaSource]
+    ) -> None:
         declarations = certificates.declarations
         self.about = {module: certificates.entries[module].declaration.name for module in proofs}
-        self.theorems = {source: Theorem(declarations.spelling.of(source.entry), declarations.module_of(source.entry)) for source in selected}
-        missing = self.spread({module: proof.reason for module, proof in proofs.items() if proof.reason}, {m: p.needs for m, p in proofs.items()})
-        self.reasons = {source: missing[theorem.module] for source, theorem in self.theorems.items() if theorem.module in missing}
+        self.theorems = {
+            source: Theorem(declarations.spelling.of(source.entry), declarations.module_of(source.entry))
+            for source in selected
+        }
+        missing = self.spread(
+            {module: proof.reason for module, proof in proofs.items() if proof.reason},
+            {m: p.needs for m, p in proofs.items()},
+        )
+        self.reasons = {
+            source: missing[theorem.module]
+            for source, theorem in self.theorems.items()
+            if theorem.module in missing
+        }
         entries = [certificates.entries[module] for module in proofs]
         entries = [entry for entry in entries if declarations.is_statable(entry)]
         lemmas = [certificates.sources[entry] for entry in entries if entry in certificates.sources]
         texts = {path.name.removesuffix(".v"): path.read_text("utf-8") for path in _theory()}
-        texts["Statements"] = "\n\n".join([_STATEMENTS, HEADER, *Statements(declarations).text(lemmas, entries)]) + "\n"
-        texts["General"] = "\n".join([HEADER, require(["Statements"], imported=True), *filter(None, General(declarations).text(lemmas, entries)), ""])
+        texts["Statements"] = (
+            "\n\n".join([_STATEMENTS, HEADER, *Statements(declarations).text(lemmas, entries)]) + "\n"
+        )
+        texts["General"] = "\n".join(
+            [
+                HEADER,
+                require(["Statements"], imported=True),
+                *filter(None, General(declarations).text(lemmas, entries)),
+                "",
+            ]
+        )
         texts |= {module: proof.text for module, proof in proofs.items() if module not in missing}
-        texts[CERTIFICATE] = certificate(theorem for source, theorem in self.theorems.items() if source not in self.reasons)
-        self.needs = {module: [name for line in _REQUIRED.findall(text) for name in line.split()] for module, text in texts.items()}
-        self.modules = {module: f"{comment(MARK)}\n{texts[module]}" for module in postorder(texts, self.needs.__getitem__)}
+        texts[CERTIFICATE] = certificate(
+            theorem for source, theorem in self.theorems.items() if source not in self.reasons
+        )
+        self.needs = {
+            module: [name for line in _REQUIRED.findall(text) for name in line.split()]
+            for module, text in texts.items()
+        }
+        self.modules = {
+            module: f"{comment(MARK)}\n{texts[module]}" for module in postorder(texts, self.needs.__getitem__)
+        }
 
     def spread(self, reasons: Mapping[str, str], needs: Mapping[str, Sequence[str]]) -> dict[str, str]:
         """A module has no proof if one that it needs has none."""
         result, causes = dict(reasons), {module: module for module in reasons}
         for module in postorder(needs, lambda module: needs.get(module, ())):
-            if module not in result and (cause := next((causes[other] for other in needs.get(module, ()) if other in causes), None)):
+            if module not in result and (
+                cause := next((causes[other] for other in needs.get(module, ()) if other in causes), None)
+            ):
                 causes[module] = cause
-                result[module] = f"It rests on `{self.about[cause]}`, which is not certified. " * (cause in self.about) + reasons[cause]
+                result[module] = (
+                    f"It rests on `{self.about[cause]}`, which is not certified. " * (cause in self.about)
+                    + reasons[cause]
+                )
         return result
 
     @property
@@ -81,4 +114,6 @@ def _theory() -> list[Traversable]:
 
 _STATEMENTS = """(* What is claimed. The words are those of Language.v, and the runs those of Semantics.v.
    Certificate.v lists the statements that are proved. A `refute` block is stated as a negation. *)"""
-_CERTIFICATE = "(* Each statement that has a proof. Coq must say of each that it is closed under the global context. *)"
+_CERTIFICATE = (
+    "(* Each statement that has a proof. Coq must say of each that it is closed under the global context. *)"
+)

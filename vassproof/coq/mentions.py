@@ -39,7 +39,10 @@ def kept_records(lemma: tree.Lemma, within: Entry, names: Names) -> list[Kept]:
         for node in _references(root):
             target = names.of(entry).targets.get(node)
             if target in (BuiltIn.COUNT, BuiltIn.MAXIMAL):
-                kind, label = RecordKind.COUNT if target is BuiltIn.COUNT else RecordKind.MAXIMAL, label_of(node)
+                kind, label = (
+                    RecordKind.COUNT if target is BuiltIn.COUNT else RecordKind.MAXIMAL,
+                    label_of(node),
+                )
                 kept.append(Kept(kind, label.name, f"({kind} {label_text(label)})"))
             elif isinstance(target, Entry) and isinstance(target.declaration, tree.Definition):
                 texts += [] if target in seen else [(target.declaration.body, target)]

@@ -16,7 +16,7 @@ _KEYWORDS = """
 """
 # What `statements.py` writes, from Language.v.
 _VOCABULARY = """
-    After Count FALSE Ghost Keep Maximal Result Sizes TRUE above block choice count counter even_above expr family
+    After Count FALSE Ghost Keep Maximal Result Sizes Stages TRUE above block choice count counter even_above expr families family
     footprint function goto group indexed integer level list loop lowers max maximal min move named natural
     natural_function natural_number natural_valued odd_above old option passed plain pop program push recursive
     sealed sizes skip sum without_stack zero_test Build_indexed Total again argument call

@@ -45,13 +45,13 @@ class Statements:
             parts.append(self.lemma(source))
         return parts
 
-    def name(self, entry: Entry) -> str:
-        """How other declarations refer to it."""
-        return self._spelling.of(entry)
+    def name(self, entry: Entry, name: str = "") -> str:
+        """How other declarations refer to it, or to a part of it with another name."""
+        return name or self._spelling.of(entry)
 
-    def head(self, entry: Entry) -> str:
+    def head(self, entry: Entry, name: str = "") -> str:
         has_groups = any(map(is_group, [entry, *self._declarations.roots(entry)]))
-        return f"Definition {self._spelling.of(entry)}{' {sizes : Sizes}' * has_groups}"
+        return f"Definition {name or self._spelling.of(entry)}{' {sizes : Sizes}' * has_groups}"
 
     def terms(self, entry: Entry) -> Terms:
         declaration = entry.declaration
@@ -60,7 +60,9 @@ class Statements:
 
     def binders(self, declaration: tree.Parameterised, types: Mapping[Sort, str] = _TYPES) -> str:
         sorts = signature(declaration).items()
-        return "".join(f" ({self._spelling.parameter(name)} : {types.get(sort, 'expr')})" for name, sort in sorts)
+        return "".join(
+            f" ({self._spelling.parameter(name)} : {types.get(sort, 'expr')})" for name, sort in sorts
+        )
 
     def declaration(self, group: list[Entry]) -> str:
         entry, terms = group[0], self.terms(group[0])
@@ -81,7 +83,7 @@ class Statements:
                 body = f"named {string(declaration.name)} {terms.block(declaration.body)}"
                 return f"{head}{self.binders(declaration)} : program := {body}."
             case Family():
-                return f"{head} := {self._family(entry, declaration)}."
+                return self._families(group)
             case tree.Contract():
                 parts = textwrap.indent(" /\\\n".join(self._contract(entry, declaration)), "  ")
                 return f"{_described(declaration)}{head}{self.binders(declaration)} : Prop :=\n{parts}."
@@ -89,7 +91,9 @@ class Statements:
                 raise AssertionError("no declaration names a lemma")
 
     def _on_arguments(self, function: tree.Function) -> str:
-        return "".join(f"{_ON[sort]} {self._spelling.parameter(name)}, " for name, sort in signature(function).items())
+        return "".join(
+            f"{_ON[sort]} {self._spelling.parameter(name)}, " for name, sort in signature(function).items()
+        )
 
     def part_of(self, entry: Entry, role: str) -> str:
         """The name of a definition that helps to state this one."""
@@ -103,15 +107,23 @@ class Statements:
         written, kinds, callers, measures, bodies, named = [], [], [], [], [], []
         for entry in group:
             assert isinstance(function := entry.declaration, tree.Function)
-            body, lowered, on, through = (self.part_of(entry, one) for one in ("body", "decreases", "on", "through"))
+            body, lowered, on, through = (
+                self.part_of(entry, one) for one in ("body", "decreases", "on", "through")
+            )
             sorts, binders = signature(function), self.binders(function)
             types = "".join(f" ({self.name(other)} : {_function_type(other)})" for other in group)
-            written.append(f"Definition {body}{types} : {_function_type(entry)} :=\n  fun{binders} => {self.terms(entry).expression(function.body)}.")
+            written.append(
+                f"Definition {body}{types} : {_function_type(entry)} :=\n  fun{binders} => {self.terms(entry).expression(function.body)}."
+            )
             written.append(f"Definition {lowered}{binders} : list expr := {self._measure(entry, function)}.")
             kinds.append(f"{on}{self.binders(function, {Sort.NUMBER: 'integer', Sort.FUNCTION: 'passed'})}")
             names = " ".join(map(self._spelling.parameter, sorts))
-            callers.append(f"Definition {through} (again : {calls} -> option integer){binders} : expr :=\n  {self._on_arguments(function)}Result (again ({on} {names})).")
-            places = " ".join(self._spelling.fresh(position, f"argument{position}") for position in range(len(sorts)))
+            callers.append(
+                f"Definition {through} (again : {calls} -> option integer){binders} : expr :=\n  {self._on_arguments(function)}Result (again ({on} {names}))."
+            )
+            places = " ".join(
+                self._spelling.fresh(position, f"argument{position}") for position in range(len(sorts))
+            )
             measures.append(f"{on} {places} => {lowered} {places}")
             bodies.append(f"{on} {places} => {body} {again} {places}")
             named.append(f"Definition {self.name(entry)} := {through} {results}.")
@@ -131,26 +143,54 @@ class Statements:
             texts.append(replace(self.terms(entry), references=references).expression(node))
         return listed(texts)
 
-    def _family(self, entry: Entry, family: Family) -> str:
-        own = self._spelling.of(entry)
-        terms = replace(self.terms(entry), declared=lambda other: own if other == entry else self.name(other))
+    def _families(self, group: list[Entry]) -> str:
+        first, names = group[0], list(map(self._spelling.of, group))
+        cases = [self._cases(entry, group) for entry in group]
+        if len(group) == 1:
+            return f"{self.head(first)} := family (fun {names[0]} {cases[0]})."
+        cycle, (size, offsets) = self.part_of(first, "cycle"), self._declarations.stages(first)
+        bound = "".join(f"let {name} := again {position}%nat in " for position, name in enumerate(names))
+        bodies = ";\n".join(f"{comment(name)} fun {text}" for name, text in zip(names, cases, strict=True))
+        stages = f"(Stages {size} {listed(offsets.values())}%Z)"
+        lines = [f"{self.head(first, cycle)} := families {stages} (fun again => {bound}[\n{bodies}])."]
+        return "\n".join(
+            lines
+            + [f"{self.head(one)} := {self.name(first, cycle)} {at}%nat." for at, one in enumerate(group)]
+        )
+
+    def _cases(self, entry: Entry, group: list[Entry]) -> str:
+        """As a function of the level, without its `fun`."""
+        assert isinstance(family := entry.declaration, Family)
+        terms = replace(
+            self.terms(entry), declared=lambda one: self._spelling.of(one) if one in group else self.name(one)
+        )
         level, cases = self._spelling.fresh("level", "this_level"), []
+        names = {case.level.name for case in family.cases if isinstance(case.level, tree.Name)}
+        if len(names) == 1 and names.isdisjoint(one.declaration.name for one in terms.references.named):
+            level = self._spelling.parameter(*names)
         for case in family.cases:
             body = terms.block(case.body)
-            if isinstance(case.level, tree.Name):
-                levels = f"{case.parity + '_' if case.parity else ''}above {max(family.bases)}"
-                cases.append(f"({levels}, let {self._spelling.parameter(case.level.name)} := {level} in {body})")
-            else:
-                cases.append(f"(level {terms.expression(case.level)}, {body})")
+            if isinstance(case.level, tree.Literal):
+                cases.append(f"(level {case.level.value}, {body})")
+                continue
+            assert isinstance(case.level, tree.Name)
+            own, parity = self._spelling.parameter(case.level.name), f"{case.parity}_" if case.parity else ""
+            cases.append(
+                f"({parity}above {max(family.bases)}, {f'let {own} := {level} in ' * (own != level)}{body})"
+            )
         lines = textwrap.indent(";\n".join(cases), "  ")
-        return f"family (fun {own} {level} => [\n{lines}])"
+        return f"{level} => [\n{lines}]"
 
     def _contract(self, entry: Entry, contract: tree.Contract) -> list[str]:
         terms, sorts = self.terms(entry), signature(contract).items()
-        parts = [f"{_NATURAL[sort]} {self._spelling.parameter(name)}" for name, sort in sorts if sort in _NATURAL]
+        parts = [
+            f"{_NATURAL[sort]} {self._spelling.parameter(name)}" for name, sort in sorts if sort in _NATURAL
+        ]
         parts += [terms.expression(line.contract) for line in contract.all(tree.ContractLine)]
         for line in contract.all(tree.Footprint):
-            parts.append(f"{line.kind} {terms.program(line.program)} {listed(map(terms.expression, line.counters))}")
+            parts.append(
+                f"{line.kind} {terms.program(line.program)} {listed(map(terms.expression, line.counters))}"
+            )
         for clause in contract.all(tree.Lemma):
             own = replace(terms, sealed=set(terms.sealed) - set(signature(clause)))
             bound = f"forall{self.binders(clause, _ANY)},\n  " if clause.parameters else ""
@@ -184,7 +224,9 @@ class Statements:
             watchers.append(f"Keep {record.text}")
         for line in lemma.all(tree.After):
             for ghost, value in line.assignments:
-                watchers.append(f"After {label_text(line.label)} {terms.expression(ghost)} {terms.expression(value, ARGUMENT)}")
+                watchers.append(
+                    f"After {label_text(line.label)} {terms.expression(ghost)} {terms.expression(value, ARGUMENT)}"
+                )
         lines.append(f"requires {requires};")
         match lemma.contracts(Role.SHOWS), lemma.all(tree.Run):
             case [shown], []:
@@ -196,7 +238,9 @@ class Statements:
                 lines += ["watching [" + ";\n    ".join(watchers) + "];"] if watchers else []
                 lines.append(f"ensures {ensures}")
             case [], [run] if run.target:
-                lines.append(f"every_run_of {terms.program(run.program)} is_a_run_of {terms.program(run.target)}")
+                lines.append(
+                    f"every_run_of {terms.program(run.program)} is_a_run_of {terms.program(run.target)}"
+                )
             case _:
                 raise AssertionError("a lemma claims one thing")
         return "\n  ".join(lines)
@@ -208,4 +252,6 @@ def _described(declaration: tree.WithLines) -> str:
 
 def _function_type(entry: Entry) -> str:
     assert isinstance(entry.declaration, tree.Function)
-    return " -> ".join([*(_TYPES.get(sort, "expr") for sort in signature(entry.declaration).values()), "expr"])
+    return " -> ".join(
+        [*(_TYPES.get(sort, "expr") for sort in signature(entry.declaration).values()), "expr"]
+    )

@@ -18,7 +18,16 @@ from vassproof.syntax.tree import Sort
 
 # Coq's levels: a higher one binds less tightly.
 ARGUMENT, _CALL, _LOOSEST = 0, 10, 200
-_LEVELS: dict[Operator, int] = {"^": 30, "negate": 35, "*": 40, "/": 40, "%": 40, "+": 50, "not": 75, "and": 80}
+_LEVELS: dict[Operator, int] = {
+    "^": 30,
+    "negate": 35,
+    "*": 40,
+    "/": 40,
+    "%": 40,
+    "+": 50,
+    "not": 75,
+    "and": 80,
+}
 _LEVELS |= {"or": 85, "==>": 90, "<==>": 95, "if": _LOOSEST, "min": _CALL, "max": _CALL}
 _LEVELS |= dict.fromkeys(COMPARISONS, 70)
 _LONGEST_BLOCK_ON_A_LINE = 80
@@ -91,7 +100,9 @@ class Terms:
         return [name, *(self.expression(argument, ARGUMENT) for argument in arguments_of(node))]
 
     def program(self, node: tree.Block | tree.Reference) -> str:
-        return f"(block {self.block(node)})" if isinstance(node, tree.Block) else self.expression(node, ARGUMENT)
+        return (
+            f"(block {self.block(node)})" if isinstance(node, tree.Block) else self.expression(node, ARGUMENT)
+        )
 
     def block(self, block: tree.Block) -> str:
         commands = list(map(self._command, block.commands))
@@ -115,7 +126,9 @@ class Terms:
                 return f"zero_test {self.expression(node.counter, ARGUMENT)}"
             case tree.Stack():
                 amount = self.expression(node.amount, ARGUMENT) if node.amount else "1"
-                return f"{'push' if node.sign > 0 else 'pop'} {self.expression(node.symbol, ARGUMENT)} {amount}"
+                return (
+                    f"{'push' if node.sign > 0 else 'pop'} {self.expression(node.symbol, ARGUMENT)} {amount}"
+                )
             case tree.Skip():
                 return "skip"
             case tree.Loop():

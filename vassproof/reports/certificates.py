@@ -43,7 +43,9 @@ def _require_ours(paths: list[Path]) -> None:
     files.require_writable(paths)
     for path in paths:
         if path.exists() and not _is_ours(path):
-            raise InputError(f"{path} was not written by `certify`; choose another folder, or delete it first")
+            raise InputError(
+                f"{path} was not written by `certify`; choose another folder, or delete it first"
+            )
 
 
 def _is_ours(path: Path) -> bool:
@@ -52,21 +54,37 @@ def _is_ours(path: Path) -> bool:
     return False
 
 
-def certify_json(lemmas: Sequence[LemmaSource], reasons: Mapping[LemmaSource, str], checked: bool) -> dict[str, Any]:
+def certify_json(
+    lemmas: Sequence[LemmaSource], reasons: Mapping[LemmaSource, str], checked: bool
+) -> dict[str, Any]:
     listed = [
-        {"name": one.syntax.name, **place_json(one.syntax.place), "certified": one not in reasons, "reason": reasons.get(one, "")}
+        {
+            "name": one.syntax.name,
+            **place_json(one.syntax.place),
+            "certified": one not in reasons,
+            "reason": reasons.get(one, ""),
+        }
         for one in lemmas
     ]
     return {"schema": SCHEMA, "ok": not reasons, "checked": checked, "lemmas": listed}
 
 
-def certify_lines(lemmas: Sequence[LemmaSource], reasons: Mapping[LemmaSource, str], checked: bool, folder: Path) -> list[str]:
+def certify_lines(
+    lemmas: Sequence[LemmaSource], reasons: Mapping[LemmaSource, str], checked: bool, folder: Path
+) -> list[str]:
     lines = []
     for source, reason in reasons.items():
-        lines += [f"FAIL not certified  {source.syntax.name}  ({where(source.syntax.place)})", *indented([reason]), ""]
+        lines += [
+            f"FAIL not certified  {source.syntax.name}  ({where(source.syntax.place)})",
+            *indented([reason]),
+            "",
+        ]
     done = counted(len(lemmas) - len(reasons), "statement")
     if checked:
         summary = f"Coq has checked {done}, with no axiom. Read {folder / 'Statements.v'}."
     else:
         summary = f"Wrote the proofs of {done} to {folder}. Coq has not checked them: --check does that."
-    return [*lines, f"FAIL {len(reasons)} of {len(lemmas)} not certified. {summary}" if reasons else f"ok   {summary}"]
+    return [
+        *lines,
+        f"FAIL {len(reasons)} of {len(lemmas)} not certified. {summary}" if reasons else f"ok   {summary}",
+    ]

@@ -41,7 +41,11 @@ def first_facts(atom: Term) -> tuple[Fact, ...]:
     """What is said of an atom as soon as it occurs."""
     if atom.op == "scale":
         power = powers.as_power(atom)
-        return (*_rules(powers.sign, power), *_rules(powers.bracket, power, 0), *_rules(powers.bracket, power, 1))
+        return (
+            *_rules(powers.sign, power),
+            *_rules(powers.bracket, power, 0),
+            *_rules(powers.bracket, power, 1),
+        )
     if atom.op == "quotient" and atom.args[1].op == "scale":
         return (fact(powers.divides, *atom.args),)
     return ()

@@ -83,7 +83,9 @@ class Solver:
             last = self._refine(formula, Unfolding(translator, schemas), budget)
             budget.evaluator.ration(None)  # the model goes on using it
             status = self._with_second_opinion(last) if self._solvers.name == "both" else last.status
-            self._answers[key] = Answer(status, last.script.text(last.status), last.model, last.exact, tuple(last.facts.values()))
+            self._answers[key] = Answer(
+                status, last.script.text(last.status), last.model, last.exact, tuple(last.facts.values())
+            )
         return self._answers[key]
 
     def _with_second_opinion(self, query: _Query) -> Satisfiable:
@@ -178,7 +180,9 @@ class _Query:
     def add(self, facts: Iterable[Fact]) -> bool:
         """Whether any of the facts is new."""
         known = (terms.TRUE, self.formula)
-        new = {one.formula: one for one in facts if one.formula not in known and one.formula not in self.facts}
+        new = {
+            one.formula: one for one in facts if one.formula not in known and one.formula not in self.facts
+        }
         for formula, one in new.items():
             self.facts[formula] = one
             self._assert(formula)

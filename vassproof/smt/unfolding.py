@@ -79,7 +79,9 @@ class Unfolding:
 
     def _deepen(self) -> list[Fact]:
         frontier, self._frontier = self._frontier, []
-        return self._notice([*(fact(definition, call, self._translator) for call in frontier), *self._instances()])
+        return self._notice(
+            [*(fact(definition, call, self._translator) for call in frontier), *self._instances()]
+        )
 
     def _notice(self, facts: list[Fact]) -> list[Fact]:
         return facts + self._signs(conjunction(*[one.formula for one in facts]))

@@ -30,9 +30,13 @@ def advice_for(runs: Runs, walk: Walk) -> Advice:
     def as_terms(state: State) -> dict[ex.Variable, Term]:
         return {variable: normal.term(state.get(variable, fo.ZERO)) for variable in runs.graph.variables}
 
-    numbers: dict[ex.Param | ex.Function, Term] = {p: normal.term(walk.context.meanings.of(p, walk.env).value) for p in kernel.env.numbers}
+    numbers: dict[ex.Param | ex.Function, Term] = {
+        p: normal.term(walk.context.meanings.of(p, walk.env).value) for p in kernel.env.numbers
+    }
     env = Env(numbers, start=as_terms(walk.env.start))
-    setting = Setting(kernel.graph, kernel.order, env, walk.arithmetic.translator, kernel.knowledge, kernel.fresh)
+    setting = Setting(
+        kernel.graph, kernel.order, env, walk.arithmetic.translator, kernel.knowledge, kernel.fresh
+    )
 
     def strategy(plan: Plan) -> Strategy:
         def decide(node: gr.Node, state: State, decisions: Sequence[Node]) -> Node:

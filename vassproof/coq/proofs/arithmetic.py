@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache
-from typing import Any, Protocol
+from typing import Protocol
 
 from vassproof.coq.proofs import formulas as fo
 from vassproof.coq.proofs.case_trees import refutation
@@ -25,7 +25,7 @@ from vassproof.smt.terms import Term
 from vassproof.smt.translate import FunctionTheory, Translator
 
 _EFFORT = 2
-_MOST_REFINEMENTS = 60
+_MOST_REFINEMENTS = 300
 _MOST_STEPS = 20_000
 
 
@@ -81,7 +81,9 @@ class Arithmetic:
             self._instances[formula := self.normal.term(known.formula)] = known
             return formula
 
-        self._schemas.append(unfolding.Schema(pattern.arity, instance, tuple(map(self.normal.term, pattern.fallback))))
+        self._schemas.append(
+            unfolding.Schema(pattern.arity, instance, tuple(map(self.normal.term, pattern.fallback)))
+        )
 
     def prove(self, knowns: Sequence[Known], goal: Node) -> str:
         if (proof := self.try_to_prove(knowns, goal)) is None:
@@ -114,7 +116,11 @@ class Arithmetic:
             answer = self.solve(known.formula for known in knowns)
             if answer.status != "unsat":
                 return None
-            query.add(filter(None, map(self._known, {(one.source, one.about): one for one in answer.facts}.values())))
+            query.add(
+                filter(
+                    None, map(self._known, {(one.source, one.about): one for one in answer.facts}.values())
+                )
+            )
             if (core := self._refined(query)) is None:
                 return None
         parts = [query.parts[formula] for formula in core]
@@ -131,14 +137,21 @@ class Arithmetic:
                 return core
             model, atoms = query.problem.model(), list(query.atoms)
             literals = (literal for formula in list(query.parts) for literal in model.reasons(formula))
-            if not (query.add(self._links.broken_congruences(atoms, model)) or query.add(query.products.facts(atoms, literals, model))):
+            if not (
+                query.add(self._links.broken_congruences(atoms, model))
+                or query.add(query.products.expansions(atoms))
+                or query.add(query.products.against(literals, model))
+            ):
                 break
         return None
 
     def _facts_about(self, atom: Node) -> list[Known]:
         if atom.kind is Kind.VARIABLE:
             return []
-        return [*self._links.of(atom), *filter(None, [self._calls.natural(atom)] if atom.kind is Kind.CALL else [])]
+        return [
+            *self._links.of(atom),
+            *filter(None, [self._calls.natural(atom)] if atom.kind is Kind.CALL else []),
+        ]
 
     def _known(self, fact: Fact) -> Known | None:
         """None for a fact that comes with its term anyway."""
@@ -146,7 +159,11 @@ class Arithmetic:
             return self._calls.equation(self.normal.node(fact.about[0]))
         if fact.source is unfolding.true_value:
             return self._links.value_at(self.normal.node(fact.about[0]), *fact.about[1:])
-        return self._powers.known(fact) if getattr(fact.source, "__module__", None) == powers.__name__ else self._instances.get(fact.formula)
+        return (
+            self._powers.known(fact)
+            if getattr(fact.source, "__module__", None) == powers.__name__
+            else self._instances.get(fact.formula)
+        )
 
 
 class _Query:
@@ -167,7 +184,11 @@ class _Query:
                     for atom in unknowns([part.formula]):
                         if atom not in self.atoms:
                             self.atoms[atom] = None
-                            waiting += [] if atom.kind is Kind.PRODUCT and atom in self.products.monomials else self._about(atom)
+                            waiting += (
+                                []
+                                if atom.kind is Kind.PRODUCT and atom in self.products.monomials
+                                else self._about(atom)
+                            )
         return len(self.parts) > before
 
     def core(self) -> list[Node] | None:

@@ -17,10 +17,18 @@ _Proof = Callable[[], str]
 class Blocks:
     def __init__(self, commands: Commands, known: Mapping[tuple[Cmd, Cmd], _Proof]) -> None:
         self._commands, self._known, self._name = commands, known, commands.name
-        self._counted, self._steps, self.simulation = cache(self._as_counted), cache(self._opened), cache(self._simulation)
+        self._counted, self._steps, self.simulation = (
+            cache(self._as_counted),
+            cache(self._opened),
+            cache(self._simulation),
+        )
 
     def _as_counted(self, cmd: Cmd) -> Cmd:
-        data = tuple(op._replace(action=_COUNTED.get(op.action, op.action)) for op in cmd.data) if cmd.form is Form.DO else cmd.data
+        data = (
+            tuple(op._replace(action=_COUNTED.get(op.action, op.action)) for op in cmd.data)
+            if cmd.form is Form.DO
+            else cmd.data
+        )
         return self._commands.make(cmd.form, data, *map(self._counted, cmd.parts))
 
     def _opened(self, cmd: Cmd) -> list[Cmd]:
@@ -33,7 +41,9 @@ class Blocks:
     def _same(self, ours: Cmd, theirs: Cmd) -> _Proof | None:
         if self._counted(ours) is not self._counted(theirs):
             return None
-        return lambda: applied("sim_counted", self._name(ours), self._name(theirs), "ltac:(same_program fail)")
+        return lambda: applied(
+            "sim_counted", self._name(ours), self._name(theirs), "ltac:(same_program fail)"
+        )
 
     def _simulation(self, ours: Cmd, theirs: Cmd) -> _Proof | None:
         if same := self._same(ours, theirs):
@@ -43,7 +53,11 @@ class Blocks:
         pending = [(0, 0)]
         while pending:
             i, j = pending.pop()
-            blocks = [(q, p, proof) for (q, p), proof in self._known.items() if _starts(left[i:], self._steps(q)) and _starts(right[j:], self._steps(p))]
+            blocks = [
+                (q, p, proof)
+                for (q, p), proof in self._known.items()
+                if _starts(left[i:], self._steps(q)) and _starts(right[j:], self._steps(p))
+            ]
             if i < len(left) and j < len(right) and (proof := self._step(left[i], right[j])):
                 blocks.append((left[i], right[j], proof))
             for q, p, proof in blocks:

@@ -80,12 +80,20 @@ class Builder:
     def _from(self, origin: _Origin, changed: Sequence[ex.Variable] = ()) -> Script:
         walk = self._walk
         state, sees, run = map(walk.fresh, ("s", "Sees", "Run"))
-        script = [f"intros {state} {sees}; pose proof {walk.rule('set_out', walk.table.at(origin.node), sees)} as {run}."]
+        script = [
+            f"intros {state} {sees}; pose proof {walk.rule('set_out', walk.table.at(origin.node), sees)} as {run}."
+        ]
         real = walk.rule("maybe_real", run)
-        knowns = (*origin.knowns, *walk.naturals(origin.state, changed, fo.TOP, real), *walk.knowledge.facts_at(origin.state, fo.TOP, real))
+        knowns = (
+            *origin.knowns,
+            *walk.naturals(origin.state, changed, fo.TOP, real),
+            *walk.knowledge.facts_at(origin.state, fo.TOP, real),
+        )
         rounds, name = walk.each_round(origin.node, origin.state, knowns)
         origin = replace(origin, knowns=knowns, run=run, rounds=name)
-        cases = self._cases(origin, self._advice.strategies.get(origin.node, ())) or self._cases(origin, list(self._found(origin)))
+        cases = self._cases(origin, self._advice.strategies.get(origin.node, ())) or self._cases(
+            origin, list(self._found(origin))
+        )
         if cases is None:
             raise Unproved
         return script + rounds + cases
@@ -97,7 +105,13 @@ class Builder:
         for attempt in attempts:
             good = fo.and_(attempt.guard, self._is_good(origin, attempt))
             goods[id(attempt)] = good, Known(fo.not_(good), walk.fresh("H"))
-        found = walk.arithmetic.contradiction([*(known for _, known in goods.values()), *origin.knowns, *(one for a in attempts for one in a.knowns)])
+        found = walk.arithmetic.contradiction(
+            [
+                *(known for _, known in goods.values()),
+                *origin.knowns,
+                *(one for a in attempts for one in a.knowns),
+            ]
+        )
         if found is None:
             return None
         script, used = [], set(found.used)
@@ -105,19 +119,31 @@ class Builder:
             good, known = goods[id(attempt)]
             script += attempt.script if used & {known, *attempt.knowns} else []
             if known in used:
-                script += [f"destruct (decided {good}) as [{known.proof}|{known.proof}].", *focused(self._arrive(origin, attempt, Known(good, known.proof)))]
+                script += [
+                    f"destruct (decided {good}) as [{known.proof}|{known.proof}].",
+                    *focused(self._arrive(origin, attempt, Known(good, known.proof))),
+                ]
         return [*script, f"exfalso; exact {found.proof()}."]
 
     def _measure(self, cut: gr.Node, state: State) -> list[Node]:
-        return [self._walk.context.meanings.of(part, self._walk.env.at(state)).value for part in self._advice.measures.get(cut, ())]
+        return [
+            self._walk.context.meanings.of(part, self._walk.env.at(state)).value
+            for part in self._advice.measures.get(cut, ())
+        ]
 
     def _is_good(self, origin: _Origin, attempt: _Attempt) -> Node:
         walk, node, state = self._walk, attempt.node, attempt.state
         if node is self._graph.end:
             return self._goal(state)
         known = origin.opened.get(node)
-        invariant = walk.holding(HintKind.INVARIANT, node, known.frame if known else walk.frame(node, state, origin.opened), state)
-        return fo.and_(invariant, fo.less(self._measure(node, state), self._measure(node, known.state))) if known else invariant
+        invariant = walk.holding(
+            HintKind.INVARIANT, node, known.frame if known else walk.frame(node, state, origin.opened), state
+        )
+        return (
+            fo.and_(invariant, fo.less(self._measure(node, state), self._measure(node, known.state)))
+            if known
+            else invariant
+        )
 
     def _arrive(self, origin: _Origin, attempt: _Attempt, good: Known) -> Script:
         walk, node, proof = self._walk, attempt.node, fo.conjunct([True], good.proof)
@@ -130,10 +156,19 @@ class Builder:
         vector, hypothesis, holds = map(walk.fresh, ("x", "IH", "H"))
         state = frame.at(vector)
         invariant = walk.holding(HintKind.INVARIANT, node, frame, state)
-        functions = [f"(fun {vector} => {text})" for text in (invariant, *walk.vectors(state), listed(self._measure(node, state)))]
-        script += [f"refine {walk.rule('can_at_cut', *functions, frame.values(attempt.state), '(fun _ => eq_refl)', proof, '_')}.", f"intros {vector} {hypothesis} {holds}."]
+        functions = [
+            f"(fun {vector} => {text})"
+            for text in (invariant, *walk.vectors(state), listed(self._measure(node, state)))
+        ]
+        script += [
+            f"refine {walk.rule('can_at_cut', *functions, frame.values(attempt.state), '(fun _ => eq_refl)', proof, '_')}.",
+            f"intros {vector} {hypothesis} {holds}.",
+        ]
         knowns = (*origin.knowns, *attempt.knowns, good, Known(invariant, holds))
-        return script + self._from(_Origin(node, state, knowns, {**origin.opened, node: _Open(hypothesis, frame, state)}), frame.changing)
+        return script + self._from(
+            _Origin(node, state, knowns, {**origin.opened, node: _Open(hypothesis, frame, state)}),
+            frame.changing,
+        )
 
     def _attempt(self, origin: _Origin, strategy: Strategy) -> _Attempt | None:
         """None if the strategy names a way that is not there."""
@@ -141,7 +176,12 @@ class Builder:
         while True:
             node, way = attempt.node, 0
             if isinstance(node, gr.Flat):
-                self._repeat(attempt, node, strategy(node, attempt.state, attempt.decisions), origin.rounds if node is origin.node else None)
+                self._repeat(
+                    attempt,
+                    node,
+                    strategy(node, attempt.state, attempt.decisions),
+                    origin.rounds if node is origin.node else None,
+                )
             elif isinstance(node, gr.Closed) or node.successors[1:]:
                 way = strategy(node, attempt.state, attempt.decisions).data
                 if not 0 <= way < self._ways(node, attempt.state):
@@ -157,7 +197,9 @@ class Builder:
         return len(self._walk.knowledge.at_call(call, state, OF_SOME_RUN) if call else node.successors)
 
     def _read_lemmas(self, attempt: _Attempt) -> None:
-        attempt.knowns += self._walk.knowledge.facts_at(attempt.state, attempt.guard, self._walk.rule("maybe_real", attempt.run))
+        attempt.knowns += self._walk.knowledge.facts_at(
+            attempt.state, attempt.guard, self._walk.rule("maybe_real", attempt.run)
+        )
 
     def _then(self, attempt: _Attempt, term: str, guard: Node = fo.TOP, records: str = "_") -> None:
         attempt.run, attempt.guard = self._walk.fresh("Run"), fo.both(attempt.guard, guard)
@@ -174,7 +216,11 @@ class Builder:
         attempt.decisions.append(rounds)
         attempt.knowns += walk.rounds_keep(node, attempt.state, rounds, invariant)
         allowed, attempt.state = walk.after_rounds(node, attempt.state, rounds)
-        self._then(attempt, walk.rule("build", attempt.run, rounds), fo.eq(rounds, fo.ZERO) if self._pops(node) else allowed)
+        self._then(
+            attempt,
+            walk.rule("build", attempt.run, rounds),
+            fo.eq(rounds, fo.ZERO) if self._pops(node) else allowed,
+        )
 
     def _pops(self, node: gr.Node) -> bool:
         return any(op.action is Action.POP for op in self._walk.table.steps[node].ops)
@@ -199,7 +245,11 @@ class Builder:
             attempt.run, attempt.guard = run, fo.both(guard, attempt.guard)
             self._returned(attempt, enter, before, ran)
         elif isinstance(node, gr.Branch):
-            for side in ["proj2"] * way + ["proj1"] * (way < len(node.successors) - 1) + [""] * isinstance(node.command, Goto):
+            for side in (
+                ["proj2"] * way
+                + ["proj1"] * (way < len(node.successors) - 1)
+                + [""] * isinstance(node.command, Goto)
+            ):
                 self._then(attempt, f"({side} {walk.rule('build', attempt.run)})")
         defined, attempt.state, records = walk.after_notes(node, attempt.state)
         for written in records:
@@ -212,13 +262,20 @@ class Builder:
         one = walk.knowledge.at_call(call, before, OF_SOME_RUN)[way]
         new, run, ran, meets = map(walk.fresh, ("x", "Run", "H", "H"))
         lemma = applied("first_if", one.proof) if one.usable.claim.kind is Quantifier.ONE else one.proof
-        attempt.script.append(f"destruct {walk.rule('build', attempt.run, '_ _', applied('fact_of_some', lemma))} as ({new} & {run} & {ran} & {meets}).")
+        attempt.script.append(
+            f"destruct {walk.rule('build', attempt.run, '_ _', applied('fact_of_some', lemma))} as ({new} & {run} & {ran} & {meets})."
+        )
         attempt.run, attempt.guard = run, fo.both(attempt.guard, fo.both(one.premise, one.requires))
         attempt.state = walk.after_call(node, before, new)
-        script, known = walk.knowledge.unwrapped(one, attempt.state, attempt.guard, lambda: applied("witnessed_if _ _", meets))
+        script, known = walk.knowledge.unwrapped(
+            one, attempt.state, attempt.guard, lambda: applied("witnessed_if _ _", meets)
+        )
         changed = [variable for variable, value in attempt.state.items() if value is not before[variable]]
         attempt.script += script
-        attempt.knowns += [known, *walk.naturals(attempt.state, changed, attempt.guard, walk.rule("maybe_real", run))]
+        attempt.knowns += [
+            known,
+            *walk.naturals(attempt.state, changed, attempt.guard, walk.rule("maybe_real", run)),
+        ]
         self._returned(attempt, node, before, ran)
 
     def _returned(self, attempt: _Attempt, node: gr.Node, before: State, ran: str) -> None:
@@ -237,11 +294,18 @@ class Builder:
             model = arithmetic.solve(missed).model
             if model is None:
                 return
-            there = [fo.eq(arithmetic.normal.node(t), fo.constant(value)) for t, value in model.assigned.items() if t.op == "variable"]
+            there = [
+                fo.eq(arithmetic.normal.node(t), fo.constant(value))
+                for t, value in model.assigned.items()
+                if t.op == "variable"
+            ]
             for ways, attempt, good in paths:
                 if found := arithmetic.solve([*context, *there, good]).model:
                     unknown = list(map(arithmetic.normal.term, attempt.decisions))
-                    terms = [arithmetic.normal.node(term) for term in witnesses(arithmetic.normal.term(good), unknown, found)]
+                    terms = [
+                        arithmetic.normal.node(term)
+                        for term in witnesses(arithmetic.normal.term(good), unknown, found)
+                    ]
                     yield _replaying(ways, attempt.decisions, terms)
                     for decision, term in reversed(list(zip(attempt.decisions, terms, strict=True))):
                         good = fo.substituted(good, {decision: term})
@@ -258,7 +322,9 @@ class Builder:
                 return
             ways = pending.pop()
 
-            def strategy(node: gr.Node, state: State, decisions: Sequence[Node], ways: dict[gr.Node, int] = ways) -> Node:
+            def strategy(
+                node: gr.Node, state: State, decisions: Sequence[Node], ways: dict[gr.Node, int] = ways
+            ) -> Node:
                 if isinstance(node, gr.Flat):
                     return fo.variable(self._walk.fresh("k"))
                 if node not in ways:

@@ -27,7 +27,9 @@ class Closure:
 
     @property
     def symbol(self) -> Symbol:
-        return Symbol(self.function, tuple(a.symbol if isinstance(a, Closure) else None for a in self.arguments))
+        return Symbol(
+            self.function, tuple(a.symbol if isinstance(a, Closure) else None for a in self.arguments)
+        )
 
     @property
     def numbers(self) -> list[Node]:
@@ -35,7 +37,9 @@ class Closure:
 
     @staticmethod
     def of(head: Head, numbers: Iterator[Node]) -> Closure:
-        return Closure(head.function, tuple(Closure.of(part, numbers) if part else next(numbers) for part in head.passed))
+        return Closure(
+            head.function, tuple(Closure.of(part, numbers) if part else next(numbers) for part in head.passed)
+        )
 
 
 class Parameter(NamedTuple):
@@ -74,7 +78,9 @@ class Calls:
         entry = self._declarations.at(function.place)
         assert entry is not None
         if self.is_recursive(function) and self._kernel.measure(function) is None:
-            raise Uncertifiable(f"It is not proved that the function `{function.name}` ends for all arguments.")
+            raise Uncertifiable(
+                f"It is not proved that the function `{function.name}` ends for all arguments."
+            )
         self._sheet.modules[module := self._declarations.module_of(entry)] = entry
         return f"{module}.{role}_{self._declarations.spelling.of(entry)}"
 
@@ -83,7 +89,11 @@ class Calls:
         if function.is_unknown:
             return self.parameter(function).written
         entry = self._declarations.at(function.place)
-        return f"Statements.{self._declarations.spelling.of(entry)}" if entry else f"written_{self.local[function]}"
+        return (
+            f"Statements.{self._declarations.spelling.of(entry)}"
+            if entry
+            else f"written_{self.local[function]}"
+        )
 
     def head(self, symbol: Symbol) -> Head:
         function = symbol.function
@@ -103,12 +113,16 @@ class Calls:
                 proofs.append(applied("as_bound", need(fo.natural(argument))))
             elif argument.function.is_unknown:
                 proofs.append(self.parameter(argument.function).natural)
-            elif self.is_natural(argument.function) and (total := self.instance("total", argument, need, "n")):
+            elif self.is_natural(argument.function) and (
+                total := self.instance("total", argument, need, "n")
+            ):
                 proofs.append(f"(fun n N => as_bound (proj2 ({total} N)))")
             else:
                 return None
         proofs += [need(self.recursion.smaller(call))] if call.function in self.recursion.cycle else []
-        return applied(self.name(role, call.function), *map(self.text, call.arguments), *filter(None, [last]), *proofs)
+        return applied(
+            self.name(role, call.function), *map(self.text, call.arguments), *filter(None, [last]), *proofs
+        )
 
     def is_recursive(self, function: ex.Function) -> bool:
         return self._kernel.is_recursive(function)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 from vassproof.coq.proofs import formulas as fo
@@ -18,6 +19,16 @@ _TOO_MANY = "A step of its proof falls into too many cases."
 _Path = dict[Node, bool]
 # A tree, and the comparisons above it that it rests on.
 _Closed = tuple[str, set[Node]]
+
+
+@dataclass
+class _Join:
+    needs_all: bool
+    parts: list[_Rest]
+
+
+# What is left of a formula under a path, with negations only at the comparisons.
+_Rest = bool | tuple[Node, bool] | _Join
 
 
 def refutation(premises: Sequence[Node], sheet: Sheet) -> str:
@@ -47,7 +58,11 @@ def _conflicts(premises: Sequence[Node], context: Any) -> list[list[Literal]]:
     found: dict[Node, list[Literal]] = {}
     while (needed := logic.contradiction(list(found))) is None:
         model = logic.model()
-        literals = {atom if sign else fo.not_(atom): (atom, sign) for one in premises for atom, sign in model.reasons(one)}
+        literals = {
+            atom if sign else fo.not_(atom): (atom, sign)
+            for one in premises
+            for atom, sign in model.reasons(one)
+        }
         conflict = arithmetic.contradiction(list(literals))
         assert conflict is not None
         found[fo.not_(fo.both(*conflict))] = [literals[literal] for literal in conflict]
@@ -57,7 +72,11 @@ def _conflicts(premises: Sequence[Node], context: Any) -> list[list[Literal]]:
 
 
 class _Cases:
-    def __init__(self, premises: Sequence[Node], conflicts: list[list[Literal]], atoms: dict[Node, int]) -> None:
+    """Splits on a comparison only where none is forced, and drops each split that its cases do not rest on."""
+
+    def __init__(
+        self, premises: Sequence[Node], conflicts: list[list[Literal]], atoms: dict[Node, int]
+    ) -> None:
         self._atoms, self._cases = atoms, 0
         self._leaves = {premise: applied("Premise", position) for position, premise in enumerate(premises)}
         for position, conflict in enumerate(conflicts):
@@ -65,83 +84,110 @@ class _Cases:
             self._leaves.setdefault(clause, applied("Conflict", position))
 
     def tree(self) -> str:
-        return self._close({}, list(self._leaves))[0]
+        return self._close({}, {formula: _rest_of(formula, True) for formula in self._leaves})[0]
 
-    def _close(self, path: _Path, formulas: list[Node]) -> _Closed:
+    def _close(self, path: _Path, rests: dict[Node, _Rest]) -> _Closed:
         self._cases += 1
         if self._cases > _MOST_CASES:
             raise Uncertifiable(_TOO_MANY)
-        path, forced = dict(path), []
+        path, rests, forced = dict(path), dict(rests), []
         while True:
-            before, formulas = len(forced), [formula for formula in formulas if _value(formula, path) is not True]
-            for formula in formulas:
-                if (value := _value(formula, path)) is False:
+            before = len(forced)
+            for formula in list(rests):
+                rest = rests[formula] = _simplified(rests[formula], path)
+                if rest is False:
                     return self._under(forced, path, self._leaf(formula, path))
-                for atom, sign in [] if value else list(_forced(formula, True, path)):
+                if rest is True:
+                    del rests[formula]
+                for atom, sign in _forced(rest):
                     if atom not in path:
-                        forced.append((atom, self._leaf(formula, {**path, atom: not sign})))
+                        forced.append((atom, formula))
                         path[atom] = sign
             if len(forced) == before:
                 break
-        choices = min((list(_open(formula, path)) for formula in formulas), key=len)
-        atom = choices[0]
-        result = self._close({**path, atom: True}, formulas)
+        atom, sign = _first(min(rests.values(), key=_ways))
+        result = self._close({**path, atom: sign}, rests)
         if atom in result[1]:
-            other = self._close({**path, atom: False}, formulas)
-            result = self._split(atom, result, other) if atom in other[1] else other
+            other = self._close({**path, atom: not sign}, rests)
+            result = self._split(atom, sign, result, other) if atom in other[1] else other
         return self._under(forced, path, result)
 
     def _leaf(self, formula: Node, path: _Path) -> _Closed:
-        return self._leaves[formula], set(_grounds(formula, path))
+        grounds = _grounds(formula, False, path)
+        assert grounds is not None
+        return self._leaves[formula], set(grounds)
 
-    def _under(self, forced: list[tuple[Node, _Closed]], path: _Path, result: _Closed) -> _Closed:
-        """Only those of the forced comparisons that the result rests on get a case of their own."""
-        for atom, otherwise in reversed(forced):
+    def _under(self, forced: list[tuple[Node, Node]], path: _Path, result: _Closed) -> _Closed:
+        """Undoes the forced comparisons. Each that the result rests on gets a case in which its formula is false."""
+        for atom, formula in reversed(forced):
+            sign = path.pop(atom)
             if atom in result[1]:
-                result = self._split(atom, *((result, otherwise) if path[atom] else (otherwise, result)))
+                result = self._split(atom, sign, result, self._leaf(formula, {**path, atom: not sign}))
         return result
 
-    def _split(self, atom: Node, if_true: _Closed, if_false: _Closed) -> _Closed:
-        return applied("Split", self._atoms[atom], if_true[0], if_false[0]), (if_true[1] | if_false[1]) - {atom}
+    def _split(self, atom: Node, sign: bool, with_sign: _Closed, without: _Closed) -> _Closed:
+        trees = (with_sign[0], without[0]) if sign else (without[0], with_sign[0])
+        return applied("Split", self._atoms[atom], *trees), (with_sign[1] | without[1]) - {atom}
 
 
-def _value(formula: Node, path: _Path) -> bool | None:
-    kind = formula.kind
-    if kind is Kind.AND or kind is Kind.OR:
-        decisive = kind is Kind.OR
-        if (left := _value(formula.parts[0], path)) is decisive or (right := _value(formula.parts[1], path)) is decisive:
-            return decisive
-        return None if None in (left, right) else not decisive
-    if kind is Kind.NOT:
-        return None if (inner := _value(formula.parts[0], path)) is None else not inner
-    return kind is Kind.TOP or path.get(formula)
-
-
-def _forced(formula: Node, wanted: bool, path: _Path) -> Iterator[Literal]:
-    """Comparisons whose opposite alone would give the formula the other value."""
+def _rest_of(formula: Node, sign: bool) -> _Rest:
     if formula.kind in COMPARISONS:
-        yield formula, wanted
-    elif formula.kind is Kind.NOT:
-        yield from _forced(formula.parts[0], not wanted, path)
-    else:
-        undecided = [part for part in formula.parts if _value(part, path) is None]
-        if len(undecided) == 1 or wanted == (formula.kind is Kind.AND):
-            for part in undecided:
-                yield from _forced(part, wanted, path)
+        return formula, sign
+    if formula.kind is Kind.NOT:
+        return _rest_of(formula.parts[0], not sign)
+    return _joined((formula.kind is not Kind.OR) == sign, (_rest_of(part, sign) for part in formula.parts))
 
 
-def _grounds(formula: Node, path: _Path) -> Iterator[Node]:
-    """The comparisons that give the formula its value."""
-    value, parts = _value(formula, path), formula.parts
+def _joined(needs_all: bool, rests: Iterable[_Rest]) -> _Rest:
+    parts: list[_Rest] = []
+    for rest in rests:
+        if rest is (not needs_all):
+            return rest
+        if rest is not needs_all:
+            parts += rest.parts if isinstance(rest, _Join) and rest.needs_all == needs_all else [rest]
+    return _Join(needs_all, parts) if parts[1:] else parts[0] if parts else needs_all
+
+
+def _simplified(rest: _Rest, path: _Path) -> _Rest:
+    if isinstance(rest, tuple):
+        return path[rest[0]] == rest[1] if rest[0] in path else rest
+    return (
+        _joined(rest.needs_all, (_simplified(part, path) for part in rest.parts))
+        if isinstance(rest, _Join)
+        else rest
+    )
+
+
+def _forced(rest: _Rest) -> list[Literal]:
+    parts = rest.parts if isinstance(rest, _Join) and rest.needs_all else [rest]
+    return [part for part in parts if isinstance(part, tuple)]
+
+
+def _ways(rest: _Rest) -> int:
+    if not isinstance(rest, _Join):
+        return 1
+    return min(map(_ways, rest.parts)) if rest.needs_all else len(rest.parts)
+
+
+def _first(rest: _Rest) -> Literal:
+    assert not isinstance(rest, bool)
+    return (
+        rest
+        if isinstance(rest, tuple)
+        else _first(min(rest.parts, key=_ways) if rest.needs_all else rest.parts[0])
+    )
+
+
+def _grounds(formula: Node, value: bool, path: _Path) -> list[Node] | None:
+    """Comparisons on the path that give the formula this value, if it has it."""
     if formula.kind in COMPARISONS:
-        yield formula
-        return
-    if formula.kind is (Kind.OR if value else Kind.AND):
-        parts = (next(part for part in parts if _value(part, path) is value),)
-    for part in parts:
-        yield from _grounds(part, path)
-
-
-def _open(formula: Node, path: _Path) -> Iterator[Node]:
-    if _value(formula, path) is None:
-        yield from [formula] if formula.kind in COMPARISONS else (one for part in formula.parts for one in _open(part, path))
+        return [formula] if path.get(formula) is value else None
+    if formula.kind is Kind.NOT:
+        return _grounds(formula.parts[0], not value, path)
+    needs_all, grounds = (formula.kind is not Kind.OR) == value, []
+    for part in formula.parts:
+        found = _grounds(part, value, path)
+        if (found is None) == needs_all:
+            return found
+        grounds += found or []
+    return grounds if needs_all else None

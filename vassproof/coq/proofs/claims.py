@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import replace
-from functools import cached_property, partial
+from collections.abc import Collection, Sequence
+from functools import partial
 
-from vassproof.coq.mentions import RecordKind
 from vassproof.coq.proofs import commands
 from vassproof.coq.proofs import formulas as fo
 from vassproof.coq.proofs.arithmetic import Arithmetic
@@ -31,7 +29,14 @@ from vassproof.language.variables import Maximal, Record, Rounds
 class Section:
     """Its variables are the `own` parameters of a clause, and the start unless that is given. `outer` is known as well."""
 
-    def __init__(self, context: Context, uses: Uses, own: Sequence[ex.Param] = (), outer: Node = fo.TOP, start: State | None = None) -> None:
+    def __init__(
+        self,
+        context: Context,
+        uses: Uses,
+        own: Sequence[ex.Param] = (),
+        outer: Node = fo.TOP,
+        start: State | None = None,
+    ) -> None:
         self.context, self.uses, self._name = context, uses, context.sheet.fresh("Claim")
         context.commands.end_of_claim()
         self.lines = context.lines[Reach.CLAIM] = [f"Section {self._name}."]
@@ -46,7 +51,10 @@ class Section:
         self._start = listed(start.values())
         self.lines += [f"Hypothesis Start : Real ps {self._start}.", f"Hypothesis Outer : holds {outer}."]
         real = "(fun _ : holds Top => Start)"
-        self.knowns += [Known(fo.natural(value), applied("real_natural", real, at)) for at, value in enumerate(start.values())]
+        self.knowns += [
+            Known(fo.natural(value), applied("real_natural", real, at))
+            for at, value in enumerate(start.values())
+        ]
         self.knowns.append(Known(outer, "Outer"))
         self.arithmetic = Arithmetic(context.sheet, context.meanings)
         self.knowledge = Knowledge(context, uses.usable, self.env)
@@ -63,7 +71,11 @@ class Section:
 
     def arguments(self, numbers: Sequence[str], now: str, natural: str, outer: str) -> list[str]:
         """What its lemmas take once it is closed, before the proof of `requires`."""
-        start = [f"(entry (view ps {now}) {at})" for at in self.context.layout.index.values() if self._has_unknown_start]
+        start = [
+            f"(entry (view ps {now}) {at})"
+            for at in self.context.layout.index.values()
+            if self._has_unknown_start
+        ]
         own = [f"({field} {name})" for field in ("number", "is_natural") for name in numbers]
         return [*own, *start, f"(real_view ps {natural})", outer]
 
@@ -75,7 +87,11 @@ class Section:
 
     def restated(self, term: str) -> str:
         """A lemma with the term's type, which takes all that the section declares."""
-        return self.lemma("done", f"ltac:(let proof := constr:({term}) in let stated := type of proof in exact stated)", [f"exact {term}."])
+        return self.lemma(
+            "done",
+            f"ltac:(let proof := constr:({term}) in let stated := type of proof in exact stated)",
+            [f"exact {term}."],
+        )
 
     def holds(self, goal: Node) -> str:
         return self.lemma("holds", f"holds {goal}", [f"exact {self.arithmetic.prove(self.knowns, goal)}."])
@@ -90,14 +106,39 @@ class Section:
     def run(self, programs: Sequence[Program], records: Records) -> None:
         """Prepares for tables of these programs."""
         self.records = records
-        self.knowns += self.usage.natural_amounts((update.amount for program in programs for update in updates_of(program)), self.env)
-        self.lines.append(f"Let z := Build_setting ps {listed(one.text for one in records.kept)} {self._start}.")
+        self.knowns += self.usage.natural_amounts(
+            (update.amount for program in programs for update in updates_of(program)), self.env
+        )
+        self.lines.append(
+            f"Let z := Build_setting ps {listed(one.text for one in records.kept)} {self._start}."
+        )
 
-    def walk(self, graph: gr.Graph, claim: Claim, program: Program, hints: Hints, cuts: Collection[gr.Node] = (), followed: Collection[object] = ()) -> Walk:
+    def walk(
+        self,
+        graph: gr.Graph,
+        claim: Claim,
+        program: Program,
+        hints: Hints,
+        cuts: Collection[gr.Node] = (),
+        followed: Collection[object] = (),
+    ) -> Walk:
         table = Table(self.context, graph, program, self.env, self._marks(claim, program), followed)
-        start = {**{variable: fo.ZERO for variable in graph.variables if isinstance(variable, Record)}, **self.env.start}
+        start = {
+            **{variable: fo.ZERO for variable in graph.variables if isinstance(variable, Record)},
+            **self.env.start,
+        }
         env = Env(self.env.parameters, start, start)
-        return Walk(self.context, self.arithmetic, self.knowledge, env, self.records, table, table.checked(self.usage), hints, cuts)
+        return Walk(
+            self.context,
+            self.arithmetic,
+            self.knowledge,
+            env,
+            self.records,
+            table,
+            table.checked(self.usage),
+            hints,
+            cuts,
+        )
 
     def _marks(self, claim: Claim, program: Program) -> dict[int, Marks]:
         marks: dict[int, Marks] = {}
@@ -105,19 +146,37 @@ class Section:
 
         def add(site: int, **notes: Note) -> None:
             old = marks.get(site, Marks())
-            marks[site] = old._replace(**{moment: (*getattr(old, moment), note) for moment, note in notes.items()})
+            marks[site] = old._replace(
+                **{moment: (*getattr(old, moment), note) for moment, note in notes.items()}
+            )
 
-        for position, (kept, variable) in enumerate(zip(self.records.kept, self.records.variables, strict=True)):
+        for position, (kept, variable) in enumerate(
+            zip(self.records.kept, self.records.variables, strict=True)
+        ):
             note = partial(Note, kept.kind, position)
             if isinstance(variable, Rounds):
                 ticked = f"(fun _ _ r : vector => (Top, entry r {position} + 1))"
-                add(variable.site, before=note(f"reset {kept.text}", "(fun _ _ _ : vector => (Top, 0))"), each_round=note(f"tick {kept.text}", ticked))
+                add(
+                    variable.site,
+                    before=note(f"reset {kept.text}", "(fun _ _ _ : vector => (Top, 0))"),
+                    each_round=note(f"tick {kept.text}", ticked),
+                )
             elif isinstance(variable, Maximal):
-                value = commands.is_maximal(self._ops(loops[variable.site], self.env), list(self.context.entries("v").values()))
-                add(variable.site, after=self._computing(position, loops[variable.site], f"(fun _ v _ : vector => (Top, {value}))"))
+                value = commands.is_maximal(
+                    self._ops(loops[variable.site], self.env), list(self.context.entries("v").values())
+                )
+                add(
+                    variable.site,
+                    after=self._computing(
+                        position, loops[variable.site], f"(fun _ v _ : vector => (Top, {value}))"
+                    ),
+                )
         for update in claim.ghost_updates:
             effect = self.context.reading(update.value.expr, self.env, self.records)
-            add(update.site, after=self._computing(self.records.variables.index(update.ghost), update.value.expr, effect))
+            add(
+                update.site,
+                after=self._computing(self.records.variables.index(update.ghost), update.value.expr, effect),
+            )
         return marks
 
     def _ops(self, loop: Loop, env: Env) -> list[commands.Op]:
@@ -125,7 +184,10 @@ class Section:
 
     def _computing(self, position: int, source: ex.Expr | Loop, effect: str) -> Note:
         name, kept = self.context.sheet.fresh("e"), self.records.kept[position]
-        self.lines += [f"Variable {name} : values -> values -> records -> option Z.", f"Hypothesis {name}_computes : computes z {name} {effect}."]
+        self.lines += [
+            f"Variable {name} : values -> values -> records -> option Z.",
+            f"Hypothesis {name}_computes : computes z {name} {effect}.",
+        ]
         self._computed.append(source)
         return Note(kept.kind, position, f"Note {kept.text} {name}", effect)
 

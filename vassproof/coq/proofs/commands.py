@@ -83,7 +83,9 @@ class Cmd:
     @cached_property
     def reach(self) -> Reach:
         own = [op.amount.reach for op in self.data] if self.form is Form.DO else []
-        has_notes = self.form in (Form.NOTES, Form.LOOP) and self.data or self.form is Form.LABEL and any(self.data[1:])
+        has_notes = (self.form in (Form.NOTES, Form.LOOP) and self.data) or (
+            self.form is Form.LABEL and any(self.data[1:])
+        )
         return max([Reach.CLAIM if has_notes else Reach.CASE, *own, *(part.reach for part in self.parts)])
 
     def within(self) -> list[Cmd]:
@@ -111,7 +113,9 @@ class Manner:
 class Commands:
     """Programs with the same commands are one `Cmd`. `define` gives a term a name, if its reach allows."""
 
-    def __init__(self, layout: Layout, opaque: Callable[[Unknown | Member], str], define: Callable[[str, Reach], str]) -> None:
+    def __init__(
+        self, layout: Layout, opaque: Callable[[Unknown | Member], str], define: Callable[[str, Reach], str]
+    ) -> None:
         self._layout, self._opaque, self._define = layout, opaque, define
         self.make = cache(self._make)
         self.names: dict[Cmd, str] = {}
@@ -130,7 +134,11 @@ class Commands:
             case programs.ZeroTest():
                 return self.make(Form.DO, (Op(Action.TEST, self._layout.index[command.counter], fo.ZERO),))
             case programs.Loop():
-                return self.make(Form.LOOP, manner.marks.get(command.site, Marks()).each_round, self._block(command.body, manner))
+                return self.make(
+                    Form.LOOP,
+                    manner.marks.get(command.site, Marks()).each_round,
+                    self._block(command.body, manner),
+                )
             case programs.Choice():
                 return self._nested(Form.CHOICE, [self._block(branch, manner) for branch in command.branches])
             case programs.Goto():
@@ -139,8 +147,16 @@ class Commands:
                 return self.make(Form.OPAQUE, (command.program, self._opaque(command.program)))
             case programs.Call():
                 body = command.body
-                is_wrapper = len(body) == 1 and isinstance(body[0], programs.Program) and body[0].site not in manner.marks
-                call = self.of(body[0], manner) if is_wrapper else self.make(Form.CALL, None, self._block(body, manner))
+                is_wrapper = (
+                    len(body) == 1
+                    and isinstance(body[0], programs.Program)
+                    and body[0].site not in manner.marks
+                )
+                call = (
+                    self.of(body[0], manner)
+                    if is_wrapper
+                    else self.make(Form.CALL, None, self._block(body, manner))
+                )
                 return self.make(Form.SHUT, None, call) if manner.is_followed(command) else call
 
     def _op(self, update: Update, manner: Manner) -> Op:
@@ -151,7 +167,11 @@ class Commands:
         parts = []
         for command in block:
             cmd, marks = self.of(command, manner), manner.marks.get(command.site, Marks())
-            parts.append(cmd if command.label is None else self.make(Form.LABEL, (command.label, marks.before, marks.after), cmd))
+            parts.append(
+                cmd
+                if command.label is None
+                else self.make(Form.LABEL, (command.label, marks.before, marks.after), cmd)
+            )
         return self._nested(Form.SEQ, parts) if parts else self.make(Form.DO, ())
 
     def _nested(self, form: Form, parts: list[Cmd]) -> Cmd:
@@ -163,7 +183,9 @@ class Commands:
     def name(self, root: Cmd) -> str:
         for cmd in postorder([root], lambda cmd: () if cmd in self.names else cmd.parts):
             if cmd not in self.names:
-                self.names[cmd] = self._define(self._text(cmd, [self.names[part] for part in cmd.parts]), cmd.reach)
+                self.names[cmd] = self._define(
+                    self._text(cmd, [self.names[part] for part in cmd.parts]), cmd.reach
+                )
         return self.names[root]
 
     def _text(self, cmd: Cmd, parts: list[str]) -> str:
@@ -218,7 +240,13 @@ def fits(ops: Sequence[Op], vector: Sequence[Node]) -> Node:
     guards = []
     for op in ops:
         value = vector[op.index]
-        guards.append(fo.le(op.amount, value) if op.lowers else fo.eq(value, fo.ZERO) if op.action is Action.TEST else fo.TOP)
+        guards.append(
+            fo.le(op.amount, value)
+            if op.lowers
+            else fo.eq(value, fo.ZERO)
+            if op.action is Action.TEST
+            else fo.TOP
+        )
         vector = once([op], vector)
     return fo.both(*guards)
 

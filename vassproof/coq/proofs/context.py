@@ -45,10 +45,14 @@ class Records:
             if isinstance(expr, ex.Named) and expr.text.startswith(("count(", "maximal(")):
                 meant.setdefault(expr.text, set()).update(ex.variables(expr))
         meant |= {str(one): {one} for one in (claim.variables if claim else ()) if isinstance(one, Ghost)}
-        self.written = [one.name if one.kind is RecordKind.GHOST else f"{one.kind.lower()}({one.name})" for one in kept]
+        self.written = [
+            one.name if one.kind is RecordKind.GHOST else f"{one.kind.lower()}({one.name})" for one in kept
+        ]
         for one, text in zip(kept, self.written, strict=True):
             if one.kind is not RecordKind.GHOST and len(meant.get(text, ())) != 1:
-                raise Uncertifiable(f"In a certificate, `{text}` must mean one loop throughout; qualify its label.")
+                raise Uncertifiable(
+                    f"In a certificate, `{text}` must mean one loop throughout; qualify its label."
+                )
         self.variables = [next(iter(meant.get(text, ())), None) for text in self.written]
 
     def vector(self, state: Mapping[Variable, Node]) -> list[Node]:
@@ -56,12 +60,17 @@ class Records:
 
 
 class Context:
-    def __init__(self, declarations: Declarations, sheet: Sheet, calls: Calls, layout: Layout, parameters: Parameters) -> None:
+    def __init__(
+        self, declarations: Declarations, sheet: Sheet, calls: Calls, layout: Layout, parameters: Parameters
+    ) -> None:
         self.declarations, self.sheet, self.layout, self.parameters = declarations, sheet, layout, parameters
         self.meanings = Meanings(calls)
         self.arithmetic = Arithmetic(sheet, self.meanings)
         self.env = Env(parameters.values)
-        self.lines: dict[Reach, list[str]] = {Reach.CASE: [f"Let ps : list piece := {layout.pieces}."], Reach.CLAIM: []}
+        self.lines: dict[Reach, list[str]] = {
+            Reach.CASE: [f"Let ps : list piece := {layout.pieces}."],
+            Reach.CLAIM: [],
+        }
         self.commands = Commands(layout, self.program_text, self.define)
 
     def define(self, text: str, reach: Reach, typed: str = "") -> str:
@@ -103,13 +112,27 @@ class Context:
 
     def amounts(self, program: Command, env: Env) -> str:
         derivation = Derivation(self.meanings)
-        amounts = dict.fromkeys(update.amount for update in updates_of(program) if not isinstance(update.amount, ex.Const))
-        return any_of(f"etransitivity; [eapply fixed_den; {derivation.of(amount, env)} | exact eq_refl]" for amount in amounts)
+        amounts = dict.fromkeys(
+            update.amount for update in updates_of(program) if not isinstance(update.amount, ex.Const)
+        )
+        return any_of(
+            f"etransitivity; [eapply fixed_den; {derivation.of(amount, env)} | exact eq_refl]"
+            for amount in amounts
+        )
 
     def on_vectors(self, env: Env, records: Records, old: str = "o", now: str = "v", noted: str = "r") -> Env:
         entries = [fo.entry(noted, position) for position in range(len(records.kept))]
-        kept = {variable: node for variable, node in zip(records.variables, entries, strict=True) if isinstance(variable, Record)}
-        return Env(env.parameters, {**self.entries(now), **kept}, self.entries(old), dict(zip(records.written, entries, strict=True)))
+        kept = {
+            variable: node
+            for variable, node in zip(records.variables, entries, strict=True)
+            if isinstance(variable, Record)
+        }
+        return Env(
+            env.parameters,
+            {**self.entries(now), **kept},
+            self.entries(old),
+            dict(zip(records.written, entries, strict=True)),
+        )
 
     def entries(self, vector: str) -> dict[Variable, Node]:
         return {counter: fo.entry(vector, position) for counter, position in self.layout.index.items()}
@@ -124,11 +147,16 @@ class Context:
         old, now, notes, noted, proof = map(self.sheet.fresh, ("old", "now", "notes", "r", "R"))
         inner = self.on_vectors(env, records or Records(), noted=noted)
         start, state = (
-            {counter: fo.variable(applied("total", values, self.layout.alone(counter))) for counter in self.layout.index}
+            {
+                counter: fo.variable(applied("total", values, self.layout.alone(counter)))
+                for counter in self.layout.index
+            }
             for values in (old, now)
         )
         positions = {node: position for position, node in enumerate(inner.labelled.values())}
-        derived = Derivation(self.meanings, positions, proof).whole(expr, Env(env.parameters, {**inner.state, **state}, start, inner.labelled))
+        derived = Derivation(self.meanings, positions, proof).whole(
+            expr, Env(env.parameters, {**inner.state, **state}, start, inner.labelled)
+        )
         return f"(intros {old} {now} {notes} {noted} {proof}; cbv zeta; {derived})"
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from vassproof.coq.mentions import kept_records
@@ -11,7 +11,7 @@ from vassproof.coq.proofs.calls import Closure
 from vassproof.coq.proofs.context import Context, Records
 from vassproof.coq.proofs.derivations import Derivation
 from vassproof.coq.proofs.meanings import Env, conjunction
-from vassproof.coq.proofs.sheet import Script, dispatched, focused
+from vassproof.coq.proofs.sheet import Script, dispatched, each_part
 from vassproof.language import expressions as ex
 from vassproof.language.programs import Program
 from vassproof.language.statements import Argument, Claim, Footprint, Instance
@@ -38,8 +38,16 @@ def parts_of(instance: Instance, context: Context) -> list[Part]:
     entry = context.declarations.at(instance.contract.place)
     assert entry is not None
     assert isinstance(contract := entry.declaration, tree.Contract)
-    clauses = [Written(claim, text, entry) for claim, text in zip(instance.own_claims, contract.all(tree.Lemma), strict=True)]
-    return [*(one for one in instance.arguments if isinstance(one, ex.Expr)), *instance.included, *instance.own_footprints, *clauses]
+    clauses = [
+        Written(claim, text, entry)
+        for claim, text in zip(instance.own_claims, contract.all(tree.Lemma), strict=True)
+    ]
+    return [
+        *(one for one in instance.arguments if isinstance(one, ex.Expr)),
+        *instance.included,
+        *instance.own_footprints,
+        *clauses,
+    ]
 
 
 def taking(position: int, count: int) -> Script:
@@ -55,11 +63,6 @@ def all_parts(instance: Instance, context: Context) -> Iterator[tuple[Part, Scri
         yield part, script
         if isinstance(part, Instance):
             yield from ((inner, script + rest) for inner, rest in all_parts(part, context))
-
-
-def each_part(scripts: Sequence[Script]) -> Script:
-    """Proves a conjunction."""
-    return [*(line for script in scripts[:-1] for line in ("refine (conj _ _).", *focused(script))), *scripts[-1]]
 
 
 def natural_argument(expr: ex.Expr) -> str:
@@ -89,14 +92,26 @@ def carried_over(known: Part, context: Context, env: Env) -> Script:
     match known:
         case Instance():
             parts = parts_of(known, context)
-            return each_part([taking(at, len(parts)) + carried_over(part, context, env) for at, part in enumerate(parts)])
+            return each_part(
+                [taking(at, len(parts)) + carried_over(part, context, env) for at, part in enumerate(parts)]
+            )
         case Footprint():
-            return [dispatched(f"refine (same_{known.kind} _ _ S)", through(known.program, env), "same_sums") + "."]
+            return [
+                dispatched(f"refine (same_{known.kind} _ _ S)", through(known.program, env), "same_sums")
+                + "."
+            ]
         case Written():
             return _clause(known, context, env, through)
         case _:
             derivation = Derivation(context.meanings)
-            return [dispatched(f"refine (same_{natural_argument(known)} S _ _)", derivation.of(known, env), derivation.whole(known, env)) + "."]
+            return [
+                dispatched(
+                    f"refine (same_{natural_argument(known)} S _ _)",
+                    derivation.of(known, env),
+                    derivation.whole(known, env),
+                )
+                + "."
+            ]
 
 
 def _clause(known: Written, context: Context, env: Env, through: Callable[[Program, Env], str]) -> Script:
@@ -104,7 +119,12 @@ def _clause(known: Written, context: Context, env: Env, through: Callable[[Progr
     if known.records(context).kept:
         return ["exact S."]
     names = [context.sheet.fresh("n") for _ in claim.parameters]
-    env = Env({**env.parameters, **{p: fo.variable(f"(number {n})") for p, n in zip(claim.parameters, names, strict=True)}})
+    env = Env(
+        {
+            **env.parameters,
+            **{p: fo.variable(f"(number {n})") for p, n in zip(claim.parameters, names, strict=True)},
+        }
+    )
     pre, post = conjunction(claim.requires), conjunction(claim.ensures)
     reads, programs = [context.reads(post, env)] * 2, [through(program, env) for program in claim.programs]
     if claim.target:
@@ -112,5 +132,9 @@ def _clause(known: Written, context: Context, env: Env, through: Callable[[Progr
     else:
         rule = f"{'same_runs' if programs else 'same_plainly'} (ps := ps) {context.reading(post, env)}"
         inner = dispatched(f"refine ({rule} _ _{' _' * len(programs)})", *reads, *programs)
-    outer = dispatched(f"refine (same_assuming (ps := ps) {context.reading(pre, env)} S _ _ _)", *[context.reads(pre, env)] * 2, inner)
+    outer = dispatched(
+        f"refine (same_assuming (ps := ps) {context.reading(pre, env)} S _ _ _)",
+        *[context.reads(pre, env)] * 2,
+        inner,
+    )
     return [*(f"intro {name}; specialize (S {name})." for name in names), f"{outer}."]

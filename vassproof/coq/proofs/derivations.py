@@ -11,9 +11,27 @@ from vassproof.coq.text import Uncertifiable, applied, number
 from vassproof.language import expressions as ex
 from vassproof.language.variables import Counter
 
-_RULES = {"+": "add", "*": "mul", "/": "div", "%": "mod", "^": "pow", "negate": "negate", "min": "min", "max": "max"}
+_RULES = {
+    "+": "add",
+    "*": "mul",
+    "/": "div",
+    "%": "mod",
+    "^": "pow",
+    "negate": "negate",
+    "min": "min",
+    "max": "max",
+}
 _RULES |= {"==": "eq", "!=": "ne", "<": "lt", "<=": "le", ">": "gt", ">=": "ge", "if": "if"}
-_ON_CONDITIONS = {"not": "not", "and": "and", "or": "or", "==>": "implies", "<==>": "iff", "==": "iff", "!=": "differ", "if": "if_test"}
+_ON_CONDITIONS = {
+    "not": "not",
+    "and": "and",
+    "or": "or",
+    "==>": "implies",
+    "<==>": "iff",
+    "==": "iff",
+    "!=": "differ",
+    "if": "if_test",
+}
 _WRITTEN = {
     "+": "arithmetic Z.add {} {}", "*": "arithmetic Z.mul {} {}", "/": "division Z.div {} {}", "%": "division Z.modulo {} {}",
     "^": "exponential {} {}", "negate": "negative {}", "min": "min {} {}", "max": "max {} {}", "if": "Ite {} {} {}",
@@ -27,7 +45,9 @@ _WRITTEN = {
 class Derivation:
     """`records` has the position of each record, and `noted` proves that the vector holds them."""
 
-    def __init__(self, meanings: Meanings, records: Mapping[Node, int] | None = None, noted: str = "") -> None:
+    def __init__(
+        self, meanings: Meanings, records: Mapping[Node, int] | None = None, noted: str = ""
+    ) -> None:
         self._meanings, self._records, self._noted = meanings, records or {}, noted
 
     def whole(self, expr: ex.Expr, env: Env) -> str:
@@ -45,26 +65,38 @@ class Derivation:
                 position = self._records[self._meanings.of(expr, env).value]
                 return dispatched(f"eapply (den_noted {position})", f"exact {self._noted}", "reflexivity")
             case ex.Old(body):
-                return self._by("den_old_test" if ex.is_condition(body) else "den_old", env.at(env.start), body)
+                return self._by(
+                    "den_old_test" if ex.is_condition(body) else "den_old", env.at(env.start), body
+                )
             case ex.Named(_, body):
                 return self.of(body, env.inside(expr))
             case ex.Apply(function, arguments):
                 calls = self._meanings.theory
                 if function.is_unknown:
                     given = calls.parameter(function).is_function
-                    return self._by(f"call_function {given}", env, *arguments) if arguments else f"refine ({given} _)"
+                    return (
+                        self._by(f"call_function {given}", env, *arguments)
+                        if arguments
+                        else f"refine ({given} _)"
+                    )
                 if ex.is_partial(expr) and not calls.is_natural(function):
                     raise Uncertifiable(f"`{function.name}` is passed on, but is not known to be natural.")
                 # A hypothesis has no implicit arguments.
                 implicit = " _ _ _" * len(arguments) * (function in calls.recursion.cycle)
-                return self._by(calls.name("passes" if ex.is_partial(expr) else "den", function) + implicit, env, *arguments)
+                return self._by(
+                    calls.name("passes" if ex.is_partial(expr) else "den", function) + implicit,
+                    env,
+                    *arguments,
+                )
             case ex.Op():
                 pair = in_pairs(expr)
                 rules = _ON_CONDITIONS if ex.is_condition(pair.operands[-1]) else _RULES
                 return self._by(f"den_{rules[pair.operator]}", env, *pair.operands)
 
     def _by(self, rule: str, env: Env, *operands: ex.Expr) -> str:
-        return dispatched(f"refine {applied(rule, *'_' * len(operands))}", *[self.of(one, env) for one in operands])
+        return dispatched(
+            f"refine {applied(rule, *'_' * len(operands))}", *[self.of(one, env) for one in operands]
+        )
 
 
 def _is_sum(expr: ex.Expr) -> bool:
@@ -76,7 +108,9 @@ def _is_sum(expr: ex.Expr) -> bool:
 
 def written(expr: ex.Expr, meanings: Meanings, parameters: Mapping[ex.Param, str]) -> str:
     """An argument of a lemma, as a statement would have it."""
-    parts = [] if isinstance(expr, ex.Op) else [written(part, meanings, parameters) for part in ex.children(expr)]
+    parts = (
+        [] if isinstance(expr, ex.Op) else [written(part, meanings, parameters) for part in ex.children(expr)]
+    )
     match expr:
         case ex.Const(value):
             return applied("Const", number(int(value)))

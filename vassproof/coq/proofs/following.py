@@ -62,8 +62,16 @@ _Arrival = Callable[[Path, gr.Node], Script]
 class Follower:
     """`post` names the reading of `ensures`. Only a claim that `has_doom` may use `doomed` hints."""
 
-    def __init__(self, walk: Walk, knowns: tuple[Known, ...], ensures: tuple[Line, ...], post: str, has_doom: bool) -> None:
-        self._walk, self._knowns, self._ensures, self._post, self._has_doom = walk, knowns, ensures, post, has_doom
+    def __init__(
+        self, walk: Walk, knowns: tuple[Known, ...], ensures: tuple[Line, ...], post: str, has_doom: bool
+    ) -> None:
+        self._walk, self._knowns, self._ensures, self._post, self._has_doom = (
+            walk,
+            knowns,
+            ensures,
+            post,
+            has_doom,
+        )
         self._graph, self._prove = walk.table.graph, walk.arithmetic.prove
         self._doom = cache(self._doom_is_final)
 
@@ -73,10 +81,22 @@ class Follower:
     def always(self, at_the_end: Callable[[Path], Script]) -> Script:
         """Proves `Always`. `at_the_end` proves its goal."""
         doomed = f"exact (doomed_is_defined (post := {self._post} (olds z)) {{}})."
-        return ["intros R events Run.", *self._on(self._start(False), self._graph.start, self._by_hints(HintKind.INVARIANT, at_the_end, doomed))]
+        return [
+            "intros R events Run.",
+            *self._on(
+                self._start(False), self._graph.start, self._by_hints(HintKind.INVARIANT, at_the_end, doomed)
+            ),
+        ]
 
     def at_most_one(self) -> Script:
-        return ["intros G events Run.", *self._on(self._start(True), self._graph.start, self._by_hints(HintKind.INVARIANT, lambda path: [], self._never))]
+        return [
+            "intros G events Run.",
+            *self._on(
+                self._start(True),
+                self._graph.start,
+                self._by_hints(HintKind.INVARIANT, lambda path: [], self._never),
+            ),
+        ]
 
     @property
     def _never(self) -> str:
@@ -97,10 +117,16 @@ class Follower:
     def _with_facts(self, path: Path) -> Path:
         return path.knowing(*self._walk.knowledge.facts_at(path.state, fo.TOP, self._real(path)))
 
-    def _by_hints(self, kind: HintKind, at_the_end: Callable[[Path], Script], if_doomed: str | None) -> _Arrival:
+    def _by_hints(
+        self, kind: HintKind, at_the_end: Callable[[Path], Script], if_doomed: str | None
+    ) -> _Arrival:
         def arrive(path: Path, node: gr.Node) -> Script:
             if node is self._graph.end:
-                return [f"exact {self._step(path)}."] if path.is_of_two else [f"refine (finish _ {self._step(path)} _).", *at_the_end(path)]
+                return (
+                    [f"exact {self._step(path)}."]
+                    if path.is_of_two
+                    else [f"refine (finish _ {self._step(path)} _).", *at_the_end(path)]
+                )
             script, path = self._undoomed(path, node, if_doomed) if if_doomed else ([], path)
             return script + self._at_cut(path, node, kind, arrive)
 
@@ -113,19 +139,48 @@ class Follower:
             return fo.and_(fo.le(budget, bound), walk.holding(kind, cut, frame, state))
 
         if known := path.opened.get(cut):
-            goal = fo.and_(fo.lt(path.budget, known.budget), holding(known.frame, path.state, path.budget, known.bound))
-            return [f"exact {applied(known.hypothesis, path.budget, known.frame.values(path.state), self._in_parts(path, goal), path.run)}."]
+            goal = fo.and_(
+                fo.lt(path.budget, known.budget), holding(known.frame, path.state, path.budget, known.bound)
+            )
+            return [
+                f"exact {applied(known.hypothesis, path.budget, known.frame.values(path.state), self._in_parts(path, goal), path.run)}."
+            ]
         frame = walk.frame(cut, path.state, path.opened)
         events, vector, hypothesis, holds, run = map(walk.fresh, ("m", "x", "IH", "H", "Run"))
         state, budget = frame.at(vector), fo.variable(events)
         invariant = holding(frame, state, budget, path.budget)
         first = self._in_parts(path, holding(frame, path.state, path.budget, path.budget))
-        functions = [f"(fun {events} {vector} => {invariant})", *(f"(fun {vector} => {text})" for text in walk.vectors(state))]
-        rule = walk.rule("two_at_cut" if path.is_of_two else "at_cut", *functions, frame.values(path.state), path.run, first, "_")
-        path = replace(path, run=run, state=state, budget=budget, opened={**path.opened, cut: _Open(hypothesis, frame, budget, path.budget)})
-        path = self._with_facts(path.knowing(Known(invariant, holds), *walk.naturals(state, frame.changing, fo.TOP, self._real(path))))
+        functions = [
+            f"(fun {events} {vector} => {invariant})",
+            *(f"(fun {vector} => {text})" for text in walk.vectors(state)),
+        ]
+        rule = walk.rule(
+            "two_at_cut" if path.is_of_two else "at_cut",
+            *functions,
+            frame.values(path.state),
+            path.run,
+            first,
+            "_",
+        )
+        path = replace(
+            path,
+            run=run,
+            state=state,
+            budget=budget,
+            opened={**path.opened, cut: _Open(hypothesis, frame, budget, path.budget)},
+        )
+        path = self._with_facts(
+            path.knowing(
+                Known(invariant, holds), *walk.naturals(state, frame.changing, fo.TOP, self._real(path))
+            )
+        )
         rounds, name = walk.each_round(cut, state, path.knowns) if kind is HintKind.INVARIANT else ([], None)
-        return [f"refine {rule}.", f"intros {events} {vector} {hypothesis} {holds} {run}.", *rounds, *self._through(replace(path, rounds=name), cut, arrive)]
+        return [
+            f"refine {rule}.",
+            f"intros {events} {vector} {hypothesis} {holds} {run}.",
+            *rounds,
+            *self._through(replace(path, rounds=name), cut, arrive),
+        ]
 
     def _in_parts(self, path: Path, goal: Node) -> str:
         """The bounds on the events are proved apart from the invariant, so that other paths can share its proof."""
@@ -138,9 +193,14 @@ class Follower:
         if not (self._has_doom and (lines := walk.lines(HintKind.DOOMED, cut))):
             return [], path
         doomed, name, (lemma, frame) = walk.meaning(lines, path.state).met, walk.fresh("H"), self._doom(cut)
-        holds = self._prove([*path.knowns, Known(doomed, name)], walk.holding(HintKind.DOOMED, cut, frame, path.state))
+        holds = self._prove(
+            [*path.knowns, Known(doomed, name)], walk.holding(HintKind.DOOMED, cut, frame, path.state)
+        )
         ends = applied(lemma, "_ _", frame.values(path.state), holds, self._one(path))
-        return [f"destruct (decided {doomed}) as [{name}|{name}].", *focused([if_doomed.replace("{}", ends)])], path.knowing(Known(fo.not_(doomed), name))
+        return [
+            f"destruct (decided {doomed}) as [{name}|{name}].",
+            *focused([if_doomed.replace("{}", ends)]),
+        ], path.knowing(Known(fo.not_(doomed), name))
 
     def _doom_is_final(self, cut: gr.Node) -> tuple[str, Frame]:
         walk = self._walk
@@ -149,10 +209,14 @@ class Follower:
         doomed = Known(walk.holding(HintKind.DOOMED, cut, frame, state), "Doomed")
         path = replace(self._start(False), state=state).knowing(doomed)
         path = path.knowing(*walk.naturals(state, frame.changing, fo.TOP, self._real(path)))
-        arrive = self._by_hints(HintKind.DOOMED, self.exactly(lambda end: walk.meaning(self._ensures, end).missed), None)
+        arrive = self._by_hints(
+            HintKind.DOOMED, self.exactly(lambda end: walk.meaning(self._ensures, end).missed), None
+        )
         at = walk.rule("At", "events", walk.table.at(cut), *walk.vectors(state), "R")
         statement = f"forall R events x, holds {doomed.formula} -> {at} -> Ends (z := z) R (fun v r => holds (missed ({self._post} (olds z) v r)))"
-        return walk.context.lemma("doom", statement, ["intros R events x Doomed Run.", *arrive(path, cut)], Reach.CLAIM), frame
+        return walk.context.lemma(
+            "doom", statement, ["intros R events x Doomed Run.", *arrive(path, cut)], Reach.CLAIM
+        ), frame
 
     def _on(self, path: Path, node: gr.Node, arrive: _Arrival) -> Script:
         is_stop = node is self._graph.end or node in self._walk.cuts
@@ -160,7 +224,11 @@ class Follower:
 
     def _through(self, path: Path, node: gr.Node, arrive: _Arrival) -> Script:
         walk, steps = self._walk, self._walk.table.steps[node]
-        if isinstance(node, gr.Branch) and steps.rows and (node.successors[1:] or isinstance(node.command, Goto)):
+        if (
+            isinstance(node, gr.Branch)
+            and steps.rows
+            and (node.successors[1:] or isinstance(node.command, Goto))
+        ):
             return self._branch(path, node, 0, arrive)
         if isinstance(node, gr.Leave) and steps.rows and path.is_of_two:
             return [f"exact {self._step(path)}."]
@@ -168,9 +236,14 @@ class Follower:
         if isinstance(node, gr.Step) and steps.rows:
             fits, run = walk.fresh("H"), walk.fresh("Run")
             formula, state = walk.after_step(node, path.state)
-            script, path = [f"destruct {self._step(path)} as [{fits} {run}]."], replace(path, run=run, state=state).knowing(Known(formula, fits))
+            script, path = (
+                [f"destruct {self._step(path)} as [{fits} {run}]."],
+                replace(path, run=run, state=state).knowing(Known(formula, fits)),
+            )
         elif isinstance(node, gr.Flat | gr.Closed):
-            script, path = self._decided(self._with_facts(path) if isinstance(node, gr.Closed) else path, node)
+            script, path = self._decided(
+                self._with_facts(path) if isinstance(node, gr.Closed) else path, node
+            )
         elif isinstance(node, gr.Enter) and steps.rows:
             script, path = self._enter(path, node, arrive)
         elif isinstance(node, gr.Leave) and steps.rows:
@@ -182,7 +255,11 @@ class Follower:
         walk, script = self._walk, []
         defined, state, records = walk.after_notes(node, path.state)
         for written in records:
-            rule = walk.rule("two_with" if path.is_of_two else "at_with", written, f"({self._step(path)} {self._prove(path.knowns, defined)})")
+            rule = walk.rule(
+                "two_with" if path.is_of_two else "at_with",
+                written,
+                f"({self._step(path)} {self._prove(path.knowns, defined)})",
+            )
             path = replace(path, run=walk.fresh("Run"))
             script.append(f"pose proof {rule} as {path.run}.")
         return script + self._on(replace(path, state=state), node.successors[0], arrive)
@@ -195,13 +272,29 @@ class Follower:
         first, second = (replace(path, run=walk.fresh("Run"), budget=path.budget + -1) for _ in range(2))
         scripts = [self._taken(first, node, way, arrive), self._branch(second, node, way + 1, arrive)]
         if not path.is_of_two:
-            return [f"destruct {self._step(path)} as [{first.run}|{second.run}].", *focused(scripts[0]), *scripts[1]]
+            return [
+                f"destruct {self._step(path)} as [{first.run}|{second.run}].",
+                *focused(scripts[0]),
+                *scripts[1],
+            ]
 
         def other(viable: Path) -> Script:
-            return self._branch(replace(second, is_of_two=False, knowns=viable.knowns), node, way + 1, self._viable(self._proving(fo.BOTTOM)))
+            return self._branch(
+                replace(second, is_of_two=False, knowns=viable.knowns),
+                node,
+                way + 1,
+                self._viable(self._proving(fo.BOTTOM)),
+            )
 
-        parted = ["apply absurd_form.", *self._taken(replace(first, is_of_two=False), node, way, self._viable(other))]
-        return [f"destruct {self._step(path)} as [{first.run}|[{second.run}|[{first.run} {second.run}]]].", *focused(*scripts), *parted]
+        parted = [
+            "apply absurd_form.",
+            *self._taken(replace(first, is_of_two=False), node, way, self._viable(other)),
+        ]
+        return [
+            f"destruct {self._step(path)} as [{first.run}|[{second.run}|[{first.run} {second.run}]]].",
+            *focused(*scripts),
+            *parted,
+        ]
 
     def _taken(self, path: Path, node: gr.Node, way: int, arrive: _Arrival) -> Script:
         if not isinstance(node.command, Goto):
@@ -233,21 +326,45 @@ class Follower:
             return [f"destruct {self._step(path)} as [{decision} {pattern}].", *script], first
         more, second, other_pattern, other_decision = self._passing(path, node)
         same, proof, run = walk.fresh("Same"), walk.fresh("H"), walk.fresh("Run")
-        script = [f"destruct {self._step(path)} as ({decision} & {other_decision} & {pattern} & {other_pattern} & {same}).", *script, *more]
+        script = [
+            f"destruct {self._step(path)} as ({decision} & {other_decision} & {pattern} & {other_pattern} & {same}).",
+            *script,
+            *more,
+        ]
         unique = [] if isinstance(node, gr.Flat) else self._unique_at(node, path.state)
-        ways = [fo.both(fo.both(one.premise, one.requires), fo.both(*[walk.knowledge.ensures(one, end.state) for end in (first, second)])) for one in unique]
-        goal = fo.eq(fo.variable(decision), fo.variable(other_decision)) if isinstance(node, gr.Flat) else fo.nested(fo.or_, ways, fo.BOTTOM)
+        ways = [
+            fo.both(
+                fo.both(one.premise, one.requires),
+                fo.both(*[walk.knowledge.ensures(one, end.state) for end in (first, second)]),
+            )
+            for one in unique
+        ]
+        goal = (
+            fo.eq(fo.variable(decision), fo.variable(other_decision))
+            if isinstance(node, gr.Flat)
+            else fo.nested(fo.or_, ways, fo.BOTTOM)
+        )
 
         def other(viable: Path) -> Script:
             both = replace(second, knowns=(*viable.knowns, *second.knowns[len(path.knowns) :]))
             return self._noted(both, node, self._viable(self._proving(goal)))
 
-        script += [f"assert ({proof} : holds {goal}).", *focused(self._noted(first, node, self._viable(other)))]
+        script += [
+            f"assert ({proof} : holds {goal}).",
+            *focused(self._noted(first, node, self._viable(other))),
+        ]
         if isinstance(node, gr.Flat):
             script.append(f"pose proof ({same} {proof}) as {run}.")
         else:
-            ones = [[f"refine (fact_of_one (second_if {one.proof}) (fun _ _ => eq_refl) _); exact {proof}."] for one in unique] or [[f"discriminate {proof}."]]
-            by_cases = [line for one in ones[:-1] for line in (f"apply one_of in {proof} as [{proof}|{proof}].", *focused(one))]
+            ones = [
+                [f"refine (fact_of_one (second_if {one.proof}) (fun _ _ => eq_refl) _); exact {proof}."]
+                for one in unique
+            ] or [[f"discriminate {proof}."]]
+            by_cases = [
+                line
+                for one in ones[:-1]
+                for line in (f"apply one_of in {proof} as [{proof}|{proof}].", *focused(one))
+            ]
             script += [f"unshelve epose proof ({same} _) as {run}.", *focused(by_cases + ones[-1])]
         return script, replace(first, run=run, is_of_two=True)
 
@@ -255,7 +372,13 @@ class Follower:
         call = self._walk.table.steps[node].call
         assert call is not None
         found = self._walk.knowledge.at_call(call, state, [Quantifier.ONE])
-        if found and not (found := [one for one in found if not set(one.usable.records.variables) & set(variables(one.usable.post))]):
+        if found and not (
+            found := [
+                one
+                for one in found
+                if not set(one.usable.records.variables) & set(variables(one.usable.post))
+            ]
+        ):
             raise Uncertifiable("It needs a `one run` lemma whose `ensures` speaks of ghosts or counts.")
         return found
 
@@ -266,24 +389,48 @@ class Follower:
         after, script = replace(path, run=run, is_of_two=False, rounds=None), []
         if isinstance(node, gr.Flat):
             allowed, state = walk.after_rounds(node, path.state, fo.variable(decision))
-            knowns = [Known(allowed, proof), *walk.rounds_keep(node, path.state, fo.variable(decision), path.rounds)]
+            knowns = [
+                Known(allowed, proof),
+                *walk.rounds_keep(node, path.state, fo.variable(decision), path.rounds),
+            ]
             after = replace(after, budget=path.budget + -1)
         else:
             state = walk.after_call(node, path.state, decision)
             call, ran = walk.plain_call(node, proof)
             script, knowns = walk.knowledge.of_any_run(call, path.state, state, fo.TOP, ran)
         changed = [variable for variable, value in state.items() if value is not path.state[variable]]
-        return script, replace(after, state=state).knowing(*walk.naturals(state, changed, fo.TOP, self._real(after)), *knowns), f"[{proof} {run}]", decision
+        return (
+            script,
+            replace(after, state=state).knowing(
+                *walk.naturals(state, changed, fo.TOP, self._real(after)), *knowns
+            ),
+            f"[{proof} {run}]",
+            decision,
+        )
 
     def _enter(self, path: Path, node: gr.Node, arrive: _Arrival) -> tuple[Script, Path]:
         walk = self._walk
-        inside = replace(path, run=walk.fresh("Run"), is_of_two=False, calls=(*path.calls, _Call(node, path.state, path.budget, path.is_of_two)))
+        inside = replace(
+            path,
+            run=walk.fresh("Run"),
+            is_of_two=False,
+            calls=(*path.calls, _Call(node, path.state, path.budget, path.is_of_two)),
+        )
         if not path.is_of_two:
             return [f"pose proof {walk.rule('at_with', '_', self._step(path))} as {inside.run}."], inside
         same, rest, proof = map(walk.fresh, ("same", "Rest", "H"))
-        both = replace(path, run=walk.fresh("Run"), calls=(*path.calls, _Call(node, path.state, path.budget, False)))
-        script = [f"destruct {self._step(path)} as ({same} & {both.run} & {rest}).", f"assert ({proof} : {same})."]
-        return [*script, *focused(self._on(both, node.successors[0], arrive)), f"pose proof ({rest} {proof}) as {inside.run}."], inside
+        both = replace(
+            path, run=walk.fresh("Run"), calls=(*path.calls, _Call(node, path.state, path.budget, False))
+        )
+        script = [
+            f"destruct {self._step(path)} as ({same} & {both.run} & {rest}).",
+            f"assert ({proof} : {same}).",
+        ]
+        return [
+            *script,
+            *focused(self._on(both, node.successors[0], arrive)),
+            f"pose proof ({rest} {proof}) as {inside.run}.",
+        ], inside
 
     def _leave(self, path: Path) -> tuple[Script, Path]:
         walk, call = self._walk, path.calls[-1]

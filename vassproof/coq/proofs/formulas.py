@@ -109,7 +109,11 @@ class Node:
 
 
 _NODES: WeakValueDictionary[tuple[object, ...], Node] = WeakValueDictionary()
-_FOLDED: dict[Kind, Callable[..., int]] = {Kind.SUM: int.__add__, Kind.PRODUCT: int.__mul__, Kind.OPPOSITE: int.__neg__}
+_FOLDED: dict[Kind, Callable[..., int]] = {
+    Kind.SUM: int.__add__,
+    Kind.PRODUCT: int.__mul__,
+    Kind.OPPOSITE: int.__neg__,
+}
 
 
 def make(kind: Kind, *parts: Node, data: object = None) -> Node:

@@ -11,11 +11,11 @@ from vassproof.resolving.modules import Entry, LemmaSource
 class General(Statements):
     """Each definition takes the counters that it rests on. A lemma's parameters may be any expressions."""
 
-    def name(self, entry: Entry) -> str:
+    def name(self, entry: Entry, name: str = "") -> str:
         if is_root(entry):
             return applied("Total", self._root(entry)) if is_group(entry) else self._root(entry)
         roots = [] if is_function(entry) else self._declarations.roots(entry)
-        return applied(self._spelling.of(entry), *map(self._root, roots))
+        return applied(name or self._spelling.of(entry), *map(self._root, roots))
 
     def _root(self, entry: Entry) -> str:
         name = entry.declaration.name
@@ -25,8 +25,8 @@ class General(Statements):
         roots = self._declarations.roots(entry)
         return "".join(f" ({self._root(root)} : {'list ' * is_group(root)}counter)" for root in roots)
 
-    def head(self, entry: Entry) -> str:
-        return f"Definition {self._spelling.of(entry)}{self._roots(entry)}"
+    def head(self, entry: Entry, name: str = "") -> str:
+        return f"Definition {name or self._spelling.of(entry)}{self._roots(entry)}"
 
     def declaration(self, group: list[Entry]) -> str:
         return "" if is_root(group[0]) or is_function(group[0]) else super().declaration(group)

@@ -50,61 +50,100 @@ class Knowledge:
     def applied(self, usable: Usable, state: State, guesses: Sequence[Node] = ()) -> Applied:
         meanings, here = self._context.meanings, self._env.at(state)
         values = dict(zip(self._open(usable), guesses, strict=True))
-        values |= {parameter: meanings.of(argument, here).value for parameter, argument in (usable.use.bound if usable.use else ())}
+        values |= {
+            parameter: meanings.of(argument, here).value
+            for parameter, argument in (usable.use.bound if usable.use else ())
+        }
         env = Env({**usable.env.parameters, **values}, state, state)
-        premise = fo.substituted(usable.premise, {meanings.of(p, usable.env).value: value for p, value in values.items()})
-        return Applied(usable, tuple(values[p] for p in usable.free), env, premise, meanings.of(usable.pre, env).met)
+        premise = fo.substituted(
+            usable.premise, {meanings.of(p, usable.env).value: value for p, value in values.items()}
+        )
+        return Applied(
+            usable, tuple(values[p] for p in usable.free), env, premise, meanings.of(usable.pre, env).met
+        )
 
     def _fact(self, usable: Usable, state: State, guard: Node, real: str, guesses: Sequence[Node]) -> Known:
         one = self.applied(usable, state, guesses)
-        formula = fo.provided(fo.both(guard, one.premise, one.requires), self._context.meanings.of(usable.post, one.env).met)
+        formula = fo.provided(
+            fo.both(guard, one.premise, one.requires), self._context.meanings.of(usable.post, one.env).met
+        )
         return Known(formula, lambda: applied("fact_of_numbers", one.proof, real))
 
     def facts_at(self, state: State, guard: Node, real: str | None) -> list[Known]:
         """Of a state that is not known to be real, only the lemmas that name no counter speak."""
         arithmetic = [usable for usable in self._usable if not usable.cmds and not self._open(usable)]
-        return [self._fact(usable, state, guard, real or _START, ()) for usable in arithmetic if real or not usable.claim.counters]
+        return [
+            self._fact(usable, state, guard, real or _START, ())
+            for usable in arithmetic
+            if real or not usable.claim.counters
+        ]
 
     def patterns(self) -> Iterator[Pattern]:
         for usable in self._usable:
             if not usable.cmds and (count := len(self._open(usable))):
-                yield Pattern(count, partial(self._fact, usable, self._env.start, fo.TOP, _START), self._numbers)
+                yield Pattern(
+                    count, partial(self._fact, usable, self._env.start, fo.TOP, _START), self._numbers
+                )
 
     def at_call(self, cmd: Cmd, state: State, kinds: Sequence[Quantifier]) -> list[Applied]:
         return [
             self.applied(usable, state, guesses)
             for usable in self._usable
             if usable.cmds[:1] == [cmd] and usable.claim.kind in kinds
-            for guesses in itertools.islice(itertools.product(self._numbers, repeat=len(self._open(usable))), MOST_INSTANCES_AT_A_CALL)
+            for guesses in itertools.islice(
+                itertools.product(self._numbers, repeat=len(self._open(usable))), MOST_INSTANCES_AT_A_CALL
+            )
         ]
 
     def simulations(self) -> list[Applied]:
-        return [self.applied(usable, self._env.start) for usable in self._usable if usable.claim.target and not usable.free]
+        return [
+            self.applied(usable, self._env.start)
+            for usable in self._usable
+            if usable.claim.target and not usable.free
+        ]
 
     def ensures(self, one: Applied, after: State, records: str = "[]") -> Node:
         kept = self._context.on_vectors(one.env, one.usable.records, noted=records)
         state = {**kept.state, **{counter: after[counter] for counter in self._context.layout.index}}
-        return self._context.meanings.of(one.usable.post, Env(one.env.parameters, state, one.env.start, kept.labelled)).met
+        return self._context.meanings.of(
+            one.usable.post, Env(one.env.parameters, state, one.env.start, kept.labelled)
+        ).met
 
-    def of_any_run(self, cmd: Cmd, before: State, after: State, guard: Node, ran: str) -> tuple[Script, list[Known]]:
+    def of_any_run(
+        self, cmd: Cmd, before: State, after: State, guard: Node, ran: str
+    ) -> tuple[Script, list[Known]]:
         """What holds of all runs of a program also holds of the runs of one that it simulates."""
         script: Script = []
         knowns: list[Known] = []
-        calls: list[tuple[Applied, Node, Applied | None]] = [(one, guard, None) for one in self.at_call(cmd, before, OF_ALL_RUNS)]
+        calls: list[tuple[Applied, Node, Applied | None]] = [
+            (one, guard, None) for one in self.at_call(cmd, before, OF_ALL_RUNS)
+        ]
         for one, _, _ in list(calls):
             for target in one.usable.cmds[1:]:
-                calls += [(other, fo.both(guard, one.premise), one) for other in self.at_call(target, before, OF_ALL_RUNS)]
+                calls += [
+                    (other, fo.both(guard, one.premise), one)
+                    for other in self.at_call(target, before, OF_ALL_RUNS)
+                ]
         for one, condition, through in calls:
             if not one.usable.claim.target:
-                lines, known = self.unwrapped(one, after, fo.both(condition, one.premise, one.requires), partial(_of_all, one, through, ran))
+                lines, known = self.unwrapped(
+                    one,
+                    after,
+                    fo.both(condition, one.premise, one.requires),
+                    partial(_of_all, one, through, ran),
+                )
                 script, knowns = script + lines, [*knowns, known]
         return script, knowns
 
-    def unwrapped(self, one: Applied, after: State, condition: Node, witnessed: Callable[[], str]) -> tuple[Script, Known]:
+    def unwrapped(
+        self, one: Applied, after: State, condition: Node, witnessed: Callable[[], str]
+    ) -> tuple[Script, Known]:
         """That the call meets `ensures` under the condition, with some values for the claim's own records."""
         records, name = self._context.sheet.fresh("r"), self._context.sheet.fresh("H")
         ensures = self.ensures(one, after, records)
-        formula = fo.provided(condition, fo.not_(ensures) if one.usable.claim.kind is Quantifier.NO else ensures)
+        formula = fo.provided(
+            condition, fo.not_(ensures) if one.usable.claim.kind is Quantifier.NO else ensures
+        )
         if one.usable.records.kept:
             return [f"destruct {witnessed()} as [{records} {name}]."], Known(formula, name)
         return [], Known(formula, lambda: applied("unwitnessed", witnessed(), "(fun _ => eq_refl)"))

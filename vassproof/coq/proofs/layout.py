@@ -28,24 +28,36 @@ class Names:
 
     def apart(self, texts: Sequence[str]) -> str:
         """That is said of these, one for each root."""
-        joined = "".join(f"{text} {'::' if root in self.counters else '++'} " for root, text in zip(self.roots, texts, strict=True))
+        joined = "".join(
+            f"{text} {'::' if root in self.counters else '++'} "
+            for root, text in zip(self.roots, texts, strict=True)
+        )
         return f"apart ({joined}[]) {listed(string(f'{name}[]') for name in self.indexed)}"
 
 
 @cache
 def names_of(source: LemmaSource, declarations: Declarations) -> Names:
     """Those of its statement, of its hints, and of the proofs of the lemmas that it uses."""
-    declared = [entry for entry in declarations.below(source.entry) if isinstance(entry.declaration, tree.Declared)]
+    declared = [
+        entry for entry in declarations.below(source.entry) if isinstance(entry.declaration, tree.Declared)
+    ]
     counters = {entry.declaration.name for entry in declared if is_root(entry) and not is_group(entry)}
     groups = {entry.declaration.name for entry in declared if is_group(entry)}
     indexed = {entry.declaration.name for entry in declared if not is_root(entry)}
     for line, used in declarations.names.of(source.entry).used.items():
         if used is not None:
-            theirs, stated = names_of(used, declarations), {one.declaration.name for one in declarations.roots(used.entry)}
+            theirs, stated = (
+                names_of(used, declarations),
+                {one.declaration.name for one in declarations.roots(used.entry)},
+            )
             counters |= set(theirs.counters)
             # A renaming may take a name that only the proof of the used lemma needs. That gets a spare one.
             images = " ".join(value.place.text for _, value in line.renaming)
-            counters |= {f"{name}~{used.syntax.name}" for name in theirs.counters if name not in stated and name in images}
+            counters |= {
+                f"{name}~{used.syntax.name}"
+                for name in theirs.counters
+                if name not in stated and name in images
+            }
             groups, indexed = groups | set(theirs.groups), indexed | set(theirs.indexed)
     return Names(*(tuple(sorted(names)) for names in (counters, groups, indexed)))
 
@@ -58,7 +70,9 @@ class Layout:
         self.index = {counter: position for position, counter in enumerate(texts)}
 
     @staticmethod
-    def general(names: Names, roots: Sequence[str], counters: Iterable[Counter], levels: LevelSet | None, level: str) -> Layout:
+    def general(
+        names: Names, roots: Sequence[str], counters: Iterable[Counter], levels: LevelSet | None, level: str
+    ) -> Layout:
         """An indexed name has all its counters up to the highest, the first of them as a group if the level is open."""
         texts = {Counter(name): text for name, text in zip(names.roots, roots, strict=True)}
         groups: list[Counter] = [Counter(name) for name in names.groups]
@@ -76,13 +90,19 @@ class Layout:
             if moving:
                 groups.append(Prefix(name, Index(moving, before)))
                 texts[groups[-1]] = applied("range", base, 1, position(before))
-            texts |= {Counter(name, Index(moving, at)): f"({base}, {position(at)})" for at in range(before + 1, max(seen) + 1)}
+            texts |= {
+                Counter(name, Index(moving, at)): f"({base}, {position(at)})"
+                for at in range(before + 1, max(seen) + 1)
+            }
             tops.append(f"({base}, {position(max(seen))})")
         return Layout(texts, groups, f"apartness Apart ({listed(tops)} : list (string * Z))")
 
     @property
     def pieces(self) -> str:
-        return listed(f"{'Many' if counter in self._groups else 'Single'} {text}" for counter, text in self.texts.items())
+        return listed(
+            f"{'Many' if counter in self._groups else 'Single'} {text}"
+            for counter, text in self.texts.items()
+        )
 
     def root(self, name: str) -> str:
         return self.texts[Counter(name)]
@@ -92,17 +112,27 @@ class Layout:
         return self.texts[counter] if counter in self._groups else f"[{self.texts[counter]}]"
 
     def as_list(self, counters: Iterable[Counter]) -> str:
-        return "(" + "".join(f"{self.texts[one]} {'++' if one in self._groups else '::'} " for one in counters) + "[])"
+        return (
+            "("
+            + "".join(f"{self.texts[one]} {'++' if one in self._groups else '::'} " for one in counters)
+            + "[])"
+        )
 
     def arguments(self, names: Names, stated: Iterable[str], renaming: Renaming) -> dict[str, str]:
         """What a use puts for each root of a lemma. One that its statement does not name may be any that is free."""
         images = {name: renaming(Counter(name)) for name in stated}
         taken = [counter for image in images.values() for counter in image]
-        if len(set(taken)) < len(taken) or any(counter.index and counter.name in names.indexed for counter in taken):
-            raise Uncertifiable("A `use` renames a counter to one that the used lemma or its proof also names.")
+        if len(set(taken)) < len(taken) or any(
+            counter.index and counter.name in names.indexed for counter in taken
+        ):
+            raise Uncertifiable(
+                "A `use` renames a counter to one that the used lemma or its proof also names."
+            )
         free = [one for one in self.texts if one not in taken and one not in self._groups and not one.index]
         for name in names.counters:
             if name not in images and not free:
                 raise Uncertifiable("A `use` leaves no counter free for the proof of the used lemma.")
             images[name] = images.get(name) or (free.pop(),)
-        return {name: self.texts[images[name][0]] for name in names.counters} | {name: self.as_list(images.get(name, ())) for name in names.groups}
+        return {name: self.texts[images[name][0]] for name in names.counters} | {
+            name: self.as_list(images.get(name, ())) for name in names.groups
+        }

@@ -10,13 +10,13 @@ from vassproof.coq.proofs import formulas as fo
 from vassproof.coq.proofs.calls import Calls, Parameter
 from vassproof.coq.proofs.claims import Section
 from vassproof.coq.proofs.context import Context, Parameters
-from vassproof.coq.proofs.contracts import Part, Written, each_part, natural_argument, parts_of
+from vassproof.coq.proofs.contracts import Part, Written, natural_argument, parts_of
 from vassproof.coq.proofs.derivations import Derivation
 from vassproof.coq.proofs.formulas import Known, Node, Reach
 from vassproof.coq.proofs.layout import Layout, names_of
-from vassproof.coq.proofs.meanings import Env, conjunction
+from vassproof.coq.proofs.meanings import conjunction
 from vassproof.coq.proofs.runs import assuming, prove_claim
-from vassproof.coq.proofs.sheet import Script, Sheet, dispatched, focused, lemma
+from vassproof.coq.proofs.sheet import Script, Sheet, dispatched, each_part, lemma
 from vassproof.coq.proofs.usage import permit_of
 from vassproof.coq.proofs.uses import Uses
 from vassproof.coq.statements import Statements
@@ -24,7 +24,7 @@ from vassproof.coq.text import applied, listed, naturals, string
 from vassproof.language import expressions as ex
 from vassproof.language.programs import footprint, updates_of
 from vassproof.language.source import Place
-from vassproof.language.statements import Case, Claim, Footprint, Instance, Line, Restriction
+from vassproof.language.statements import Case, Footprint, Instance, Line, Restriction
 from vassproof.language.variables import Counter, Index
 from vassproof.resolving.levels import Levels
 from vassproof.resolving.modules import LemmaSource
@@ -34,7 +34,9 @@ from vassproof.resolving.statements import unknowns
 from vassproof.syntax.tree import ConditionKind, Sort
 
 
-def lemma_file(source: LemmaSource, cases: Sequence[Case], declarations: Declarations) -> tuple[Sheet, list[str]]:
+def lemma_file(
+    source: LemmaSource, cases: Sequence[Case], declarations: Declarations
+) -> tuple[Sheet, list[str]]:
     proof = _Lemma(source, cases, declarations)
     return proof.sheet, list(proof.lines())
 
@@ -46,7 +48,9 @@ class _Lemma:
         self._source, self._cases, self._declarations = source, cases, declarations
         self.sheet, self._statements = Sheet(), Statements(declarations)
         self._calls, self._names = Calls(declarations, self.sheet), names_of(source, declarations)
-        self._sorts = {name: (position, sort) for position, (name, sort) in enumerate(signature(source.syntax).items())}
+        self._sorts = {
+            name: (position, sort) for position, (name, sort) in enumerate(signature(source.syntax).items())
+        }
         self._values = {name: f"v{at}" for name, (at, sort) in self._sorts.items() if sort is Sort.NUMBER}
         self._roots = [f"root{position}" for position in range(len(self._names.roots))]
         self._level = levels.parameter.name if (levels := cases[-1].levels) else None
@@ -54,21 +58,37 @@ class _Lemma:
         self._measure = [own.name if isinstance(own, ex.Param) else str(self._level) for _, own in pairs]
         for name, (at, sort) in self._sorts.items():
             if sort is Sort.FUNCTION:
-                self._calls.parameters[name, source.syntax.place] = Parameter(f"f{at}", f"(function_graph A{at})", f"a{at}", f"A{at}")
+                self._calls.parameters[name, source.syntax.place] = Parameter(
+                    f"f{at}", f"(function_graph A{at})", f"a{at}", f"A{at}"
+                )
 
     def _general(self, role: str) -> str:
-        roots = [self._roots[self._names.roots.index(root.declaration.name)] for root in self._declarations.roots(self._source.entry)]
-        return applied(f"General.{self._statements.part_of(self._source.entry, role)}", *roots, *(f"a{at}" for at, _ in self._sorts.values()))
+        roots = [
+            self._roots[self._names.roots.index(root.declaration.name)]
+            for root in self._declarations.roots(self._source.entry)
+        ]
+        return applied(
+            f"General.{self._statements.part_of(self._source.entry, role)}",
+            *roots,
+            *(f"a{at}" for at, _ in self._sorts.values()),
+        )
 
     def _binders(self, values: dict[str, str]) -> list[tuple[str, str]]:
         """What the theorem takes after the values."""
-        binders = [(text, "counter" if root in self._names.counters else "list counter") for root, text in zip(self._names.roots, self._roots, strict=True)]
+        binders = [
+            (text, "counter" if root in self._names.counters else "list counter")
+            for root, text in zip(self._names.roots, self._roots, strict=True)
+        ]
         binders.append(("Apart", self._names.apart(self._roots)))
         for name, (at, sort) in self._sorts.items():
             if sort is Sort.NUMBER:
                 binders += [(f"a{at}", "expr"), (f"A{at}", f"is_number a{at} {values[name]}")]
             elif sort is Sort.FUNCTION:
-                binders += [(f"a{at}", "function"), (f"f{at}", "Z -> Z"), (f"A{at}", f"is_function a{at} f{at}")]
+                binders += [
+                    (f"a{at}", "function"),
+                    (f"f{at}", "Z -> Z"),
+                    (f"A{at}", f"is_function a{at} f{at}"),
+                ]
             else:
                 binders.append((f"a{at}", "program"))
         return [*binders, ("Given", self._general("given"))]
@@ -90,7 +110,9 @@ class _Lemma:
         statement, all_values = applied("statement", *self._values.values()), _for_all(self._values.values())
         yield lemma("step", f"{all_values}({self._hypothesis(self._values)}) -> {statement}", script)
         yield lemma("general", all_values + statement, self._by_induction(statement))
-        yield lemma("certified", f"Statements.{self._declarations.spelling.of(self._source.entry)}", self._as_stated())
+        yield lemma(
+            "certified", f"Statements.{self._declarations.spelling.of(self._source.entry)}", self._as_stated()
+        )
 
     def _choosing(self, case: Case, name: str, binders: list[str]) -> Script:
         levels, values = case.levels, self._values
@@ -99,15 +121,23 @@ class _Lemma:
         level = values[levels.parameter.name]
         if not levels.upwards:
             others = [value for value in values.values() if value != level]
-            return [f"destruct (Z.eq_dec {level} {levels.least}) as [->|?]; [exact {applied(name, *others, 'Hypothesis_', *binders)}|]."]
+            return [
+                f"destruct (Z.eq_dec {level} {levels.least}) as [->|?]; [exact {applied(name, *others, 'Hypothesis_', *binders)}|]."
+            ]
         natural = f"pose proof (proj1 A{self._sorts[levels.parameter.name][0]})."
         proof = f"refine {applied(name, *values.values(), 'Hypothesis_', *binders, 'I _')}; by_arithmetic"
         parity = f"{level} mod 2" if levels.parity is not None else "0"
         return [natural, f"destruct (Z.eq_dec ({parity}) {levels.parity or 0}); [{proof}|]."]
 
     def _by_induction(self, statement: str) -> Script:
-        values, measure = " ".join(self._values.values()), listed(self._values[name] for name in self._measure)
-        lower, smaller = " ".join(f"w{value}" for value in self._values.values()), listed(f"w{self._values[name]}" for name in self._measure)
+        values, measure = (
+            " ".join(self._values.values()),
+            listed(self._values[name] for name in self._measure),
+        )
+        lower, smaller = (
+            " ".join(f"w{value}" for value in self._values.values()),
+            listed(f"w{self._values[name]}" for name in self._measure),
+        )
         claim = f"(fun m : list Z => {_for_all(self._values.values())}m = {measure} -> {statement})"
         return [
             f"intros; refine (descent {len(self._measure)} {claim} _ {measure} eq_refl {values} eq_refl).",
@@ -118,15 +148,29 @@ class _Lemma:
         has_groups = any(map(is_group, self._declarations.roots(self._source.entry)))
         sizes, names = "sizes" if has_groups else "(fun _ => 0)", self._names
         premises = [f"G{position}" for position in range(len(self._statements.premises(self._source)))]
-        roots = [applied("plain", string(name)) for name in names.counters] + [f"(range {string(name)} 1 ({sizes} {string(name)}))" for name in names.groups]
+        roots = [applied("plain", string(name)) for name in names.counters] + [
+            f"(range {string(name)} 1 ({sizes} {string(name)}))" for name in names.groups
+        ]
         declared = listed(f"({string(name)}, {str(name in names.groups).lower()})" for name in names.roots)
-        apart = applied("declared_apart", sizes, declared, listed(string(f"{name}[]") for name in names.indexed), "eq_refl")
-        given = {Sort.NUMBER: "(of_natural a{0}) (given_number a{0})", Sort.FUNCTION: "(call a{0}) (graph a{0}) (given_function a{0})", Sort.PROGRAM: "a{0}"}
+        apart = applied(
+            "declared_apart",
+            sizes,
+            declared,
+            listed(string(f"{name}[]") for name in names.indexed),
+            "eq_refl",
+        )
+        given = {
+            Sort.NUMBER: "(of_natural a{0}) (given_number a{0})",
+            Sort.FUNCTION: "(call a{0}) (graph a{0}) (given_function a{0})",
+            Sort.PROGRAM: "a{0}",
+        }
         arguments = [given[sort].format(at) for at, sort in self._sorts.values()]
         values = [f"(number a{at})" for at, sort in self._sorts.values() if sort is Sort.NUMBER]
         conjoined = "".join(f"(conj {premise} " for premise in premises) + "I" + ")" * len(premises)
         introduced = [*["sizes"] * has_groups, *(f"a{at}" for at, _ in self._sorts.values()), *premises]
-        return [f"intros {' '.join(introduced)}."] * bool(introduced) + [f"exact {applied('general', *values, *roots, apart, *arguments, conjoined)}."]
+        return [f"intros {' '.join(introduced)}."] * bool(introduced) + [
+            f"exact {applied('general', *values, *roots, apart, *arguments, conjoined)}."
+        ]
 
     def _case(self, case: Case) -> tuple[str, list[str]]:
         section, levels = self.sheet.fresh("Case"), case.levels
@@ -135,16 +179,25 @@ class _Lemma:
         binders = [(value, "Z") for name, value in values.items() if name not in fixed]
         binders += [("Hypothesis_", self._hypothesis(values)), *self._binders(values)]
         numbers: dict[ex.Param | ex.Function, Node] = {
-            ex.Param(name): fo.constant(fixed[name]) if name in fixed else fo.variable(value, Reach.CASE) for name, value in values.items()
+            ex.Param(name): fo.constant(fixed[name]) if name in fixed else fo.variable(value, Reach.CASE)
+            for name, value in values.items()
         }
-        knowns = [Known(fo.natural(numbers[ex.Param(name)]), f"(as_form (proj1 A{self._sorts[name][0]}))") for name in values]
+        knowns = [
+            Known(fo.natural(numbers[ex.Param(name)]), f"(as_form (proj1 A{self._sorts[name][0]}))")
+            for name in values
+        ]
         level = values[self._level] if self._level else ""
         if levels and levels.upwards:
             parity = f" /\\ {level} mod 2 = {levels.parity}" * (levels.parity is not None)
-            binders += [("Split_", f"split_at {level} {levels.least}"), ("High", f"{levels.least} <= {level}{parity}")]
+            binders += [
+                ("Split_", f"split_at {level} {levels.least}"),
+                ("High", f"{levels.least} <= {level}{parity}"),
+            ]
         requires = self._requires(case)
         counters = [*case.statement.counters, *(one for use in case.uses for one in use.statement.counters)]
-        counters += [one for one in ex.variables(*case.hints.expressions, requires) if isinstance(one, Counter)]
+        counters += [
+            one for one in ex.variables(*case.hints.expressions, requires) if isinstance(one, Counter)
+        ]
         counters += [one for use in case.uses for _, image in use.renaming.pairs for one in image]
         counters += [one for use in case.uses for program in use.programs for one in footprint(program)]
         parameters = Parameters(
@@ -153,12 +206,23 @@ class _Lemma:
             {name: f"a{at}" for name, (at, sort) in self._sorts.items() if sort is Sort.PROGRAM},
             knowns,
         )
-        context = Context(self._declarations, self.sheet, self._calls, Layout.general(self._names, self._roots, counters, levels, level), parameters)
+        context = Context(
+            self._declarations,
+            self.sheet,
+            self._calls,
+            Layout.general(self._names, self._roots, counters, levels, level),
+            parameters,
+        )
         if levels and levels.upwards:
             high = context.meanings.of(ex.Op("and", levels.conditions), context.env).value
             knowns.append(Known(high, context.lemma("level", f"holds {high}", ["from_arithmetic."])))
         sections, script = _Case(context, self._source, case, requires).proof()
-        lines = [f"Section {section}.", *(f"Variable {name} : {typed}." for name, typed in binders), *context.lines[Reach.CASE], *sections]
+        lines = [
+            f"Section {section}.",
+            *(f"Variable {name} : {typed}." for name, typed in binders),
+            *context.lines[Reach.CASE],
+            *sections,
+        ]
         name = self.sheet.fresh("case")
         return name, [*lines, lemma(name, self._general("claim"), script), f"End {section}."]
 
@@ -166,12 +230,19 @@ class _Lemma:
         """As it is written: without the bounds of the case, and with the parts that have no meaning at its level."""
         levels = case.levels
         if case.has_meaning:
-            return conjunction(case.statement.requires[len(levels.conditions) if levels and levels.upwards else 0 :])
+            return conjunction(
+                case.statement.requires[len(levels.conditions) if levels and levels.upwards else 0 :]
+            )
         assert levels is not None
         resolver = self._declarations.resolver.statements(_AnyIndex())
-        scope = Scope(resolver.names.of(self._source.entry), {**unknowns(self._source.syntax), levels.parameter.name: ex.Const(levels.least)})
+        scope = Scope(
+            resolver.names.of(self._source.entry),
+            {**unknowns(self._source.syntax), levels.parameter.name: ex.Const(levels.least)},
+        )
         lines = self._source.syntax.conditions(ConditionKind.REQUIRES)
-        return conjunction(Line(resolver.expressions.condition(line.expression, scope), line.place) for line in lines)
+        return conjunction(
+            Line(resolver.expressions.condition(line.expression, scope), line.place) for line in lines
+        )
 
 
 class _AnyIndex(Levels):
@@ -192,16 +263,31 @@ class _Case:
         statement = case.statement
         if case.has_meaning and statement.shows is None:
             (claim,) = statement.claims
-            text = Written(replace(claim, requires=(Line(self._requires, claim.place),)), source.syntax, source.entry)
+            text = Written(
+                replace(claim, requires=(Line(self._requires, claim.place),)), source.syntax, source.entry
+            )
             return prove_claim(context, self._uses, case, claim, text, (fo.TOP, "top"))
         section, requires = Section(context, self._uses), self._requires
         now, below, natural, required = map(context.sheet.fresh, ("now", "below", "N", "H"))
-        meaning, arguments = context.meanings.of(requires, section.env), section.arguments((), now, natural, "top")
-        script = assuming(context, requires, context.env, (now, below, natural, required), applied(section.require(meaning), *arguments))
+        meaning, arguments = (
+            context.meanings.of(requires, section.env),
+            section.arguments((), now, natural, "top"),
+        )
+        script = assuming(
+            context,
+            requires,
+            context.env,
+            (now, below, natural, required),
+            applied(section.require(meaning), *arguments),
+        )
         if statement.shows is None:
-            script.append(f"apply absurd_form; exact {applied(section.holds(fo.BOTTOM), *arguments, required)}.")
+            script.append(
+                f"apply absurd_form; exact {applied(section.holds(fo.BOTTOM), *arguments, required)}."
+            )
             return section.closed(), script
-        section.knowns += section.usage.natural_amounts((u.amount for one in statement.shows.footprints for u in updates_of(one.program)), section.env)
+        section.knowns += section.usage.natural_amounts(
+            (u.amount for one in statement.shows.footprints for u in updates_of(one.program)), section.env
+        )
         plan = self._planned(statement.shows, section, [*arguments, required])
         sections, claims = section.closed(), iter(statement.claims)
 
@@ -209,7 +295,9 @@ class _Case:
             if isinstance(part, tuple):
                 return each_part(list(map(written_out, part)))
             if isinstance(part, Written):
-                lines, part = prove_claim(context, self._uses, case, next(claims), part, (meaning.met, required))
+                lines, part = prove_claim(
+                    context, self._uses, case, next(claims), part, (meaning.met, required)
+                )
                 sections.extend(lines)
             return part
 
@@ -224,13 +312,36 @@ class _Case:
             case Written():
                 return part
             case Footprint():
-                cmd, positions = context.cmd(part.program, context.env), naturals(context.layout.index[one] for one in part.counters)
+                cmd, positions = (
+                    context.cmd(part.program, context.env),
+                    naturals(context.layout.index[one] for one in part.counters),
+                )
                 obeys = applied(section.usage.obeys(cmd, permit_of(context, cmd)), *arguments)
-                kept = applied(f"obeys_{part.kind}", positions, *[context.disjoint] * (part.kind is Restriction.LOWERS), obeys, "eq_refl")
-                return [dispatched(f"refine (same_{part.kind} _ _ {kept})", context.same_program(part.program, context.env), "same_sums") + "."]
+                kept = applied(
+                    f"obeys_{part.kind}",
+                    positions,
+                    *[context.disjoint] * (part.kind is Restriction.LOWERS),
+                    obeys,
+                    "eq_refl",
+                )
+                return [
+                    dispatched(
+                        f"refine (same_{part.kind} _ _ {kept})",
+                        context.same_program(part.program, context.env),
+                        "same_sums",
+                    )
+                    + "."
+                ]
             case _:
                 holds = applied(section.holds(context.meanings.argument(part, context.env)[1]), *arguments)
-                return [dispatched(f"refine (show_{natural_argument(part)} _ _)", Derivation(context.meanings).of(part, context.env), f"exact {holds}") + "."]
+                return [
+                    dispatched(
+                        f"refine (show_{natural_argument(part)} _ _)",
+                        Derivation(context.meanings).of(part, context.env),
+                        f"exact {holds}",
+                    )
+                    + "."
+                ]
 
 
 _Plan = Script | Written | tuple["_Plan", ...]

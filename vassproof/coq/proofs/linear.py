@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cache, partial
+from contextlib import suppress
+from functools import cache
 from typing import Any
 
 import z3
@@ -11,11 +12,23 @@ import z3
 from vassproof.coq.proofs import formulas as fo
 from vassproof.coq.proofs.formulas import COMPARISONS, Kind, Node
 from vassproof.coq.text import Uncertifiable
-from vassproof.smt.budget import RESOURCE_LIMIT
+from vassproof.smt.budget import BACKSTOP_SECONDS, RESOURCE_LIMIT
 
 Literal = tuple[Node, bool]
-_SMTLIB = {Kind.SUM: "+", Kind.OPPOSITE: "-", Kind.PRODUCT: "*", Kind.NOT: "not", Kind.AND: "and", Kind.OR: "or"}
+_SMTLIB = {
+    Kind.SUM: "+",
+    Kind.OPPOSITE: "-",
+    Kind.PRODUCT: "*",
+    Kind.NOT: "not",
+    Kind.AND: "and",
+    Kind.OR: "or",
+}
 _SMTLIB |= {Kind.LE: "<=", Kind.LT: "<", Kind.EQ: "="}
+
+
+class Undecided(Uncertifiable):
+    def __init__(self) -> None:
+        super().__init__("Z3 reached its resource limit while a proof was being taken apart.")
 
 
 def is_linear(node: Node) -> bool:
@@ -29,7 +42,11 @@ def unknowns(roots: Iterable[Node]) -> list[Node]:
 
 
 def comparisons(roots: Iterable[Node]) -> list[Node]:
-    return [node for node in fo.within(roots, lambda node: node.kind not in COMPARISONS) if node.kind in COMPARISONS]
+    return [
+        node
+        for node in fo.within(roots, lambda node: node.kind not in COMPARISONS)
+        if node.kind in COMPARISONS
+    ]
 
 
 class Model:
@@ -55,7 +72,13 @@ class Model:
             case Kind.NOT, [value]:
                 return not value
             case Kind.LE | Kind.LT | Kind.EQ, [left, right]:
-                return left <= right if node.kind is Kind.LE else left < right if node.kind is Kind.LT else left == right
+                return (
+                    left <= right
+                    if node.kind is Kind.LE
+                    else left < right
+                    if node.kind is Kind.LT
+                    else left == right
+                )
             case kind, values:
                 return any(values) if kind is Kind.OR else all(values)
 
@@ -74,10 +97,12 @@ class Model:
 class Problem:
     """Without arithmetic, each comparison is an unknown truth value."""
 
-    def __init__(self, context: Any, has_arithmetic: bool = True) -> None:
+    def __init__(self, context: Any, has_arithmetic: bool = True, effort: float = 3) -> None:
         self.has_arithmetic, self._context = has_arithmetic, context
         self._solver = z3.SimpleSolver(ctx=context)
-        self._solver.set(rlimit=5 * RESOURCE_LIMIT, ctrl_c=False)
+        self._solver.set(
+            rlimit=int(effort * RESOURCE_LIMIT), timeout=int(effort * BACKSTOP_SECONDS * 1000), ctrl_c=False
+        )
         self._texts: dict[Node, str] = {}
         self._constants: dict[Node, Any] = {}
         self._switches: dict[Node, Any] = {}
@@ -85,12 +110,18 @@ class Problem:
 
     def constant(self, node: Node) -> Any:
         if node in self._texts and node not in self._constants:
-            self._constants[node] = (z3.Bool if node.kind in COMPARISONS else z3.Int)(self._texts[node], self._context)
+            self._constants[node] = (z3.Bool if node.kind in COMPARISONS else z3.Int)(
+                self._texts[node], self._context
+            )
         return self._constants.get(node)
 
     def _text(self, root: Node) -> str:
         def is_open(node: Node) -> bool:
-            return node not in self._texts and is_linear(node) and (self.has_arithmetic or node.kind not in COMPARISONS)
+            return (
+                node not in self._texts
+                and is_linear(node)
+                and (self.has_arithmetic or node.kind not in COMPARISONS)
+            )
 
         for node in fo.within([root], is_open):
             if node in self._texts:
@@ -126,19 +157,29 @@ class Problem:
         array = (z3.Ast * len(switches))(*[switch.ast for switch in switches])
         answer = z3.Z3_solver_check_assumptions(context, solver, len(array), array)
         if answer == z3.Z3_L_UNDEF:
-            raise Uncertifiable("Z3 reached its resource limit while a proof was being taken apart.")
+            raise Undecided
         if answer == z3.Z3_L_TRUE:
             return None
         core = self._solver.unsat_core()
         used = {z3.Z3_ast_vector_get(context, core.vector, index).value for index in range(len(core))}
-        return [formula for formula, switch in zip(formulas, switches, strict=True) if switch.ast.value in used]
+        return [
+            formula for formula, switch in zip(formulas, switches, strict=True) if switch.ast.value in used
+        ]
+
+    def is_contradiction(self, formulas: Sequence[Node]) -> bool:
+        return self._core(formulas) is not None
 
     def contradiction(self, formulas: Sequence[Node]) -> list[Node] | None:
         """Some of the formulas that cannot hold together, none of which can be spared. Else there is a `model`."""
         core = self._core(formulas)
         for formula in reversed(core or []):
-            if core and formula in core and (smaller := self._core([f for f in core if f is not formula])) is not None:
-                core = smaller
+            with suppress(Undecided):
+                if (
+                    core
+                    and formula in core
+                    and (smaller := self._core([f for f in core if f is not formula])) is not None
+                ):
+                    core = smaller
         return core
 
     def model(self) -> Model:

@@ -76,7 +76,10 @@ class Meanings:
     def of(self, expr: ex.Expr, env: Env) -> Meaning:
         match expr:
             case ex.Const(value):
-                return Meaning((fo.TOP if value else fo.BOTTOM) if isinstance(value, bool) else fo.constant(value), fo.TOP)
+                return Meaning(
+                    (fo.TOP if value else fo.BOTTOM) if isinstance(value, bool) else fo.constant(value),
+                    fo.TOP,
+                )
             case ex.Param():
                 assert isinstance(number := env.parameters[expr], Node)
                 return Meaning(number, fo.TOP)
@@ -114,7 +117,9 @@ class Meanings:
         head = env.parameters.get(expr.function, Closure(expr.function))
         assert isinstance(head, Closure)
         arguments = [self.argument(argument, env) for argument in expr.arguments]
-        return Closure(head.function, (*head.arguments, *(a for a, _ in arguments))), [c for _, c in arguments]
+        return Closure(head.function, (*head.arguments, *(a for a, _ in arguments))), [
+            c for _, c in arguments
+        ]
 
     def _call(self, call: Closure) -> Meaning:
         function, recursion = call.function, self.theory.recursion
@@ -128,7 +133,9 @@ class Meanings:
         return fo.make(Kind.CALL, *call.numbers, data=self.head(call.symbol))
 
     def _body(self, call: Closure) -> Meaning:
-        return self.of(call.function.body, Env(dict(zip(call.function.parameters, call.arguments, strict=True))))
+        return self.of(
+            call.function.body, Env(dict(zip(call.function.parameters, call.arguments, strict=True)))
+        )
 
     def as_number(self, call: Closure) -> Node:
         """The body of a recursive function. That of a condition is 1 or 0."""
@@ -142,15 +149,26 @@ class Meanings:
         call, calls = Closure.of(node.data, iter(node.parts)), self.theory
         if call.function.is_unknown:
             graph = calls.parameter(call.function).natural
-            return _fact(fo.natural(node), lambda need: f"(as_form ({graph} _ (as_bound {need(fo.natural(node.parts[0]))})))")
+            return _fact(
+                fo.natural(node),
+                lambda need: f"(as_form ({graph} _ (as_bound {need(fo.natural(node.parts[0]))})))",
+            )
         if calls.is_natural(call.function):
-            return _fact(fo.natural(node), lambda need: (found := calls.instance("natural", call, need)) and f"(as_form {found})")
+            return _fact(
+                fo.natural(node),
+                lambda need: (found := calls.instance("natural", call, need)) and f"(as_form {found})",
+            )
         return None
 
     def equation(self, node: Node) -> Known | None:
         call = Closure.of(node.data, iter(node.parts))
         body = self.as_number(call)
-        return _fact(fo.eq(node, body), lambda need: (found := self.theory.instance("equation", call, need)) and f"(identity_fact {found})")
+        return _fact(
+            fo.eq(node, body),
+            lambda need: (
+                (found := self.theory.instance("equation", call, need)) and f"(identity_fact {found})"
+            ),
+        )
 
 
 def _fact(conclusion: Node, prove: Callable[[Callable[[Node], str]], str | None]) -> Known | None:
@@ -158,7 +176,13 @@ def _fact(conclusion: Node, prove: Callable[[Callable[[Node], str]], str | None]
     premises: dict[Node, int] = {}
     proof = prove(lambda premise: fo.nth_of(premises.setdefault(premise, len(premises)), "H"))
     premise = fo.all_of(list(premises))
-    return Known(fo.provided(premise, conclusion), applied("supposing", premise, conclusion, f"(fun H => {proof})")) if proof else None
+    return (
+        Known(
+            fo.provided(premise, conclusion), applied("supposing", premise, conclusion, f"(fun H => {proof})")
+        )
+        if proof
+        else None
+    )
 
 
 def _chain(conditions: Sequence[Node], last: Node) -> Node:
@@ -166,20 +190,30 @@ def _chain(conditions: Sequence[Node], last: Node) -> Node:
 
 
 def _operation(expr: ex.Op, operands: list[Meaning]) -> Meaning:
-    values, defined = [operand.value for operand in operands], fo.both(*[operand.defined for operand in operands])
+    values, defined = (
+        [operand.value for operand in operands],
+        fo.both(*[operand.defined for operand in operands]),
+    )
     left, right = values[0], values[-1]
     match expr.operator:
         case "if":
             test, then, otherwise = operands
             branches = fo.both(fo.provided(left, then.defined), fo.provided(fo.not_(left), otherwise.defined))
-            return Meaning((fo.either if ex.is_condition(expr) else fo.ite)(*values), fo.both(test.defined, branches))
+            return Meaning(
+                (fo.either if ex.is_condition(expr) else fo.ite)(*values), fo.both(test.defined, branches)
+            )
         case "and" | "or" | "==>":
             reads_on = fo.not_(left) if expr.operator == "or" else left
             join = {"and": fo.and_, "or": fo.or_, "==>": fo.implies}[expr.operator]
-            return Meaning(join(left, right), fo.both(operands[0].defined, fo.provided(reads_on, operands[1].defined)))
+            return Meaning(
+                join(left, right), fo.both(operands[0].defined, fo.provided(reads_on, operands[1].defined))
+            )
         case "/" | "%":
             quotient = fo.make(Kind.QUOTIENT, left, right)
-            return Meaning(quotient if expr.operator == "/" else left + -(quotient * right), fo.both(defined, fo.lt(fo.ZERO, right)))
+            return Meaning(
+                quotient if expr.operator == "/" else left + -(quotient * right),
+                fo.both(defined, fo.lt(fo.ZERO, right)),
+            )
         case "^":
             return Meaning(fo.make(Kind.POWER, left, right), fo.both(defined, fo.natural(right)))
         case "==" | "!=" | "<==>":

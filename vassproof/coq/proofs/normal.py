@@ -14,7 +14,6 @@ from vassproof.smt.models import Symbol
 from vassproof.smt.terms import Term
 
 
-
 class Normal:
     def __init__(self, theory: translate.FunctionTheory, head: Callable[[Symbol], Head]) -> None:
         self._theory, self._head = theory, head
@@ -85,7 +84,10 @@ class Normal:
         match term.op:
             case "sum":
                 weights, offset = term.data
-                summands = [part if weight == 1 else fo.constant(weight) * part for weight, part in zip(weights, parts, strict=True)]
+                summands = [
+                    part if weight == 1 else fo.constant(weight) * part
+                    for weight, part in zip(weights, parts, strict=True)
+                ]
                 return reduce(Node.__add__, summands + [fo.constant(offset)] * (bool(offset) or not parts))
             case "product" | "shared":
                 return reduce(Node.__mul__, parts)

@@ -37,7 +37,11 @@ class PowerFacts:
 
         about = [self._normal.node(argument) for argument in fact.about if isinstance(argument, Term)]
         leaves = (Kind.VARIABLE, Kind.CALL, Kind.ITE)
-        opaque = [node for node in fo.within([formula, *about], lambda node: node.kind not in leaves) if node.kind in leaves]
+        opaque = [
+            node
+            for node in fo.within([formula, *about], lambda node: node.kind not in leaves)
+            if node.kind in leaves
+        ]
         return Known(formula, lambda: self._sheet.for_all(opaque, write))
 
     def _rules(self, schema: Callable[..., Any], about: tuple[Any, ...]) -> Known:
@@ -47,15 +51,30 @@ class PowerFacts:
         general = [Power(p.base, *map(self._normal.term, own)) for p, own in zip(given, names, strict=True)]
         constants = about[len(given) :]
         formula = node(terms.conjunction(*map(powers.as_formula, schema(*general, *constants))))
-        values = {name: node(part) for p, own in zip(given, names, strict=True) for name, part in zip(own, p[1:], strict=True)}
+        values = {
+            name: node(part)
+            for p, own in zip(given, names, strict=True)
+            for name, part in zip(own, p[1:], strict=True)
+        }
 
         def proof() -> str:
-            products = [x * fo.make(Kind.POWER, fo.constant(p.base), e) for p, (x, e, _) in zip(given, names, strict=True)]
-            premises = "".join(f"{own[2]} = {product} -> " for own, product in zip(names, products, strict=True))
+            products = [
+                x * fo.make(Kind.POWER, fo.constant(p.base), e)
+                for p, (x, e, _) in zip(given, names, strict=True)
+            ]
+            premises = "".join(
+                f"{own[2]} = {product} -> " for own, product in zip(names, products, strict=True)
+            )
             bound, equations = " ".join(map(str, values)), [f"V{position}" for position in range(len(given))]
             script = _from(_about_powers(schema, general, constants, node), f"clear {' '.join(equations)}; ")
-            name = self._sheet.closed(f"forall {bound} : Z, {premises}holds {formula}", f"intros {bound} {' '.join(equations)}; {script}")
-            shown = [by_ring(self._sheet, values[own[2]], fo.substituted(product, values)) for own, product in zip(names, products, strict=True)]
+            name = self._sheet.closed(
+                f"forall {bound} : Z, {premises}holds {formula}",
+                f"intros {bound} {' '.join(equations)}; {script}",
+            )
+            shown = [
+                by_ring(self._sheet, values[own[2]], fo.substituted(product, values))
+                for own, product in zip(names, products, strict=True)
+            ]
             return applied(name, *values.values(), *shown)
 
         return Known(fo.substituted(formula, values), proof)
@@ -65,7 +84,9 @@ def _from(instances: Iterator[str], clearing: str = "") -> str:
     return "".join(f"pose proof {instance}; " for instance in instances) + f"{clearing}to_proposition; lia"
 
 
-def _about_powers(schema: object, given: list[Power], constants: tuple[int, ...], show: _Show) -> Iterator[str]:
+def _about_powers(
+    schema: object, given: list[Power], constants: tuple[int, ...], show: _Show
+) -> Iterator[str]:
     p = given[0]
     match constants:
         case () if schema in (powers.sign, powers.growth):
@@ -78,7 +99,18 @@ def _about_powers(schema: object, given: list[Power], constants: tuple[int, ...]
             for n in (cycle := powers.cycle(p.base, modulus)):
                 remainder = pow(p.base, n, modulus)
                 sides = show(p.e - n), show(p.value - remainder * p.x)
-                yield applied("residue_fact V0", _BASE, modulus, n, len(cycle), remainder, *sides, "eq_refl", _EQUAL, _EQUAL)
+                yield applied(
+                    "residue_fact V0",
+                    _BASE,
+                    modulus,
+                    n,
+                    len(cycle),
+                    remainder,
+                    *sides,
+                    "eq_refl",
+                    _EQUAL,
+                    _EQUAL,
+                )
         case (gap, a, b) if schema is powers.compare:
             left, right = a * given[1].base ** max(gap, 0), b * given[1].base ** max(-gap, 0)
             yield applied("compare_fact V0 V1", number(gap), a, b, left, right, "eq_refl")
@@ -94,16 +126,48 @@ def _about_terms(schema: object, about: tuple[Any, ...], show: _Show) -> Iterato
         case (Term(data=base, args=(inner, outer)),) if schema is powers.compose:
             factor, exponent = inner.args
             if inner.data == base:
-                parts = show(factor), show(exponent), show(outer), show(exponent + outer), power(base, exponent + outer)
+                parts = (
+                    show(factor),
+                    show(exponent),
+                    show(outer),
+                    show(exponent + outer),
+                    power(base, exponent + outer),
+                )
                 yield applied("compose_fact", base, *parts, "eq_refl", _EQUAL)
             else:
-                yield applied("merge_fact", base, inner.data, base * inner.data, *map(show, (factor, exponent, outer)), "eq_refl")
+                yield applied(
+                    "merge_fact",
+                    base,
+                    inner.data,
+                    base * inner.data,
+                    *map(show, (factor, exponent, outer)),
+                    "eq_refl",
+                )
         case (Term(data=base, args=(factor, exponent)) as atom,) if schema is powers.rebase:
-            root = next(term.data for term in terms.subterms(powers.rebase(atom)) if term.op == "scale" and term.data < base and _degree(term.data, base))
+            root = next(
+                term.data
+                for term in terms.subterms(powers.rebase(atom))
+                if term.op == "scale" and term.data < base and _degree(term.data, base)
+            )
             degree = _degree(root, base)
-            yield applied("rebase_fact", base, root, degree, *map(show, (factor, exponent, degree * exponent)), "eq_refl", _EQUAL)
+            yield applied(
+                "rebase_fact",
+                base,
+                root,
+                degree,
+                *map(show, (factor, exponent, degree * exponent)),
+                "eq_refl",
+                _EQUAL,
+            )
         case (Term(data=base, args=(factor, exponent)) as atom,) if schema is powers.valuation_of_power:
-            yield applied("multiple_fact", base, _BASE, *map(show, (atom, factor, exponent)), power(base, exponent), "eq_refl")
+            yield applied(
+                "multiple_fact",
+                base,
+                _BASE,
+                *map(show, (atom, factor, exponent)),
+                power(base, exponent),
+                "eq_refl",
+            )
         case (dividend, Term(data=base, args=(factor, exponent)) as atom) if schema is powers.divides:
             yield applied("divides_fact", base, _BASE, *map(show, (dividend, factor, exponent, atom)), _EQUAL)
         case (base, multiple, factor, n) if schema is powers.valuation_of_multiple:

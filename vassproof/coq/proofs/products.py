@@ -3,65 +3,163 @@
 from __future__ import annotations
 
 import itertools
-import math
-from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cache, reduce
+from contextlib import suppress
+from functools import partial, reduce
 
 from vassproof.coq.proofs import formulas as fo
 from vassproof.coq.proofs.formulas import Kind, Known, Node
-from vassproof.coq.proofs.linear import Literal, Model
-from vassproof.coq.proofs.links import by_ring
+from vassproof.coq.proofs.linear import Literal, Model, Problem, Undecided
+from vassproof.coq.proofs.links import by_ring, congruence
+from vassproof.coq.proofs.polynomials import Polynomial
 from vassproof.coq.proofs.sheet import Sheet
 from vassproof.coq.text import applied
 
-_MOST_FACTS_AT_ONCE = 150
-_MOST_NEW_MONOMIALS = (0, 1, 3)
-
-_Monomial = tuple[Node, ...]
-_Polynomial = dict[_Monomial, int]
+_MOST_FACTS_IN_A_TRY = 2500
+_EFFORT = 0.1
 
 
 class Products:
-    """Multiplies the comparisons that a model meets. `monomials` are the products in the facts so far."""
+    """Rules out a model by multiplying comparisons that it meets. `monomials` are the products in the facts so far."""
 
     def __init__(self, sheet: Sheet) -> None:
         self._sheet = sheet
         self.monomials: set[Node] = set()
-        self._polynomial = cache(self._expanded)
-        self._given: set[Node] = set()
 
-    def facts(self, atoms: Sequence[Node], literals: Iterable[Literal], model: Model) -> list[Known]:
-        products = [atom for atom in atoms if atom.kind is Kind.PRODUCT]
-        if found := self._new(map(self._expansion, products)):
-            return found
-        present = {monomial for atom in products for monomial in self._polynomial(atom)}
-        factors = list(dict.fromkeys(factor for monomial in present if monomial[1:] for factor in monomial))
-        factors.sort(key=str)
-        zeros, naturals = _sides(literals, model)
-        orders = [one + -other for one, other in itertools.combinations(factors, 2)]
-        naturals += [one if model.value(one) >= 0 else -one for one in (*factors, *orders)]
-        at_the_model = [sign * (one + -model.value(one)) for one in factors for sign in map(fo.constant, (1, -1))]
-        zeros, naturals = (
-            [side for side in dict.fromkeys(sides) if any(set(one) & set(factors) for one in self._polynomial(side))]
-            for sides in (zeros, naturals)
+    def expansions(self, atoms: Iterable[Node]) -> Iterator[Known]:
+        for atom in atoms:
+            if atom.kind is Kind.PRODUCT and (expanded := self._node(Polynomial.of(atom))) is not atom:
+                yield Known(fo.eq(atom, expanded), partial(self._expands, atom, expanded))
+
+    def _expands(self, atom: Node, expanded: Node) -> str:
+        return f"(@identity_fact {atom} {expanded} {by_ring(self._sheet, atom, expanded)})"
+
+    def _node(self, polynomial: Polynomial) -> Node:
+        self.monomials.update(
+            reduce(Node.__mul__, monomial) for monomial in polynomial.weights if monomial[1:]
         )
-        pairs = [(True, *pair) for pair in itertools.product(zeros, factors)]
-        pairs += [(False, *pair) for pair in itertools.combinations_with_replacement(naturals, 2)]
-        tangents = [(False, *pair) for pair in itertools.combinations_with_replacement(at_the_model, 2)]
-        for tried, most in [*itertools.product([pairs], _MOST_NEW_MONOMIALS), (tangents, 0)]:
-            if found := self._new(self._useful(tried, present, most, model)):
-                return found
+        return polynomial.node
+
+    def against(self, literals: Iterable[Literal], model: Model) -> list[Known]:
+        """A few facts under which the comparisons contradict each other, or at least the model."""
+        sides = {
+            self._said(is_zero, side): (is_zero, side)
+            for is_zero, side in (_side(one, model) for one in literals)
+        }
+        zeros, naturals = (
+            [side for is_zero, side in sides.values() if is_zero == kind] for kind in (True, False)
+        )
+        monomials = dict.fromkeys(one for side in (*zeros, *naturals) for one in side.weights if one[1:])
+        values = _solved(zeros, {factor for monomial in monomials for factor in monomial})
+        links = [
+            self._substituted(monomial, values)
+            for monomial in monomials
+            if not values.keys().isdisjoint(monomial)
+        ]
+        zeros = [new for side in zeros if (new := side.substituted(values)).degree]
+        naturals = self._essential(
+            zeros, [new for side in naturals if (new := side.substituted(values).tightened()).degree]
+        )
+        for assumed, facts in self._tries(zeros, naturals, model):
+            by_formula = {
+                fact.formula: fact for fact in (*links, *itertools.islice(facts, _MOST_FACTS_IN_A_TRY))
+            }
+            problem = Problem(self._sheet.z3_context, effort=_EFFORT)
+            for formula in (*sides, *assumed):
+                problem.add(formula)
+            with suppress(Undecided):
+                if core := problem.contradiction(list(by_formula)):
+                    return [by_formula[formula] for formula in core]
         return []
 
-    def _useful(self, pairs: list[tuple[bool, Node, Node]], present: set[_Monomial], most: int, model: Model) -> Iterator[Known]:
-        for is_zero, left, right in pairs:
-            polynomial = self._polynomial(left * right)
-            new = sum(1 for monomial in polynomial if monomial[1:] and monomial not in present)
-            if new <= most:
-                value = model.value(product := self._node(polynomial))
-                if new or (value != 0 if is_zero else value < 0):
-                    yield self._product(is_zero, left, right, product)
+    def _essential(self, zeros: list[Polynomial], naturals: list[Polynomial]) -> list[Polynomial]:
+        """Without those that the others imply, and those that an unknown outside all products can always meet."""
+        while True:
+            bound = {
+                factor
+                for side in (*zeros, *naturals)
+                for one in side.weights
+                if one[1:] or side in zeros
+                for factor in one
+            }
+            signs = {(one, weight > 0) for side in naturals for one, weight in side.weights.items()}
+            free = {
+                one for one, sign in signs if bound.isdisjoint(one) and one and (one, not sign) not in signs
+            }
+            if not free:
+                break
+            naturals = [side for side in naturals if free.isdisjoint(side.weights)]
+        problem, kept = Problem(self._sheet.z3_context), {self._said(False, side): side for side in naturals}
+        for zero in zeros:
+            problem.add(self._said(True, zero))
+        for formula in list(kept):
+            if problem.is_contradiction(
+                [fo.not_(formula), *(other for other in kept if other is not formula)]
+            ):
+                del kept[formula]
+        return list(kept.values())
+
+    def _said(self, is_zero: bool, side: Polynomial) -> Node:
+        return fo.eq(self._node(side), fo.ZERO) if is_zero else fo.natural(self._node(side))
+
+    def _substituted(self, monomial: tuple[Node, ...], values: dict[Node, Polynomial]) -> Known:
+        def product(*factors: Node) -> Node:
+            return reduce(Node.__mul__, factors)
+
+        new = [values[factor].node if factor in values else factor for factor in monomial]
+        result = self._node(Polynomial.of(product(*new)))
+        return congruence(
+            monomial, product, new, result, partial(by_ring, self._sheet, product(*new), result)
+        )
+
+    def _tries(
+        self, zeros: list[Polynomial], naturals: list[Polynomial], model: Model
+    ) -> Iterator[tuple[list[Node], Iterator[Known]]]:
+        """Ever more products, of the comparisons and of ever more that the model happens to meet."""
+        sides = [*zeros, *naturals]
+        unknowns = list(
+            dict.fromkeys(factor for side in sides for monomial in side.weights for factor in monomial)
+        )
+        factors = [
+            Polynomial.of(one)
+            for one in unknowns
+            if any(one in m and m[1:] for side in sides for m in side.weights)
+        ]
+        degree = max([2, *(side.degree for side in sides)])
+        orders = [one - other for one, other in itertools.combinations(factors, 2)]
+        points = [one - Polynomial.of(fo.constant(model.value(one.node))) for one in factors]
+        for compared, most in (
+            ([], degree),
+            (factors, degree),
+            (factors, degree + 1),
+            (factors + orders, degree),
+            (points, degree),
+        ):
+            guesses = [_sign(one, model) for one in compared]
+            all_zeros, all_naturals = (
+                [*kind, *(side for is_zero, side in guesses if is_zero == (kind is zeros))]
+                for kind in (zeros, naturals)
+            )
+            if compared is points:
+                all_naturals += [*points, *(-point for point in points)]
+            yield (
+                [self._said(*guess) for guess in guesses],
+                self._products(all_zeros, all_naturals, unknowns, most),
+            )
+
+    def _products(
+        self, zeros: list[Polynomial], naturals: list[Polynomial], unknowns: Sequence[Node], degree: int
+    ) -> Iterator[Known]:
+        """Each of at most that degree, the lower ones first."""
+        variables = list(map(Polynomial.of, unknowns))
+        pending = [(True, zero, 0) for zero in zeros] + [
+            (False, side, position) for position, side in enumerate(naturals)
+        ]
+        for is_zero, side, first in pending:
+            for position, factor in list(enumerate(variables if is_zero else naturals))[first:]:
+                if side.degree + factor.degree <= degree:
+                    pending.append((is_zero, product := side * factor, position))
+                    yield self._product(is_zero, *map(self._node, (side, factor, product)))
 
     def _product(self, is_zero: bool, left: Node, right: Node, product: Node) -> Known:
         if is_zero:
@@ -69,51 +167,35 @@ class Products:
         else:
             formula = fo.implies(fo.and_(fo.natural(left), fo.natural(right)), fo.natural(product))
         rule = "zero_factor_fact" if is_zero else "product_fact"
-        return Known(formula, lambda: applied(rule, left, right, product, by_ring(self._sheet, left * right, product)))
-
-    def _expansion(self, atom: Node) -> Known:
-        expanded = self._node(self._polynomial(atom))
-        formula = fo.TOP if expanded is atom else fo.eq(atom, expanded)
-        return Known(formula, lambda: f"(@identity_fact {atom} {expanded} {by_ring(self._sheet, atom, expanded)})")
-
-    def _new(self, facts: Iterable[Known]) -> list[Known]:
-        new = (fact for fact in facts if fact.formula is not fo.TOP and fact.formula not in self._given)
-        found = list(itertools.islice(new, _MOST_FACTS_AT_ONCE))
-        self._given.update(fact.formula for fact in found)
-        return found
-
-    def _expanded(self, node: Node) -> _Polynomial:
-        result: Counter[_Monomial] = Counter()
-        match node.kind:
-            case Kind.CONSTANT:
-                result[()] = node.data
-            case Kind.SUM | Kind.OPPOSITE:
-                for part in node.parts:
-                    (result.update if node.kind is Kind.SUM else result.subtract)(self._polynomial(part))
-            case Kind.PRODUCT:
-                for (left, a), (right, b) in itertools.product(*[self._polynomial(part).items() for part in node.parts]):
-                    result[tuple(sorted(left + right, key=str))] += math.prod((a, b))
-            case _:
-                result[node,] = 1
-        return {monomial: weight for monomial, weight in result.items() if weight}
-
-    def _node(self, polynomial: _Polynomial) -> Node:
-        summands = []
-        for monomial, weight in polynomial.items():
-            self.monomials.add(product := reduce(Node.__mul__, monomial or [fo.ONE]))
-            summands.append(product if weight == 1 else fo.constant(weight) * product)
-        return reduce(Node.__add__, summands or [fo.ZERO])
+        return Known(
+            formula, lambda: applied(rule, left, right, product, by_ring(self._sheet, left * right, product))
+        )
 
 
-def _sides(literals: Iterable[Literal], model: Model) -> tuple[list[Node], list[Node]]:
-    """The numbers that these comparisons say are 0, and those that they say are natural."""
-    zeros, naturals = [], []
-    for atom, holds in literals:
-        gap = atom.parts[1] + -atom.parts[0]
-        if atom.kind is Kind.EQ and holds:
-            zeros.append(gap)
-        else:
-            is_strict = atom.kind is Kind.EQ or holds == (atom.kind is Kind.LT)
-            is_above = model.value(gap) > 0 if atom.kind is Kind.EQ else holds
-            naturals.append((gap if is_above else -gap) + -int(is_strict))
-    return zeros, naturals
+def _sign(side: Polynomial, model: Model) -> tuple[bool, Polynomial]:
+    """That it is 0; or a number that is natural since it is not."""
+    value = model.value(side.node)
+    return (True, side) if value == 0 else (False, (side if value > 0 else -side) - Polynomial.of(fo.ONE))
+
+
+def _side(literal: Literal, model: Model) -> tuple[bool, Polynomial]:
+    """A number that the comparison says is 0, or else natural."""
+    atom, holds = literal
+    gap = Polynomial.of(atom.parts[1] + -atom.parts[0])
+    if atom.kind is Kind.EQ:
+        is_above = model.value(atom.parts[1]) > model.value(atom.parts[0])
+        return (True, gap) if holds else (False, (gap if is_above else -gap) - Polynomial.of(fo.ONE))
+    return False, (gap if holds else -gap) - Polynomial.of(fo.constant(holds == (atom.kind is Kind.LT)))
+
+
+def _solved(zeros: Sequence[Polynomial], factors: set[Node]) -> dict[Node, Polynomial]:
+    """Unknowns that the linear equations give in terms of the others, if possible none of the factors."""
+    values: dict[Node, Polynomial] = {}
+    for zero in zeros:
+        side = zero.substituted(values)
+        units = [one for one, weight in side.weights.items() if one and abs(weight) == 1]
+        if side.degree == 1 and units:
+            unit = min(units, key=lambda one: one[0] in factors)
+            value = {unit[0]: Polynomial.of(unit[0]) - (side if side.weights[unit] > 0 else -side)}
+            values = {unknown: old.substituted(value) for unknown, old in values.items()} | value
+    return values

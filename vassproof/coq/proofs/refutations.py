@@ -19,16 +19,16 @@ from vassproof.coq.proofs.derivations import Derivation, written
 from vassproof.coq.proofs.formulas import Node, Reach
 from vassproof.coq.proofs.functions import sample_function
 from vassproof.coq.proofs.layout import Layout, names_of
-from vassproof.coq.proofs.meanings import Env, conjunction
+from vassproof.coq.proofs.meanings import conjunction
 from vassproof.coq.proofs.runs import kernel_runs, shown, walk_of
-from vassproof.coq.proofs.sheet import Script, Sheet, dispatched, focused, lemma
+from vassproof.coq.proofs.sheet import Script, Sheet, dispatched, lemma
 from vassproof.coq.proofs.uses import QUANTIFIERS, Uses
 from vassproof.coq.proofs.walks import Walk
 from vassproof.coq.text import Uncertifiable, applied, listed, string
 from vassproof.language import expressions as ex
 from vassproof.language import graph as gr
 from vassproof.language.programs import Goto, Program, symbols_of
-from vassproof.language.statements import Claim, Hints, Quantifier, as_case
+from vassproof.language.statements import Hints, Quantifier, as_case
 from vassproof.language.variables import Counter, Variable
 from vassproof.resolving.modules import LemmaSource
 from vassproof.resolving.sorts import signature
@@ -43,22 +43,44 @@ _COMPUTE = "vm_cast_no_check (eq_refl true)"
 _Move = bool | tuple[int]
 
 
-def refutation_file(source: LemmaSource, special: Special, found: Counterexample, declarations: Declarations) -> tuple[Sheet, list[str]]:
+def refutation_file(
+    source: LemmaSource, special: Special, found: Counterexample, declarations: Declarations
+) -> tuple[Sheet, list[str]]:
     proof = _Refutation(source, special, found, declarations)
     return proof.sheet, proof.lines()
 
 
 class _Refutation:
-    def __init__(self, source: LemmaSource, special: Special, found: Counterexample, declarations: Declarations) -> None:
+    def __init__(
+        self, source: LemmaSource, special: Special, found: Counterexample, declarations: Declarations
+    ) -> None:
         self._source, self._special, self._found, self._declarations = source, special, found, declarations
         self.sheet, self._claim = Sheet(), found.start.claim
         self._calls = Calls(declarations, self.sheet)
-        samples = [f for value in special.values.values() if isinstance(value, ex.Expr) for f in ex.called_functions(value)]
-        self._samples = [line for f in dict.fromkeys(samples) if not f.is_unknown and not declarations.at(f.place) for line in sample_function(f, self._calls, self.sheet)]
-        values = {p: fo.constant(value) for p, value in found.start.parameters.items() if isinstance(value, int)}
+        samples = [
+            f
+            for value in special.values.values()
+            if isinstance(value, ex.Expr)
+            for f in ex.called_functions(value)
+        ]
+        self._samples = [
+            line
+            for f in dict.fromkeys(samples)
+            if not f.is_unknown and not declarations.at(f.place)
+            for line in sample_function(f, self._calls, self.sheet)
+        ]
+        values = {
+            p: fo.constant(value) for p, value in found.start.parameters.items() if isinstance(value, int)
+        }
         self._values: dict[ex.Param | ex.Function, Node] = dict(values)
-        self._groups = {root.declaration.name: special.renaming(Counter(root.declaration.name)) for root in declarations.roots(source.entry) if is_group(root)}
-        self._context = Context(declarations, self.sheet, self._calls, self._layout(), Parameters(self._values, {}, {}, ()))
+        self._groups = {
+            root.declaration.name: special.renaming(Counter(root.declaration.name))
+            for root in declarations.roots(source.entry)
+            if is_group(root)
+        }
+        self._context = Context(
+            declarations, self.sheet, self._calls, self._layout(), Parameters(self._values, {}, {}, ())
+        )
 
     def _layout(self) -> Layout:
         """Each counter is one by name. One that stands for a group, or a part of it, is a member of that."""
@@ -68,8 +90,17 @@ class _Refutation:
             names = names_of(source.module.lemmas[use.name], self._declarations)
             counters += [one for name in names.roots for one in use.renaming(Counter(name))]
             counters += [Counter(f"{name}~") for name in names.counters]
-        texts = {one: f"({string(one.name + '[]')}, {one.index.offset})" if one.index else f"({string(one.name)}, 0)" for one in counters}
-        texts |= {member: f"({string(name)}, {at})" for name, members in self._groups.items() for at, member in enumerate(members, 1)}
+        texts = {
+            one: f"({string(one.name + '[]')}, {one.index.offset})"
+            if one.index
+            else f"({string(one.name)}, 0)"
+            for one in counters
+        }
+        texts |= {
+            member: f"({string(name)}, {at})"
+            for name, members in self._groups.items()
+            for at, member in enumerate(members, 1)
+        }
         return Layout(texts, (), "apply listed_apart; vm_compute; reflexivity")
 
     def lines(self) -> list[str]:
@@ -79,11 +110,26 @@ class _Refutation:
         text = Written(claim, self._source.syntax, self._source.entry)
         if statement.shows:
             script.append(self._assumed("use_shown", conjunction(statement.requires)))
-            clauses = [(part, taking) for part, taking in all_parts(statement.shows, context) if isinstance(part, Written)]
+            clauses = [
+                (part, taking)
+                for part, taking in all_parts(statement.shows, context)
+                if isinstance(part, Written)
+            ]
             text, taking = clauses[statement.claims.index(claim)]
-            script += [*taking, *(f"specialize (S {_natural(self._values[p].data)})." for p in text.claim.parameters)]
-        start: dict[Variable, Node] = {one: fo.constant(self._found.start.values.get(one, 0)) for one in context.layout.index}
-        now = context.define(applied("listed", listed(f"({context.layout.texts[one]}, {start[one]})" for one in context.layout.index)), Reach.CASE)
+            script += [
+                *taking,
+                *(f"specialize (S {_natural(self._values[p].data)})." for p in text.claim.parameters),
+            ]
+        start: dict[Variable, Node] = {
+            one: fo.constant(self._found.start.values.get(one, 0)) for one in context.layout.index
+        }
+        now = context.define(
+            applied(
+                "listed",
+                listed(f"({context.layout.texts[one]}, {start[one]})" for one in context.layout.index),
+            ),
+            Reach.CASE,
+        )
         below = self._long([context.layout.texts[symbol] for symbol in reversed(self._stack())], "counter")
         script.append(self._assumed("use_assuming", conjunction(text.claim.requires), now, below))
         section = Section(context, Uses(context, as_case(claim), self._source, has_givens=False), start=start)
@@ -101,12 +147,22 @@ class _Refutation:
     def _assumed(self, rule: str, requires: ex.Expr, *start: str) -> str:
         context = self._context
         tactics = [context.reads(requires, context.env), *["apply listed_natural"] * bool(start), _COMPUTE]
-        return dispatched(f"eapply ({rule} (ps := ps) {context.reading(requires, context.env)} {' '.join(start)}) in S", "", *tactics) + "."
+        return (
+            dispatched(
+                f"eapply ({rule} (ps := ps) {context.reading(requires, context.env)} {' '.join(start)}) in S",
+                "",
+                *tactics,
+            )
+            + "."
+        )
 
     def _instantiated(self, uses: Uses) -> Script:
         context, source, script = self._context, self._source, []
         if self._groups:
-            sizes = "".join(f"if String.eqb name {string(name)} then {len(members)} else " for name, members in self._groups.items())
+            sizes = "".join(
+                f"if String.eqb name {string(name)} then {len(members)} else "
+                for name, members in self._groups.items()
+            )
             script.append(f"specialize (S (fun name => {sizes}0)).")
         for name, sort in signature(source.syntax).items():
             value = self._special.values.get(name) or ex.Param(name)
@@ -116,25 +172,52 @@ class _Refutation:
             assert isinstance(value, ex.Expr)
             argument, defined = context.meanings.argument(value, context.env)
             if sort is Sort.NUMBER:
-                script.append(f"specialize (S {_natural(context.meanings.of(value, context.env).value.data)}).")
+                script.append(
+                    f"specialize (S {_natural(context.meanings.of(value, context.env).value.data)})."
+                )
                 continue
-            text, graph, proof = written(value, context.meanings, {}), self._calls.text(argument), self.sheet.fresh("A")
-            rule = dispatched(f"refine (function_of _ _ {defined} _ _)", f"intro; {Derivation(context.meanings).whole(value, context.env)}", _COMPUTE)
-            script += [f"assert ({proof} : is_function {text} {graph}) by ({rule}).", f"specialize (S (as_natural_function {proof}))."]
+            text, graph, proof = (
+                written(value, context.meanings, {}),
+                self._calls.text(argument),
+                self.sheet.fresh("A"),
+            )
+            rule = dispatched(
+                f"refine (function_of _ _ {defined} _ _)",
+                f"intro; {Derivation(context.meanings).whole(value, context.env)}",
+                _COMPUTE,
+            )
+            script += [
+                f"assert ({proof} : is_function {text} {graph}) by ({rule}).",
+                f"specialize (S (as_natural_function {proof})).",
+            ]
         premises = []
         for given in self._special.case.statement.givens:
             condition = uses.condition_for(given, context.env)
-            premises.append([f"clear S; assert (Met : holds {condition}) by {_COMPUTE}.", *uses.contract(given, context.env, condition, "Met")])
+            premises.append(
+                [
+                    f"clear S; assert (Met : holds {condition}) by {_COMPUTE}.",
+                    *uses.contract(given, context.env, condition, "Met"),
+                ]
+            )
         for name in counted_parameters(source.syntax, source.entry, self._declarations.names):
             assert isinstance(program := self._special.values[name], Program)
             premises.append(uses.without_stack(program, context.env))
-        return script + [line for premise in premises for line in ("lapply S; [clear S; intro S|].", "2: {", *premise, "}")]
+        return script + [
+            line for premise in premises for line in ("lapply S; [clear S; intro S|].", "2: {", *premise, "}")
+        ]
 
     def _false(self, section: Section, text: Written, now: str, below: str) -> Script:
         context, claim, found = self._context, self._claim, self._found
         ensures, env = conjunction(claim.ensures), context.env
         if claim.program is None:
-            return [dispatched(f"refine (refute_plainly (ps := ps) {context.reading(ensures, env)} S _ _)", context.reads(ensures, env), "vm_compute; reflexivity") + "."]
+            return [
+                dispatched(
+                    f"refine (refute_plainly (ps := ps) {context.reading(ensures, env)} S _ _)",
+                    context.reads(ensures, env),
+                    "vm_compute; reflexivity",
+                )
+                + "."
+            ]
         section.run(claim.programs, text.records(context))
         start = f"(listed_natural _ : nonnegative {now}) eq_refl"
         real = f"(real_view ps (listed_natural _ : nonnegative {now})) top"
@@ -147,7 +230,9 @@ class _Refutation:
             theirs = section.walk(gr.Graph(claim.target, runs.graph.variables), claim, claim.target, Hints())
             last = listed(found.runs[0].end.get(counter, 0) for counter in context.layout.index)
             arguments = [theirs.described, self._written(moves[0]), last, below]
-            computed = section.lemma("computed", f"{walk.rule('unmatched', *arguments)} = true", [f"{_COMPUTE}."])
+            computed = section.lemma(
+                "computed", f"{walk.rule('unmatched', *arguments)} = true", [f"{_COMPUTE}."]
+            )
             done = section.restated(walk.rule("refute_simulates", *arguments, computed, "eq_refl"))
             return [dispatched(f"refine ({done} {real} {now} _ _ S {start} _ _)", *same) + "."]
         post = context.define(context.reading(ensures, env, section.records), Reach.CLAIM, "reading")
@@ -156,7 +241,10 @@ class _Refutation:
         claims_a_run = f"{kind} ({'or_introl' if claim.kind is Quantifier.SOME else 'or_intror'} eq_refl)"
         match found.kind:
             case Fault.FAILS | Fault.MEETS:
-                rule, arguments = "run_misses" if found.kind is Fault.FAILS else "run_meets", [self._written(moves[0]), "_"]
+                rule, arguments = (
+                    "run_misses" if found.kind is Fault.FAILS else "run_meets",
+                    [self._written(moves[0]), "_"],
+                )
             case Fault.TWO_RUNS:
                 rule, arguments = "two_meet", [*map(self._written, _parted(*moves)), "_"]
             case Fault.ALL_MISS:
@@ -170,16 +258,28 @@ class _Refutation:
         done = section.restated(applied("refute_runs _ _", walk.described, kind, post, below, fails))
         computations = section.computations(env)
         use = f"refine {applied(done, real, *'_' * 2 * len(computations), now, '_ _ _ S', start, 'eq_refl _ _')}"
-        return [f"{use}; [..|{same[0]}].", *(f"{{ {tactic}. }}" for tactic in [*computations, context.reads(ensures, env, section.records)])]
+        return [
+            f"{use}; [..|{same[0]}].",
+            *(f"{{ {tactic}. }}" for tactic in [*computations, context.reads(ensures, env, section.records)]),
+        ]
 
     def _written(self, moves: Sequence[_Move]) -> str:
-        return self._long([f"Rounds {move[0]}" if isinstance(move, tuple) else f"Way {str(move).lower()}" for move in moves], "Concrete.move")
+        return self._long(
+            [
+                f"Rounds {move[0]}" if isinstance(move, tuple) else f"Way {str(move).lower()}"
+                for move in moves
+            ],
+            "Concrete.move",
+        )
 
     def _long(self, items: Sequence[str], typed: str) -> str:
         if len(items) > _MOST_MOVES:
             raise Uncertifiable(f"Its counterexample has more than {_MOST_MOVES} steps or symbols.")
         starts = range(0, len(items), _ITEMS_IN_A_LIST)
-        parts = [self._context.define(listed(items[at : at + _ITEMS_IN_A_LIST]), Reach.CASE, f"list {typed}") for at in starts]
+        parts = [
+            self._context.define(listed(items[at : at + _ITEMS_IN_A_LIST]), Reach.CASE, f"list {typed}")
+            for at in starts
+        ]
         return self._context.define(applied("concat", listed(parts)), Reach.CASE, f"list {typed}")
 
 
@@ -197,7 +297,9 @@ def _moves(walk: Walk, decisions: Sequence[int]) -> Iterator[_Move]:
             yield from [False] * len(steps.rows)
         elif node.successors[1:]:
             way = next(remaining)
-            yield from [True] * way + [False] * ((way < len(node.successors) - 1) + isinstance(node.command, Goto))
+            yield from [True] * way + [False] * (
+                (way < len(node.successors) - 1) + isinstance(node.command, Goto)
+            )
         else:
             yield from [False] * len(steps.rows)
         node = node.successors[way]
@@ -205,7 +307,9 @@ def _moves(walk: Walk, decisions: Sequence[int]) -> Iterator[_Move]:
 
 def _parted(first: list[_Move], second: list[_Move]) -> tuple[list[_Move], list[_Move], list[_Move]]:
     """The moves that two runs share, and the rest of the one that then goes the first way, and of the other."""
-    at = next(position for position, pair in enumerate(zip(first, second, strict=False)) if pair[0] != pair[1])
+    at = next(
+        position for position, pair in enumerate(zip(first, second, strict=False)) if pair[0] != pair[1]
+    )
     first, second = sorted([first, second], key=lambda moves: moves[at])
     fewer, more = first[at], second[at]
     if isinstance(fewer, tuple) and isinstance(more, tuple):

@@ -12,7 +12,7 @@ from vassproof.coq.proofs.blocks import Blocks
 from vassproof.coq.proofs.building import Advice, Builder
 from vassproof.coq.proofs.claims import Section
 from vassproof.coq.proofs.commands import Cmd
-from vassproof.coq.proofs.context import Context, Records
+from vassproof.coq.proofs.context import Context
 from vassproof.coq.proofs.contracts import Written
 from vassproof.coq.proofs.following import Follower, Path
 from vassproof.coq.proofs.formulas import Node, Reach
@@ -33,7 +33,9 @@ from vassproof.smt.solver import Solver, Solvers
 from vassproof.smt.translate import Translator
 
 
-def prove_claim(context: Context, uses: Uses, case: Case, claim: Claim, text: Written, outer: tuple[Node, str]) -> tuple[list[str], Script]:
+def prove_claim(
+    context: Context, uses: Uses, case: Case, claim: Claim, text: Written, outer: tuple[Node, str]
+) -> tuple[list[str], Script]:
     """`claim` is the kernel's, and `outer` is the `requires` around a clause, with its proof."""
     try:
         return _Claim(context, uses, case, claim, text, outer, prefer_lemmas=False).proof()
@@ -77,29 +79,55 @@ def shown(section: Section, runs: Runs, walk: Walk, post: str) -> str:
         case Quantifier.SOME:
             script = can()
         case Quantifier.ONE:
-            parts = can(), follower.always(follower.exactly(lambda end: ensures(end).defined)), follower.at_most_one()
+            parts = (
+                can(),
+                follower.always(follower.exactly(lambda end: ensures(end).defined)),
+                follower.at_most_one(),
+            )
             script = ["refine (conj _ (conj _ _)).", *focused(*parts)]
     return section.lemma("shown", f"Shown {walk.described} {QUANTIFIERS[claim.kind]} {post}", script)
 
 
 class _Claim:
-    def __init__(self, context: Context, uses: Uses, case: Case, claim: Claim, text: Written, outer: tuple[Node, str], prefer_lemmas: bool) -> None:
+    def __init__(
+        self,
+        context: Context,
+        uses: Uses,
+        case: Case,
+        claim: Claim,
+        text: Written,
+        outer: tuple[Node, str],
+        prefer_lemmas: bool,
+    ) -> None:
         self._context, self._claim, self._text = context, claim, text
         self._runs = partial(kernel_runs, context, case, claim, prefer_lemmas)
         own = [parameter for parameter in claim.parameters if parameter not in context.env.parameters]
         self._section = Section(context, uses, own, outer[0])
         self._numbers = [context.sheet.fresh("n") for _ in own]
-        self._now, self._below, self._natural, self._required = map(context.sheet.fresh, ("now", "below", "N", "H"))
+        self._now, self._below, self._natural, self._required = map(
+            context.sheet.fresh, ("now", "below", "N", "H")
+        )
         self._arguments = self._section.arguments(self._numbers, self._now, self._natural, outer[1])
         # Outside the section.
-        self._env = Env({**context.env.parameters, **{p: fo.variable(f"(number {n})") for p, n in zip(own, self._numbers, strict=True)}})
+        self._env = Env(
+            {
+                **context.env.parameters,
+                **{p: fo.variable(f"(number {n})") for p, n in zip(own, self._numbers, strict=True)},
+            }
+        )
 
     def proof(self) -> tuple[list[str], Script]:
         context, section, claim = self._context, self._section, self._claim
         pre = conjunction(self._text.claim.requires)
         defined = section.require(context.meanings.of(pre, section.env))
         script = [f"intros {' '.join(self._numbers)}."] if self._numbers else []
-        script += assuming(context, pre, self._env, (self._now, self._below, self._natural, self._required), applied(defined, *self._arguments))
+        script += assuming(
+            context,
+            pre,
+            self._env,
+            (self._now, self._below, self._natural, self._required),
+            applied(defined, *self._arguments),
+        )
         if claim.program is None:
             script += self._arithmetic()
         else:
@@ -118,14 +146,36 @@ class _Claim:
 
     def _of_runs(self, program: Program) -> Script:
         context, section, runs = self._context, self._section, self._runs()
-        walk, ensures, plain = walk_of(section, runs), conjunction(self._claim.ensures), context.cmd(program, section.env)
+        walk, ensures, plain = (
+            walk_of(section, runs),
+            conjunction(self._claim.ensures),
+            context.cmd(program, section.env),
+        )
         post = context.define(context.reading(ensures, section.env, section.records), Reach.CLAIM, "reading")
         assert self._claim.kind is not None
-        rule = walk.rule("show_runs", QUANTIFIERS[self._claim.kind], post, context.commands.name(plain), shown(section, runs, walk, post), section.usage.proper(plain))
+        rule = walk.rule(
+            "show_runs",
+            QUANTIFIERS[self._claim.kind],
+            post,
+            context.commands.name(plain),
+            shown(section, runs, walk, post),
+            section.usage.proper(plain),
+        )
         done = section.restated(rule)
         same, computations = context.same_program(program, self._env), section.computations(self._env)
         use = f"refine {applied(self._closed(done), *'_' * 2 * len(computations), self._now, self._below, '_ _ _', self._natural, 'eq_refl _ _ _ _')}"
-        return [f"{use}; [..|{same}].", *(f"{{ {tactic}. }}" for tactic in [*computations, "reflexivity", context.reads(ensures, self._env, section.records), same])]
+        return [
+            f"{use}; [..|{same}].",
+            *(
+                f"{{ {tactic}. }}"
+                for tactic in [
+                    *computations,
+                    "reflexivity",
+                    context.reads(ensures, self._env, section.records),
+                    same,
+                ]
+            ),
+        ]
 
     def _simulation(self, program: Program, target: Program) -> Script:
         context, section = self._context, self._section
@@ -136,11 +186,20 @@ class _Claim:
                 known[one.usable.cmds[0], one.usable.cmds[1]] = partial(_simulated, one, proof)
         blocks = Blocks(context.commands, known).simulation(*cmds)
         names = " ".join(map(context.commands.name, cmds))
-        script = [f"refine (conj {section.usage.proper(cmds[0])} (conj {section.usage.proper(cmds[1])} (conj _ _))).", *focused(section.uses.stackless(cmds[1]))]
+        script = [
+            f"refine (conj {section.usage.proper(cmds[0])} (conj {section.usage.proper(cmds[1])} (conj _ _))).",
+            *focused(section.uses.stackless(cmds[1])),
+        ]
         same = [context.same_program(one, self._env) for one in (program, target)]
         if blocks:
             done = section.lemma("done", f"Simulated {names}", [*script, f"exact {blocks()}."])
-            return [dispatched(f"refine (show_simulates _ _ {self._now} {self._below} {self._closed(done)} {self._natural} _ _)", *same) + "."]
+            return [
+                dispatched(
+                    f"refine (show_simulates _ _ {self._now} {self._below} {self._closed(done)} {self._natural} _ _)",
+                    *same,
+                )
+                + "."
+            ]
         return self._by_ends(target, cmds, same)
 
     def _by_ends(self, target: Program, cmds: list[Cmd], same: list[str]) -> Script:
@@ -158,18 +217,35 @@ class _Claim:
             return Builder(theirs, Advice(), is_the_same).can(path.knowns)
 
         names, permit = " ".join(map(context.commands.name, cmds)), permit_of(context, *cmds)
-        script = [f"refine (ends_alike {ours.described} {theirs.described} {names} _ eq_refl _ _); [|same_program fail..]."]
+        script = [
+            f"refine (ends_alike {ours.described} {theirs.described} {names} _ eq_refl _ _); [|same_program fail..]."
+        ]
         script += Follower(ours, tuple(section.knowns), (), "", has_doom=False).always(at_the_end)
         ends = section.lemma("ends", f"EndsAlike z {names}", script)
         obeys = " ".join(section.usage.obeys(cmd, permit) for cmd in cmds)
-        script = [f"refine (simulates_by_ends (z := z) {obeys} eq_refl {ends} _).", *section.uses.stackless(cmds[1])]
+        script = [
+            f"refine (simulates_by_ends (z := z) {obeys} eq_refl {ends} _).",
+            *section.uses.stackless(cmds[1]),
+        ]
         done = section.lemma("done", f"SimulatesFrom z {names}", script)
-        return [dispatched(f"refine ({self._closed(done)} {self._now} {self._below} _ _ {self._natural} eq_refl _ _)", *same) + "."]
+        return [
+            dispatched(
+                f"refine ({self._closed(done)} {self._now} {self._below} _ _ {self._natural} eq_refl _ _)",
+                *same,
+            )
+            + "."
+        ]
 
 
-def assuming(context: Context, requires: ex.Expr, env: Env, names: tuple[str, str, str, str], defined: str) -> Script:
+def assuming(
+    context: Context, requires: ex.Expr, env: Env, names: tuple[str, str, str, str], defined: str
+) -> Script:
     """Introduces a start, its stack, that it is natural, and that it meets `requires`."""
-    rule = dispatched(f"refine (show_assuming (ps := ps) {context.reading(requires, env)} _ _)", context.reads(requires, env), "")
+    rule = dispatched(
+        f"refine (show_assuming (ps := ps) {context.reading(requires, env)} _ _)",
+        context.reads(requires, env),
+        "",
+    )
     return [f"{rule}.", f"intros {' '.join(names[:3])}; split; [exact {defined} | intro {names[3]}]."]
 
 

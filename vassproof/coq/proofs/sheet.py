@@ -32,7 +32,9 @@ class Sheet:
             self._closed[statement, proof] = self.fresh("arithmetic")
         return self._closed[statement, proof]
 
-    def for_all(self, opaque: Sequence[Node], write: Callable[[Callable[[Node], Node]], tuple[str, str]]) -> str:
+    def for_all(
+        self, opaque: Sequence[Node], write: Callable[[Callable[[Node], Node]], tuple[str, str]]
+    ) -> str:
         """An instance of a closed lemma. `write` gives its statement and proof, with variables for the opaque nodes."""
         names = {node: fo.variable(f"x{position}") for position, node in enumerate(opaque)}
         statement, proof = write(lambda node: fo.substituted(node, names))
@@ -42,7 +44,12 @@ class Sheet:
 
     def text(self, body: Iterable[str]) -> str:
         lines = [require(["Tactics"], imported=True), require(["Statements", "General", *self.modules])]
-        lines += ["Open Scope string_scope.", "Open Scope list_scope.", "Open Scope Z_scope.", 'Set Default Proof Using "All".']
+        lines += [
+            "Open Scope string_scope.",
+            "Open Scope list_scope.",
+            "Open Scope Z_scope.",
+            'Set Default Proof Using "All".',
+        ]
         lines += [lemma(name, statement, [f"{proof}."]) for (statement, proof), name in self._closed.items()]
         return "\n".join([*lines, *body, ""])
 
@@ -54,6 +61,14 @@ def lemma(name: str, statement: str, script: Script, end: str = "Qed") -> str:
 def focused(*scripts: Script) -> Script:
     """One script for each of the first goals."""
     return [line for script in scripts for line in ("{", *script, "}")]
+
+
+def each_part(scripts: Sequence[Script]) -> Script:
+    """Proves a conjunction."""
+    return [
+        *(line for script in scripts[:-1] for line in ("refine (conj _ _).", *focused(script))),
+        *scripts[-1],
+    ]
 
 
 def dispatched(tactic: str, *tactics: str) -> str:

@@ -44,19 +44,34 @@ class Steps:
 class Table:
     """The calls in `followed` are watched. Any other watched call of the graph is taken as its body."""
 
-    def __init__(self, context: Context, graph: gr.Graph, program: Program, env: Env, marks: Mapping[int, Marks], followed: Collection[object] = ()) -> None:
+    def __init__(
+        self,
+        context: Context,
+        graph: gr.Graph,
+        program: Program,
+        env: Env,
+        marks: Mapping[int, Marks],
+        followed: Collection[object] = (),
+    ) -> None:
         self._context, self.graph, self.followed = context, graph, followed
         closed = {node.command for node in graph.heads if isinstance(node, gr.Closed)}
-        manner = replace(context.manner(env), marks=marks, is_shut=closed.__contains__, is_followed=followed.__contains__)
+        manner = replace(
+            context.manner(env), marks=marks, is_shut=closed.__contains__, is_followed=followed.__contains__
+        )
         self.cmd = context.commands.of(program, manner)
         self.steps: dict[gr.Node, Steps] = {}
         self._after_call: dict[object, _Place] = {}
         places: dict[gr.Node, _Place] = {graph.start: ((self.cmd, (self.cmd, None)),)}
         for node in graph.nodes:
             self.steps[node] = steps = Steps()
-            for successor, place in zip(node.successors, self._add(node, steps, self._settled(places[node])), strict=True):
+            for successor, place in zip(
+                node.successors, self._add(node, steps, self._settled(places[node])), strict=True
+            ):
                 places.setdefault(successor, place)
-        self._rows = {row: number for number, row in enumerate(row for steps in self.steps.values() for row in steps.rows)}
+        self._rows = {
+            row: number
+            for number, row in enumerate(row for steps in self.steps.values() for row in steps.rows)
+        }
 
     def at(self, node: gr.Node | _Row) -> int:
         while not isinstance(node, _Row):
@@ -78,7 +93,10 @@ class Table:
             elif head.form is Form.SEQ:
                 place = ((body, (head.parts[0], (head.parts[1], tail))), *outer)
             elif head.form is Form.LABEL:
-                place = ((body, (self._notes(head.data[1]), (head.parts[0], (self._notes(head.data[2]), tail)))), *outer)
+                place = (
+                    (body, (self._notes(head.data[1]), (head.parts[0], (self._notes(head.data[2]), tail)))),
+                    *outer,
+                )
             elif head.form is Form.CALL:
                 place = ((head.parts[0], (head.parts[0], None)), (body, tail), *outer)
             else:
@@ -89,11 +107,17 @@ class Table:
         match cmd.form:
             case Form.SEQ | Form.CHOICE:
                 first, second = cmd.parts
-                return self._from(label, first, (second, rest) if cmd.form is Form.SEQ else rest) or self._from(label, second, rest)
+                return self._from(
+                    label, first, (second, rest) if cmd.form is Form.SEQ else rest
+                ) or self._from(label, second, rest)
             case Form.LOOP:
                 return self._from(label, cmd.parts[0], (self._notes(cmd.data), (cmd, rest)))
             case Form.LABEL:
-                return (cmd, rest) if cmd.data[0] == label else self._from(label, cmd.parts[0], (self._notes(cmd.data[2]), rest))
+                return (
+                    (cmd, rest)
+                    if cmd.data[0] == label
+                    else self._from(label, cmd.parts[0], (self._notes(cmd.data[2]), rest))
+                )
             case _:
                 return None
 
@@ -110,16 +134,39 @@ class Table:
             place = self._row(steps, place, f"Run {listed(steps.ops)} {{}}", _with(place))
         elif isinstance(node, gr.Flat):
             steps.ops = straight(head.parts[0])
-            place = self._row(steps, place, f"Repeat {listed(steps.ops)} {naturals(note.record for note in head.data)} {{}}", _with(place))
+            place = self._row(
+                steps,
+                place,
+                f"Repeat {listed(steps.ops)} {naturals(note.record for note in head.data)} {{}}",
+                _with(place),
+            )
             place = self._assigned(steps, place, lambda note: note.kind is RecordKind.MAXIMAL)
         elif isinstance(node, gr.Closed):
             steps.call, permit = head.parts[0], permit_of(self._context, head)
-            place = self._row(steps, place, f"Closed {self._context.commands.name(steps.call)} {permit} {naturals(permit.changed)} {{}}", _with(place))
+            place = self._row(
+                steps,
+                place,
+                f"Closed {self._context.commands.name(steps.call)} {permit} {naturals(permit.changed)} {{}}",
+                _with(place),
+            )
         elif isinstance(node, gr.Enter) and node.command in self.followed:
             steps.call, self._after_call[node.command] = head.parts[0], _with(place)
-            leave = next((one for one in self.graph.nodes if isinstance(one, gr.Leave) and one.command is node.command), None)
+            leave = next(
+                (
+                    one
+                    for one in self.graph.nodes
+                    if isinstance(one, gr.Leave) and one.command is node.command
+                ),
+                None,
+            )
             assert leave is not None
-            steps.rows.append(_Row(place, f"Watched {self._context.commands.name(steps.call)} {{}} {{}}", [*node.successors, *leave.successors]))
+            steps.rows.append(
+                _Row(
+                    place,
+                    f"Watched {self._context.commands.name(steps.call)} {{}} {{}}",
+                    [*node.successors, *leave.successors],
+                )
+            )
             return [((steps.call, (steps.call, None)),)]
         elif isinstance(node, gr.Assign) and isinstance(node.variable, Ghost):
             place = self._assigned(steps, place, lambda note: not steps.notes)
@@ -136,7 +183,12 @@ class Table:
     def _assigned(self, steps: Steps, place: _Place, is_its_own: Callable[[Note], bool]) -> _Place:
         while place and (head := _head(place)).form is Form.NOTES and is_its_own(note := head.data[0]):
             steps.notes.append(note)
-            place = self._row(steps, place, f"Assign {note.record} {note.effect} {{}}", _with(place, self._notes(head.data[1:])))
+            place = self._row(
+                steps,
+                place,
+                f"Assign {note.record} {note.effect} {{}}",
+                _with(place, self._notes(head.data[1:])),
+            )
         return place
 
     def _branches(self, node: gr.Node, steps: Steps, place: _Place) -> Iterator[_Place]:
@@ -174,17 +226,37 @@ class Table:
 
         @cache
         def outer_text(frames: tuple[tuple[Cmd, int], ...]) -> str:
-            return context.define(listed(f"({name(body)}, {names.get(rest, '[]')})" for body, rest in frames), Reach.CLAIM, "place")
+            return context.define(
+                listed(f"({name(body)}, {names.get(rest, '[]')})" for body, rest in frames),
+                Reach.CLAIM,
+                "place",
+            )
 
         def place_text(place: _Place) -> str:
             texts = [f"({name(body)}, {rest_text(rest)})" for body, rest in place]
-            return f"{texts[0]} :: {outer_text(tuple((body, id(rest)) for body, rest in place[1:]))}" if place else "[]"
+            return (
+                f"{texts[0]} :: {outer_text(tuple((body, id(rest)) for body, rest in place[1:]))}"
+                if place
+                else "[]"
+            )
 
-        places = context.define(listed(place_text(row.place) for row in self._rows), Reach.CLAIM, "list place")
-        nodes = context.define(listed(_filled(row.text, map(self.at, row.targets)) for row in self._rows), Reach.CLAIM)
-        closed = dict.fromkeys(steps.call for node, steps in self.steps.items() if isinstance(node, gr.Closed) and steps.call)
-        script = [*usage.amount_hypotheses, *(f"pose proof {usage.obeys(call, permit_of(context, call))}." for call in closed)]
-        script += [f"refine (checked z {nodes} {name(self.cmd)} {places} {context.disjoint} eq_refl eq_refl _).", f"unfold {nodes}; unfold {places} at 2; each_node."]
+        places = context.define(
+            listed(place_text(row.place) for row in self._rows), Reach.CLAIM, "list place"
+        )
+        nodes = context.define(
+            listed(_filled(row.text, map(self.at, row.targets)) for row in self._rows), Reach.CLAIM
+        )
+        closed = dict.fromkeys(
+            steps.call for node, steps in self.steps.items() if isinstance(node, gr.Closed) and steps.call
+        )
+        script = [
+            *usage.amount_hypotheses,
+            *(f"pose proof {usage.obeys(call, permit_of(context, call))}." for call in closed),
+        ]
+        script += [
+            f"refine (checked z {nodes} {name(self.cmd)} {places} {context.disjoint} eq_refl eq_refl _).",
+            f"unfold {nodes}; unfold {places} at 2; each_node.",
+        ]
         return context.lemma("table", f"describes z {nodes} {name(self.cmd)}", script, Reach.CLAIM)
 
 

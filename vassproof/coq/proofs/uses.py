@@ -10,12 +10,12 @@ from vassproof.coq.mentions import counted_parameters
 from vassproof.coq.proofs import formulas as fo
 from vassproof.coq.proofs.commands import Cmd
 from vassproof.coq.proofs.context import Context, Records
-from vassproof.coq.proofs.contracts import Part, Written, all_parts, are_same, carried_over, each_part, taking
+from vassproof.coq.proofs.contracts import Part, Written, all_parts, are_same, carried_over, taking
 from vassproof.coq.proofs.derivations import Derivation, written
 from vassproof.coq.proofs.formulas import Node
 from vassproof.coq.proofs.layout import names_of
 from vassproof.coq.proofs.meanings import Env, conjunction
-from vassproof.coq.proofs.sheet import Script, dispatched, focused
+from vassproof.coq.proofs.sheet import Script, dispatched, each_part, focused
 from vassproof.coq.proofs.usage import Induction, permit_of
 from vassproof.coq.statements import Statements
 from vassproof.coq.terms import program_parameters
@@ -27,7 +27,12 @@ from vassproof.resolving.modules import LemmaSource
 from vassproof.resolving.sorts import signature
 from vassproof.syntax.tree import Sort
 
-QUANTIFIERS = {Quantifier.EVERY: "Every", Quantifier.SOME: "Exists", Quantifier.ONE: "Unique", Quantifier.NO: "Never"}
+QUANTIFIERS = {
+    Quantifier.EVERY: "Every",
+    Quantifier.SOME: "Exists",
+    Quantifier.ONE: "Unique",
+    Quantifier.NO: "Never",
+}
 
 
 @dataclass(frozen=True)
@@ -46,7 +51,9 @@ class Source:
 class Usable:
     """A claim that holds for all values of its `free` parameters that meet its `premise`."""
 
-    def __init__(self, context: Context, source: Source, text: Written, own: Sequence[ex.Param], use: Use | None) -> None:
+    def __init__(
+        self, context: Context, source: Source, text: Written, own: Sequence[ex.Param], use: Use | None
+    ) -> None:
         self._context, self._source, self._text, self.claim, self.use = context, source, text, text.claim, use
         self._own = {parameter: fo.variable(context.sheet.fresh("n")) for parameter in own}
         self.free, self.env = (*source.free, *own), Env({**source.env.parameters, **self._own})
@@ -74,10 +81,26 @@ class Usable:
             rule = f"refine (use_simulates (ps := ps) {cmds} {pre} S _ (fun _ => eq_refl) _ _ {fo.nth_of(len(self._own) + 1, 'H')})"
             last = dispatched(rule, reads_pre, *same)
         else:
-            post, reads = context.reading(self.post, env, self.records), context.reads(self.post, env, self.records)
-            statement = f"Used ps {QUANTIFIERS[claim.kind]} {cmds} {pre} {post}" if claim.kind else f"OfNumbers ps {pre} {post}"
-            last = dispatched(f"refine ({'use_runs' if cmds else 'use_plainly'} {cmds} {pre} {post} S _ _{' _' * len(same)})", reads_pre, reads, *same)
-        return context.lemma("known", f"{f'forall {variables} : Z, ' * bool(variables)}holds {self.premise} -> {statement}", [*script, f"{last}."])
+            post, reads = (
+                context.reading(self.post, env, self.records),
+                context.reads(self.post, env, self.records),
+            )
+            statement = (
+                f"Used ps {QUANTIFIERS[claim.kind]} {cmds} {pre} {post}"
+                if claim.kind
+                else f"OfNumbers ps {pre} {post}"
+            )
+            last = dispatched(
+                f"refine ({'use_runs' if cmds else 'use_plainly'} {cmds} {pre} {post} S _ _{' _' * len(same)})",
+                reads_pre,
+                reads,
+                *same,
+            )
+        return context.lemma(
+            "known",
+            f"{f'forall {variables} : Z, ' * bool(variables)}holds {self.premise} -> {statement}",
+            [*script, f"{last}."],
+        )
 
 
 class Uses:
@@ -103,7 +126,9 @@ class Uses:
         whole: tuple[Part, Script] = (instance, [])
         for part, script in [whole, *all_parts(instance, self._context)]:
             if isinstance(part, Written):
-                self.usable.append(Usable(self._context, source.part(script), part, part.claim.parameters, use))
+                self.usable.append(
+                    Usable(self._context, source.part(script), part, part.claim.parameters, use)
+                )
             elif isinstance(part, Instance) and not source.free:
                 self._contracts.append((part, source.part(script)))
             elif isinstance(part, Footprint) and use is None:
@@ -112,25 +137,45 @@ class Uses:
     def _use(self, use: Use) -> None:
         context, statement = self._context, use.statement
         used = self._user if use.is_hypothesis else self._user.module.lemmas[use.name]
-        free = tuple(parameter for parameter in statement.parameters if parameter not in context.env.parameters)
-        env = Env({**context.env.parameters, **{parameter: fo.variable(context.sheet.fresh("n")) for parameter in free}})
+        free = tuple(
+            parameter for parameter in statement.parameters if parameter not in context.env.parameters
+        )
+        env = Env(
+            {
+                **context.env.parameters,
+                **{parameter: fo.variable(context.sheet.fresh("n")) for parameter in free},
+            }
+        )
         conditions = [context.meanings.argument(argument, env)[1] for argument in use.arguments]
-        smaller = fo.less(*([context.meanings.of(pair[side], env).value for pair in use.induction or ()] for side in (0, 1)))
+        smaller = fo.less(
+            *([context.meanings.of(pair[side], env).value for pair in use.induction or ()] for side in (0, 1))
+        )
         givens = [self.condition_for(given, env) for given in statement.givens]
         condition = fo.all_of([*conditions, smaller if use.is_hypothesis else fo.TOP, *givens])
         name = cache(partial(self._instance, use, used, env, free, condition))
         values = [env.parameters[parameter] for parameter in free]
-        source = Source(env, free, condition, lambda proof: [f"pose proof {applied(name(), *values, proof)} as S."])
+        source = Source(
+            env, free, condition, lambda proof: [f"pose proof {applied(name(), *values, proof)} as S."]
+        )
         if statement.shows is None:
-            self.usable.append(Usable(context, source, Written(statement.claims[0], used.syntax, used.entry), (), use))
+            self.usable.append(
+                Usable(context, source, Written(statement.claims[0], used.syntax, used.entry), (), use)
+            )
             return
         pre = conjunction(statement.requires)
 
         def shown(proof: str) -> Script:
             rule = f"eapply (use_shown (ps := ps) {context.reading(pre, env)}) in S"
-            return [*source.obtain(fo.nth_of(0, proof)), dispatched(rule, "", context.reads(pre, env), f"exact {fo.nth_of(1, proof)}") + "."]
+            return [
+                *source.obtain(fo.nth_of(0, proof)),
+                dispatched(rule, "", context.reads(pre, env), f"exact {fo.nth_of(1, proof)}") + ".",
+            ]
 
-        self._add(statement.shows, Source(env, free, fo.all_of([condition, context.meanings.of(pre, env).met]), shown), use)
+        self._add(
+            statement.shows,
+            Source(env, free, fo.all_of([condition, context.meanings.of(pre, env).met]), shown),
+            use,
+        )
 
     def _matching(self, wanted: Instance, env: Env) -> list[tuple[Instance, Source]]:
         return [pair for pair in self._contracts if are_same(pair[0], wanted, self._context, env)]
@@ -139,19 +184,48 @@ class Uses:
         """When the contract is known to hold."""
         return fo.nested(fo.or_, [source.condition for _, source in self._matching(wanted, env)], fo.BOTTOM)
 
-    def contract(self, wanted: Instance, env: Env, condition: Node, proof: str, is_as_given: bool = False) -> Script:
+    def contract(
+        self, wanted: Instance, env: Env, condition: Node, proof: str, is_as_given: bool = False
+    ) -> Script:
         """Proves it, from a proof of its `condition_for`."""
         script, matching = [f"pose proof {proof} as C."], self._matching(wanted, env)
         for count in range(len(matching), 0, -1):
-            if fo.nested(fo.or_, [source.condition for _, source in matching[:count]], fo.BOTTOM) is condition:
-                cases = [source.obtain("C") + (["exact S."] if is_as_given and source.condition is fo.TOP and known.arguments == wanted.arguments else carried_over(known, self._context, env)) for known, source in matching[:count]]
-                return script + [line for case in cases[:-1] for line in ("apply one_of in C as [C|C].", *focused(case))] + cases[-1]
+            if (
+                fo.nested(fo.or_, [source.condition for _, source in matching[:count]], fo.BOTTOM)
+                is condition
+            ):
+                cases = [
+                    source.obtain("C")
+                    + (
+                        ["exact S."]
+                        if is_as_given and source.condition is fo.TOP and known.arguments == wanted.arguments
+                        else carried_over(known, self._context, env)
+                    )
+                    for known, source in matching[:count]
+                ]
+                return (
+                    script
+                    + [
+                        line
+                        for case in cases[:-1]
+                        for line in ("apply one_of in C as [C|C].", *focused(case))
+                    ]
+                    + cases[-1]
+                )
         return [*script, "discriminate C."]
 
-    def _instance(self, use: Use, used: LemmaSource, env: Env, free: tuple[ex.Param, ...], condition: Node) -> str:
+    def _instance(
+        self, use: Use, used: LemmaSource, env: Env, free: tuple[ex.Param, ...], condition: Node
+    ) -> str:
         context, declarations = self._context, self._context.declarations
-        names, stated = names_of(used, declarations), [root.declaration.name for root in declarations.roots(used.entry)]
-        roots, derivation = context.layout.arguments(names, stated, use.renaming), Derivation(context.meanings)
+        names, stated = (
+            names_of(used, declarations),
+            [root.declaration.name for root in declarations.roots(used.entry)],
+        )
+        roots, derivation = (
+            context.layout.arguments(names, stated, use.renaming),
+            Derivation(context.meanings),
+        )
         parameters = {**context.parameters.written, **{p: applied("Const", env.parameters[p]) for p in free}}
         programs = dict(zip(program_parameters(used.syntax), use.programs, strict=True))
         arguments, values, texts, script, proofs = enumerate(use.arguments), [], [], [], []
@@ -165,11 +239,21 @@ class Uses:
             texts.append(written(expr, context.meanings, parameters))
             proof, value_text = context.sheet.fresh("A"), context.meanings.theory.text(value)
             if sort is Sort.NUMBER:
-                rule, derived = f"number_of {texts[-1]} {value_text} {context.meanings.of(expr, env).defined}", derivation.whole(expr, env)
+                rule, derived = (
+                    f"number_of {texts[-1]} {value_text} {context.meanings.of(expr, env).defined}",
+                    derivation.whole(expr, env),
+                )
                 values.append(value_text)
             else:
                 rule, derived = f"function_of {texts[-1]} {value_text} {defined}", derivation.whole(expr, env)
-            script.append(dispatched(f"unshelve epose proof ({rule} _ {fo.nth_of(position, 'H')}) as {proof}", f"intro; {derived}", "") + ".")
+            script.append(
+                dispatched(
+                    f"unshelve epose proof ({rule} _ {fo.nth_of(position, 'H')}) as {proof}",
+                    f"intro; {derived}",
+                    "",
+                )
+                + "."
+            )
             proofs += [texts[-1], *[value_text] * (sort is Sort.FUNCTION), proof]
         if use.is_hypothesis:
             theorem = applied("Hypothesis_", *values, fo.nth_of(len(use.arguments), "H"))
@@ -178,14 +262,29 @@ class Uses:
             theorem = applied(f"{module}.general", *values)
         givens = [
             self.contract(given, env, part, fo.nth_of(position, "H"), not use.renaming.pairs)
-            for position, given, part in _with_conditions(use.statement.givens, condition, len(use.arguments) + 1)
+            for position, given, part in _with_conditions(
+                use.statement.givens, condition, len(use.arguments) + 1
+            )
         ]
-        givens += [self.without_stack(programs[name], env) for name in counted_parameters(used.syntax, used.entry, declarations.names)]
+        givens += [
+            self.without_stack(programs[name], env)
+            for name in counted_parameters(used.syntax, used.entry, declarations.names)
+        ]
         variables = " ".join(str(env.parameters[parameter]) for parameter in free)
-        script = [f"intros {variables} H.", *script, f"refine {applied(theorem, *roots.values(), '_', *proofs, '_')}."]
+        script = [
+            f"intros {variables} H.",
+            *script,
+            f"refine {applied(theorem, *roots.values(), '_', *proofs, '_')}.",
+        ]
         script += [*focused([f"{context.layout.apartness}."]), *each_part([*givens, ["exact I."]])]
-        claim = applied(f"General.{Statements(declarations).part_of(used.entry, 'claim')}", *[roots[name] for name in stated], *texts)
-        return context.lemma("use", f"{f'forall {variables} : Z, ' * bool(variables)}holds {condition} -> {claim}", script)
+        claim = applied(
+            f"General.{Statements(declarations).part_of(used.entry, 'claim')}",
+            *[roots[name] for name in stated],
+            *texts,
+        )
+        return context.lemma(
+            "use", f"{f'forall {variables} : Z, ' * bool(variables)}holds {condition} -> {claim}", script
+        )
 
     def program_text(self, program: Program, env: Env) -> str:
         """An argument of a lemma."""
@@ -203,17 +302,25 @@ class Uses:
 
     def _stays_off_the_stack(self, cmd: Cmd) -> str:
         context, (program, text) = self._context, cmd.data
-        return context.lemma("stackless", f"only stackless (unknown {text})", self._off_the_stack(cmd, program))
+        return context.lemma(
+            "stackless", f"only stackless (unknown {text})", self._off_the_stack(cmd, program)
+        )
 
     def _off_the_stack(self, cmd: Cmd, program: Unknown | Member) -> Script:
         context = self._context
         if isinstance(program, Member):
-            return Induction(context, context.arithmetic, context.parameters.knowns, program, "stackless").script(with_amounts=False)
+            return Induction(
+                context, context.arithmetic, context.parameters.knowns, program, "stackless"
+            ).script(with_amounts=False)
         if program.name in self._counted:
             position = self._premises - 1 - len(self._counted) + self._counted.index(program.name)
             return ["pose proof Given as S.", *taking(position, self._premises), "exact S."]
         for usable in self.usable:
-            if usable.cmds[1:] == [cmd] and not usable.free and (proof := context.arithmetic.try_to_prove(context.parameters.knowns, usable.premise)):
+            if (
+                usable.cmds[1:] == [cmd]
+                and not usable.free
+                and (proof := context.arithmetic.try_to_prove(context.parameters.knowns, usable.premise))
+            ):
                 return [f"exact (proj1 (proj2 (proj2 ({usable.name} {proof}))))."]
         raise Uncertifiable(f"It is not known that `{program.name}` stays off the stack.")
 
@@ -223,16 +330,29 @@ class Uses:
         stated, source = next(
             pair
             for pair in reversed(self._footprints)
-            if pair[0].kind is Restriction.FOOTPRINT and isinstance(pair[0].program, AbstractCall) and pair[0].program.program.name == program.name
+            if pair[0].kind is Restriction.FOOTPRINT
+            and isinstance(pair[0].program, AbstractCall)
+            and pair[0].program.program.name == program.name
         )
         cmd = context.cmd(stated.program, context.env)
-        permit, positions = permit_of(context, cmd), naturals(context.layout.index[counter] for counter in stated.counters)
+        permit, positions = (
+            permit_of(context, cmd),
+            naturals(context.layout.index[counter] for counter in stated.counters),
+        )
         rule = f"refine (obeys_more {permit} (footprint_obeys (ps := ps) (is := {positions}) (same_footprint _ _ S)) eq_refl)"
-        script = [*source.obtain("top"), dispatched(rule, f"apply equal_sym; {context.same_program(stated.program, context.env)}", "same_sums") + "."]
+        script = [
+            *source.obtain("top"),
+            dispatched(
+                rule, f"apply equal_sym; {context.same_program(stated.program, context.env)}", "same_sums"
+            )
+            + ".",
+        ]
         return context.lemma("footprint", f"only (obeys ps {permit}) (unknown {cmd.data[1]})", script)
 
 
-def _with_conditions(givens: Sequence[Instance], condition: Node, first: int) -> Iterator[tuple[int, Instance, Node]]:
+def _with_conditions(
+    givens: Sequence[Instance], condition: Node, first: int
+) -> Iterator[tuple[int, Instance, Node]]:
     """Each with its position and its part in the conjunction."""
     for _ in range(first):
         condition = condition.parts[1]

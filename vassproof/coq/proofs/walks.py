@@ -32,7 +32,10 @@ class Frame:
     changing: list[Variable]
 
     def at(self, vector: str) -> State:
-        return {**self.state, **{variable: fo.entry(vector, position) for position, variable in enumerate(self.changing)}}
+        return {
+            **self.state,
+            **{variable: fo.entry(vector, position) for position, variable in enumerate(self.changing)},
+        }
 
     def values(self, state: State) -> str:
         return listed(state[variable] for variable in self.changing)
@@ -76,7 +79,10 @@ class Walk:
 
     def naturals(self, state: State, changed: Collection[Variable], guard: Node, real: str) -> list[Known]:
         positions = [(counter, at) for counter, at in self.context.layout.index.items() if counter in changed]
-        return [Known(fo.provided(guard, fo.natural(state[counter])), applied("real_natural", real, at)) for counter, at in positions]
+        return [
+            Known(fo.provided(guard, fo.natural(state[counter])), applied("real_natural", real, at))
+            for counter, at in positions
+        ]
 
     def after_step(self, node: gr.Node, state: State) -> tuple[Node, State]:
         """When its commands do not block, and the state after them."""
@@ -94,7 +100,10 @@ class Walk:
         call = self.table.steps[node].call
         assert call is not None
         counters = list(self.context.layout.index)
-        return {**state, **{counters[at]: fo.entry(vector, at) for at in permit_of(self.context, call).changed}}
+        return {
+            **state,
+            **{counters[at]: fo.entry(vector, at) for at in permit_of(self.context, call).changed},
+        }
 
     def after_notes(self, node: gr.Node, state: State) -> tuple[Node, State, list[str]]:
         """When the node's update of a record is defined, the state after it, and the records after each note."""
@@ -114,27 +123,37 @@ class Walk:
         assert isinstance(node.command, Program)
         followed, plain = self.table.steps[node].call, self.context.cmd(node.command, self.env)
         assert followed is not None
-        return plain, ran if plain is followed else applied("ran_unwatched", _same_but_for_notes(self.context, followed, plain, self.described), ran)
+        return plain, ran if plain is followed else applied(
+            "ran_unwatched", _same_but_for_notes(self.context, followed, plain, self.described), ran
+        )
 
     def frame(self, cut: gr.Node, state: State, opened: Collection[gr.Node]) -> Frame:
         """What the cycles through a cut point may change, unless they pass one that is open."""
-        ahead = postorder(cut.successors, lambda node: () if node is cut or node in opened else node.successors)
+        ahead = postorder(
+            cut.successors, lambda node: () if node is cut or node in opened else node.successors
+        )
         predecessors: dict[gr.Node, list[gr.Node]] = {}
         for node in (cut, *ahead):
             for successor in node.successors if node not in opened else ():
                 predecessors.setdefault(successor, []).append(node)
-        return self.frame_of(cut, state, postorder(predecessors.get(cut, ()), lambda node: predecessors.get(node, ())))
+        return self.frame_of(
+            cut, state, postorder(predecessors.get(cut, ()), lambda node: predecessors.get(node, ()))
+        )
 
     def frame_of(self, cut: gr.Node, state: State, nodes: Iterable[gr.Node]) -> Frame:
         # The count of a flat loop is 0 at each arrival.
         own = cut.command.count if isinstance(cut, gr.Flat) else None
-        return Frame(state, [one for one in self.table.graph.written_by(*nodes) if one in state and one is not own])
+        return Frame(
+            state, [one for one in self.table.graph.written_by(*nodes) if one in state and one is not own]
+        )
 
     def holding(self, kind: HintKind, cut: gr.Node, frame: Frame, state: State) -> Node:
         """The hint at a cut point, and that its counts are natural."""
         counts = [fo.natural(state[variable]) for variable in frame.changing if isinstance(variable, Rounds)]
         lines = self.lines(kind, cut)
-        return fo.both(*counts, self.meaning(lines, state).met if lines or kind is HintKind.INVARIANT else fo.BOTTOM)
+        return fo.both(
+            *counts, self.meaning(lines, state).met if lines or kind is HintKind.INVARIANT else fo.BOTTOM
+        )
 
     def each_round(self, node: gr.Node, state: State, knowns: Sequence[Known]) -> tuple[Script, str | None]:
         """Proves the invariant of a flat loop for all its rounds, and gives the name of that."""
@@ -145,11 +164,27 @@ class Walk:
         before = self.after_rounds(node, state, rounds)[1]
         allowed, after = self.after_rounds(node, state, rounds + 1)
         invariant = self.meaning(lines, before).met
-        base = self.arithmetic.prove(knowns, self.meaning(lines, self.after_rounds(node, state, fo.ZERO)[1]).met)
+        base = self.arithmetic.prove(
+            knowns, self.meaning(lines, self.after_rounds(node, state, fo.ZERO)[1]).met
+        )
         assumed = [Known(formula, self.fresh("H")) for formula in (fo.natural(rounds), allowed, invariant)]
-        step = self.arithmetic.prove([*knowns, *assumed, *self.knowledge.facts_at(before, fo.TOP, None)], self.meaning(lines, after).met)
-        rule = applied("each_round", listed(self.table.steps[node].ops), listed(self.vector(state)), f"(fun {rounds} => {invariant})", "eq_refl", base, "_")
-        return [f"unshelve epose proof {rule} as {name}.", *focused([f"intros {rounds} {' '.join(one.proof for one in assumed)}; exact {step}."])], name
+        step = self.arithmetic.prove(
+            [*knowns, *assumed, *self.knowledge.facts_at(before, fo.TOP, None)],
+            self.meaning(lines, after).met,
+        )
+        rule = applied(
+            "each_round",
+            listed(self.table.steps[node].ops),
+            listed(self.vector(state)),
+            f"(fun {rounds} => {invariant})",
+            "eq_refl",
+            base,
+            "_",
+        )
+        return [
+            f"unshelve epose proof {rule} as {name}.",
+            *focused([f"intros {rounds} {' '.join(one.proof for one in assumed)}; exact {step}."]),
+        ], name
 
     def rounds_keep(self, node: gr.Flat, state: State, rounds: Node, proof: str | None) -> list[Known]:
         allowed, after = self.after_rounds(node, state, rounds)

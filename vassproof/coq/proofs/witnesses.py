@@ -53,7 +53,11 @@ class _Projection:
         return terms.combine([(weight, self._atom(atom)) for weight, atom in summands], constant)
 
     def _atom(self, atom: Term) -> Term:
-        if atom in self._decisions or atom in self.quotients or self._decisions.isdisjoint(terms.subterms(atom)):
+        if (
+            atom in self._decisions
+            or atom in self.quotients
+            or self._decisions.isdisjoint(terms.subterms(atom))
+        ):
             return atom
         if atom.op == "if":
             self.note(atom.args[0])
@@ -68,15 +72,24 @@ class _Projection:
         return terms.lift(self._value(atom))  # only a guess, which may well fit too few states
 
     def eliminated(self, unknown: Term) -> Term:
-        weights = {one: dict((atom, weight) for weight, atom in terms.linear_form(one.term)[0]).get(unknown, 0) for one in self._literals}
+        weights = {
+            one: dict((atom, weight) for weight, atom in terms.linear_form(one.term)[0]).get(unknown, 0)
+            for one in self._literals
+        }
         about = {one: weight for one, weight in weights.items() if weight}
         scale = math.lcm(*about.values())
         # Each becomes a statement about `scale * unknown`, with a sign.
         scaled = [
-            (weight // abs(weight), (one.term - weight * unknown) * (scale // abs(weight)), one.modulus and one.modulus * scale // abs(weight))
+            (
+                weight // abs(weight),
+                (one.term - weight * unknown) * (scale // abs(weight)),
+                one.modulus and one.modulus * scale // abs(weight),
+            )
             for one, weight in about.items()
         ]
-        value = self._best(scaled, scale * self._value(unknown), math.lcm(scale, *[modulus or 1 for _, _, modulus in scaled]))
+        value = self._best(
+            scaled, scale * self._value(unknown), math.lcm(scale, *[modulus or 1 for _, _, modulus in scaled])
+        )
         self._literals = [one for one in weights if one not in about] + [_Literal(value, scale)] * (scale > 1)
         self._literals += [_Literal(sign * value + rest, modulus) for sign, rest, modulus in scaled]
         return value // scale
@@ -86,7 +99,11 @@ class _Projection:
         for sign, rest, modulus in scaled:
             if modulus == 0:
                 return -sign * rest
-        bounds = [(abs(self._value(-sign * rest) - value), sign, -sign * rest) for sign, rest, modulus in scaled if modulus is None]
+        bounds = [
+            (abs(self._value(-sign * rest) - value), sign, -sign * rest)
+            for sign, rest, modulus in scaled
+            if modulus is None
+        ]
         lower = [bound for bound in bounds if bound[1] < 0]
         if not bounds:
             return terms.lift(value % period)

@@ -149,14 +149,16 @@ Lemma confined_obeys {xs p} ps is : only (confined xs) p -> (forall v, total v x
   only (obeys ps (Permit is is is)) p.
 Proof. intros O X; revert O; apply only_weaker; intros [[] x| | |]; cbn; rewrite <- ?(same_members _ _ X); tauto. Qed.
 
-Definition unfolding cases d := levels_below cases (S (Z.to_nat d)) d.
-Lemma lower_level cases n d : 0 <= d < Z.of_nat n -> levels_below cases n d = unfolding cases d.
+Definition unfolding s cases i d := stages_below s cases (S (Z.to_nat (stage s i d))) i d.
+Lemma lower_stage s cases n i d : 0 <= stage s i d < Z.of_nat n -> stages_below s cases n i d = unfolding s cases i d.
 Proof.
-  induction n as [|n IH]; [lia|]; intro D; destruct (Z.eq_dec d (Z.of_nat n)) as [->|N]; [unfold unfolding; now rewrite Nat2Z.id|].
-  cbn [levels_below]; rewrite (proj2 (Z.eqb_neq _ _) N); apply IH; lia.
+  induction n as [|n IH]; [lia|]; intro D; destruct (Z.eq_dec (stage s i d) (Z.of_nat n)) as [E|N]; [unfold unfolding; now rewrite E, Nat2Z.id|].
+  cbn [stages_below]; rewrite (proj2 (Z.eqb_neq _ _) N); apply IH; lia.
 Qed.
-Lemma unfold_level cases d p : 0 <= d -> by_cases (cases (member (levels_below cases (Z.to_nat d))) (Const d)) d = p -> unfolding cases d = p.
-Proof. intros D <-; unfold unfolding; cbn [levels_below]; now rewrite Z2Nat.id, Z.eqb_refl. Qed.
+Lemma unfold_level s cases i d p : 0 <= stage s i d ->
+  by_cases (nth i (cases (fun j => member (stages_below s cases (Z.to_nat (stage s i d)) j))) (fun _ => []) (Const d)) d = p ->
+  unfolding s cases i d = p.
+Proof. intros D <-; unfold unfolding; cbn [stages_below]; now rewrite Z2Nat.id, Z.eqb_refl. Qed.
 Definition has_level l d := match l with
   | level n => d = n | above n => n < d | even_above n => n < d /\ d mod 2 = 0 | odd_above n => n < d /\ d mod 2 = 1
   end.

@@ -130,11 +130,17 @@ Definition has l d := match l with
 Fixpoint by_cases (cases : list (levels * cmd)) d :=
   match cases with [] => Do [Undefined] | (l, p) :: cases => if has l d then p else by_cases cases d end.
 Definition member (texts : Z -> cmd) d := {| title := None; text := texts (fixed d) |}.
-Fixpoint levels_below (cases : (expr -> program) -> expr -> list (levels * cmd)) n d := match n with
+(* Of families that call each other, level d of family i has the stage size * d + offset i, and may call the lower stages. *)
+Record stages := Stages { size_of_cycle : Z; offsets : list Z }.
+Definition stage s i d := size_of_cycle s * d + nth i (offsets s) 0.
+Fixpoint stages_below s (cases : (nat -> expr -> program) -> list (expr -> list (levels * cmd))) n i d := match n with
   | O => Do [Undefined]
-  | S n => if d =? Z.of_nat n then by_cases (cases (member (levels_below cases n)) (Const d)) d else levels_below cases n d
+  | S n => if stage s i d =? Z.of_nat n
+           then by_cases (nth i (cases (fun j => member (stages_below s cases n j))) (fun _ => []) (Const d)) d
+           else stages_below s cases n i d
   end.
-Definition family cases := member (fun d => levels_below cases (S (Z.to_nat d)) d).
+Definition families s cases i := member (fun d => stages_below s cases (S (Z.to_nat (stage s i d))) i d).
+Definition family cases := families (Stages 1 [0]) (fun all => [cases (all O)]) O.
 
 (** Labels. A label means the commands that it names in the fewest calls, and none in a sealed call. *)
 

@@ -81,13 +81,16 @@ Ltac apartness A tops :=
   let expand H := lazymatch type of H with context [total (mark x) ?xs] => eassert (total (mark x) xs = _) by sum_up end in
   let rec bound tops := lazymatch tops with
     | [] => idtac
-    | (?name, ?top) :: ?tops => let H := fresh in pose proof (range_is_named x name 1 top) as H; expand H; pose proof (named_so_natural x name); bound tops
+    | (?name, ?top) :: ?tops => let H := fresh in pose proof (range_is_named x name 1 top) as H; expand H; bound tops
     end in
   intro x; let H := fresh in pose proof (A x) as H; expand H; bound tops;
   lazymatch goal with |- total _ ?xs + _ <= _ => eassert (total (mark x) xs = _) by sum_up end;
   repeat match goal with _ : context [total (mark x) ?xs] |- _ =>
     lazymatch goal with _ : 0 <= total (mark x) xs |- _ => fail | _ => pose proof (marked x xs) end end;
-  cbn [named_among] in *; lia.
+  cbn [named_among] in *;
+  repeat match goal with _ : context [named_so x ?name] |- _ =>
+    lazymatch goal with _ : 0 <= named_so x name |- _ => fail | _ => pose proof (named_so_natural x name) end end;
+  lia.
 
 (** Programs. *)
 
@@ -98,20 +101,24 @@ Ltac text_of p := lazymatch p with
   | _ => p
   end.
 
-Lemma at_top_level cases d v : d = v -> levels_below cases (S (Z.to_nat d)) d = unfolding cases v.
+Lemma at_top_level s cases i d v : d = v -> stages_below s cases (S (Z.to_nat (stage s i d))) i d = unfolding s cases i v.
 Proof. now intros <-. Qed.
-Lemma at_lower_level cases n d v : d = v -> 0 <= v < n -> levels_below cases (Z.to_nat n) d = unfolding cases v.
-Proof. intros <- D; apply lower_level; lia. Qed.
+Lemma at_lower_level s cases n i d v : d = v -> 0 <= stage s i v < n -> stages_below s cases (Z.to_nat n) i d = unfolding s cases i v.
+Proof. intros <- D; apply lower_stage; lia. Qed.
+Ltac by_stages := cbv [stage size_of_cycle offsets nth]; by_arithmetic.
 Ltac find_level := lazymatch goal with
-  | |- levels_below _ (S _) _ = _ => eapply at_top_level; number_in
-  | _ => eapply at_lower_level; [number_in | by_arithmetic]
+  | |- stages_below _ _ (S _) _ _ = _ => eapply at_top_level; number_in
+  | _ => eapply at_lower_level; [number_in | by_stages]
   end.
-Ltac find_case := first [eapply this_case; cbv [has_level]; by_arithmetic | eapply later_case; [cbv [has_level]; by_arithmetic | find_case]].
-Ltac unfold_member := etransitivity; [find_level|]; eapply unfold_level; [by_arithmetic | cbv beta; find_case].
+Ltac find_case := lazymatch goal with |- by_cases ?cases ?d = ?p =>
+  let cases := eval hnf in cases in change (by_cases cases d = p);
+  first [eapply this_case; cbv [has_level]; by_arithmetic | eapply later_case; [cbv [has_level]; by_arithmetic | find_case]]
+  end.
+Ltac unfold_member := etransitivity; [find_level|]; eapply unfold_level; [by_stages | find_case].
 
 Lemma equal_as image p p' q : p = p' -> equal image p' q -> equal image p q.
 Proof. now intros ->. Qed.
-Lemma equal_members image p q cases cases' d e : p = unfolding cases d -> q = unfolding cases' e -> d = e -> cases = cases' -> equal image p q.
+Lemma equal_members image p q s i cases cases' d e : p = unfolding s cases i d -> q = unfolding s cases' i e -> d = e -> cases = cases' -> equal image p q.
 Proof. intros -> -> -> ->; apply equal_refl. Qed.
 Lemma only_as allowed p p' : p = p' -> only allowed p' -> only allowed p.
 Proof. now intros ->. Qed.
@@ -132,7 +139,7 @@ Ltac same_events amounts := lazymatch goal with |- ?es = ?fs =>
 (* `amounts` is for the amounts that are not sums. *)
 Ltac same_program amounts := lazymatch goal with |- equal ?image ?p ?q =>
   let opened p := lazymatch text_of p with
-    | levels_below ?c ?n ?d => constr:(levels_below c n d) | text ?x => constr:(text x) | ?p => eval hnf in p end in
+    | stages_below ?s ?c ?n ?i ?d => constr:(stages_below s c n i d) | text ?x => constr:(text x) | ?p => eval hnf in p end in
   let p := opened p in let q := opened q in change (equal image p q);
   let unwrap := (idtac; lazymatch goal with
     | |- equal _ (Call _ _) _ => apply equal_call
@@ -142,8 +149,8 @@ Ltac same_program amounts := lazymatch goal with |- equal ?image ?p ?q =>
   tryif unwrap then same_program amounts else
   lazymatch p with
   | text _ => exact (equal_refl image p)
-  | levels_below _ _ _ => first [
-      lazymatch q with levels_below _ _ _ => eapply equal_members; [find_level | find_level | same_number | reflexivity] end
+  | stages_below _ _ _ _ _ => first [
+      lazymatch q with stages_below _ _ _ _ _ => eapply equal_members; [find_level | find_level | same_number | reflexivity] end
     | eapply equal_as; [unfold_member | same_program amounts]]
   | _ => apply alike_equal; same_command amounts
   end end
@@ -166,7 +173,7 @@ Ltac sound_ops := repeat (apply Forall_cons; [split; [reflexivity | natural_amou
 (* `events` takes a list of events, and `opaque` an unknown program or a member of a family. *)
 Ltac each_event events opaque := lazymatch goal with |- only ?allowed ?p =>
   let walk := (apply only_throughout; [intro; exact I | each_part events opaque]) in
-  lazymatch text_of p with text _ => opaque | levels_below _ _ _ => opaque | _ => walk end end
+  lazymatch text_of p with text _ => opaque | stages_below _ _ _ _ _ => opaque | _ => walk end end
 with each_part events opaque := lazymatch goal with |- throughout ?allowed ?p =>
   lazymatch eval hnf in p with
   | Do ?es => change (Forall allowed es); events
@@ -207,7 +214,7 @@ Ltac each_event_of_member event :=
     ltac:(idtac; repeat (apply Forall_cons; [event|]); apply Forall_nil)
     ltac:(idtac; first [
       lazymatch goal with |- only ?allowed ?p => let p := text_of p in change (only allowed p) end; eapply only_as; [find_level|];
-      match goal with H : forall m, holds _ -> only _ _ |- only _ (unfolding _ ?d) => refine (H d _); from_arithmetic end
+      match goal with H : forall m, holds _ -> only _ _ |- only _ (unfolding _ _ _ ?d) => refine (H d _); from_arithmetic end
     | each_event_of_member event]).
 
 Ltac each_node := lazymatch goal with
