@@ -27,8 +27,8 @@ def test_without_check_it_writes_a_project_and_says_that_coq_has_not_seen_it(tmp
     assert sorted(listed) == sorted(path.name for path in (tmp_path / "out").glob("*.v"))
     statements = (tmp_path / "out" / "Statements.v").read_text()
     assert (
-        "(* The sum stays. *)\nDefinition keeps : Prop :=\n  requires TRUE;\n  every_run_of Pour;\n  ensures x + y == old (x + y)."
-        in statements
+        "(* The sum stays. *)\nDefinition keeps : Prop :=\n  requires TRUE;\n"
+        "  every_run_of Pour;\n  ensures x + y == old (x + y)." in statements
     )
     assert "Definition empties : Prop := ~ (" in statements
     assert 'Definition Pour : program := named "Pour" (loop (x --> y)).' in statements

@@ -22,7 +22,8 @@ def test_keywords_and_odd_letters_are_names_and_descriptions_are_text(tmp_path):
         program end(in) { let: loop { in -> Set; 1: S += 1 }; push at; x_ -> x[1] }
         program x'[0] { skip }
         program x'[O] { x'[O - 1]; é -> 变量 }
-        contract Prop(program where, number return) { "*) Axiom no : False. (*"; footprint where: fun, Set, S, at, x_, x[1]; lemma as { ensures return >= 0 } }
+        contract Prop(program where, number return) { "*) Axiom no : False. (*"
+          footprint where: fun, Set, S, at, x_, x[1]; lemma as { ensures return >= 0 } }
         result "*) \" (*" "a \"title\" *)"
         lemma fix(with) {
           "It ends *) here, or \" here (* or (*) here. Axiom no : False."

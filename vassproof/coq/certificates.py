@@ -11,8 +11,8 @@ from vassproof.checking.targets import Selection
 from vassproof.checking.verifier import Verifier
 from vassproof.checking.workers import in_workers
 from vassproof.coq.declarations import Declarations
-from vassproof.coq.proofs.functions import function_file
 from vassproof.coq.proofs.lemmas import lemma_file
+from vassproof.coq.proofs.recursion import function_file
 from vassproof.coq.proofs.refutations import refutation_file
 from vassproof.coq.proofs.sheet import Sheet
 from vassproof.coq.text import Uncertifiable

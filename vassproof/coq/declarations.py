@@ -29,7 +29,7 @@ class Declarations:
             one: serial
             for serial, one in enumerate([*lemmas, *(e.declaration for e in self._by_place.values())], 1)
         }
-        self.below = cache(self._below)
+        self.below, self.stages = cache(self._below), cache(self._stages)
 
     def at(self, place: Place) -> Entry | None:
         return self._by_place.get(place)
@@ -97,7 +97,7 @@ class Declarations:
                     f"Certificates do not cover recursion through a def or a plain program: {names}."
                 )
 
-    def stages(self, family: Entry) -> Stages:
+    def _stages(self, family: Entry) -> Stages:
         return stages_of(self.cycle_of(family) or [family], self.resolver)
 
 

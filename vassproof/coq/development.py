@@ -29,7 +29,8 @@ class Theorem:
 
     @property
     def text(self) -> str:
-        return f"Theorem {self.name} : Statements.{self.name}.\nProof. exact {self.module}.certified. Qed.\nPrint Assumptions {self.name}."
+        proof = f"Proof. exact {self.module}.certified. Qed."
+        return f"Theorem {self.name} : Statements.{self.name}.\n{proof}\nPrint Assumptions {self.name}."
 
 
 class Development:

@@ -58,7 +58,8 @@ def counted_parameters(declaration: tree.WithLines, within: Entry, names: Names)
     for line in declaration.all(tree.ContractLine):
         entry = names.of(within).targets[line.contract]
         assert isinstance(entry, Entry)
-        assert isinstance(contract := entry.declaration, tree.Contract)
+        contract = entry.declaration
+        assert isinstance(contract, tree.Contract)
         theirs = counted_parameters(contract, entry, names) if line.kind is not tree.Role.GIVEN else []
         arguments = zip(signature(contract), arguments_of(line.contract), strict=True)
         counted += [argument for name, argument in arguments if name in theirs]

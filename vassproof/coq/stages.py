@@ -9,55 +9,70 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from vassproof.coq.text import Uncertifiable
-from vassproof.language import expressions as ex
+from vassproof.language.limits import MAX_LEVEL_CASES
+from vassproof.language.variables import Index
 from vassproof.resolving.modules import Entry, Family
+from vassproof.resolving.programs import level_value
 from vassproof.resolving.resolver import Resolver
 from vassproof.resolving.scope import Scope
 from vassproof.semantics.evaluate import Valuation, evaluate
 from vassproof.syntax import tree
 
+_LEVELS_PAST_THE_FIRST = MAX_LEVEL_CASES + 3
+
 
 class Stages(NamedTuple):
-    """Level d of a family has the stage `size * d + offsets[family]`."""
+    """Level d of a family has the stage `first[family][d]`, or else `size * d + offsets[family]`."""
 
     size: int
     offsets: dict[Entry, int]
+    first: dict[Entry, dict[int, int]]
 
 
 def stages_of(cycle: list[Entry], resolver: Resolver) -> Stages:
-    size, offsets = len(cycle), dict.fromkeys(cycle, 0)
-    calls = (
-        [(entry, *call) for entry in cycle for call in _calls(entry, resolver) if call[0] in offsets]
-        if size > 1
-        else []
-    )
+    if len(cycle) == 1:
+        return Stages(1, {cycle[0]: 0}, {cycle[0]: {}})
+    # The level is None for the offset of all the higher ones.
+    unknowns = {(entry, level): 0 for entry in cycle for level in (*_family(entry).bases, None)}
+    size, highest = len(unknowns), max(level or 0 for _, level in unknowns) + _LEVELS_PAST_THE_FIRST
+
+    def stage(entry: Entry, level: int) -> tuple[tuple[Entry, int | None], int]:
+        return ((entry, level), 0) if (entry, level) in unknowns else ((entry, None), size * level)
+
+    calls = [
+        (stage(entry, level), stage(*called))
+        for entry in cycle
+        for level in range(min(_family(entry).bases), highest)
+        for called in _calls(entry, level, resolver)
+        if called[0] in cycle and called[1] >= min(_family(called[0]).bases)
+    ]
     for _ in range(size + 1):
-        before = dict(offsets)
-        for caller, called, step in calls:
-            offsets[caller] = max(offsets[caller], offsets[called] + size * step + 1)
-        if offsets == before:
-            return Stages(size, offsets)
+        before = dict(unknowns)
+        for (caller, above), (called, below) in calls:
+            unknowns[caller] = max(unknowns[caller], unknowns[called] + below + 1 - above)
+        if unknowns == before:
+            first = {
+                entry: {level: unknowns[entry, level] for level in _family(entry).bases} for entry in cycle
+            }
+            return Stages(size, {entry: unknowns[entry, None] for entry in cycle}, first)
     names = ", ".join(f"`{entry.declaration.name}`" for entry in cycle)
-    raise Uncertifiable(
-        f"Certificates do not cover {names}: at their first levels, they call each other upwards."
-    )
+    raise Uncertifiable(f"No order was found in which the members of {names} call only earlier ones.")
 
 
-def _calls(entry: Entry, resolver: Resolver) -> Iterator[tuple[Entry, int]]:
-    """Each member that a case names, and how much higher it is than the case's lowest level."""
-    family, references = entry.declaration, resolver.names.of(entry)
-    assert isinstance(family, Family)
-    for case in family.cases:
-        level = case.level.value if isinstance(case.level, tree.Literal) else max(family.bases) + 1
-        level += bool(case.parity) and level % 2 != (case.parity == "odd")
-        scope = Scope(
-            references, {case.level.name: ex.Const(level)} if isinstance(case.level, tree.Name) else {}
-        )
+def _calls(entry: Entry, level: int, resolver: Resolver) -> Iterator[tuple[Entry, int]]:
+    """Each name with an index in the text of this member."""
+    family, references = _family(entry), resolver.names.of(entry)
+    if case := family.bases.get(level) or family.general.get(level % 2):
+        scope = Scope(references, level_value(case, Index(None, level)))
         for node, target in references.targets.items():
             is_here = case.place.start <= node.place.start < case.place.end
             if is_here and isinstance(node, tree.Indexed) and isinstance(target, Entry):
                 yield (
                     target,
-                    evaluate(resolver.statements().expressions.number(node.index, scope), Valuation())
-                    - level,
+                    evaluate(resolver.statements().expressions.number(node.index, scope), Valuation()),
                 )
+
+
+def _family(entry: Entry) -> Family:
+    assert isinstance(entry.declaration, Family)
+    return entry.declaration

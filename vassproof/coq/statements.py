@@ -39,8 +39,8 @@ class Statements:
             if (source := sources.get(group[0])) is None:
                 parts.append(self.declaration(group))
                 continue
-            if source.result not in (None, result):
-                assert (result := source.result)
+            if source.result and source.result is not result:
+                result = source.result
                 parts.append(comment(f"==== {result.label}: {result.text}"))
             parts.append(self.lemma(source))
         return parts
@@ -106,20 +106,23 @@ class Statements:
         again = " ".join(f"({self.part_of(entry, 'through')} again)" for entry in group)
         written, kinds, callers, measures, bodies, named = [], [], [], [], [], []
         for entry in group:
-            assert isinstance(function := entry.declaration, tree.Function)
+            function = entry.declaration
+            assert isinstance(function, tree.Function)
             body, lowered, on, through = (
                 self.part_of(entry, one) for one in ("body", "decreases", "on", "through")
             )
             sorts, binders = signature(function), self.binders(function)
             types = "".join(f" ({self.name(other)} : {_function_type(other)})" for other in group)
             written.append(
-                f"Definition {body}{types} : {_function_type(entry)} :=\n  fun{binders} => {self.terms(entry).expression(function.body)}."
+                f"Definition {body}{types} : {_function_type(entry)} :=\n"
+                f"  fun{binders} => {self.terms(entry).expression(function.body)}."
             )
             written.append(f"Definition {lowered}{binders} : list expr := {self._measure(entry, function)}.")
             kinds.append(f"{on}{self.binders(function, {Sort.NUMBER: 'integer', Sort.FUNCTION: 'passed'})}")
             names = " ".join(map(self._spelling.parameter, sorts))
             callers.append(
-                f"Definition {through} (again : {calls} -> option integer){binders} : expr :=\n  {self._on_arguments(function)}Result (again ({on} {names}))."
+                f"Definition {through} (again : {calls} -> option integer){binders} : expr :=\n"
+                f"  {self._on_arguments(function)}Result (again ({on} {names}))."
             )
             places = " ".join(
                 self._spelling.fresh(position, f"argument{position}") for position in range(len(sorts))
@@ -148,10 +151,11 @@ class Statements:
         cases = [self._cases(entry, group) for entry in group]
         if len(group) == 1:
             return f"{self.head(first)} := family (fun {names[0]} {cases[0]})."
-        cycle, (size, offsets) = self.part_of(first, "cycle"), self._declarations.stages(first)
+        cycle, (size, offsets, low) = self.part_of(first, "cycle"), self._declarations.stages(first)
         bound = "".join(f"let {name} := again {position}%nat in " for position, name in enumerate(names))
         bodies = ";\n".join(f"{comment(name)} fun {text}" for name, text in zip(names, cases, strict=True))
-        stages = f"(Stages {size} {listed(offsets.values())}%Z)"
+        listings = listed(listed(levels.items()) for levels in low.values())
+        stages = f"(Stages {size} {listed(offsets.values())}%Z {listings}%Z)"
         lines = [f"{self.head(first, cycle)} := families {stages} (fun again => {bound}[\n{bodies}])."]
         return "\n".join(
             lines
@@ -160,7 +164,8 @@ class Statements:
 
     def _cases(self, entry: Entry, group: list[Entry]) -> str:
         """As a function of the level, without its `fun`."""
-        assert isinstance(family := entry.declaration, Family)
+        family = entry.declaration
+        assert isinstance(family, Family)
         terms = replace(
             self.terms(entry), declared=lambda one: self._spelling.of(one) if one in group else self.name(one)
         )

@@ -262,9 +262,8 @@ class Builder:
         one = walk.knowledge.at_call(call, before, OF_SOME_RUN)[way]
         new, run, ran, meets = map(walk.fresh, ("x", "Run", "H", "H"))
         lemma = applied("first_if", one.proof) if one.usable.claim.kind is Quantifier.ONE else one.proof
-        attempt.script.append(
-            f"destruct {walk.rule('build', attempt.run, '_ _', applied('fact_of_some', lemma))} as ({new} & {run} & {ran} & {meets})."
-        )
+        returns = walk.rule("build", attempt.run, "_ _", applied("fact_of_some", lemma))
+        attempt.script.append(f"destruct {returns} as ({new} & {run} & {ran} & {meets}).")
         attempt.run, attempt.guard = run, fo.both(attempt.guard, fo.both(one.premise, one.requires))
         attempt.state = walk.after_call(node, before, new)
         script, known = walk.knowledge.unwrapped(

@@ -98,7 +98,7 @@ class Calls:
     def head(self, symbol: Symbol) -> Head:
         function = symbol.function
         name = self.parameter(function).graph if function.is_unknown else self.name("value", function)
-        return Head(function, name, tuple(part and self.head(part) for part in symbol.arguments))
+        return Head(function, name, tuple(self.head(part) if part else None for part in symbol.arguments))
 
     def text(self, argument: Node | Closure) -> str:
         if isinstance(argument, Node):

@@ -90,7 +90,8 @@ class _Cases:
         self._cases += 1
         if self._cases > _MOST_CASES:
             raise Uncertifiable(_TOO_MANY)
-        path, rests, forced = dict(path), dict(rests), []
+        path, rests = dict(path), dict(rests)
+        forced: list[tuple[Node, Node]] = []
         while True:
             before = len(forced)
             for formula in list(rests):

@@ -47,7 +47,7 @@ class Section:
             self.knowns.append(Known(fo.natural(value), f"(as_form {value}_natural)"))
         self._has_unknown_start = start is None
         start = start or {counter: self._variable("o") for counter in context.layout.index}
-        self.env = Env({**context.env.parameters, **numbers}, start, start)
+        self.env = Env(context.env.binding(numbers).parameters, start, start)
         self._start = listed(start.values())
         self.lines += [f"Hypothesis Start : Real ps {self._start}.", f"Hypothesis Outer : holds {outer}."]
         real = "(fun _ : holds Top => Start)"
@@ -123,10 +123,9 @@ class Section:
         followed: Collection[object] = (),
     ) -> Walk:
         table = Table(self.context, graph, program, self.env, self._marks(claim, program), followed)
-        start = {
-            **{variable: fo.ZERO for variable in graph.variables if isinstance(variable, Record)},
-            **self.env.start,
-        }
+        start = dict(
+            [*((one, fo.ZERO) for one in graph.variables if isinstance(one, Record)), *self.env.start.items()]
+        )
         env = Env(self.env.parameters, start, start)
         return Walk(
             self.context,

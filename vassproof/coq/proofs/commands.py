@@ -29,7 +29,7 @@ class Action(StrEnum):
 
 class Op(NamedTuple):
     action: Action
-    index: int
+    position: int
     amount: Node
 
     @property
@@ -41,7 +41,7 @@ class Op(NamedTuple):
         return -self.amount if self.lowers else self.amount
 
     def __str__(self) -> str:
-        return f"Change {self.action} {self.index} {self.amount}"
+        return f"Change {self.action} {self.position} {self.amount}"
 
 
 class Note(NamedTuple):
@@ -225,21 +225,23 @@ def _events(notes: Sequence[Note]) -> str:
 def once(ops: Sequence[Op], vector: Sequence[Node]) -> list[Node]:
     result = list(vector)
     for op in ops:
-        result[op.index] = result[op.index] if op.action is Action.TEST else result[op.index] + op.change
+        result[op.position] = (
+            result[op.position] if op.action is Action.TEST else result[op.position] + op.change
+        )
     return result
 
 
 def times(ops: Sequence[Op], rounds: Node, vector: Sequence[Node]) -> list[Node]:
     result = list(vector)
     for op in ops:
-        result[op.index] += rounds * op.change
+        result[op.position] += rounds * op.change
     return result
 
 
 def fits(ops: Sequence[Op], vector: Sequence[Node]) -> Node:
     guards = []
     for op in ops:
-        value = vector[op.index]
+        value = vector[op.position]
         guards.append(
             fo.le(op.amount, value)
             if op.lowers
@@ -257,7 +259,9 @@ def allows(ops: Sequence[Op], rounds: Node, vector: Sequence[Node]) -> Node:
 
 
 def is_maximal(ops: Sequence[Op], vector: Sequence[Node]) -> Node:
-    zeros = [fo.and_(fo.lt(fo.ZERO, op.amount), fo.eq(vector[op.index], fo.ZERO)) for op in ops if op.lowers]
+    zeros = [
+        fo.and_(fo.lt(fo.ZERO, op.amount), fo.eq(vector[op.position], fo.ZERO)) for op in ops if op.lowers
+    ]
     return fo.ite(fo.nested(fo.or_, [*zeros, fo.BOTTOM], fo.BOTTOM), fo.ONE, fo.ZERO)
 
 

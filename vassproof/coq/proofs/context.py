@@ -122,7 +122,7 @@ class Context:
 
     def on_vectors(self, env: Env, records: Records, old: str = "o", now: str = "v", noted: str = "r") -> Env:
         entries = [fo.entry(noted, position) for position in range(len(records.kept))]
-        kept = {
+        kept: dict[Variable, Node] = {
             variable: node
             for variable, node in zip(records.variables, entries, strict=True)
             if isinstance(variable, Record)
@@ -146,13 +146,14 @@ class Context:
         """The tactic that matches an expression in a statement with its `reading`."""
         old, now, notes, noted, proof = map(self.sheet.fresh, ("old", "now", "notes", "r", "R"))
         inner = self.on_vectors(env, records or Records(), noted=noted)
-        start, state = (
-            {
+
+        def totals(values: str) -> dict[Variable, Node]:
+            return {
                 counter: fo.variable(applied("total", values, self.layout.alone(counter)))
                 for counter in self.layout.index
             }
-            for values in (old, now)
-        )
+
+        start, state = totals(old), totals(now)
         positions = {node: position for position, node in enumerate(inner.labelled.values())}
         derived = Derivation(self.meanings, positions, proof).whole(
             expr, Env(env.parameters, {**inner.state, **state}, start, inner.labelled)

@@ -37,7 +37,8 @@ Part = ex.Expr | Instance | Footprint | Written
 def parts_of(instance: Instance, context: Context) -> list[Part]:
     entry = context.declarations.at(instance.contract.place)
     assert entry is not None
-    assert isinstance(contract := entry.declaration, tree.Contract)
+    contract = entry.declaration
+    assert isinstance(contract, tree.Contract)
     clauses = [
         Written(claim, text, entry)
         for claim, text in zip(instance.own_claims, contract.all(tree.Lemma), strict=True)

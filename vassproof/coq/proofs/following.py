@@ -142,9 +142,8 @@ class Follower:
             goal = fo.and_(
                 fo.lt(path.budget, known.budget), holding(known.frame, path.state, path.budget, known.bound)
             )
-            return [
-                f"exact {applied(known.hypothesis, path.budget, known.frame.values(path.state), self._in_parts(path, goal), path.run)}."
-            ]
+            arguments = path.budget, known.frame.values(path.state), self._in_parts(path, goal), path.run
+            return [f"exact {applied(known.hypothesis, *arguments)}."]
         frame = walk.frame(cut, path.state, path.opened)
         events, vector, hypothesis, holds, run = map(walk.fresh, ("m", "x", "IH", "H", "Run"))
         state, budget = frame.at(vector), fo.variable(events)
@@ -213,7 +212,8 @@ class Follower:
             HintKind.DOOMED, self.exactly(lambda end: walk.meaning(self._ensures, end).missed), None
         )
         at = walk.rule("At", "events", walk.table.at(cut), *walk.vectors(state), "R")
-        statement = f"forall R events x, holds {doomed.formula} -> {at} -> Ends (z := z) R (fun v r => holds (missed ({self._post} (olds z) v r)))"
+        ends = f"Ends (z := z) R (fun v r => holds (missed ({self._post} (olds z) v r)))"
+        statement = f"forall R events x, holds {doomed.formula} -> {at} -> {ends}"
         return walk.context.lemma(
             "doom", statement, ["intros R events x Doomed Run.", *arrive(path, cut)], Reach.CLAIM
         ), frame
@@ -386,7 +386,8 @@ class Follower:
         """One run past the node. The rule's result is taken apart by the pattern, after the name of its decision."""
         walk = self._walk
         decision, proof, run = map(walk.fresh, ("k", "H", "Run"))
-        after, script = replace(path, run=run, is_of_two=False, rounds=None), []
+        after = replace(path, run=run, is_of_two=False, rounds=None)
+        script: Script = []
         if isinstance(node, gr.Flat):
             allowed, state = walk.after_rounds(node, path.state, fo.variable(decision))
             knowns = [

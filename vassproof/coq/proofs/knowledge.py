@@ -19,6 +19,7 @@ from vassproof.coq.text import applied
 from vassproof.kernel.use import MOST_INSTANCES_AT_A_CALL, OF_ALL_RUNS
 from vassproof.language import expressions as ex
 from vassproof.language.statements import Quantifier
+from vassproof.language.variables import Counter
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ class Knowledge:
             parameter: meanings.of(argument, here).value
             for parameter, argument in (usable.use.bound if usable.use else ())
         }
-        env = Env({**usable.env.parameters, **values}, state, state)
+        env = Env(usable.env.binding(values).parameters, state, state)
         premise = fo.substituted(
             usable.premise, {meanings.of(p, usable.env).value: value for p, value in values.items()}
         )
@@ -104,7 +105,7 @@ class Knowledge:
 
     def ensures(self, one: Applied, after: State, records: str = "[]") -> Node:
         kept = self._context.on_vectors(one.env, one.usable.records, noted=records)
-        state = {**kept.state, **{counter: after[counter] for counter in self._context.layout.index}}
+        state = {one: after[one] if isinstance(one, Counter) else value for one, value in kept.state.items()}
         return self._context.meanings.of(
             one.usable.post, Env(one.env.parameters, state, one.env.start, kept.labelled)
         ).met

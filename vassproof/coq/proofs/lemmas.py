@@ -3,28 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
 
 from vassproof.coq.declarations import Declarations, is_group
 from vassproof.coq.proofs import formulas as fo
 from vassproof.coq.proofs.calls import Calls, Parameter
-from vassproof.coq.proofs.claims import Section
+from vassproof.coq.proofs.cases import CaseProof
 from vassproof.coq.proofs.context import Context, Parameters
-from vassproof.coq.proofs.contracts import Part, Written, natural_argument, parts_of
-from vassproof.coq.proofs.derivations import Derivation
 from vassproof.coq.proofs.formulas import Known, Node, Reach
 from vassproof.coq.proofs.layout import Layout, names_of
 from vassproof.coq.proofs.meanings import conjunction
-from vassproof.coq.proofs.runs import assuming, prove_claim
-from vassproof.coq.proofs.sheet import Script, Sheet, dispatched, each_part, lemma
-from vassproof.coq.proofs.usage import permit_of
-from vassproof.coq.proofs.uses import Uses
+from vassproof.coq.proofs.sheet import Script, Sheet, lemma
 from vassproof.coq.statements import Statements
-from vassproof.coq.text import applied, listed, naturals, string
+from vassproof.coq.text import applied, listed, string
 from vassproof.language import expressions as ex
-from vassproof.language.programs import footprint, updates_of
+from vassproof.language.programs import footprint
 from vassproof.language.source import Place
-from vassproof.language.statements import Case, Footprint, Instance, Line, Restriction
+from vassproof.language.statements import Case, Line
 from vassproof.language.variables import Counter, Index
 from vassproof.resolving.levels import Levels
 from vassproof.resolving.modules import LemmaSource
@@ -100,7 +94,8 @@ class _Lemma:
 
     def lines(self) -> Iterator[str]:
         values, binders = " ".join(self._values.values()), self._binders(self._values)
-        yield f"Definition statement {values} := forall {' '.join(f'({name} : {typed})' for name, typed in binders)}, {self._general('claim')}."
+        bound = " ".join(f"({name} : {typed})" for name, typed in binders)
+        yield f"Definition statement {values} := forall {bound}, {self._general('claim')}."
         script = [f"intros {values} Hypothesis_ {' '.join(name for name, _ in binders)}."]
         for case in self._cases:
             name, lines = self._case(case)
@@ -121,9 +116,8 @@ class _Lemma:
         level = values[levels.parameter.name]
         if not levels.upwards:
             others = [value for value in values.values() if value != level]
-            return [
-                f"destruct (Z.eq_dec {level} {levels.least}) as [->|?]; [exact {applied(name, *others, 'Hypothesis_', *binders)}|]."
-            ]
+            proof = applied(name, *others, "Hypothesis_", *binders)
+            return [f"destruct (Z.eq_dec {level} {levels.least}) as [->|?]; [exact {proof}|]."]
         natural = f"pose proof (proj1 A{self._sorts[levels.parameter.name][0]})."
         proof = f"refine {applied(name, *values.values(), 'Hypothesis_', *binders, 'I _')}; by_arithmetic"
         parity = f"{level} mod 2" if levels.parity is not None else "0"
@@ -141,7 +135,8 @@ class _Lemma:
         claim = f"(fun m : list Z => {_for_all(self._values.values())}m = {measure} -> {statement})"
         return [
             f"intros; refine (descent {len(self._measure)} {claim} _ {measure} eq_refl {values} eq_refl).",
-            f"clear; intros m _ Lower {values} ->; apply step; intros {lower} L; exact (Lower {smaller} eq_refl L {lower} eq_refl).",
+            f"clear; intros m _ Lower {values} ->; apply step; intros {lower} L.",
+            f"exact (Lower {smaller} eq_refl L {lower} eq_refl).",
         ]
 
     def _as_stated(self) -> Script:
@@ -216,7 +211,7 @@ class _Lemma:
         if levels and levels.upwards:
             high = context.meanings.of(ex.Op("and", levels.conditions), context.env).value
             knowns.append(Known(high, context.lemma("level", f"holds {high}", ["from_arithmetic."])))
-        sections, script = _Case(context, self._source, case, requires).proof()
+        sections, script = CaseProof(context, self._source, case, requires).proof()
         lines = [
             f"Section {section}.",
             *(f"Variable {name} : {typed}." for name, typed in binders),
@@ -250,101 +245,6 @@ class _AnyIndex(Levels):
 
     def require(self, index: Index, lowest: int, what: str, place: Place) -> None:
         pass
-
-
-class _Case:
-    def __init__(self, context: Context, source: LemmaSource, case: Case, requires: ex.Expr) -> None:
-        self._context, self._source, self._case, self._requires = context, source, case, requires
-        self._uses = Uses(context, case, source)
-
-    def proof(self) -> tuple[list[str], Script]:
-        """The sections of its claims, and the script for the statement."""
-        context, case, source = self._context, self._case, self._source
-        statement = case.statement
-        if case.has_meaning and statement.shows is None:
-            (claim,) = statement.claims
-            text = Written(
-                replace(claim, requires=(Line(self._requires, claim.place),)), source.syntax, source.entry
-            )
-            return prove_claim(context, self._uses, case, claim, text, (fo.TOP, "top"))
-        section, requires = Section(context, self._uses), self._requires
-        now, below, natural, required = map(context.sheet.fresh, ("now", "below", "N", "H"))
-        meaning, arguments = (
-            context.meanings.of(requires, section.env),
-            section.arguments((), now, natural, "top"),
-        )
-        script = assuming(
-            context,
-            requires,
-            context.env,
-            (now, below, natural, required),
-            applied(section.require(meaning), *arguments),
-        )
-        if statement.shows is None:
-            script.append(
-                f"apply absurd_form; exact {applied(section.holds(fo.BOTTOM), *arguments, required)}."
-            )
-            return section.closed(), script
-        section.knowns += section.usage.natural_amounts(
-            (u.amount for one in statement.shows.footprints for u in updates_of(one.program)), section.env
-        )
-        plan = self._planned(statement.shows, section, [*arguments, required])
-        sections, claims = section.closed(), iter(statement.claims)
-
-        def written_out(part: _Plan) -> Script:
-            if isinstance(part, tuple):
-                return each_part(list(map(written_out, part)))
-            if isinstance(part, Written):
-                lines, part = prove_claim(
-                    context, self._uses, case, next(claims), part, (meaning.met, required)
-                )
-                sections.extend(lines)
-            return part
-
-        return sections, script + written_out(plan)
-
-    def _planned(self, part: Part, section: Section, arguments: list[str]) -> _Plan:
-        """The scripts for a contract's parts, but for its clauses, which get sections of their own."""
-        context = self._context
-        match part:
-            case Instance():
-                return tuple(self._planned(inner, section, arguments) for inner in parts_of(part, context))
-            case Written():
-                return part
-            case Footprint():
-                cmd, positions = (
-                    context.cmd(part.program, context.env),
-                    naturals(context.layout.index[one] for one in part.counters),
-                )
-                obeys = applied(section.usage.obeys(cmd, permit_of(context, cmd)), *arguments)
-                kept = applied(
-                    f"obeys_{part.kind}",
-                    positions,
-                    *[context.disjoint] * (part.kind is Restriction.LOWERS),
-                    obeys,
-                    "eq_refl",
-                )
-                return [
-                    dispatched(
-                        f"refine (same_{part.kind} _ _ {kept})",
-                        context.same_program(part.program, context.env),
-                        "same_sums",
-                    )
-                    + "."
-                ]
-            case _:
-                holds = applied(section.holds(context.meanings.argument(part, context.env)[1]), *arguments)
-                return [
-                    dispatched(
-                        f"refine (show_{natural_argument(part)} _ _)",
-                        Derivation(context.meanings).of(part, context.env),
-                        f"exact {holds}",
-                    )
-                    + "."
-                ]
-
-
-_Plan = Script | Written | tuple["_Plan", ...]
 
 
 def _for_all(names: Iterable[str]) -> str:

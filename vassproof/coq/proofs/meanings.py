@@ -31,6 +31,9 @@ class Env:
     def at(self, state: State) -> Env:
         return replace(self, state=state)
 
+    def binding(self, numbers: Mapping[ex.Param, Node]) -> Env:
+        return replace(self, parameters=dict([*self.parameters.items(), *numbers.items()]))
+
     def inside(self, named: ex.Named) -> Env:
         record = self.labelled.get(named.text)
         return self if record is None else self.at(dict.fromkeys(ex.variables(named), record))
@@ -81,7 +84,8 @@ class Meanings:
                     fo.TOP,
                 )
             case ex.Param():
-                assert isinstance(number := env.parameters[expr], Node)
+                number = env.parameters[expr]
+                assert isinstance(number, Node)
                 return Meaning(number, fo.TOP)
             case ex.Variable():
                 # A counter that only a hint names may be anything.
@@ -92,8 +96,8 @@ class Meanings:
                 return self.of(body, env.inside(expr))
             case ex.Apply():
                 call, conditions = self._closure(expr, env)
-                value, defined = self._call(call)
-                return Meaning(value, _chain(conditions, fo.TOP if expr.function.is_unknown else defined))
+                result, defined = self._call(call)
+                return Meaning(result, _chain(conditions, fo.TOP if expr.function.is_unknown else defined))
             case ex.Op(operands=(only,)) if expr.operator not in ("not", "negate"):
                 return self.of(only, env)
             case ex.Op():

@@ -200,7 +200,8 @@ class _Refutation:
                 ]
             )
         for name in counted_parameters(source.syntax, source.entry, self._declarations.names):
-            assert isinstance(program := self._special.values[name], Program)
+            program = self._special.values[name]
+            assert isinstance(program, Program)
             premises.append(uses.without_stack(program, context.env))
         return script + [
             line for premise in premises for line in ("lapply S; [clear S; intro S|].", "2: {", *premise, "}")

@@ -141,7 +141,8 @@ class _Claim:
     def _arithmetic(self) -> Script:
         context, post = self._context, conjunction(self._claim.ensures)
         holds = self._section.holds(context.meanings.of(post, self._section.env).met)
-        rule = f"refine (show_plainly (ps := ps) {context.reading(post, self._env)} {self._now} {self._below} _ {self._closed(holds)})"
+        arguments = context.reading(post, self._env), self._now, self._below, "_", self._closed(holds)
+        rule = f"refine {applied('show_plainly (ps := ps)', *arguments)}"
         return [dispatched(rule, context.reads(post, self._env)) + "."]
 
     def _of_runs(self, program: Program) -> Script:
@@ -163,7 +164,8 @@ class _Claim:
         )
         done = section.restated(rule)
         same, computations = context.same_program(program, self._env), section.computations(self._env)
-        use = f"refine {applied(self._closed(done), *'_' * 2 * len(computations), self._now, self._below, '_ _ _', self._natural, 'eq_refl _ _ _ _')}"
+        start = self._now, self._below, "_ _ _", self._natural, "eq_refl _ _ _ _"
+        use = f"refine {applied(self._closed(done), *'_' * 2 * len(computations), *start)}"
         return [
             f"{use}; [..|{same}].",
             *(

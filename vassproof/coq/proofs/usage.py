@@ -40,7 +40,7 @@ def permit_of(context: Context, *cmds: Cmd) -> Permit:
     kinds = ((Action.ADD, Action.PUSH), (Action.TAKE, Action.POP), (Action.TEST,))
     return Permit(
         *(
-            tuple(sorted(unknown | {op.index for cmd in cmds for op in cmd.ops if op.action in kind}))
+            tuple(sorted(unknown | {op.position for cmd in cmds for op in cmd.ops if op.action in kind}))
             for kind in kinds
         )
     )
@@ -159,11 +159,14 @@ class Induction:
     def _cycle(self, cycle: dict[Origin, Entry], with_amounts: bool) -> Script:
         """Proves the claim of each of these families, by induction on the stage."""
         fresh, prove = self._context.sheet.fresh, self._arithmetic.prove
-        size, offsets = self._context.declarations.stages(next(iter(cycle.values())))
+        size, offsets, first = self._context.declarations.stages(next(iter(cycle.values())))
         bound, level, lower = (fo.variable(fresh(stem)) for stem in "smk")
 
         def stage(family: Origin, level: Node) -> Node:
-            return fo.constant(size) * level + offsets[cycle[family]]
+            result = fo.constant(size) * level + offsets[cycle[family]]
+            for low, listed in first[cycle[family]].items():
+                result = fo.ite(fo.eq(level, fo.constant(low)), fo.constant(listed), result)
+            return result
 
         def before(family: Origin, level: Node, bound: Node) -> Node:
             return fo.and_(fo.lt(stage(family, level), bound), self._descends(family, level))

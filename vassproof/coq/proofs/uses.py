@@ -56,7 +56,7 @@ class Usable:
     ) -> None:
         self._context, self._source, self._text, self.claim, self.use = context, source, text, text.claim, use
         self._own = {parameter: fo.variable(context.sheet.fresh("n")) for parameter in own}
-        self.free, self.env = (*source.free, *own), Env({**source.env.parameters, **self._own})
+        self.free, self.env = (*source.free, *own), source.env.binding(self._own)
         self.pre, self.post = conjunction(self.claim.requires), conjunction(self.claim.ensures)
         fixed = [context.meanings.of(self.pre, self.env).met] if self.claim.target else []
         self.premise = fo.all_of([source.condition, *map(fo.natural, self._own.values()), *fixed])
@@ -78,7 +78,8 @@ class Usable:
         pre, reads_pre = context.reading(self.pre, env), context.reads(self.pre, env)
         if claim.target:
             statement = f"Simulated {cmds}"
-            rule = f"refine (use_simulates (ps := ps) {cmds} {pre} S _ (fun _ => eq_refl) _ _ {fo.nth_of(len(self._own) + 1, 'H')})"
+            required = fo.nth_of(len(self._own) + 1, "H")
+            rule = f"refine (use_simulates (ps := ps) {cmds} {pre} S _ (fun _ => eq_refl) _ _ {required})"
             last = dispatched(rule, reads_pre, *same)
         else:
             post, reads = (

@@ -73,7 +73,7 @@ class _Projection:
 
     def eliminated(self, unknown: Term) -> Term:
         weights = {
-            one: dict((atom, weight) for weight, atom in terms.linear_form(one.term)[0]).get(unknown, 0)
+            one: {atom: weight for weight, atom in terms.linear_form(one.term)[0]}.get(unknown, 0)
             for one in self._literals
         }
         about = {one: weight for one, weight in weights.items() if weight}

@@ -130,9 +130,12 @@ Definition has l d := match l with
 Fixpoint by_cases (cases : list (levels * cmd)) d :=
   match cases with [] => Do [Undefined] | (l, p) :: cases => if has l d then p else by_cases cases d end.
 Definition member (texts : Z -> cmd) d := {| title := None; text := texts (fixed d) |}.
-(* Of families that call each other, level d of family i has the stage size * d + offset i, and may call the lower stages. *)
-Record stages := Stages { size_of_cycle : Z; offsets : list Z }.
-Definition stage s i d := size_of_cycle s * d + nth i (offsets s) 0.
+(* Families that call each other order their members by stages, and a member may call the lower stages.
+   Level d of family i has the stage that is listed for it, or else size * d + offset i. *)
+Record stages := Stages { size_of_cycle : Z; offsets : list Z; first_stages : list (list (Z * Z)) }.
+Definition stage s i d :=
+  fold_right (fun listed other => if d =? fst listed then snd listed else other)
+    (size_of_cycle s * d + nth i (offsets s) 0) (nth i (first_stages s) []).
 Fixpoint stages_below s (cases : (nat -> expr -> program) -> list (expr -> list (levels * cmd))) n i d := match n with
   | O => Do [Undefined]
   | S n => if stage s i d =? Z.of_nat n
@@ -140,7 +143,7 @@ Fixpoint stages_below s (cases : (nat -> expr -> program) -> list (expr -> list 
            else stages_below s cases n i d
   end.
 Definition families s cases i := member (fun d => stages_below s cases (S (Z.to_nat (stage s i d))) i d).
-Definition family cases := families (Stages 1 [0]) (fun all => [cases (all O)]) O.
+Definition family cases := families (Stages 1 [0] []) (fun all => [cases (all O)]) O.
 
 (** Labels. A label means the commands that it names in the fewest calls, and none in a sealed call. *)
 

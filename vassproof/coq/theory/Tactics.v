@@ -6,9 +6,13 @@ Strategy expand [entry update once times merged ticked fits allows guard change 
   all_equal less some_zero amount node_at zeros view Imp Either Iff fst snd nth olds].
 Strategy 100 [Z.add Z.mul Z.opp Z.sub total ite quotient power valuation truth holds recursive].
 
-Ltac by_arithmetic := Z.div_mod_to_equations; lia.
-Ltac as_proposition H := apply holds_proposition in H; cbv [proposition Imp Either Iff] in H; cbv [quotient Z.ltb Z.compare] in H.
-Ltac from_arithmetic := to_proposition; cbv [quotient Z.ltb Z.compare]; by_arithmetic.
+Ltac by_arithmetic :=
+  repeat match goal with
+    | |- context [?a =? ?b] => destruct (Z.eqb_spec a b); try lia
+    | _ : context [?a =? ?b] |- _ => destruct (Z.eqb_spec a b); try lia
+    end; Z.div_mod_to_equations; lia.
+Ltac as_proposition H := apply holds_proposition in H; cbv [proposition Imp Either Iff] in H; cbv [quotient Z.ltb Z.compare ite truth] in H.
+Ltac from_arithmetic := to_proposition; cbv [quotient Z.ltb Z.compare ite truth]; by_arithmetic.
 Ltac by_truth := pose proof top; rewrite ?holds_both, ?holds_le in *; (tauto || easy).
 Ltac same_number := lazymatch goal with |- ?a = ?a => reflexivity | _ => ring end.
 
@@ -105,7 +109,7 @@ Lemma at_top_level s cases i d v : d = v -> stages_below s cases (S (Z.to_nat (s
 Proof. now intros <-. Qed.
 Lemma at_lower_level s cases n i d v : d = v -> 0 <= stage s i v < n -> stages_below s cases (Z.to_nat n) i d = unfolding s cases i v.
 Proof. intros <- D; apply lower_stage; lia. Qed.
-Ltac by_stages := cbv [stage size_of_cycle offsets nth]; by_arithmetic.
+Ltac by_stages := cbv [stage size_of_cycle offsets first_stages nth fold_right fst snd]; by_arithmetic.
 Ltac find_level := lazymatch goal with
   | |- stages_below _ _ (S _) _ _ = _ => eapply at_top_level; number_in
   | _ => eapply at_lower_level; [number_in | by_stages]
