@@ -10,6 +10,7 @@ from helpers import ROOT, cli, invoke
 from with_coq import NOT_OK_IN_VERIFY, THEORY, certify, needs_coq
 
 from vassproof.coq import certificates
+from vassproof.coq.statements import Statements
 
 POUR = """counters x, y
 program Pour { loop { x -> y } }
@@ -64,6 +65,41 @@ def test_what_verify_does_not_pass_is_named_and_is_no_theorem(tmp_path):
         "not certified  wrong  (test.vass:5:1)"
         in invoke("certify", "test.vass", "-o", "out", "--jobs", 1, cwd=tmp_path).stdout
     )
+
+
+@pytest.mark.parametrize(
+    ("source", "complaint"),
+    [
+        (
+            """counters x, y
+            program In { L: loop { y += 1 }; M: skip }
+            lemma one { every run of { L: loop { x += 1 }; In }; ghost g; after M: g = count(L); ensures g >= 0 }""",
+            "qualify its label",
+        ),
+        (
+            """groups G
+            def Nought(a) = 0
+            function F(n) = if n == 0 then Nought(G) else F(n - 1)
+            lemma one { ensures F(1) == 0 }""",
+            "names a group",
+        ),
+        (
+            """def Again(n) = F(n - 1)
+            function F(n) = if n == 0 then 0 else Again(n)
+            lemma one { ensures F(1) == 0 }""",
+            "recursion through a def",
+        ),
+    ],
+)
+def test_a_lemma_that_cannot_be_stated_faithfully_is_named(tmp_path, source, complaint):
+    assert complaint in certify(tmp_path, source)["one"]
+
+
+@needs_coq
+def test_an_error_in_a_file_that_all_need_is_the_reason_of_each_lemma(tmp_path, monkeypatch):
+    monkeypatch.setattr(Statements, "declaration", lambda *_: "Definition broken.")
+    reasons = certify(tmp_path, POUR, "--check")
+    assert ["Coq refuses Statements.v" in reason for reason in reasons.values()] == [True, True]
 
 
 def test_nothing_selected_is_an_error(tmp_path):

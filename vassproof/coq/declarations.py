@@ -91,6 +91,8 @@ class Declarations:
             cycle = [one.declaration for one in self.cycle_of(other)]
             if cycle[1:] and all(isinstance(one, Family) for one in cycle):
                 self.stages(other)
+            elif cycle and is_function(other) and any(map(is_group, self.roots(other))):
+                raise Uncertifiable(f"The recursive function `{other.declaration.name}` names a group.")
             elif cycle[1:] and not all(isinstance(one, tree.Function) for one in cycle):
                 names = ", ".join(f"`{one.name}`" for one in cycle)
                 raise Uncertifiable(

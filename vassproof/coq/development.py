@@ -89,9 +89,9 @@ class Development:
                 cause := next((causes[other] for other in needs.get(module, ()) if other in causes), None)
             ):
                 causes[module] = cause
+                name = self.about.get(cause)
                 result[module] = (
-                    f"It rests on `{self.about[cause]}`, which is not certified. " * (cause in self.about)
-                    + reasons[cause]
+                    f"It rests on `{name}`, which is not certified. " * bool(name) + reasons[cause]
                 )
         return result
 

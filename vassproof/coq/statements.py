@@ -115,7 +115,7 @@ class Statements:
             types = "".join(f" ({self.name(other)} : {_function_type(other)})" for other in group)
             written.append(
                 f"Definition {body}{types} : {_function_type(entry)} :=\n"
-                f"  fun{binders} => {self.terms(entry).expression(function.body)}."
+                f"  {f'fun{binders} => ' * bool(binders)}{self.terms(entry).expression(function.body)}."
             )
             written.append(f"Definition {lowered}{binders} : list expr := {self._measure(entry, function)}.")
             kinds.append(f"{on}{self.binders(function, {Sort.NUMBER: 'integer', Sort.FUNCTION: 'passed'})}")

@@ -20,9 +20,10 @@ from vassproof.coq.proofs.sheet import Script, Sheet, lemma
 from vassproof.coq.text import Uncertifiable, applied
 from vassproof.language import expressions as ex
 from vassproof.language.levels import value_of
-from vassproof.language.programs import Command, Member, Origin, Program, Unknown, updates_of
+from vassproof.language.programs import Command, Loop, Member, Origin, Program, Unknown, updates_of
 from vassproof.language.statements import Claim
-from vassproof.language.variables import Ghost, Record, Variable
+from vassproof.language.variables import Ghost, Maximal, Record, Rounds, Variable
+from vassproof.resolving.labels import Labels
 
 
 @dataclass(frozen=True)
@@ -49,14 +50,23 @@ class Records:
             one.name if one.kind is RecordKind.GHOST else f"{one.kind.lower()}({one.name})" for one in kept
         ]
         for one, text in zip(kept, self.written, strict=True):
-            if one.kind is not RecordKind.GHOST and len(meant.get(text, ())) != 1:
+            if one.kind is not RecordKind.GHOST and not _is_outermost(
+                one.name, meant.get(text, set()), claim
+            ):
                 raise Uncertifiable(
-                    f"In a certificate, `{text}` must mean one loop throughout; qualify its label."
+                    f"In a certificate, `{text}` must mean the loop in the fewest calls; qualify its label."
                 )
         self.variables = [next(iter(meant.get(text, ())), None) for text in self.written]
 
     def vector(self, state: Mapping[Variable, Node]) -> list[Node]:
         return [state.get(variable, fo.ZERO) if variable else fo.ZERO for variable in self.variables]
+
+
+def _is_outermost(label: str, meant: set[Variable], claim: Claim | None) -> bool:
+    """In an `after` line the resolver prefers a loop in the same call, and Language.v does not."""
+    found = Labels(claim.program).matches(label) if claim and claim.program else []
+    sites = {one.command.site for one in found if isinstance(one.command, Loop)}
+    return len(meant) == 1 and sites == {one.site for one in meant if isinstance(one, Rounds | Maximal)}
 
 
 class Context:

@@ -80,7 +80,7 @@ class CycleLemmas:
         for one in self._all:
             graphs = " ".join(x for x, h in zip(one.values, one.results, strict=True) if x != h)
             right = " -> ".join([*one.implemented, self._is_right(one, "result")])
-            cases.append(f"{self._on(one)[1:-1]} => {f'forall {graphs}, ' * bool(graphs)}{right}")
+            cases.append(f"{self._on(one)} => {f'forall {graphs}, ' * bool(graphs)}{right}")
         yield f"Definition is_right call (result : option Z) := match call with {' | '.join(cases)} end."
         start = [
             f"refine (recursion _ _ is_right _); intros [{' | '.join(' '.join(one.results) for one in self._all)}] again IH."
@@ -132,7 +132,8 @@ class CycleLemmas:
                 + "."
             )
         size = f"map fixed ({self._part(self._first, 'measure')} {self._on(one)})"
-        statement = f"forall {' '.join(one.results)}, {size} = {listed(self._measure(one.call))}"
+        bound = f"forall {' '.join(one.results)}, " * bool(one.results)
+        statement = f"{bound}{size} = {listed(self._measure(one.call))}"
         return lemma(one.name("size"), statement, [*script, "reflexivity."])
 
     def _step(self, one: FunctionLemmas) -> Script:
