@@ -58,23 +58,20 @@ def test_a_failure_in_a_file_that_it_does_not_import_cuts_nothing_short(tmp_path
     assert (deep["verdict"], causes(deep)) == ("refuted", [])
 
 
-@pytest.mark.parametrize(
-    ("limit", "failing", "verdict"),
-    [
-        ("_ALLOWED_PER_PROOF", 0, "proved"),
-        ("_ALLOWED_PER_PROOF", 1, "unknown"),
-        ("_BEFORE_DOUBT", 1, "proved"),
-        ("_BEFORE_DOUBT", 2, "unknown"),
-    ],
-)
-def test_a_long_proof_is_given_up_only_beside_failing_lemmas(tmp_path, monkeypatch, limit, failing, verdict):
+@pytest.mark.parametrize("limit", ["_ALLOWED_PER_PROOF", "_BEFORE_DOUBT"])
+@pytest.mark.parametrize("file", ["a.vass", "b.vass"])
+def test_failing_lemmas_about_its_program_take_no_verdict_from_a_lemma(tmp_path, monkeypatch, limit, file):
     monkeypatch.setattr(budget, limit, 0.003)  # a check or two, so that `long` is long
-    names = [f"wrong{at}" for at in range(failing)]
-    wrong = "".join(f"lemma {name} {{ every run of Pour; ensures n == old(n) }}\n" for name in names)
-    claim = "every run of Pour; ensures x <= old(x); ensures y >= old(y); ensures x + y == old(x + y)"
+    wrong = "".join(f"lemma wrong{at} {{ every run of Pour; ensures n == old(n) }}\n" for at in range(2))
     (tmp_path / "a.vass").write_text(
-        f"counters x, y, n\nprogram Pour {{ loop {{ x -> y }}; n += 1 }}\n{wrong}{MANY}lemma long {{ {claim} }}"
+        f"counters x, y, n\nprogram Pour {{ loop {{ x -> y }}; n += 1 }}\n{wrong}{MANY}"
     )
-    long = lemmas(tmp_path, "a.vass")["long"]
-    assert (long["verdict"], causes(long)) == (verdict, names[:1] if verdict == "unknown" else [])
-    assert "ok   proved   long" in invoke("show", "a.vass", "long", cwd=tmp_path).stdout
+    (tmp_path / "b.vass").write_text('import "a.vass"\n')
+    large = "Pour; " * 20
+    with (tmp_path / file).open("a") as text:
+        text.write(
+            f"""lemma long {{ every run of Pour; ensures x <= old(x); ensures x + y == old(x + y) }}
+            lemma rare {{ every run of {{ {large} }}; ensures 3 * y != 7 * old(x) + 1000003 }}"""
+        )
+    found = lemmas(tmp_path, ".")
+    assert (found["long"]["verdict"], found["rare"]["verdict"]) == ("proved", "refuted")

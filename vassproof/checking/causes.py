@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import itertools
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 
 from vassproof.checking.outcomes import Link, Outcome
@@ -31,27 +30,12 @@ class Causes:
     def uses_invalid(self, source: LemmaSource, is_valid: IsValid) -> bool:
         return source in self._may_be_cut and not all(map(is_valid, self._resolver.lemma(source).uses))
 
-    def kin(self, source: LemmaSource, in_its_file: bool) -> list[LemmaSource]:
-        """The lemmas whose fault this one might share."""
-        return list(self._kinship.before(source, in_its_file)) if source in self._may_be_cut else []
-
-    def invalid_kin(
-        self, source: LemmaSource, is_valid: IsValid, in_its_file: bool = False
-    ) -> LemmaSource | None:
-        return next(self._failing_kin(source, is_valid, in_its_file), None)
-
-    def is_among_faults(self, source: LemmaSource, is_valid: IsValid) -> bool:
-        return any(itertools.islice(self._failing_kin(source, is_valid, True), 1, None))
-
-    def _failing_kin(
-        self, source: LemmaSource, is_valid: IsValid, in_its_file: bool
-    ) -> Iterator[LemmaSource]:
-        for other in self.kin(source, in_its_file):
+    def invalid_kin(self, source: LemmaSource, is_valid: IsValid) -> LemmaSource | None:
+        """A lemma whose fault this one might share."""
+        for other in self._kinship.imported(source) if source in self._may_be_cut else ():
             if not is_valid(other) and all(map(is_valid, self._resolver.lemma(other).uses)):
-                yield other
-
-    def is_behind_a_failure(self, source: LemmaSource, is_valid: IsValid) -> bool:
-        return self.uses_invalid(source, is_valid) or self.invalid_kin(source, is_valid) is not None
+                return other
+        return None
 
     def put_down_to(self, others: Sequence[Outcome], link: Link, outcome: Outcome) -> Outcome:
         causes = {

@@ -85,6 +85,11 @@ class Examples:
         return self._quick_refutation or next(filter(None, found), None)
 
     @cached_property
+    def shallow_refutation(self) -> Refutation | None:
+        """The full search, without the stages for deep counterexamples."""
+        return self._quick_refutation or self._unrolled_refutation()
+
+    @cached_property
     def fair_refutation(self) -> Refutation | None:
         """With about as many units as a hard proof has had, before that gets all the rest."""
         return self._quick_refutation or self._solved(_claims(self._low), _FAIR_EFFORT, EXPLORATION_BUDGET)

@@ -24,9 +24,7 @@ class Doubt(Enum):
     """Reasons to spend less on a proof."""
 
     HOPELESS = auto()  # a simulation refutes the lemma, or it uses an invalid one
-    SUSPECT = auto()  # in a file that it imports, a lemma about one of its programs is invalid
-    NEAR_A_FAULT = auto()  # the same, or such a lemma comes before it in its own file
-    AMONG_FAULTS = auto()  # two such lemmas are invalid, so the fault is likely in the program
+    SUSPECT = auto()  # an imported lemma about one of its programs is invalid; written hints still get all
     QUICKLY_REFUTED = auto()  # by a search that takes about as long as the proof has taken
     REFUTED = auto()  # by the full search
 
@@ -79,7 +77,7 @@ class Proving:
         return proof.cases if proof.is_valid else None
 
     def _proof(self, lemma: Lemma, doubts: Doubts) -> _Proof:
-        allowance = Allowance(lambda: doubts(Doubt.AMONG_FAULTS) or doubts(Doubt.HOPELESS))
+        allowance = Allowance(partial(doubts, Doubt.HOPELESS))
         thrifty = Prover(Advisor(), replace(self._solvers, allowance=allowance))
         thrifty.functions = self.prover.functions
         proof = self._with_written_hints(lemma, thrifty)
@@ -90,7 +88,7 @@ class Proving:
         searches_first = has_failed or not _has_hints(lemma)
         found = self._with_found_hints(lemma, proof, doubts) if searches_first else None
         if allowance.overrun and not found:
-            if doubts(Doubt.NEAR_A_FAULT) or doubts(Doubt.REFUTED if has_failed else Doubt.QUICKLY_REFUTED):
+            if doubts(Doubt.REFUTED if has_failed else Doubt.QUICKLY_REFUTED):
                 return proof
             proof = self._with_written_hints(lemma, self.prover)
         if not (searches_first or proof.is_valid):

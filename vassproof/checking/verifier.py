@@ -150,10 +150,8 @@ class Verifier:
 
     def _doubts(self, lemma: Lemma, examples: Examples, is_valid: IsValid, doubt: Doubt) -> bool:
         source = lemma.source
-        if doubt is Doubt.AMONG_FAULTS:
-            return self._causes.is_among_faults(source, is_valid)
-        if doubt in (Doubt.SUSPECT, Doubt.NEAR_A_FAULT):
-            return self._causes.invalid_kin(source, is_valid, doubt is Doubt.NEAR_A_FAULT) is not None
+        if doubt is Doubt.SUSPECT:
+            return self._causes.invalid_kin(source, is_valid) is not None
         if doubt is not Doubt.HOPELESS and source not in self._being_simulated:
             with _within(self._being_simulated, source):
                 return self._refutation(source, examples, is_valid, doubt) is not None
@@ -174,8 +172,12 @@ class Verifier:
         """It is remembered unless it rests on a worker's assumptions."""
         known = self._refutations if is_valid == self.is_valid else {}
         if (source, doubt) not in known:
-            is_full = doubt is Doubt.REFUTED
-            known[source, doubt] = examples.full_refutation if is_full else examples.fair_refutation
+            if doubt is Doubt.QUICKLY_REFUTED:
+                known[source, doubt] = examples.fair_refutation
+            elif self._causes.invalid_kin(source, is_valid):
+                known[source, doubt] = examples.shallow_refutation
+            else:
+                known[source, doubt] = examples.full_refutation
         return known[source, doubt]
 
     def _find(self, source: LemmaSource, is_valid: IsValid, hurried: bool = False) -> Finding | None:
@@ -193,10 +195,10 @@ class Verifier:
         expects_refutation = source.syntax.kind is LemmaKind.REFUTE
         if expects_refutation:
             refutation = examples.likely_refutation()
-            if not (refutation or self._causes.invalid_kin(source, is_valid)):
+            if not refutation:
                 if hurried:
                     return None
-                refutation = examples.full_refutation
+                refutation = self._refutation(source, examples, is_valid, Doubt.REFUTED)
             if refutation:
                 return Finding(Outcome(source, Verdict.REFUTED, refutation=refutation))
 
@@ -204,18 +206,14 @@ class Verifier:
         postponed: set[Doubt] = set()
 
         def doubts_in_a_hurry(doubt: Doubt) -> bool:
-            if doubt is not Doubt.REFUTED and doubts(doubt):
-                return True
-            # A neighbour may be failing in another worker just now.
-            if doubt is Doubt.REFUTED or (doubt is Doubt.NEAR_A_FAULT and self._causes.kin(source, True)):
+            if doubt is Doubt.REFUTED:
                 postponed.add(doubt)
-            return doubt in postponed
+            return doubt in postponed or doubts(doubt)
 
         attempt = self._attempt(lemma, doubts_in_a_hurry if hurried else doubts)
         proof, was_cut = attempt.proof, attempt.was_cut
         outcome = partial(Outcome, source, obligations=proof.steps, notes=proof.notes, found=proof.found)
-        is_near = attempt.doubts.get(Doubt.NEAR_A_FAULT, False)
-        is_short = cache(lambda: is_near or self._causes.is_behind_a_failure(source, is_valid))
+        is_short = cache(partial(self._causes.uses_invalid, source, is_valid))
         search = Doubt.QUICKLY_REFUTED if attempt.doubts.get(Doubt.QUICKLY_REFUTED) else Doubt.REFUTED
         if postponed or (hurried and search is Doubt.REFUTED and not (proof.valid or is_short())):
             return None
@@ -252,7 +250,7 @@ class Verifier:
         with _within(self._being_traced, source):
             if not lacking:
                 link, lacking = Link.INSTANCE, self._outcomes_in_reach(finding.lost)
-            kin = None if lacking else self._causes.invalid_kin(source, self.is_valid, finding.was_cut)
+            kin = None if lacking else self._causes.invalid_kin(source, self.is_valid)
             if kin:
                 link, lacking = Link.SUBJECT, self._outcomes_in_reach([kin])
         return self._causes.put_down_to(lacking, link, outcome)

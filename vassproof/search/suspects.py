@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Iterator, Sequence
 from functools import cache
 
@@ -17,15 +16,10 @@ class Kinship:
         self._lemmas, self._names = lemmas, names
         self._subjects = cache(self._find_subjects)
 
-    def before(self, source: LemmaSource, in_its_file: bool) -> Iterator[LemmaSource]:
-        """Those whose subjects are all part of its meaning: in the files that it imports, or also above it in its own."""
-        imported = set(postorder(source.module.imports, lambda module: module.imports))
-        above = set(itertools.takewhile(lambda one: one is not source, self._lemmas)) if in_its_file else ()
-        near = [
-            other
-            for other in (self._lemmas if imported or above else ())
-            if other.module in imported or (other.module is source.module and other in above)
-        ]
+    def imported(self, source: LemmaSource) -> Iterator[LemmaSource]:
+        """Those in the files that it imports whose subjects are all part of its meaning."""
+        modules = set(postorder(source.module.imports, lambda module: module.imports))
+        near = [other for other in self._lemmas if other.module in modules] if modules else []
         meaning = {entry.declaration for entry in self._names.rests_on(source.entry)} if near else set()
         for other in near:
             subjects = self._subjects(other)
