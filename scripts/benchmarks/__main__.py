@@ -17,6 +17,7 @@ PARTS = {
     "growth": growth.at_ten_times_the_size,
     "hints": unhinted.without_hints,
     "spacer": peer.against_spacer,
+    "certificates": library.certificates,
     "others": library.other_commands,
     "size": size.trusted_lines,
 }

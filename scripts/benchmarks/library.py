@@ -6,6 +6,7 @@ import shutil
 import statistics
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Iterator
 from pathlib import Path
@@ -111,6 +112,15 @@ class _Watched:
     @property
     def first_failure(self) -> float:
         return next(when for when, line in self.lines if line.startswith("FAIL"))
+
+
+def certificates(setup: Setup) -> Iterator[str]:
+    """One run, from an empty folder."""
+    with tempfile.TemporaryDirectory() as folder:
+        (one,) = timings([vassproof("certify", "all", "examples", "-o", folder, "--check")], 1)
+    yield from table(
+        ["Command", "Wall time"], [("`certify all examples -o DIR --check`", f"{one.wall:.0f} s")]
+    )
 
 
 def other_commands(setup: Setup) -> Iterator[str]:

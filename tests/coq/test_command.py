@@ -187,7 +187,7 @@ def test_plain_coq_builds_the_project_and_refuses_it_once_a_statement_is_changed
     out = tmp_path / "out"
     subprocess.run(["coq_makefile", "-f", "_CoqProject", "-o", "Makefile"], cwd=out, check=True)
     built = subprocess.run(["make"], cwd=out, capture_output=True, text=True)
-    assert (built.returncode, built.stdout.count("Closed under the global context")) == (0, 2), built.stderr
+    assert (built.returncode, built.stdout.count("Closed under the global context")) == (0, 1), built.stderr
     statements = out / "Statements.v"
     statements.write_text(statements.read_text().replace("old (x + y)", "old (x + y + 1)"))
     assert subprocess.run(["make"], cwd=out, capture_output=True).returncode != 0

@@ -18,6 +18,7 @@ from vassproof.language.source import InputError
 MOST_SECONDS_FOR_A_FILE = 1800
 _CLOSED = "Closed under the global context"
 _LONGEST_MESSAGE = 300
+_THEOREMS_AT_ONCE = 200
 
 
 def find_coq() -> str:
@@ -48,10 +49,12 @@ class Compiler:
                     if one.module in development.modules and one.module not in errors
                 ]
                 self._done("the assumptions")
-                shares = [share for start in range(self._jobs) if (share := theorems[start :: self._jobs])]
+                parts = [
+                    theorems[at : at + _THEOREMS_AT_ONCE] for at in range(0, len(theorems), _THEOREMS_AT_ONCE)
+                ]
                 return errors | {
                     module: error
-                    for found in pool.map(self._assumptions, shares)
+                    for found in pool.map(self._assumptions, parts)
                     for module, error in found.items()
                 }
             finally:
@@ -94,7 +97,7 @@ class Compiler:
             path = Path(scratch) / f"{CERTIFICATE}.v"
             path.write_text(certificate(theorems), "utf-8")
             output, error = self._run(path)
-        if not error and output.split("\n") == [*[_CLOSED] * len(theorems), ""]:
+        if not error and output == f"{_CLOSED}\n":
             return {}
         if len(theorems) == 1:
             return {theorems[0].module: error or f"Its proof is not closed. Coq says: {_shortened(output)}"}

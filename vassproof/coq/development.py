@@ -30,7 +30,7 @@ class Theorem:
     @property
     def text(self) -> str:
         proof = f"Proof. exact {self.module}.certified. Qed."
-        return f"Theorem {self.name} : Statements.{self.name}.\n{proof}\nPrint Assumptions {self.name}."
+        return f"Theorem {self.name} : Statements.{self.name}.\n{proof}"
 
 
 class Development:
@@ -102,10 +102,18 @@ class Development:
 
 
 def certificate(theorems: Iterable[Theorem]) -> str:
-    """It imports nothing, so no proof file can change what its names mean."""
+    """It imports nothing, so no proof file can change what its names mean.
+
+    Coq is asked once, of a term that holds all theorems: asking of each would search the rules again each time.
+    """
     theorems = list(theorems)
     lines = [_CERTIFICATE, require(["Statements", *(theorem.module for theorem in theorems)])]
-    return "\n\n".join([*lines, *(theorem.text for theorem in theorems)]) + "\n"
+    steps = "".join(f"  Coq.Init.Logic.conj {theorem.name} (\n" for theorem in theorems)
+    together = (
+        f"Module All.\nDefinition together :=\n{steps}  Coq.Init.Logic.I{')' * len(theorems)}.\nEnd All."
+    )
+    ending = [together, "Print Assumptions All.together.\n"]
+    return "\n\n".join([*lines, *(theorem.text for theorem in theorems), *ending])
 
 
 def _theory() -> list[Traversable]:
@@ -115,6 +123,4 @@ def _theory() -> list[Traversable]:
 
 _STATEMENTS = """(* What is claimed. The words are those of Language.v, and the runs those of Semantics.v.
    Certificate.v lists the statements that are proved. A `refute` block is stated as a negation. *)"""
-_CERTIFICATE = (
-    "(* Each statement that has a proof. Coq must say of each that it is closed under the global context. *)"
-)
+_CERTIFICATE = "(* Each statement that has a proof. At the end, Coq must say that all are closed under the global context. *)"
