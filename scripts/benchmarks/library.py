@@ -117,7 +117,7 @@ class _Watched:
 def certificates(setup: Setup) -> Iterator[str]:
     """One run, from an empty folder."""
     with tempfile.TemporaryDirectory() as folder:
-        (one,) = timings([vassproof("certify", "all", "examples", "-o", folder, "--check")], 1)
+        (one,) = timings([vassproof("certify", "all", ROOT / "examples", "-o", folder, "--check")], 1)
     yield from table(
         ["Command", "Wall time"], [("`certify all examples -o DIR --check`", f"{one.wall:.0f} s")]
     )
