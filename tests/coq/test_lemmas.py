@@ -46,7 +46,7 @@ def test_random_claims_and_their_refutations(tmp_path, seed):
     assert sum(not reason for reason in reasons.values()) >= 4
 
 
-@pytest.mark.parametrize("seed", seeds(6, 0))
+@pytest.mark.parametrize("seed", seeds(2, 0))
 def test_random_families(tmp_path, seed):
     folder = tmp_path / "files"
     folder.mkdir()

@@ -141,6 +141,7 @@ class Arithmetic:
                 query.add(self._links.broken_congruences(atoms, model))
                 or query.add(query.products.expansions(atoms))
                 or query.add(query.products.against(literals, model))
+                or query.add(known for factor in _factors(atoms) for known in self._about(factor))
             ):
                 break
         return None
@@ -193,6 +194,14 @@ class _Query:
 
     def core(self) -> list[Node] | None:
         return self.problem.contradiction(list(self.parts))
+
+
+def _factors(atoms: Sequence[Node]) -> Iterator[Node]:
+    """The unknowns inside products, which may occur nowhere else."""
+    for atom in atoms:
+        if atom.kind is Kind.PRODUCT:
+            yield from (inner := list(unknowns(atom.parts)))
+            yield from _factors(inner)
 
 
 def _parts(known: Known) -> Iterator[Known]:
