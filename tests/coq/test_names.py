@@ -51,12 +51,15 @@ def test_each_word_of_the_trusted_files_can_be_a_counter(tmp_path):
     ]
     taken = {"if", "then", "else", "not", "and", "or", "true", "false", "_", "P", "F", "C", "G", "N", "Run"}
     words = sorted(set(re.findall(r"\b[A-Za-z_]\w*", " ".join(texts))) - taken)
+    sums = "\n".join(
+        f"lemma words{at} {{ ensures {' + '.join(words[at : at + 30])} >= 0 }}"
+        for at in range(0, len(words), 30)
+    )
     reasons = certify(
         tmp_path,
         f"""counters x1, x2[], {", ".join(words)}
         groups G
         symbols s1
-        def All = {" + ".join(words)}
         function F(function C, N) = if N <= 0 then 0 else min(C(N), max(1, F(C, N - 1)))
         program P[0] {{ skip }}
         program P[even N] {{ P[N - 1]; x2[N] -1-> x1; x1 -2-> x2[N] }}
@@ -64,7 +67,7 @@ def test_each_word_of_the_trusted_files_can_be_a_counter(tmp_path):
         program Run {{ l1: loop {{ x1 -= 1 }}; choice {{ push s1; pop s1 }} or {{ zero? x1; goto l2 }}; l2: skip }}
         contract C1(program P1, function C, number N) {{ footprint P1: x1, s1; lowers P1: x1; lemma n1 {{ ensures C(N) >= 0 }} }}
         function F1(N) = N
-        lemma all_words {{ ensures All >= 0 }}
+        {sums}
         lemma vocabulary(function C, N) {{
           every run of Run; ghost g1; after l1: g1 += 1
           ensures (maximal(l1) or true) and count(l1) + g1 + G + F(C, N) >= 0 and not false }}

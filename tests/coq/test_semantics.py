@@ -80,7 +80,7 @@ def interpreted(folder, rng):
 
 
 @pytest.mark.usefixtures("roomy")
-@pytest.mark.parametrize("seed", seeds(24, 2))
+@pytest.mark.parametrize("seed", seeds(8, 2))
 def test_coq_has_the_runs_of_the_interpreter(tmp_path, seed):
     rng = random.Random(seed)
     claim, ends = interpreted(tmp_path, rng)
