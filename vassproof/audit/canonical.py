@@ -7,9 +7,9 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator
 
-from vassproof.language.printer import call_text, operation_text
+from vassproof.language.printer import call_text, operation_text, range_text
 from vassproof.resolving.modules import BuiltIn, Declaration, Family, key_of
-from vassproof.resolving.sorts import signature
+from vassproof.resolving.sorts import as_written, signature
 from vassproof.syntax import tree
 
 _ORDER = (
@@ -58,7 +58,9 @@ def _with_lines(declaration: tree.Lemma | tree.Contract, labels: Collection[str]
 
 
 def _head(declaration: tree.Parameterised) -> str:
-    return call_text(declaration.name, [f"{sort} {name}" for name, sort in signature(declaration).items()])
+    return call_text(
+        declaration.name, [f"{as_written(sort)} {name}" for name, sort in signature(declaration).items()]
+    )
 
 
 def _statement_lines(declaration: tree.WithLines, labels: Collection[str]) -> Iterator[tuple[str, list[str]]]:
@@ -126,6 +128,9 @@ def _command(command: tree.Command, labels: Collection[str]) -> list[str]:
             return [_text(command.program)]
         case tree.Loop():
             return ["loop {", *_block(command.body, labels), "}"]
+        case tree.For():
+            turns = range_text(_text(command.first), _text(command.last), command.step)
+            return _program(f"for {command.name} in {turns}", command.body, labels)
         case tree.Choice():
             lines = [line for branch in command.branches for line in ("} or {", *_block(branch, labels))]
             return ["choice {", *lines[1:], "}"]
@@ -145,6 +150,8 @@ def _text(node: tree.Expression, context: int = 0) -> str:
             return call_text(node.name, [_text(argument) for argument in node.arguments])
         case tree.Indexed():
             return f"{node.name}[{_text(node.index)}{'' if node.last is None else '..' + _text(node.last)}]"
+        case tree.Word():
+            return f"[{', '.join(map(_text, node.items))}]"
         case tree.Operation():
             return operation_text(node.operator, node.operands, context, _text, _negated)
 

@@ -14,7 +14,7 @@ from vassproof.kernel.states import Fresh, start_env, variables_of
 from vassproof.kernel.use import Knowledge
 from vassproof.language import expressions as ex
 from vassproof.language.levels import LevelSet
-from vassproof.language.programs import Program, members_in, updates_of, walk
+from vassproof.language.programs import Program, members_in, pops, walk
 from vassproof.language.source import Place
 from vassproof.language.statements import Case, Claim, HintKind
 from vassproof.semantics.evaluate import NoValue, Valuation
@@ -39,6 +39,7 @@ class Failure:
     false_part: ex.Expr | None = None
     valuation: Valuation | None = None
     pops: bool = False
+    has_words: bool = False
     hints: frozenset[HintKind] = frozenset()
     has_induction: bool = False
     has_parameters: bool = False
@@ -119,7 +120,8 @@ def _failure(step: Obligation, translator: Translator, functions: Sequence[ex.Fu
     called = ex.called_functions(*step.claim.expressions) if step.claim else []
     program = step.claim.program if step.claim else None
     about_the_claim = (
-        program is not None and any(update.on_stack and update.sign < 0 for update in updates_of(program)),
+        program is not None and pops(program),
+        bool(step.claim and step.claim.has_words),
         frozenset(kind for kind in HintKind if step.case and step.case.hints.of(kind)),
         any(use.is_hypothesis for use in (step.case.uses if step.case else ())),
         bool(step.claim and step.claim.parameters),
@@ -136,7 +138,9 @@ def _failure(step: Obligation, translator: Translator, functions: Sequence[ex.Fu
     model = step.answer.model if step.answer else None
     if step.answer is None or model is None:
         return Failure([], False, False, None, None, *about_the_claim)
-    exact, claimed = step.answer.exact, step.claimed
+    # The solver's number for a word says nothing of its letters.
+    watched = [one for _, state in step.watched for one in state if isinstance(one, ex.Expr)]
+    exact, claimed = step.answer.exact and not ex.has_words(*watched), step.claimed
     value = model.value if exact else model.proposed
     states = _or_none(lambda: [(moment, _values(state, model)) for moment, state in step.watched if exact])
     undefined = _or_none(lambda: not model.proposed(step.defined))

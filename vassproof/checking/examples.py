@@ -20,6 +20,7 @@ from vassproof.resolving.resolver import Lemma
 from vassproof.search.counterexamples import EXPLORATION_BUDGET, Search
 from vassproof.search.sampling import has_plain_example
 from vassproof.search.simulation import Simulation
+from vassproof.search.stacks import OnStacks
 from vassproof.semantics.evaluate import NoValue, TooLarge
 from vassproof.semantics.evidence import Counterexample, Fault, Start
 from vassproof.smt.budget import Budget
@@ -53,7 +54,7 @@ class Examples:
     def __init__(self, lemma: Lemma, instances: Instances, prover: Prover, seed: int) -> None:
         self._lemma, self._prover, self._seed = lemma, prover, seed
         self._low, self._deep = _Replayed(instances.of(lemma)), _Replayed(instances.at_deep_levels(lemma))
-        self._simulation = cache(Simulation)
+        self._simulation, self._on_stacks = cache(Simulation), cache(OnStacks)
         self._checker = self._new_checker(_EFFORT_PER_LEMMA)
         self._were_cut = False
         self.suspects: Collection[str | None] = ()
@@ -142,6 +143,11 @@ class Examples:
         # Such a proof has a budget of its own.
         proves_no_run = self._proves_no_run if effort > _EFFORT_AT_FIRST else lambda start: False
         for concrete, claim in claims:
+            if claim.has_words:
+                run = None if accelerated else self._on_stacks(claim).counterexample(configurations)
+                if run:
+                    return self._refutation(run, concrete, None)
+                continue
             with suppress(TooLarge):
                 search = Search(claim, checker, configurations)
                 if (not accelerated or search.accelerate()) and (run := search.counterexample(proves_no_run)):
@@ -221,10 +227,12 @@ class Examples:
         )
         reason = f"{clause}The proof holds, but it may be vacuous: the search did not find {wanted}."
         if claim.kind is Quantifier.EVERY and any(map(may_use_stack, claim.programs)):
-            reason += " The order of the stack may block every run, which the proof rules cannot show."
+            reason += " The order of the stack may block every run."
         return Verdict.UNKNOWN, reason
 
     def _has_example(self, claim: Claim) -> bool:
+        if claim.has_words:
+            return self._on_stacks(claim).has_example()
         with suppress(TooLarge):  # an instance may be out of reach though the lemma is not
             return (
                 has_plain_example(claim)
@@ -236,9 +244,13 @@ class Examples:
     def _has_deep_example(self, claim: Claim) -> bool:
         with suppress(TooLarge):
             search = Search(claim, self._new_checker(_EFFORT_FOR_DEPTH))
-            return claim.program is not None and (
-                (search.accelerate() and search.has_example())
-                or Simulation(claim).has_example(_CLOSE_LOOK[1])
+            return (
+                claim.program is not None
+                and not claim.has_words
+                and (
+                    (search.accelerate() and search.has_example())
+                    or Simulation(claim).has_example(_CLOSE_LOOK[1])
+                )
             )
         return False
 
@@ -249,7 +261,9 @@ class Examples:
             return False
         some = replace(claim, kind=Quantifier.SOME, ensures=(), target=None)
         case = replace(case, statement=replace(case.statement, claims=(some,)))
-        return self._has_example(some) and self._prover.proves([case])
+        return self._has_example(
+            replace(some, kind=None, program=None, ghost_updates=())
+        ) and self._prover.proves([case])
 
     def _is_empty(self, position: int, runs: bool) -> bool:
         def emptiness(claim: Claim) -> Claim:
@@ -305,7 +319,7 @@ def _has_a_cycle(pair: tuple[Concrete, Claim]) -> bool:
 
 
 def _can_be_simulated(claim: Claim) -> bool:
-    return claim.program is not None and claim.target is None
+    return claim.program is not None and claim.target is None and not claim.has_words
 
 
 def _size(refutation: Refutation) -> int:

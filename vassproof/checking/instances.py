@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 
 from vassproof.kernel.prover import Prover
 from vassproof.language import expressions as ex
-from vassproof.language.programs import AbstractCall, walk
+from vassproof.language.programs import AbstractCall, For, for_loops, walk
 from vassproof.language.source import InputError
 from vassproof.language.statements import Case, Statement, Use
 from vassproof.language.variables import Renaming
@@ -55,7 +55,7 @@ class Instances:
         self.lost: dict[LemmaSource, None] = {}
 
     def of(self, lemma: Lemma) -> Iterator[Concrete]:
-        if not lemma.has_unknowns:
+        if not (lemma.has_unknowns or for_loops(*lemma.cases[-1].statement.programs)):
             yield Concrete(Special(Case(lemma.cases[-1].statement)), {}, {})
         else:
             yield from self._at(lemma, low_levels(lemma))
@@ -106,7 +106,9 @@ class Instances:
             )
         except InputError:
             return None
-        is_concrete = not any(isinstance(command, AbstractCall) for command in walk(*statement.programs))
+        is_concrete = not any(
+            isinstance(command, AbstractCall | For) for command in walk(*statement.programs)
+        )
         case = Case(statement, uses=uses)
         is_instance = is_concrete and self._prover.is_instance(case, expressions_among(filled))
         return Special(case, filled, proposal.renaming) if is_instance else None

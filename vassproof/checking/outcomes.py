@@ -8,9 +8,11 @@ from enum import StrEnum, auto
 
 from vassproof.checking.diagnosis import Note, ProofStep
 from vassproof.checking.instances import Concrete
-from vassproof.language.variables import Counter, Variable
+from vassproof.language.expressions import as_value, has_words
+from vassproof.language.variables import STACK, Counter, Variable
 from vassproof.resolving.modules import LemmaSource
 from vassproof.semantics.evidence import Counterexample, Fault
+from vassproof.semantics.words import written
 from vassproof.syntax.tree import LemmaKind
 
 
@@ -41,7 +43,15 @@ class Refutation:
     @property
     def parameters(self) -> dict[str, int]:
         values = self.counterexample.start.parameters.items()
-        return self.concrete.numbers | {p.name: value for p, value in values if isinstance(value, int)}
+        numbers = {p.name: n for p, n in values if isinstance(n, int) and not has_words(as_value(p))}
+        return self.concrete.numbers | numbers
+
+    @property
+    def words(self) -> dict[str, str]:
+        """The parameters that are words, and the stack at the start if the claim speaks of it."""
+        start = self.counterexample.start
+        values = {**{as_value(p): n for p, n in start.parameters.items()}, STACK: start.values.get(STACK)}
+        return {str(one): written(n) for one, n in values.items() if has_words(one) and isinstance(n, int)}
 
     @property
     def start(self) -> dict[str, int]:

@@ -13,6 +13,7 @@ from vassproof.language.programs import (
     Change,
     Choice,
     Command,
+    For,
     Goto,
     Loop,
     Update,
@@ -80,7 +81,7 @@ def _inline(command: Command, procedures: Procedures) -> str:
         case Loop():
             body = [_inline(inner, procedures) for inner in command.body]
             return r"\textbf{loop}\ \ " + (r" \quad ".join(body) or r"\textbf{skip}")
-        case Choice() | AbstractCall():
+        case Choice() | For() | AbstractCall():
             raise AssertionError("this command has no form on one line")
 
 

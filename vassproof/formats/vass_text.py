@@ -13,6 +13,7 @@ from vassproof.language.programs import (
     Change,
     Choice,
     Command,
+    For,
     Goto,
     Loop,
     Update,
@@ -69,7 +70,7 @@ def _lines(command: Command, names: Names, procedures: Procedures) -> list[str]:
                 ["} or {", *(list(_block(one, names, procedures)) or ["  skip"])] for one in command.branches
             ]
             return ["choice {", *[line for branch in branches for line in branch][1:], "}"]
-        case AbstractCall():
+        case AbstractCall() | For():
             raise AssertionError("an abstract program has no text")
 
 

@@ -9,20 +9,21 @@ with the decisions of a strategy each solution is a run that exists.
 from __future__ import annotations
 
 import heapq
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 from vassproof.kernel import stack
 from vassproof.kernel.flat_loops import Summary
 from vassproof.kernel.states import Fresh, State
 from vassproof.kernel.use import OF_SOME_RUN, Knowledge
-from vassproof.language.graph import Assign, Branch, Closed, Enter, Flat, Graph, Leave, Node, Step
+from vassproof.language.graph import Assign, Branch, Closed, Enter, Flat, Graph, Leave, Node, Step, Turning
 from vassproof.language.programs import Change, Loop, ZeroTest
 from vassproof.language.statements import Line
-from vassproof.language.variables import Saved, Variable
+from vassproof.language.variables import Counter, Saved, Turn, Variable
 from vassproof.smt import terms
-from vassproof.smt.terms import FALSE, ONE, TRUE, Term, conjunction, disjunction, equal, implication
+from vassproof.smt.terms import FALSE, ONE, TRUE, Term, conjunction, disjunction, equal, implication, negation
 from vassproof.smt.translate import Env, Translator
 
 # Gives the rounds of a flat loop, the index of a successor, or that of the lemma by which a call returns.
@@ -47,7 +48,10 @@ class Decision:
 
 @dataclass(frozen=True)
 class Setting:
-    """`order` is topological for the edges that do not lead to a node that it leaves out: the stops."""
+    """`order` is topological for the edges that do not lead to a node that it leaves out: the stops.
+
+    Each symbol that is `counted` has the value of its occurrences, in each state of a run.
+    """
 
     graph: Graph
     order: Mapping[Node, int]
@@ -55,16 +59,23 @@ class Setting:
     translator: Translator
     knowledge: Knowledge
     fresh: Fresh
-    _summaries: dict[Change | Loop, Summary] = field(default_factory=dict)
+    counted: Sequence[Counter] = ()
+    _summaries: dict[tuple[object, ...], Summary] = field(default_factory=dict)
 
-    def summary(self, command: Change | Loop) -> Summary:
-        if command not in self._summaries:
+    @cached_property
+    def _turns(self) -> list[Turn]:
+        return [variable for variable in self.graph.variables if isinstance(variable, Turn)]
+
+    def summary(self, command: Change | Loop, state: State) -> Summary:
+        """Of the state, an amount reads only the variables of `for` loops."""
+        key = (command, *map(state.get, self._turns))
+        if key not in self._summaries:
             updates = command.updates if isinstance(command, Change) else command.flat_body or ()
-            self._summaries[command] = Summary(updates, self.translator, self.env)
-        return self._summaries[command]
+            self._summaries[key] = Summary(updates, self.translator, self.env.at(state))
+        return self._summaries[key]
 
     def after_rounds(self, loop: Loop, state: State, rounds: Term) -> dict[Variable, Term]:
-        after = self.summary(loop).after(state, rounds)
+        after = self.summary(loop, state).after(state, rounds)
         if loop.count in after:
             after[loop.count] = rounds
         return after
@@ -72,7 +83,8 @@ class Setting:
     def forget(self, state: State, variables: list[Variable]) -> Arrival:
         """Any state that differs from this one in these variables at most."""
         unknowns, naturals = self.fresh.values(variables)
-        return Arrival(naturals, {**state, **unknowns})
+        after = {**state, **unknowns}
+        return Arrival(conjunction(naturals, stack.are_counted(self.counted, after)), after)
 
 
 class Segment:
@@ -102,6 +114,12 @@ class Segment:
             self._incoming.setdefault(node, []).append(Arrival(reached, state))
 
     def _execute(self, node: Node, arrival: Arrival) -> None:
+        if isinstance(node, Turning):
+            at = self._setting.env.at(arrival.state)
+            goes_on = self._setting.translator.meaning(node.command.goes_on, at).value
+            for successor, condition in zip(node.successors, (negation(goes_on), goes_on), strict=True):
+                self._go(successor, conjunction(arrival.reached, condition), arrival.state)
+            return
         if len(node.successors) > 1:
             way = self._decide(node, arrival.state, "way")
             self.decisions.append(Decision(node, arrival.reached, way, arrival.state, arrival.state))
@@ -116,13 +134,14 @@ class Segment:
         """When the node does not block, and the state after it."""
         setting, (reached, state) = self._setting, arrival
         match node:
-            case Branch():
+            case Branch() | Turning():
                 return Arrival(TRUE, state)
             case Step():
                 if isinstance(node.command, ZeroTest):
                     return Arrival(equal(state[node.command.counter], 0), state)
                 return Arrival(
-                    self._allows(node.command, state, ONE), setting.summary(node.command).after(state, ONE)
+                    self._allows(node.command, state, ONE),
+                    setting.summary(node.command, state).after(state, ONE),
                 )
             case Flat():
                 return self._repeat(node, arrival)
@@ -150,12 +169,9 @@ class Segment:
         return self._setting.fresh(node.command.label or name)
 
     def _allows(self, command: Change | Loop, state: State, rounds: Term) -> Term:
-        summary = self._setting.summary(command)
-        return (
-            summary.allows(state, rounds)
-            if self._strategy is None
-            else stack.surely_allows(summary, state, rounds)
-        )
+        summary = self._setting.summary(command, state)
+        surely = TRUE if self._strategy is None else summary.stack.surely_allows(state, rounds)
+        return summary.allows(state, rounds) if surely is TRUE else surely
 
     def _repeat(self, node: Flat, arrival: Arrival) -> Arrival:
         loop, rounds = node.command, self._decide(node, arrival.state, "rounds")
@@ -163,7 +179,9 @@ class Segment:
         after = self._setting.after_rounds(loop, arrival.state, rounds)
         self.decisions.append(Decision(node, arrival.reached, rounds, arrival.state, dict(after)))
         if loop.maximal in after:
-            after[loop.maximal] = terms.choose(self._setting.summary(loop).is_maximal(after), ONE, terms.ZERO)
+            after[loop.maximal] = terms.choose(
+                self._setting.summary(loop, after).is_maximal(after), ONE, terms.ZERO
+            )
         return Arrival(possible, after)
 
     def _call(self, node: Closed, arrival: Arrival) -> Arrival:
@@ -191,7 +209,7 @@ class Segment:
 
 
 def _merge(arrivals: list[Arrival]) -> Arrival:
-    """The arrivals differ in some decision, so at most one of them is reached."""
+    """The arrivals differ in a decision or at the head of a `for`, so at most one of them is reached."""
     *others, (reached, state) = arrivals
     for other in others:
         shared = [variable for variable in state if variable in other.state]

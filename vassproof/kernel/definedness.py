@@ -13,10 +13,11 @@ from collections.abc import Iterable, Iterator
 
 from vassproof.kernel import families
 from vassproof.kernel.contracts import are_natural
+from vassproof.kernel.for_loops import proper_numbers
 from vassproof.kernel.obligations import Checker, Obligation
 from vassproof.kernel.reasons import Plain
 from vassproof.kernel.states import at_the_start
-from vassproof.language.programs import Change, Program, walk
+from vassproof.language.programs import For, Program
 from vassproof.language.statements import Claim, Instance
 from vassproof.smt.terms import TRUE, Term, conjunction
 from vassproof.smt.translate import Env, Meaning
@@ -48,10 +49,7 @@ def _amounts(
     programs: Iterable[Program], hypothesis: Term, env: Env, checker: Checker
 ) -> Iterator[Obligation]:
     for program in programs:
-        for command in walk(program):
-            for update in command.updates if isinstance(command, Change) else ():
-                if (natural := checker.translator.meaning(update.amount, env).is_natural) is not TRUE:
-                    yield checker.check(
-                        Plain.AMOUNT_IS_NATURAL, command.place, hypothesis, natural, at_the_start(env)
-                    )
+        for command, is_proper in proper_numbers(program, env, checker.translator):
+            reason = Plain.BOUND_IS_DEFINED if isinstance(command, For) else Plain.AMOUNT_IS_NATURAL
+            yield checker.check(reason, command.place, hypothesis, is_proper, at_the_start(env))
         yield from families.amounts(program, hypothesis, env, checker)

@@ -14,13 +14,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
+from vassproof.kernel.for_loops import proper_numbers
 from vassproof.kernel.obligations import Checker, Obligation, Watched, side_condition
 from vassproof.kernel.reasons import FamilyGoal, Moment, OfFamily, Plain, When
 from vassproof.kernel.states import start_env
 from vassproof.language import expressions as ex
 from vassproof.language import programs
 from vassproof.language.levels import INNER_LEVEL, OUTER_LEVEL, value_of
-from vassproof.language.programs import Change, DefiningCase, Member, Origin, Program
+from vassproof.language.programs import DefiningCase, Member, Origin, Program
 from vassproof.language.source import Place
 from vassproof.language.statements import Case
 from vassproof.language.variables import Counter, Prefix
@@ -135,12 +136,9 @@ def amounts(program: Program, hypothesis: Term, env: Env, checker: Checker) -> I
         descent = _Descent(member, env, checker.translator)
         for case in member.cases:
             reason = OfFamily(FamilyGoal.AMOUNT_IS_NATURAL, member.name, case.body.name)
-            for command in programs.walk(case.body):
-                for update in command.updates if isinstance(command, Change) else ():
-                    natural = checker.translator.meaning(update.amount, descent.inside).is_natural
-                    if natural is not TRUE:
-                        there = conjunction(hypothesis, descent.runs(case))
-                        yield checker.check(reason, command.place, there, natural, descent.watched)
+            for command, is_proper in proper_numbers(case.body, descent.inside, checker.translator):
+                there = conjunction(hypothesis, descent.runs(case))
+                yield checker.check(reason, command.place, there, is_proper, descent.watched)
 
 
 def one_home(program: Program, hypothesis: Term, env: Env, checker: Checker) -> Iterator[Obligation]:

@@ -7,9 +7,10 @@ Follows: k rounds can run exactly if k = 0, or both the first and the last can. 
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
 
+from vassproof.kernel.stack import StackEffect
 from vassproof.kernel.states import State
 from vassproof.language.programs import Update
 from vassproof.language.variables import Counter, Variable
@@ -34,15 +35,14 @@ class Effect:
 
 
 class Summary:
-    def __init__(self, updates: Iterable[Update], translator: Translator, env: Env) -> None:
+    def __init__(self, updates: Sequence[Update], translator: Translator, env: Env) -> None:
         self.effects: dict[Counter, Effect] = {}
-        self.pops = False
+        self.stack = StackEffect(updates, translator, env)
         for update in updates:
             amount = translator.meaning(update.amount, env).value
             so_far = self.effects.get(update.counter, Effect())
             change, lows, lowered = so_far.change + update.sign * amount, so_far.lows, so_far.lowered
             if update.sign < 0:
-                self.pops |= update.on_stack
                 lowered = disjunction(lowered, amount > 0)
                 if not any((low <= change) is terms.TRUE for low in lows):
                     lows = (*[low for low in lows if (change <= low) is not terms.TRUE], change)
@@ -50,7 +50,7 @@ class Summary:
 
     def allows(self, state: State, rounds: Term) -> Term:
         """Whether that many rounds can run: none, or both the first and the last."""
-        always = [rounds >= 0]
+        always = [rounds >= 0, self.stack.allows(state, rounds)]
         unless_none: list[Term] = []
         for counter, effect in self.effects.items():
             first = state[counter]
@@ -64,7 +64,7 @@ class Summary:
         return conjunction(*always, disjunction(equal(rounds, 0), conjunction(*unless_none)))
 
     def after(self, state: State, rounds: Term) -> dict[Variable, Term]:
-        result = dict(state)
+        result = {**state, **self.stack.after(state, rounds)}
         for counter, effect in self.effects.items():
             value = state[counter] + rounds * effect.change
             result[counter] = terms.shared(value) if len(value.args) > _LONGEST_COPIED_SUM else value

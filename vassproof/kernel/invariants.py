@@ -17,7 +17,7 @@ from vassproof.kernel.reasons import CutPoint, Edge, Goal, Moment, OfSegment, Pl
 from vassproof.kernel.simulation import reaches
 from vassproof.kernel.states import State, at_the_start
 from vassproof.language.graph import Flat, Node
-from vassproof.language.programs import Loop
+from vassproof.language.programs import For, Loop
 from vassproof.language.statements import Claim, HintKind, Hints, Line, Quantifier
 from vassproof.smt.terms import FALSE, TRUE, Term, conjunction, implication, negation
 from vassproof.smt.translate import Meaning
@@ -71,7 +71,7 @@ class Runs:
         segment = Segment(self.setting, point.node, point.state, strategy)
         if isinstance(point.node, Flat):
             rounds = segment.decisions[0]
-            possible = self.setting.summary(point.node.command).allows(point.state, rounds.value)
+            possible = self.setting.summary(point.node.command, point.state).allows(point.state, rounds.value)
             segment.facts.append(implication(possible, self.invariant(point.node, rounds.after)))
         return segment
 
@@ -79,7 +79,7 @@ class Runs:
         if node is self.graph.start or node is self.graph.end:
             return Edge.START if node is self.graph.start else Edge.END
         command, hints = node.command, frozenset(kind for kind in HintKind if self.lines(kind, node))
-        return CutPoint(command.label, command.place, isinstance(command, Loop), hints, node.number)
+        return CutPoint(command.label, command.place, isinstance(command, Loop | For), hints, node.number)
 
     def watched(self, point: Point, *later: tuple[Moment, State]) -> Watched:
         origin = (
@@ -94,7 +94,7 @@ def flat_loop_invariants(runs: Runs) -> Iterator[Obligation]:
         if isinstance(node := point.node, Flat):
             rounds, spot = setting.fresh("rounds"), runs.spot(node)
             before, after = (setting.after_rounds(node.command, point.state, k) for k in (rounds, rounds + 1))
-            possible = setting.summary(node.command).allows(point.state, rounds + 1)
+            possible = setting.summary(node.command, point.state).allows(point.state, rounds + 1)
             hypothesis = conjunction(point.context, rounds >= 0, possible, runs.assumed(node, before))
             watched = runs.watched(
                 point, (Moment(When.BEFORE_A_ROUND), before), (Moment(When.AFTER_A_ROUND), after)

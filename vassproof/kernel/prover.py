@@ -12,7 +12,16 @@ from dataclasses import replace
 from functools import partial
 from typing import Protocol
 
-from vassproof.kernel import contracts, definedness, families, invariants, simulation, uniqueness
+from vassproof.kernel import (
+    contracts,
+    definedness,
+    families,
+    for_loops,
+    invariants,
+    simulation,
+    stack,
+    uniqueness,
+)
 from vassproof.kernel.commands import Setting
 from vassproof.kernel.cut_points import CutPoints
 from vassproof.kernel.existence import Attempt, some_run
@@ -24,8 +33,9 @@ from vassproof.kernel.states import Fresh, at_the_start, start_env, variables_of
 from vassproof.kernel.use import OF_ALL_RUNS, OF_SOME_RUN, Knowledge
 from vassproof.language import expressions as ex
 from vassproof.language.graph import Graph, Treatment
-from vassproof.language.programs import AbstractCall, Call, Loop, Program, is_flat, walk
+from vassproof.language.programs import AbstractCall, Call, Loop, Program, is_flat, pops, walk
 from vassproof.language.statements import Case, Claim, HintKind, Quantifier
+from vassproof.language.variables import STACK
 from vassproof.smt.solver import Solver, Solvers
 from vassproof.smt.terms import TRUE, conjunction
 from vassproof.smt.translate import Translator
@@ -76,9 +86,13 @@ class Prover:
 
 
 class ClaimProof:
-    def __init__(self, case: Case, claim: Claim, translator: Translator, solver: Solver) -> None:
+    """It follows the stack as a word if the case speaks of that, or else only if it is told to."""
+
+    def __init__(
+        self, case: Case, claim: Claim, translator: Translator, solver: Solver, follows_stack: bool = False
+    ) -> None:
         self._case, self._claim, self._translator, self._fresh = case, claim, translator, Fresh()
-        self._variables = dict.fromkeys(variables_of(case, claim))
+        self._variables = dict.fromkeys([*variables_of(case, claim), *[STACK] * follows_stack])
         self.env, naturals = start_env(claim.parameters, list(self._variables))
         self.knowledge = Knowledge(case, self.env, translator, self._fresh)
         self._checker = Checker(solver, translator, self.knowledge.schemas)
@@ -105,7 +119,17 @@ class ClaimProof:
         ):
             second = self._of_runs(self.runs(claim.program, prefer_lemmas=True), advisor)
             found = second if all_valid(second) else found
+        if not all_valid(found) and self.may_follow_stack:
+            proof = ClaimProof(self._case, claim, self._translator, self._checker.solver, follows_stack=True)
+            ordered = proof.obligations(advisor)
+            if all_valid(ordered) or claim.kind is Quantifier.SOME:
+                return ordered
         return obligations + found
+
+    @property
+    def may_follow_stack(self) -> bool:
+        """Whether the order of the stack can block a run, and this proof knows nothing of it."""
+        return STACK not in self._variables and any(map(pops, self._claim.programs[:1]))
 
     def _defined(self) -> Iterator[Obligation]:
         statement = self._case.statement
@@ -117,15 +141,23 @@ class ClaimProof:
             yield from definedness.of_contract(statement.shows, hypothesis, self.env, self._checker)
 
     def runs(self, program: Program, prefer_lemmas: bool = False) -> Runs:
-        claim, hints = self._claim, self._case.hints
+        claim, hints = self._claim, for_loops.with_ranges(self._case.hints, program)
         graph = Graph(
             program, self._variables, claim.ghost_updates, partial(self._treatment, program, prefer_lemmas)
         )
         cuts = CutPoints(graph, hints.sites(HintKind.INVARIANT, HintKind.DOOMED, HintKind.DECREASES))
-        setting = Setting(graph, cuts.order, self.env, self._translator, self.knowledge, self._fresh)
+        counted = stack.counted_symbols(claim) if STACK in self._variables else []
+        setting = Setting(graph, cuts.order, self.env, self._translator, self.knowledge, self._fresh, counted)
         return Runs(claim, hints, setting, cuts, self._checker, self._hypothesis)
 
     def _of_runs(self, runs: Runs, advisor: Advisor) -> list[Obligation]:
+        for node in runs.graph.nodes:
+            if (
+                node.successors[1:]
+                and isinstance(node.command, Loop)
+                and node.command.maximal in self._variables
+            ):
+                return [side_condition(Plain.MAXIMAL_LOOP_HAS_A_SUMMARY, node.command.place, False)]
         obligations = list(invariants.flat_loop_invariants(runs))
         match self._claim.kind:
             case Quantifier.EVERY | Quantifier.NO:

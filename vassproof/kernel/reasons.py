@@ -36,6 +36,8 @@ class Plain(Enum):
     LEVEL_IS_RULED_OUT = auto()
     REQUIRES_IS_DEFINED = auto()
     AMOUNT_IS_NATURAL = auto()
+    BOUND_IS_DEFINED = auto()
+    MAXIMAL_LOOP_HAS_A_SUMMARY = auto()
     ARGUMENTS_ARE_NATURAL = auto()
     GHOST_IS_DEFINED = auto()
     ENSURES_HOLDS = auto()

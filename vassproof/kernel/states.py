@@ -14,7 +14,7 @@ from vassproof.kernel.obligations import Watched
 from vassproof.kernel.reasons import Moment, When
 from vassproof.language import expressions as ex
 from vassproof.language.statements import Case, Claim
-from vassproof.language.variables import Counter, Param, Record, Rounds, Variable
+from vassproof.language.variables import STACK, Counter, Param, Record, Rounds, Stack, Turn, Variable
 from vassproof.smt import terms
 from vassproof.smt.terms import Term, conjunction
 from vassproof.smt.translate import Env
@@ -35,7 +35,9 @@ class Fresh:
         """Any values that these variables can have."""
         unknowns = {variable: self(variable) for variable in variables}
         naturals = [
-            value >= 0 for variable, value in unknowns.items() if isinstance(variable, Counter | Rounds)
+            value >= 0
+            for variable, value in unknowns.items()
+            if isinstance(variable, Counter | Rounds | Stack)
         ]
         return unknowns, conjunction(*naturals)
 
@@ -49,7 +51,7 @@ def start_env(parameters: Iterable[Param], variables: Sequence[Variable] = ()) -
     numbers: dict[Param | ex.Function, Term] = {
         parameter: unknown_parameter(parameter) for parameter in parameters
     }
-    state = {v: terms.ZERO if isinstance(v, Record) else terms.variable(str(v)) for v in variables}
+    state = {v: terms.ZERO if isinstance(v, Record | Turn) else terms.variable(str(v)) for v in variables}
     naturals = [value >= 0 for value in (*numbers.values(), *state.values())]
     return Env(numbers, state, state), conjunction(*naturals)
 
@@ -58,8 +60,8 @@ def variables_of(case: Case, claim: Claim) -> list[Variable]:
     """The claim's variables, and those that its hints and the statements that it uses bring in."""
     others = [c for use in case.uses for c in use.statement.claims]
     others += [c for given in case.statement.givens for c in given.claims]
-    theirs = [counter for other in others for counter in other.counters]
-    bound = [argument for use in case.uses for _, argument in use.bound]
+    theirs = [one for other in others for one in other.variables if isinstance(one, Counter) or one is STACK]
+    bound = [argument for use in case.uses for argument in (*use.arguments, *dict(use.bound).values())]
     return list(dict.fromkeys([*claim.variables, *ex.variables(*case.hints.expressions, *bound), *theirs]))
 
 

@@ -20,7 +20,7 @@ from vassproof.language import expressions as ex
 from vassproof.language.programs import Program
 from vassproof.language.shapes import Shapes
 from vassproof.language.statements import Case, Claim, Quantifier, Use
-from vassproof.language.variables import Record
+from vassproof.language.variables import STACK, Record
 from vassproof.smt.terms import TRUE, Term, conjunction, implication, negation
 from vassproof.smt.translate import Env, Partial, Translator
 from vassproof.smt.unfolding import Schema
@@ -112,7 +112,7 @@ class Knowledge:
     def of_any_run(self, program: Program, entry: Env, after: State) -> Term:
         """What holds of all runs of a program also holds of the runs of one that it simulates."""
         facts = []
-        calls = self.at_call(program, entry, OF_ALL_RUNS)
+        own = len(calls := self.at_call(program, entry, OF_ALL_RUNS))
         for simulation, target in [(call, call.claim.target) for call in calls if call.claim.target]:
             # The target may speak of a parameter that was left open. It is one program only for one value.
             calls += [
@@ -123,8 +123,10 @@ class Knowledge:
                     for p, value in call.env.parameters.items()
                 )
             ]
-        for call in calls:
-            ensures = self.ensures(call, after)
+        # The target leaves the stack alone.
+        unmoved = {**after, STACK: entry.state[STACK]} if STACK in after else after
+        for position, call in enumerate(calls):
+            ensures = self.ensures(call, after if position < own else unmoved)
             facts.append(
                 implication(
                     call.premise, ensures if call.claim.kind is Quantifier.EVERY else negation(ensures)

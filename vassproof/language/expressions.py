@@ -8,12 +8,19 @@ from typing import Literal
 
 from vassproof.language.source import Place
 from vassproof.language.variables import Param as Param
+from vassproof.language.variables import Stack, Turn
+from vassproof.language.variables import Type as Type
 from vassproof.language.variables import Variable as Variable
 
 Operator = Literal[
     "if", "<==>", "==>", "or", "and", "not", "==", "!=", "<", "<=", ">", ">=",
     "+", "*", "/", "%", "negate", "^", "min", "max",
+    "letter", "repeat", "concat", "empty", "top", "below", "length", "occurrences",
 ]  # fmt: skip
+
+# The operand of `letter` is a counter, which stands for its symbol. A `repeat` is always the first operand of a `concat`.
+ON_WORDS: dict[Operator, Type] = {"letter": Type.SYMBOL, "length": Type.NUMBER, "occurrences": Type.NUMBER}
+ON_WORDS |= dict.fromkeys(("repeat", "concat", "empty", "top", "below"), Type.WORD)
 
 COMPARISONS: frozenset[Operator] = frozenset({"==", "!=", "<", "<=", ">", ">="})
 CONNECTIVES: frozenset[Operator] = frozenset({"not", "and", "or", "==>", "<==>"})
@@ -57,6 +64,7 @@ TRUE = Const(True)
 FALSE = Const(False)
 ZERO = Const(0)
 ONE = Const(1)
+EMPTY = Op("empty", ())
 
 
 @dataclass(eq=False, repr=False)
@@ -67,9 +75,19 @@ class Function:
     place: Place
     is_unknown: bool = True
     parameters: tuple[Param | Function, ...] = (Param("n"),)
-    is_condition: bool = False
+    result: Type = Type.NUMBER
     body: Expr = ZERO
     decreases: tuple[Expr, ...] = ()
+
+    @property
+    def is_condition(self) -> bool:
+        return self.result is Type.CONDITION
+
+    @property
+    def has_words(self) -> bool:
+        return self.result is Type.WORD or any(
+            isinstance(one, Param) and one.type is not Type.NUMBER for one in self.parameters
+        )
 
 
 def children(expr: Expr) -> tuple[Expr, ...]:
@@ -109,6 +127,10 @@ def variables(*roots: Expr) -> list[Variable]:
     return list(dict.fromkeys(e for e in subexpressions(*roots) if isinstance(e, Variable)))
 
 
+def turns(*roots: Expr) -> list[Turn]:
+    return [variable for variable in variables(*roots) if isinstance(variable, Turn)]
+
+
 def parameters(*roots: Expr) -> tuple[Param, ...]:
     return tuple(dict.fromkeys(e for e in subexpressions(*roots) if isinstance(e, Param)))
 
@@ -129,18 +151,29 @@ def callees(function: Function) -> list[Function]:
     return called_functions(function.body, *function.decreases)
 
 
-def is_condition(expr: Expr) -> bool:
+def type_of(expr: Expr) -> Type:
     match expr:
         case Const(value):
-            return isinstance(value, bool)
+            return Type.CONDITION if isinstance(value, bool) else Type.NUMBER
         case Old(body) | Named(_, body) | Op("if", (_, body, _)):
-            return is_condition(body)
+            return type_of(body)
         case Op(operator, _):
-            return operator in COMPARISONS or operator in CONNECTIVES
+            is_a_test = operator in COMPARISONS or operator in CONNECTIVES
+            return Type.CONDITION if is_a_test else ON_WORDS.get(operator, Type.NUMBER)
         case Apply(function, _):
-            return function.is_condition
-        case Param() | Variable():
-            return False
+            return function.result
+        case Param():
+            return expr.type
+        case Variable():
+            return Type.WORD if isinstance(expr, Stack) else Type.NUMBER
+
+
+def is_condition(expr: Expr) -> bool:
+    return type_of(expr) is Type.CONDITION
+
+
+def has_words(*roots: Expr) -> bool:
+    return any(type_of(part) in (Type.WORD, Type.SYMBOL) for part in subexpressions(*roots))
 
 
 def total(operands: list[Expr]) -> Expr:

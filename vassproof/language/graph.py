@@ -13,15 +13,18 @@ from vassproof.language.programs import (
     Change,
     Choice,
     Command,
+    For,
     Goto,
     Loop,
     Program,
     ZeroTest,
     footprint,
+    may_change_stack,
+    mixes_symbols,
 )
 from vassproof.language.statements import GhostUpdate, Line
 from vassproof.language.traversal import postorder
-from vassproof.language.variables import Saved, Variable
+from vassproof.language.variables import STACK, Saved, Variable
 
 
 class Treatment(Enum):
@@ -45,6 +48,13 @@ class Branch(_Node):
 
 
 @dataclass(eq=False, repr=False)
+class Turning(_Node):
+    """The head of a `for`. It decides nothing: the first successor is the exit, and the second the next turn."""
+
+    command: For
+
+
+@dataclass(eq=False, repr=False)
 class Step(_Node):
     command: Change | ZeroTest
 
@@ -58,7 +68,7 @@ class Flat(_Node):
 
 @dataclass(eq=False, repr=False)
 class Assign(_Node):
-    """Sets a ghost, or a loop's count."""
+    """Sets a ghost, a loop's count, or the variable of a `for`."""
 
     variable: Variable
     value: Line
@@ -85,7 +95,7 @@ class Leave(_Node):
     command: Call
 
 
-Node = Branch | Step | Flat | Assign | Closed | Enter | Leave
+Node = Branch | Turning | Step | Flat | Assign | Closed | Enter | Leave
 
 
 def reachable(start: Node) -> list[Node]:
@@ -102,7 +112,10 @@ class _Jumps:
 
 
 class Graph:
-    """It keeps up only those records of loops that are among the `variables`."""
+    """It keeps up only those records of loops that are among the `variables`.
+
+    If the stack is among them, a flat loop that mixes symbols is taken round by round.
+    """
 
     def __init__(
         self,
@@ -129,6 +142,8 @@ class Graph:
         head = self._head(command, after, jumps)
         self.heads[head] = command
         first = self._count(command, ex.ZERO, head) if isinstance(command, Loop) else head
+        if isinstance(command, For):
+            first = Assign(command, [head], command.turn, Line(command.first, command.place))
         if command.label is not None:
             jumps.labels[command.label] = first
         return first
@@ -143,12 +158,19 @@ class Graph:
                 jumps.gotos.append((command, Branch(command, [])))
                 return jumps.gotos[-1][1]
             case Loop():
-                if command.flat_body is not None:
+                if command.flat_body is not None and not (
+                    STACK in self.variables and mixes_symbols(command.flat_body)
+                ):
                     return Flat(command, [after])
                 head = Branch(command, [after])
                 again = self._count(command, ex.Op("+", (command.count, ex.ONE)), head)
                 head.successors.append(self._block(command.body, again, jumps))
                 return head
+            case For():
+                turning = Turning(command, [after])
+                again = Assign(command, [turning], command.turn, Line(command.next_turn, command.place))
+                turning.successors.append(self._block(command.body, again, jumps))
+                return turning
             case AbstractCall():
                 return Closed(command, [after])
             case Call():
@@ -191,9 +213,12 @@ class Graph:
             case Enter():
                 return [Saved(variable, node.command.site) for variable in self.variables]
             case Step() | Closed():
-                return footprint(node.command, with_tests=False)
+                return [*footprint(node.command, with_tests=False), *self._stack_of(node)]
             case Flat():
-                records = (node.command.count, node.command.maximal)
-                return [*footprint(node.command), *(one for one in records if one in self.variables)]
-            case Branch() | Leave():
+                records = [one for one in (node.command.count, node.command.maximal) if one in self.variables]
+                return [*footprint(node.command), *records, *self._stack_of(node)]
+            case Branch() | Turning() | Leave():
                 return []
+
+    def _stack_of(self, node: Node) -> list[Variable]:
+        return [STACK] if STACK in self.variables and may_change_stack(node.command) else []

@@ -27,10 +27,32 @@ def expression_text(expr: ex.Expr, context: int = 0) -> str:
             return f"old({expression_text(body)})"
         case ex.Apply(function, arguments):
             return call_text(function.name, [expression_text(argument) for argument in arguments])
-        case ex.Op("min" | "max" as name, operands):
+        case ex.Op("letter", (counter,)):
+            return expression_text(counter)
+        case ex.Op("concat" | "empty"):
+            return f"[{', '.join(_items(expr))}]"
+        case ex.Op("min" | "max" | "top" | "below" | "length" | "occurrences" as name, operands):
             return call_text(name, [expression_text(operand) for operand in operands])
         case ex.Op(operator, operands):
             return operation_text(operator, operands, context, expression_text, _negated)
+
+
+def _items(word: ex.Expr) -> list[str]:
+    match word:
+        case ex.Op("concat" | "empty", parts):
+            return [item for part in parts for item in _items(part)]
+        case ex.Op("repeat", (letter, times)):
+            return [expression_text(letter) + _times(times)]
+        case _:
+            return [expression_text(word)]
+
+
+def _times(amount: ex.Expr) -> str:
+    return "" if amount == ex.ONE else f"^{expression_text(amount, PRECEDENCE['^'] + 1)}"
+
+
+def range_text(first: str, last: str, step: int) -> str:
+    return f"{first}..{last}" if step > 0 else f"{first} down to {last}"
 
 
 def _negated(expr: ex.Expr) -> ex.Expr | None:
@@ -75,12 +97,7 @@ def _unlabelled(command: programs.Command) -> str:
     match command:
         case programs.Change(updates=(update,)):
             if update.on_stack:
-                times = (
-                    ""
-                    if update.amount == ex.ONE
-                    else f"^{expression_text(update.amount, PRECEDENCE['^'] + 1)}"
-                )
-                return f"{'push' if update.sign > 0 else 'pop'} {update.counter}{times}"
+                return f"{'push' if update.sign > 0 else 'pop'} {update.counter}{_times(update.amount)}"
             return f"{update.counter} {'+' if update.sign > 0 else '-'}= {expression_text(update.amount)}"
         case programs.Change(updates=(loss, gain)):
             arrow = "->" if loss.amount == ex.ONE else f"-{expression_text(loss.amount)}->"
@@ -93,6 +110,9 @@ def _unlabelled(command: programs.Command) -> str:
             return f"loop {{ {'; '.join(map(command_text, command.body))} }}"
         case programs.Loop():
             return "loop"
+        case programs.For():
+            first, last = map(expression_text, (command.first, command.last))
+            return f"for {command.turn} in {range_text(first, last, command.step)}"
         case programs.Choice():
             return "choice"
         case programs.Goto():

@@ -8,10 +8,11 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, TypeVar
 
+from vassproof.language import expressions as ex
 from vassproof.language.expressions import Expr
 from vassproof.language.levels import LevelSet
 from vassproof.language.source import Place
-from vassproof.language.variables import Counter, Counters, Index, Maximal, Rounds
+from vassproof.language.variables import Counter, Counters, Index, Maximal, Rounds, Turn
 
 
 @dataclass(frozen=True)
@@ -78,6 +79,39 @@ class Loop(_Command):
 
 
 @dataclass(frozen=True, eq=False)
+class For(_Command):
+    """The `body`, which is one sealed call, for each `turn` from `first` to `last`. The `step` is 1 or -1.
+
+    A `for` whose bounds are numbers is written out instead, as a call.
+    """
+
+    turn: Turn
+    first: Expr
+    last: Expr
+    step: int
+    body: tuple[Command, ...]
+
+    def _in_order(self, earlier: Expr, later: Expr) -> Expr:
+        return ex.Op("<=" if self.step > 0 else ">=", (earlier, later))
+
+    @property
+    def has_begun(self) -> Expr:
+        return self._in_order(self.first, self.turn)
+
+    @property
+    def goes_on(self) -> Expr:
+        return self._in_order(self.turn, self.last)
+
+    @property
+    def is_in_range(self) -> Expr:
+        return ex.Op("and", (self.has_begun, self.goes_on))
+
+    @property
+    def next_turn(self) -> Expr:
+        return ex.Op("+", (self.turn, ex.Const(self.step)))
+
+
+@dataclass(frozen=True, eq=False)
 class Choice(_Command):
     branches: tuple[tuple[Command, ...], ...]
 
@@ -91,13 +125,17 @@ class Goto(_Command):
 
 @dataclass(frozen=True, eq=False)
 class Call(_Command):
-    """It may be a member of a `family`, and may have been passed to a lemma or a contract as an argument."""
+    """It may be a member of a `family`, and may have been passed to a lemma or a contract as an argument.
+
+    The body of a `for` has that variable and its value as its `turn`.
+    """
 
     name: str
     body: tuple[Command, ...]
     arguments: tuple[str, ...] = ()
     family: Origin | None = None
     is_argument: bool = False
+    turn: tuple[str, Expr] | None = None
 
     @property
     def text(self) -> str:
@@ -106,7 +144,7 @@ class Call(_Command):
     @property
     def sealed(self) -> bool:
         """A statement cannot name the labels in such a call, as it also speaks of other programs in that place."""
-        return self.is_argument or self.family is not None
+        return self.is_argument or self.family is not None or self.turn is not None
 
     @cached_property
     def size(self) -> int:
@@ -164,7 +202,7 @@ class AbstractCall(_Command):
         return self.program.name
 
 
-Command = Change | ZeroTest | Loop | Choice | Goto | Call | AbstractCall
+Command = Change | ZeroTest | Loop | For | Choice | Goto | Call | AbstractCall
 Program = Call | AbstractCall
 _C = TypeVar("_C", bound=Command)
 
@@ -172,7 +210,7 @@ _C = TypeVar("_C", bound=Command)
 def blocks_of(command: Command) -> tuple[tuple[Command, ...], ...]:
     if isinstance(command, Choice):
         return command.branches
-    return (command.body,) if isinstance(command, Loop | Call) else ()
+    return (command.body,) if isinstance(command, Loop | For | Call) else ()
 
 
 def parts(command: Command) -> tuple[Command, ...]:
@@ -210,6 +248,35 @@ def updates_of(program: Command) -> list[Update]:
     return [update for command in walk(program) if isinstance(command, Change) for update in command.updates]
 
 
+def for_loops(*programs: Command) -> list[For]:
+    return [command for command in walk(*programs) if isinstance(command, For)]
+
+
+def numbers_in(program: Command) -> list[Expr]:
+    """Its amounts, and the bounds of each `for`."""
+    bounds = [bound for loop in for_loops(program) for bound in (loop.first, loop.last)]
+    return [update.amount for update in updates_of(program)] + bounds
+
+
+def within_for_loops(program: Command) -> Iterator[tuple[Command, tuple[For, ...]]]:
+    """Each command, with the `for` loops around it, outermost first."""
+    pending: list[tuple[Command, tuple[For, ...]]] = [(program, ())]
+    while pending:
+        command, around = pending.pop()
+        yield command, around
+        inside = (*around, command) if isinstance(command, For) else around
+        pending += [(part, inside) for part in reversed(parts(command))]
+
+
+def pops(program: Command) -> bool:
+    return any(update.on_stack and update.sign < 0 for update in updates_of(program))
+
+
+def mixes_symbols(updates: Iterable[Update]) -> bool:
+    """Whether they do more to the stack than to push one symbol, or than to pop one."""
+    return len({(update.counter, update.sign) for update in updates if update.on_stack}) > 1
+
+
 def symbols_of(program: Command) -> list[Counter]:
     """What the program's own commands push or pop."""
     return list(dict.fromkeys(update.counter for update in updates_of(program) if update.on_stack))
@@ -234,6 +301,12 @@ def may_use_stack(program: Command) -> bool:
     return bool(symbols_of(program)) or any(member.has_stack for member in members_in(program))
 
 
+def may_change_stack(program: Command) -> bool:
+    """A program parameter may, whatever its footprint is."""
+    calls = [call for call in walk(program) if isinstance(call, AbstractCall)]
+    return may_use_stack(program) or any(isinstance(call.program, Unknown) for call in calls)
+
+
 def raised_by(program: Command) -> list[Counter]:
     """What the program may add to or push."""
     unknown = [one for call in walk(program) if isinstance(call, AbstractCall) for one in footprint(call)]
@@ -254,7 +327,7 @@ def footprint(program: Command, with_tests: bool = True) -> list[Counter]:
 
 
 def cycle_heads(program: Command) -> list[Command]:
-    """Each loop that is not flat, and each command that a `goto` jumps back to, in the order written."""
+    """Each loop that is not flat, each `for`, and each command that a `goto` jumps back to, in the order written."""
     heads: set[Command] = set()
     pending: list[tuple[Command, dict[str | None, Command]]] = [(program, {})]
     while pending:
@@ -262,7 +335,7 @@ def cycle_heads(program: Command) -> list[Command]:
         labelled[command.label] = command
         if isinstance(command, Goto):
             heads.update(labelled[target] for target in command.targets if target in labelled)
-        elif isinstance(command, Loop) and command.flat_body is None:
+        elif isinstance(command, For) or (isinstance(command, Loop) and command.flat_body is None):
             heads.add(command)
         inner = {} if isinstance(command, Call) else labelled
         pending += [(part, inner) for part in reversed(parts(command))]
@@ -272,6 +345,7 @@ def cycle_heads(program: Command) -> list[Command]:
 def is_flat(program: Command) -> bool:
     """Whether the program has no abstract call, no `goto` and only flat loops."""
     return not any(
-        isinstance(command, AbstractCall | Goto) or (isinstance(command, Loop) and command.flat_body is None)
+        isinstance(command, AbstractCall | Goto | For)
+        or (isinstance(command, Loop) and command.flat_body is None)
         for command in walk(program)
     )

@@ -12,6 +12,7 @@ from vassproof.language.programs import (
     Change,
     Choice,
     Command,
+    For,
     Goto,
     Loop,
     Program,
@@ -51,6 +52,8 @@ class Shapes:
                 return command.program
             case Choice():
                 return tuple(self._sequence(branch) for branch in command.branches)
+            case For():
+                return command.turn, command.first, command.last, command.step, self._sequence(command.body)
             case Loop() | Call():
                 return self._sequence(command.body)
 

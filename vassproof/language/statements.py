@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 from enum import StrEnum, auto
 from functools import cached_property
 
-from vassproof.language.expressions import Expr, variables
+from vassproof.language.expressions import Expr, Op, has_words, variables
 from vassproof.language.levels import LevelSet
-from vassproof.language.programs import Origin, Program, footprint, updates_of
+from vassproof.language.programs import Origin, Program, footprint, for_loops, numbers_in
 from vassproof.language.source import Place
-from vassproof.language.variables import Counter, Counters, Ghost, Param, Renaming, Variable
+from vassproof.language.variables import STACK, Counter, Counters, Ghost, Param, Renaming, Variable
 
 
 class Quantifier(StrEnum):
@@ -80,15 +80,18 @@ class Claim:
     @cached_property
     def expressions(self) -> list[Expr]:
         lines = [*self.requires, *self.ensures, *(update.value for update in self.ghost_updates)]
-        return [line.expr for line in lines] + [
-            u.amount for program in self.programs for u in updates_of(program)
-        ]
+        return [line.expr for line in lines] + [e for program in self.programs for e in numbers_in(program)]
+
+    @cached_property
+    def has_words(self) -> bool:
+        return has_words(*self.expressions)
 
     @cached_property
     def variables(self) -> list[Variable]:
         touched = [counter for program in self.programs for counter in footprint(program)]
         ghosts = [update.ghost for update in self.ghost_updates]
-        return list(dict.fromkeys([*touched, *variables(*self.expressions), *ghosts]))
+        turns = [loop.turn for loop in for_loops(*self.programs)]
+        return list(dict.fromkeys([*touched, *variables(*self.expressions), *ghosts, *turns]))
 
     @property
     def counters(self) -> list[Counter]:
@@ -238,6 +241,11 @@ class Case:
     uses: tuple[Use, ...] = ()
     levels: LevelSet | None = None
     has_meaning: bool = True
+
+
+def is_counted(symbol: Counter) -> Expr:
+    """That the symbol's value is the number of times that it is on the stack, as at any real start."""
+    return Op("==", (Op("occurrences", (Op("letter", (symbol,)), STACK)), symbol))
 
 
 def as_statement(claim: Claim) -> Statement:

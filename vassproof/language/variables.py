@@ -3,10 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from enum import StrEnum, auto
 from functools import cached_property
 from typing import Any
 from weakref import WeakValueDictionary
+
+
+class Type(StrEnum):
+    """Words and their letters are held as natural numbers, on which no expression can do arithmetic."""
+
+    NUMBER = auto()
+    CONDITION = auto()
+    WORD = auto()
+    SYMBOL = auto()
 
 
 @dataclass(frozen=True)
@@ -15,6 +25,7 @@ class Param:
 
     name: str
     serial: int = 0
+    type: Type = field(default=Type.NUMBER, compare=False)
 
     def __str__(self) -> str:
         return self.name
@@ -68,6 +79,27 @@ class Prefix(Counter):
 
     def __str__(self) -> str:
         return f"{self.name}[1..{self.index}]"
+
+
+class Stack(Variable):
+    """The stack as a word, top first."""
+
+    def __str__(self) -> str:
+        return "stack"
+
+
+STACK = Stack()
+
+
+@dataclass(frozen=True, eq=False)
+class Turn(Variable):
+    """The variable of a `for` whose bounds are not numbers. Its `serial` sets it apart from namesakes around or inside it."""
+
+    name: str
+    serial: int
+
+    def __str__(self) -> str:
+        return self.name
 
 
 class Record(Variable):

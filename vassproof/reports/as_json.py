@@ -68,6 +68,7 @@ def _counterexample(refutation: Refutation) -> Json:
     ]
     return {
         "parameters": refutation.parameters,
+        "words": refutation.words,
         "start": refutation.start,
         "end": refutation.end,
         "kind": found.kind,

@@ -12,11 +12,12 @@ from vassproof.language import expressions as ex
 from vassproof.language.printer import command_text, expression_text
 from vassproof.language.programs import Choice, Goto, Loop
 from vassproof.language.source import counted
-from vassproof.language.variables import Counter, Ghost, Maximal, Variable
+from vassproof.language.variables import STACK, Counter, Ghost, Maximal, Variable
 from vassproof.reports.layout import indented, number, table, valuation, where
 from vassproof.semantics.evaluate import NoValue, Valuation, evaluate
 from vassproof.semantics.evidence import Counterexample, Fault, Run, Start
 from vassproof.semantics.replay import Step
+from vassproof.semantics.words import written
 
 _LONGEST_COMMAND = 60
 _LONGEST_STACK = 60
@@ -58,6 +59,7 @@ def story(refutation: Refutation) -> Story:
     start, claim = found.start, found.start.claim
     chosen = [f"{name} = {text}" for name, text in refutation.concrete.others.items()]
     chosen += [valuation(refutation.parameters)] if refutation.parameters else []
+    chosen += [f"{name} = {text}" for name, text in refutation.words.items()]
     if not found.runs and start.values:
         chosen.append(
             valuation({name: value for name, value in start.values.items() if isinstance(name, Counter)})
@@ -123,10 +125,10 @@ def _run_table(start: Start, run: Run, declared: tuple[Counter, ...]) -> RunTabl
         rows[_ROWS_AT_EACH_END:-_ROWS_AT_EACH_END] = [gap]
     stack = (
         f"stack at the start, bottom first: {' '.join(map(str, run.stack[:_LONGEST_STACK]))}"
-        if run.stack
+        if run.stack and STACK not in start.values
         else ""
     )
-    stack += f" ... ({len(run.stack)} symbols)" if len(run.stack) > _LONGEST_STACK else ""
+    stack += f" ... ({len(run.stack)} symbols)" if stack and len(run.stack) > _LONGEST_STACK else ""
     values = [
         [state[name] for name in shown] for state in (start.values, *(step.values for step in run.steps))
     ]
@@ -171,7 +173,8 @@ def sides(expr: ex.Expr, at: Valuation, value: bool) -> Iterator[str]:
                 yield from sides(operand, at, bool(evaluate(operand, at)))
         case ex.Op(_, operands):
             with suppress(NoValue):
-                left, right = (number(evaluate(operand, at)) for operand in operands)
+                shown = written if ex.type_of(operands[0]) is ex.Type.WORD else number
+                left, right = (shown(evaluate(operand, at)) for operand in operands)
                 yield f"{expression_text(expr)} is {number(value)}: the left side is {left}, the right side is {right}"
         case _:
             yield f"{expression_text(expr)} is {number(value)}"

@@ -9,7 +9,7 @@ from vassproof.checking.outcomes import Outcome
 from vassproof.checking.running import Ends
 from vassproof.language import programs
 from vassproof.language.printer import command_text
-from vassproof.language.programs import AbstractCall, Call, Choice, Command, Loop, Program
+from vassproof.language.programs import AbstractCall, Call, Choice, Command, For, Loop, Program
 from vassproof.language.source import counted
 from vassproof.reports.layout import indented, number, table, where
 from vassproof.reports.obligations import title
@@ -53,8 +53,9 @@ def _rows(block: tuple[Command, ...], forms: ClosedForms, depth: int) -> Iterato
         if isinstance(command, Loop) and command.flat_body is not None:
             yield line, text
             yield "", f"{margin}  # {loop_summary(command, forms)}"
-        elif isinstance(command, Loop | Call | Choice):
-            for position, inner in enumerate(programs.blocks_of(command)):
+        elif isinstance(command, Loop | For | Call | Choice):
+            shown = command.body[0] if isinstance(command, For) else command
+            for position, inner in enumerate(programs.blocks_of(shown)):
                 yield ("", f"{margin}}} or {{") if position else (line, f"{text} {{")
                 yield from _rows(inner, forms, depth + 1)
             yield "", f"{margin}}}"

@@ -26,7 +26,9 @@ from vassproof.kernel.reasons import (
 from vassproof.language.levels import LevelSet
 from vassproof.language.statements import HintKind, Restriction
 
-_ORDER_OF_THE_STACK = "The proof rules count stack symbols, and know nothing of their order."
+_ORDER_OF_THE_STACK = (
+    "A loop or a call forgets the order of the stack, unless its invariant or lemma speaks of `stack`."
+)
 
 
 def title(step: ProofStep) -> str:
@@ -71,6 +73,10 @@ def _plain(reason: Plain) -> str:
             return "`requires` is defined"
         case Plain.AMOUNT_IS_NATURAL:
             return "the amount is a natural number"
+        case Plain.BOUND_IS_DEFINED:
+            return "the bound of the `for` is defined"
+        case Plain.MAXIMAL_LOOP_HAS_A_SUMMARY:
+            return "a loop that `maximal` names only pushes one symbol, or only pops one"
         case Plain.ARGUMENTS_ARE_NATURAL:
             return "the contract's arguments are natural"
         case Plain.GHOST_IS_DEFINED:
@@ -178,7 +184,7 @@ def advice(step: ProofStep, failure: Failure) -> list[str]:
     lines = [_for_the_reason(step.reason, failure)]
     if step.status is Status.UNKNOWN:
         lines += [_for_resources(step.reason, failure)] if lines[0] in (None, _ORDER_OF_THE_STACK) else []
-    elif failure.inexact:
+    elif failure.inexact and not failure.has_words:
         facts = "It does not follow from the facts tried about powers and functions."
         lines.insert(0, f"{facts} Try {_for_arithmetic(step.reason, failure)}.")
     return [line for line in lines if line]
@@ -216,6 +222,8 @@ def _for_the_reason(reason: Reason, failure: Failure) -> str | None:
             return "Each call must lower its measure, which must stay natural. Check the one that is given."
         case OfFunction(FunctionGoal.TERMINATES):
             return "If it does, end its definition with `decreases e`, for an e that each call lowers."
+        case Plain.MAXIMAL_LOOP_HAS_A_SUMMARY:
+            return "Where the order of the stack counts, such a loop is taken round by round. Say which counter is 0."
         case Plain.CYCLES_HAVE_ONE_ENTRY:
             return "Give each cycle one entry, and put an invariant there."
         case Plain() | SimulationApplies() | OfFunction() | OfFamily():
@@ -234,7 +242,7 @@ def _for_a_segment(goal: Goal, origin: Spot, failure: Failure) -> str | None:
             else "Label it, and add `invariant LABEL: ...`"
         )
         return f"The {'loop' if origin.is_loop else 'cycle'} on line {origin.place.line} has no invariant. {add}."
-    if failure.pops:
+    if failure.pops or failure.has_words:
         return _ORDER_OF_THE_STACK
     if (
         goal is Goal.AT_MOST_ONE_WAY

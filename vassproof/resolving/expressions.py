@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
+from typing import cast
 
 from vassproof.language import expressions as ex
-from vassproof.language.printer import call_text, expression_text
+from vassproof.language.printer import call_text
 from vassproof.language.source import InputError, Place
-from vassproof.language.variables import Counters, Record
+from vassproof.language.variables import STACK, Counter, Counters, Record, Turn, Type
 from vassproof.resolving.expansion import Expansion
 from vassproof.resolving.levels import BadArguments, Levels
-from vassproof.resolving.modules import BuiltIn, Entry
+from vassproof.resolving.modules import ON_WORDS, BuiltIn, Entry
 from vassproof.resolving.names import label_of
-from vassproof.resolving.scope import Scope, Value
-from vassproof.resolving.sorts import arguments_of, signature
+from vassproof.resolving.scope import Scope, Value, value_text
+from vassproof.resolving.sorts import TYPES, arguments_of, signature
 from vassproof.syntax import tree
 from vassproof.syntax.tree import Sort
 
@@ -26,15 +27,14 @@ class ExpressionResolver:
         self.expansion, self.levels, self.functions = expansion, levels, functions
 
     def number(self, node: tree.Expression, scope: Scope) -> ex.Expr:
-        return self.typed(node, scope, False)
+        return self.typed(node, scope, Type.NUMBER)
 
     def condition(self, node: tree.Expression, scope: Scope) -> ex.Expr:
-        return self.typed(node, scope, True)
+        return self.typed(node, scope, Type.CONDITION)
 
-    def typed(self, node: tree.Expression, scope: Scope, condition: bool) -> ex.Expr:
-        expr = self.expression(node, scope)
-        if ex.is_condition(expr) != condition:
-            wanted, found = ("condition", "number") if condition else ("number", "condition")
+    def typed(self, node: tree.Expression, scope: Scope, wanted: Type) -> ex.Expr:
+        expr = self._letter(node, scope) if wanted is Type.SYMBOL else self.expression(node, scope)
+        if (found := ex.type_of(expr)) is not wanted:
             raise InputError(f"expected a {wanted}, but this is a {found}", node.place)
         return expr
 
@@ -45,11 +45,27 @@ class ExpressionResolver:
                 return ex.Const(node.value)
             case tree.Operation():
                 return self._operation(node, scope)
+            case tree.Word():
+                return self._word(node.items, scope)
             case tree.Indexed():
                 members = ex.total(list(self.indexed(node, scope)))
                 return members if node.last is None else ex.Named(node.place.text, members)
             case tree.Name() | tree.Apply():
                 return self._reference(node, scope)
+
+    def _letter(self, node: tree.Expression, scope: Scope) -> ex.Expr:
+        found = self.expression(node, scope)
+        return ex.Op("letter", (found,)) if isinstance(found, Counter) else found
+
+    def _word(self, items: Sequence[tree.Expression], scope: Scope) -> ex.Expr:
+        if not items:
+            return ex.EMPTY
+        if letter := scope.references.as_letter(items[0]):
+            times = ex.ONE if letter[1] is None else self.number(letter[1], scope)
+            first: ex.Expr = ex.Op("repeat", (self.typed(letter[0], scope, Type.SYMBOL), times))
+        else:
+            first = self.typed(items[0], scope, Type.WORD)
+        return ex.Op("concat", (first, self._word(items[1:], scope))) if letter or items[1:] else first
 
     def _reference(self, node: tree.Name | tree.Apply, scope: Scope) -> ex.Expr:
         found = scope.find(node)
@@ -72,8 +88,9 @@ class ExpressionResolver:
         if operator in ("if", "==", "!="):
             test = [self.condition(operand, scope) for operand in operands[:-2]]
             left = self.expression(operands[-2], scope)
-            return ex.Op(operator, (*test, left, self.typed(operands[-1], scope, ex.is_condition(left))))
-        resolved = tuple([self.typed(operand, scope, operator in ex.CONNECTIVES) for operand in operands])
+            return ex.Op(operator, (*test, left, self.typed(operands[-1], scope, ex.type_of(left))))
+        wanted = Type.CONDITION if operator in ex.CONNECTIVES else Type.NUMBER
+        resolved = tuple([self.typed(operand, scope, wanted) for operand in operands])
         if operator == "^" and not any(map(ex.is_constant, resolved)):
             raise BadArguments("the base of a power with a variable exponent must be a constant", node.place)
         return ex.Op(operator, resolved)
@@ -96,13 +113,22 @@ class ExpressionResolver:
                 loop = scope.find_loop(label, which is BuiltIn.MAXIMAL)
                 meaning = loop.count if which is BuiltIn.COUNT else ex.Op("==", (loop.maximal, ex.ONE))
                 return ex.Named(f"{which}({label.name})", meaning)
+            case BuiltIn.STACK:
+                return STACK
+            case BuiltIn.TOP | BuiltIn.BELOW | BuiltIn.LENGTH | BuiltIn.OCCURRENCES:
+                arguments = zip(ON_WORDS[which], arguments_of(node), strict=True)
+                operands = tuple([self.value(sort, argument, scope) for sort, argument in arguments])
+                return ex.Op(cast(ex.Operator, which.value), operands)
 
     def _definition(
         self, node: tree.Reference, entry: Entry, definition: tree.Definition, scope: Scope
     ) -> ex.Expr:
         arguments = zip(signature(definition).items(), arguments_of(node), strict=True)
-        values = {name: self.value(sort, argument, scope) for (name, sort), argument in arguments}
-        text = call_text(node.name, [expression_text(value) for value in values.values()])
+        values: dict[str, Value] = {
+            name: self.value(Sort.NUMBER if sort is Sort.SYMBOL else sort, argument, scope)
+            for (name, sort), argument in arguments
+        }
+        text = call_text(node.name, list(map(value_text, values.values())))
         return ex.Named(text, self.definition(entry, values, scope, node.place))
 
     def definition(self, entry: Entry, values: Mapping[str, Value], scope: Scope, place: Place) -> ex.Expr:
@@ -111,12 +137,12 @@ class ExpressionResolver:
         return self.expansion.once(inner, place, partial(self.expression, entry.declaration.body))
 
     def value(self, sort: Sort, node: tree.Expression, scope: Scope) -> ex.Expr:
-        """An argument that is a number, a condition or a function."""
+        """An argument that is an expression or a function."""
         if sort is not Sort.FUNCTION:
-            return self.typed(node, scope, sort is Sort.CONDITION)
+            return self.typed(node, scope, TYPES[sort])
         assert isinstance(node, tree.Reference)
         passed = self._apply(node, scope)
-        if passed.function.is_condition:
+        if passed.function.result is not Type.NUMBER or passed.function.has_words:
             raise InputError("only a function from a number to a number can be passed on", node.place)
         return passed
 
@@ -129,7 +155,9 @@ class ExpressionResolver:
             self._copied(head, node.place)
         remaining = head.function.parameters[len(head.arguments) :]
         arguments = [
-            self.value(Sort.FUNCTION if isinstance(parameter, ex.Function) else Sort.NUMBER, argument, scope)
+            self.value(Sort.FUNCTION, argument, scope)
+            if isinstance(parameter, ex.Function)
+            else self.typed(argument, scope, parameter.type)
             for parameter, argument in zip(remaining, arguments_of(node), strict=False)
         ]
         return ex.Apply(head.function, (*head.arguments, *arguments))
@@ -146,9 +174,24 @@ class ExpressionResolver:
         return tuple(image for member in members for image in scope.renaming(member))
 
 
+def with_present_turns(expr: ex.Expr) -> ex.Expr:
+    """In a hint, `old` leaves the variable of a `for` as it is, like a parameter."""
+
+    def old(part: ex.Expr) -> ex.Expr:
+        return ex.with_children(part, tuple(map(old, ex.children(part)))) if ex.turns(part) else ex.Old(part)
+
+    if not any(isinstance(part, ex.Old) and ex.turns(part) for part in ex.subexpressions(expr)):
+        return expr
+    inner = tuple(map(with_present_turns, ex.children(expr)))
+    return old(*inner) if isinstance(expr, ex.Old) else ex.with_children(expr, inner)
+
+
 def require_fixed(expr: ex.Expr, what: str, place: Place) -> ex.Expr:
-    if variables := ex.variables(expr):
+    """The variable of a `for` counts as a parameter."""
+    if variables := [one for one in ex.variables(expr) if not isinstance(one, Turn)]:
+        is_letter = ex.Op("letter", (variables[0],)) in ex.subexpressions(expr)
+        advice = "; a function takes it as a `symbol` parameter" * is_letter
         raise InputError(
-            f"{what} cannot depend on `{variables[0]}`, only on parameters that are numbers", place
+            f"{what} cannot depend on `{variables[0]}`, only on parameters that are numbers{advice}", place
         )
     return expr

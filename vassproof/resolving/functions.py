@@ -5,13 +5,14 @@ from __future__ import annotations
 from vassproof.language import expressions as ex
 from vassproof.language.source import InputError
 from vassproof.language.traversal import postorder
+from vassproof.language.variables import Type
 from vassproof.resolving.expansion import Expansion
 from vassproof.resolving.expressions import ExpressionResolver, require_fixed
 from vassproof.resolving.levels import BadArguments, Levels
-from vassproof.resolving.modules import Entry
+from vassproof.resolving.modules import BuiltIn, Entry
 from vassproof.resolving.names import Local, Names
 from vassproof.resolving.scope import Scope
-from vassproof.resolving.sorts import signature
+from vassproof.resolving.sorts import TYPES, signature
 from vassproof.syntax import tree
 from vassproof.syntax.tree import Sort
 
@@ -40,7 +41,7 @@ class Functions:
             )
             scope = Scope(self._names.of(entry), {p.name: ex.as_value(p) for p in function.parameters})
             try:
-                function.body = resolver.typed(node.body, scope, function.is_condition)
+                function.body = resolver.typed(node.body, scope, function.result)
                 function.decreases = tuple(resolver.number(measure, scope) for measure in node.decreases)
             except BadArguments as fault:  # a function is not expanded, so no argument can help
                 raise InputError(fault.message, fault.place) from None
@@ -50,31 +51,35 @@ class Functions:
 
     def _head(self, entry: Entry, node: tree.Function) -> ex.Function:
         parameters = tuple(
-            ex.Function(name, node.place) if sort is Sort.FUNCTION else ex.Param(name)
+            ex.Function(name, node.place) if sort is Sort.FUNCTION else ex.Param(name, type=TYPES[sort])
             for name, sort in signature(node).items()
         )
-        is_condition = bool(self._looks_like_condition(node.body, entry, {entry}))
-        return ex.Function(node.name, node.place, False, parameters, is_condition)
+        result = self._likely_type(node.body, entry, {entry}) or Type.NUMBER
+        return ex.Function(node.name, node.place, False, parameters, result)
 
-    def _looks_like_condition(self, node: tree.Expression, within: Entry, seen: set[Entry]) -> bool | None:
+    def _likely_type(self, node: tree.Expression, within: Entry, seen: set[Entry]) -> Type | None:
         """A function's type is needed before its body is resolved, which then checks this guess."""
         match node:
             case tree.Literal():
-                return isinstance(node.value, bool)
+                return ex.type_of(ex.Const(node.value))
+            case tree.Word():
+                return Type.WORD
             case tree.Operation(operator="if"):
-                guesses = (self._looks_like_condition(branch, within, seen) for branch in node.operands[1:])
+                guesses = (self._likely_type(branch, within, seen) for branch in node.operands[1:])
                 return next((guess for guess in guesses if guess is not None), None)
             case tree.Operation():
-                return node.operator in ex.COMPARISONS or node.operator in ex.CONNECTIVES
+                return ex.type_of(ex.Op(node.operator, ()))
             case tree.Name() | tree.Apply() | tree.Indexed():
                 target = self._names.of(within).targets[node]
+        if isinstance(target, Local):
+            return TYPES[target.sort] if target.sort in (Sort.CONDITION, Sort.WORD) else Type.NUMBER
         if not (
             isinstance(target, Entry) and isinstance(target.declaration, tree.Definition | tree.Function)
         ):
-            return isinstance(target, Local) and target.sort is Sort.CONDITION
+            return Type.WORD if target in (BuiltIn.TOP, BuiltIn.BELOW, BuiltIn.STACK) else Type.NUMBER
         if target in self._resolved:
-            return self._resolved[target].is_condition
+            return self._resolved[target].result
         if target in seen:
             return None
         seen.add(target)
-        return self._looks_like_condition(target.declaration.body, target, seen)
+        return self._likely_type(target.declaration.body, target, seen)

@@ -8,13 +8,13 @@ from functools import cached_property
 
 from vassproof.language import expressions as ex
 from vassproof.language.printer import call_text
-from vassproof.language.programs import Command, Loop
+from vassproof.language.programs import Call, Command, Loop, walk
 from vassproof.language.source import InputError, Source
 from vassproof.language.statements import Claim, HintKind, Line, Quantifier
-from vassproof.language.variables import Ghost
-from vassproof.resolving.expressions import ExpressionResolver
+from vassproof.language.variables import Ghost, Type
+from vassproof.resolving.expressions import ExpressionResolver, with_present_turns
 from vassproof.resolving.labels import Labelled, Labels, NoLabel
-from vassproof.resolving.modules import LemmaSource
+from vassproof.resolving.modules import Key, LemmaSource
 from vassproof.resolving.names import Local, references_in
 from vassproof.resolving.scope import Scope
 from vassproof.resolving.sorts import signature
@@ -53,6 +53,8 @@ class HintReader:
         self._scope = scope.with_values({name: own[name] for name in own if name not in scope.values})
         sorts = {name: Sort.GHOST if isinstance(one, Ghost) else Sort.NUMBER for name, one in own.items()}
         self._sorts: Mapping[str, Sort] = sorts | signature(source.syntax)
+        turns = [call.turn[0] for call in walk(claim.program) if isinstance(call, Call) and call.turn]
+        self._turns = {name: Sort.NUMBER for name in turns if Key(name) not in source.module.names}
 
     @cached_property
     def _labels(self) -> Labels:
@@ -66,19 +68,26 @@ class HintReader:
         if hint.kind is not HintKind.DECREASES and len(hint.expressions) > 1:
             raise InputError(f"`{hint.kind}` takes one expression", hint.expressions[1].place)
         self._require_its_names(hint)
-        is_condition, lines = hint.kind in (HintKind.INVARIANT, HintKind.DOOMED), []
+        wanted, lines = (
+            Type.CONDITION if hint.kind in (HintKind.INVARIANT, HintKind.DOOMED) else Type.NUMBER,
+            [],
+        )
         for found in self._labels.find(label):
             _check_target(hint, found)
             scope = scope_near(found, self._labels, self._scope)
-            exprs = [self._expressions.typed(node, scope, is_condition) for node in hint.expressions]
-            lines += [(found.command.site, Line(expr, hint.place)) for expr in exprs]
+            exprs = [self._expressions.typed(node, scope, wanted) for node in hint.expressions]
+            lines += [(found.command.site, Line(with_present_turns(expr), hint.place)) for expr in exprs]
         return lines
 
     def _require_its_names(self, hint: tree.Hint) -> None:
         """The name may belong to a namesake of this clause, or be a ghost that the clause never uses."""
         for node, target in self._scope.references.targets.items() if self.clause else ():
             is_here = hint.place.start <= node.place.start < hint.place.end
-            if is_here and isinstance(target, Local) and target.name not in self._scope.values:
+            if (
+                is_here
+                and isinstance(target, Local)
+                and target.name not in (*self._scope.values, *self._turns)
+            ):
                 raise InputError(f"the clause `{self.clause}` does not use `{target.name}`", node.place)
 
     def label(self, command: Command) -> str:
@@ -98,7 +107,7 @@ class HintReader:
         expressions = ExpressionResolver(own.expansion.anew(), own.levels, own.functions)
         try:
             node = parse_expression(Source("a hint", text))
-            references = references_in(node, Sort.NUMBER, self._source.module, self._sorts)
+            references = references_in(node, Sort.NUMBER, self._source.module, {**self._turns, **self._sorts})
             scope = Scope(references, self._scope.values)
             return expressions.expression(node, scope_near(self._labels.place_of(near), self._labels, scope))
         except InputError:

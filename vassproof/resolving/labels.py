@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
-from vassproof.language.programs import Call, Command, Loop, Program, cycle_heads, parts
+from vassproof.language.expressions import Expr
+from vassproof.language.programs import Call, Command, For, Loop, Program, cycle_heads, parts
 from vassproof.language.source import InputError, did_you_mean
 from vassproof.resolving.levels import NoMeaning
 from vassproof.syntax import tree
@@ -26,6 +27,12 @@ class Labelled:
         return [command for command in self.around if isinstance(command, Call)]
 
     @property
+    def turns(self) -> dict[str, Expr]:
+        """The variable of each `for` around this command, and its own if it is one."""
+        own = self.command.body if isinstance(self.command, For) else (self.command,)
+        return dict(call.turn for call in (*self.around, *own) if isinstance(call, Call) and call.turn)
+
+    @property
     def in_flat_loop(self) -> bool:
         return any(isinstance(command, Loop) and command.flat_body is not None for command in self.around)
 
@@ -40,12 +47,12 @@ def _names(command: Command) -> tuple[str | None, ...]:
 
 
 def _is_outermost_member(found: Labelled) -> bool:
-    """Hints see into a member of a family, but not into the lower levels that it calls."""
+    """Hints see into a `for` and into a member of a family, but not into the lower levels that it calls."""
     call = found.command
     return (
         isinstance(call, Call)
         and not call.is_argument
-        and all(outer.family != call.family for outer in found.calls)
+        and (call.family is None or all(outer.family != call.family for outer in found.calls))
     )
 
 
@@ -84,6 +91,11 @@ class Labels:
     def _places(self) -> dict[Command, Labelled]:
         return {found.command: found for found in _inside(self._program, lambda found: True)}
 
+    @property
+    def turns(self) -> list[dict[str, Expr]]:
+        """The values that the variables of its `for` loops have together, in each body."""
+        return [found.turns for call, found in self._places.items() if isinstance(call, Call) and call.turn]
+
     def place_of(self, command: Command) -> Labelled:
         return self._places[command]
 
@@ -117,7 +129,9 @@ class Labels:
         """Those in the same call as `near` come first, and then those in the fewest calls."""
         if matches := self.matches(label.name, near):
             return matches
-        hint = did_you_mean(label.name.split(".")[-1], self._by_label)
+        hint = did_you_mean(name := label.name.split(".")[-1], self._by_label)
+        if any(command.label == name and found.turns for command, found in self._places.items()):
+            hint = hint if self._for_hints else "; only hints see into a `for`"
         raise self._fault(f"there is no label `{label.name}` in this run{hint}", label.place)
 
     def find_loop(self, label: tree.Name, flat: bool, near: Labelled | None = None) -> Loop:

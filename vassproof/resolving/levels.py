@@ -61,6 +61,9 @@ class Levels:
     parameter: Param | None = None
 
     def index(self, expr: ex.Expr, place: Place) -> Index:
+        if turns := ex.turns(expr):
+            message = f"an index can depend on `{turns[0]}` only if the bounds of its `for` are numbers"
+            raise BadArguments(f"{message}; for all bounds, write a family", place)
         form = linear(expr)
         parameters = [key for key in form or () if key is not None]
         fault = BadArguments if parameters else InputError

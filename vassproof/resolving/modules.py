@@ -24,9 +24,22 @@ class BuiltIn(StrEnum):
     MAXIMAL = auto()
     MIN = auto()
     MAX = auto()
+    STACK = auto()
+    TOP = auto()
+    BELOW = auto()
+    LENGTH = auto()
+    OCCURRENCES = auto()
 
 
-BUILT_IN = frozenset(BuiltIn)
+BUILT_IN = frozenset({BuiltIn.OLD, BuiltIn.COUNT, BuiltIn.MAXIMAL, BuiltIn.MIN, BuiltIn.MAX})
+# A declaration or a parameter hides one of these. Each has the sorts of its arguments.
+ON_WORDS = {
+    BuiltIn.STACK: (),
+    BuiltIn.TOP: (tree.Sort.WORD, tree.Sort.NUMBER),
+    BuiltIn.BELOW: (tree.Sort.WORD, tree.Sort.NUMBER),
+    BuiltIn.LENGTH: (tree.Sort.WORD,),
+    BuiltIn.OCCURRENCES: (tree.Sort.LETTER, tree.Sort.WORD),
+}
 _PARITIES = {None: (0, 1), "even": (0,), "odd": (1,)}
 
 
@@ -87,13 +100,14 @@ class LemmaSource:
 
 @dataclass(eq=False)
 class Module:
-    """Lemmas have names of their own."""
+    """Lemmas have names of their own. `turns` has the variable of each `for` in a program in scope."""
 
     path: Path
     imports: list[Module] = field(default_factory=list)
     names: dict[Key, Entry] = field(default_factory=dict)
     lemmas: dict[str, LemmaSource] = field(default_factory=dict)
     headings: list[tree.Heading] = field(default_factory=list)
+    turns: set[str] = field(default_factory=set)
 
     @property
     def own_lemmas(self) -> list[LemmaSource]:
@@ -157,6 +171,8 @@ class Loader:
             self.sources.append(read_source(path, imported_at))
             self._trees[identity] = parse_file(self.sources[-1])
         for node in self._trees[identity]:
+            if isinstance(node, tree.Program | tree.FamilyCase):
+                module.turns.update(tree.turns_in(node.body))
             match node:
                 case tree.Import():
                     _merge(module, self.load(path.parent / node.path, node.place), node.place)
@@ -182,6 +198,7 @@ class Loader:
 
 def _merge(module: Module, imported: Module, place: Place) -> None:
     module.imports.append(imported)
+    module.turns |= imported.turns
     for entry in imported.names.values():
         _add(module, entry, place)
     for lemma in imported.lemmas.values():

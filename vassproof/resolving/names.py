@@ -13,6 +13,7 @@ from vassproof.language.source import InputError, counted, did_you_mean
 from vassproof.language.traversal import postorder
 from vassproof.resolving.modules import (
     BUILT_IN,
+    ON_WORDS,
     BuiltIn,
     Entry,
     Family,
@@ -28,7 +29,9 @@ from vassproof.syntax.tree import Sort
 
 _IN_EXPRESSIONS = (
     Sort.NUMBER, Sort.CONDITION, Sort.COUNTER, Sort.GROUP, Sort.SYMBOL, Sort.GHOST, Sort.DEF, Sort.FUNCTION,
+    Sort.WORD,
 )  # fmt: skip
+_AS_A_LETTER = (Sort.SYMBOL, Sort.COUNTER, Sort.LETTER)
 _IN_A_CLAUSE = (tree.Description, tree.Condition, tree.Run, tree.Ghosts, tree.After)
 
 
@@ -54,6 +57,15 @@ class References:
     labels: list[tree.Name] = field(default_factory=list)
     size: int = 0
 
+    def as_letter(self, item: tree.Expression) -> tuple[tree.Reference, tree.Expression | None] | None:
+        """The symbol and the exponent, unless this item of a word is a word itself."""
+        base, exponent = _split_power(item)
+        if not isinstance(base, tree.Name | tree.Indexed) or isinstance(
+            target := self.targets[base], BuiltIn
+        ):
+            return None
+        return (base, exponent) if _sort(target) in (*_AS_A_LETTER, Sort.INDEXED) else None
+
 
 class Names:
     def __init__(self) -> None:
@@ -69,6 +81,18 @@ class Names:
     def rests_on(self, entry: Entry) -> list[Entry]:
         """Each declaration that is part of this one's meaning, at any distance."""
         return postorder(self.of(entry).named, lambda other: self.of(other).named)
+
+    def counted_symbols(self, entry: Entry) -> list[Entry]:
+        """The declared symbols of a lemma or a contract that speaks of the stack anywhere, itself or in a def."""
+
+        def defs(one: Entry) -> list[Entry]:
+            named = [target for target in self.of(one).targets.values() if isinstance(target, Entry)]
+            return [other for other in named if isinstance(other.declaration, tree.Definition)]
+
+        if not any(BuiltIn.STACK in self.of(one).targets.values() for one in postorder([entry], defs)):
+            return []
+        found = {one.declaration.name: one for one in self.rests_on(entry) if _sort(one) is Sort.SYMBOL}
+        return [found[name] for name in sorted(found)]
 
 
 def references_in(node: tree.Expression, sort: Sort, module: Module, local: Mapping[str, Sort]) -> References:
@@ -157,6 +181,8 @@ class _Reader:
             self.program(node)
         elif sort is Sort.FUNCTION:
             self._passed_function(node)
+        elif sort is Sort.LETTER:
+            self._counter(node, *_AS_A_LETTER)
         elif sort in (Sort.COUNTER, Sort.SYMBOL):
             # A counter that is passed for a symbol is kept on the stack.
             self._counter(node, sort, Sort.COUNTER)
@@ -171,12 +197,32 @@ class _Reader:
                     pass
                 case tree.Operation():
                     self.expression(*node.operands)
+                case tree.Word():
+                    for item in node.items:
+                        self._item(item)
                 case tree.Indexed():
                     self._indexed(node, Sort.INDEXED)
+                case tree.Name() | tree.Apply() if node.name in ON_WORDS and not self._sort_of(node):
+                    self.found.targets[node] = BuiltIn(node.name)
+                    self._arguments(node, ON_WORDS[BuiltIn(node.name)])
                 case tree.Apply() if node.name in BUILT_IN:
                     self._built_in(node, BuiltIn(node.name))
                 case tree.Name() | tree.Apply():
                     self._call(node, *_IN_EXPRESSIONS)
+
+    def _sort_of(self, node: tree.Name | tree.Apply) -> Sort | None:
+        entry = self.module.names.get(key_of(node))
+        return self.local.get(node.name) or (_sort(entry) if entry else None)
+
+    def _item(self, item: tree.Expression) -> None:
+        base, exponent = _split_power(item)
+        if isinstance(base, tree.Indexed) or (
+            isinstance(base, tree.Name) and self._sort_of(base) in _AS_A_LETTER
+        ):
+            self.argument(Sort.LETTER, base)
+            self.expression(*filter(None, [exponent]))
+        else:
+            self.expression(item)
 
     def _indexed(self, node: tree.Indexed, sort: Sort) -> None:
         self._find(node, sort)
@@ -194,6 +240,8 @@ class _Reader:
             case BuiltIn.COUNT | BuiltIn.MAXIMAL:
                 _exactly(1, node)
                 self.found.labels.append(label_of(node))
+            case _:
+                raise AssertionError("the others can be hidden")
 
     def _passed_function(self, node: tree.Expression) -> None:
         if not isinstance(node, tree.Name | tree.Apply):
@@ -211,10 +259,10 @@ class _Reader:
         else:
             raise InputError(f"expected a {wanted[0]}", node.place)
 
-    def program(self, node: tree.Expression | tree.Block) -> None:
+    def program(self, node: tree.Expression | tree.Block, in_for: bool = False) -> None:
         if isinstance(node, tree.Block):
-            _check_labels(node)
-            for command in tree.nested(node):
+            _check_labels(node, in_for)
+            for command in tree.nested(node, into_for=False):
                 self._command(command)
         elif isinstance(node, tree.Indexed) and node.last is None:
             self._indexed(node, Sort.FAMILY)
@@ -239,6 +287,10 @@ class _Reader:
                 self.expression(*filter(None, [command.amount]))
             case tree.Invoke():
                 self.program(command.program)
+            case tree.For():
+                check_plain_name(command.name, command.place)
+                self.expression(command.first, command.last)
+                self._seeing({command.name: Sort.NUMBER}).program(command.body, in_for=True)
             case tree.Skip() | tree.Goto() | tree.Loop() | tree.Choice() | tree.Labelled():
                 pass
 
@@ -269,13 +321,20 @@ class _Reader:
                     before._lines(line)
                 case tree.Hint():
                     own = {**self._of_clause(declaration, line.label.name.split(".")[0]), **watching.local}
-                    watching._seeing(own)._in_a_hint().expression(*line.expressions)
+                    watching._seeing(own)._with_turns(declaration)._in_a_hint().expression(*line.expressions)
                 case tree.Use():
-                    watching._in_a_hint()._use(line, declaration)
+                    watching._with_turns(declaration)._in_a_hint()._use(line, declaration)
                 case tree.Induction():
                     _check_induction(line, signature(declaration))
                 case tree.Description() | tree.Ghosts():
                     pass
+
+    def _with_turns(self, lemma: tree.WithLines) -> _Reader:
+        """A hint also sees the variable of any `for`, unless that name means something else."""
+        blocks = [run.program for run in lemma.all(tree.Run) if isinstance(run.program, tree.Block)]
+        names = {name for block in blocks for name in tree.turns_in(block)} | self.module.turns
+        free = {name for name in names if name not in self.local and Key(name) not in self.module.names}
+        return self._seeing(dict.fromkeys(free, Sort.NUMBER))
 
     def _of_clause(self, lemma: tree.Contract | tree.Lemma, name: str) -> dict[str, Sort]:
         """The parameters and ghosts of this clause and its namesakes, in a contract that the lemma shows."""
@@ -335,6 +394,12 @@ class _Reader:
         return lemmas[name]
 
 
+def _split_power(item: tree.Expression) -> tuple[tree.Expression, tree.Expression | None]:
+    if isinstance(item, tree.Operation) and item.operator == "^":
+        return item.operands[0], item.operands[1]
+    return item, None
+
+
 def _sort(target: Entry | Local) -> Sort:
     return target.sort if isinstance(target, Local) else sort_of(target.declaration)
 
@@ -356,7 +421,7 @@ def _exactly(expected: int, call: tree.Reference) -> tuple[tree.Expression, ...]
     return arguments
 
 
-def _check_labels(block: tree.Block) -> None:
+def _check_labels(block: tree.Block, in_for: bool) -> None:
     labels: set[str] = set()
     for label in tree.labels_in(block):
         check_plain_name(label.name, label.place)
@@ -365,7 +430,7 @@ def _check_labels(block: tree.Block) -> None:
         labels.add(label.name)
     for target in tree.targets_in(block):
         if target.name not in labels:
-            message = f"there is no label `{target.name}` in this program"
+            message = f"there is no label `{target.name}` in this {'`for`' if in_for else 'program'}"
             raise InputError(message + did_you_mean(target.name, labels), target.place)
 
 

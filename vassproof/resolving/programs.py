@@ -3,22 +3,24 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import TypeVar
 
 from vassproof.language import expressions as ex
 from vassproof.language import programs
 from vassproof.language.levels import value_of
+from vassproof.language.printer import range_text
 from vassproof.language.programs import AbstractCall, Call, Command, Member, Program, Update
 from vassproof.language.source import InputError, Place
-from vassproof.language.variables import Counter, Counters, Index
+from vassproof.language.variables import Counter, Counters, Index, Turn
 from vassproof.resolving.expansion import require_size
 from vassproof.resolving.expressions import ExpressionResolver, require_fixed
 from vassproof.resolving.levels import BadArguments, Levels, NoMeaning, linear
 from vassproof.resolving.modules import Entry, Family
 from vassproof.resolving.scope import Scope, Value, value_text
 from vassproof.resolving.sorts import arguments_of, signature
+from vassproof.semantics.evaluate import NoValue, Undefined, Valuation, evaluate
 from vassproof.syntax import tree
 from vassproof.syntax.tree import Sort
 
@@ -154,6 +156,8 @@ class ProgramResolver:
             case tree.Loop():
                 entered = bool(targets) and any(label.name in targets for label in tree.labels_in(node.body))
                 return programs.Loop(*mark, self._block(node.body, scope, targets), entered)
+            case tree.For():
+                return self._for(node, scope)
             case tree.Choice():
                 return programs.Choice(*mark, tuple([self._block(b, scope, targets) for b in node.branches]))
             case tree.Goto():
@@ -175,6 +179,29 @@ class ProgramResolver:
             case tree.Skip():
                 return programs.Change(*mark, ())
 
+    def _for(self, node: tree.For, scope: Scope) -> Command:
+        first, last = (
+            require_fixed(self.expressions.number(bound, scope), "the bound of a `for`", bound.place)
+            for bound in (node.first, node.last)
+        )
+
+        def turn(value: ex.Expr) -> Call:
+            body = self.body("{ ... }", node.body, scope.with_values({node.name: value}), node.place)
+            return replace(body, turn=(node.name, value))
+
+        if not (ex.is_constant(first) and ex.is_constant(last)):
+            # Its variable must capture none that an argument names, and hide none that an inner `for` sets.
+            taken = _turns_named(scope.values.values())
+            for variable in (Turn(node.name, serial) for serial in itertools.count()):
+                body = None if variable in taken else turn(variable)
+                if body and all(inner.turn is not variable for inner in programs.for_loops(body)):
+                    return programs.For(_NO_SITE, node.place, None, variable, first, last, node.step, (body,))
+        start, end = _bound(first, node.first.place), _bound(last, node.last.place)
+        self._expansion.spend(max(node.step * (end - start), 0), node.place)
+        turns = tuple([turn(ex.Const(value)) for value in range(start, end + node.step, node.step)])
+        name = f"for {node.name} in {range_text(str(start), str(end), node.step)}"
+        return Call(_NO_SITE, node.place, None, name, turns, turn=(node.name, ex.Const(start)))
+
     def _amount(self, node: tree.Expression, scope: Scope) -> ex.Expr:
         amount = require_fixed(self.expressions.number(node, scope), "an amount", node.place)
         if (form := linear(amount)) and len(form) == 1 and form[None] < 0:
@@ -182,6 +209,22 @@ class ProgramResolver:
                 "an amount cannot be negative", node.place
             )
         return amount
+
+
+def _bound(expr: ex.Expr, place: Place) -> int:
+    try:
+        return evaluate(expr, Valuation())
+    except NoValue as error:
+        fault = NoMeaning if isinstance(error, Undefined) else InputError
+        raise fault(f"this bound has no value: {error}", place) from None
+
+
+def _turns_named(values: Iterable[Value]) -> list[Turn]:
+    exprs: list[ex.Expr] = []
+    for value in values:
+        if not isinstance(value, tuple):
+            exprs += programs.numbers_in(value) if isinstance(value, Program) else [value]
+    return ex.turns(*exprs)
 
 
 def level_value(case: tree.FamilyCase, level: Index) -> dict[str, Value]:

@@ -10,10 +10,12 @@ from vassproof.language.programs import Program
 from vassproof.language.source import InputError, Place
 from vassproof.language.statements import Claim, HintKind, Hints, Line, Statement, Use
 from vassproof.language.variables import Counter, Param, Renaming
+from vassproof.resolving.expressions import with_present_turns
 from vassproof.resolving.hints import HintReader
+from vassproof.resolving.labels import Labels
 from vassproof.resolving.levels import NoMeaning, attempt
 from vassproof.resolving.modules import LemmaSource
-from vassproof.resolving.names import is_wildcard
+from vassproof.resolving.names import Local, is_wildcard
 from vassproof.resolving.scope import Scope, Value
 from vassproof.resolving.sorts import arguments_of, signature, sort_of
 from vassproof.resolving.statements import StatementResolver, expressions_among
@@ -64,7 +66,22 @@ class ProofResolver:
         return [line for reader in readers.values() for line in reader.lines(hint, label)]
 
     def written_uses(self) -> list[Use | NoMeaning]:
-        return [attempt(partial(self._use, line)) for line in self._source.syntax.all(tree.Use)]
+        lines = self._source.syntax.all(tree.Use)
+        return [attempt(partial(self._use, line, scope)) for line in lines for scope in self._scopes(line)]
+
+    def _scopes(self, line: tree.Use) -> list[Scope]:
+        """One that names the variable of a `for` is taken for each value that the variable has in the text."""
+        names = {
+            target.name: None
+            for node, target in self._scope.references.targets.items()
+            if isinstance(target, Local) and target.name not in self._scope.values and _lies_in(node, line)
+        }
+        programs = [program for claim in self._statement.claims for program in claim.programs[:1]]
+        turns = [values for program in programs for values in Labels(program).turns] if names else [{}]
+        found = {
+            tuple((name, one[name]) for name in names): None for one in turns if names.keys() <= one.keys()
+        }
+        return [self._scope.with_values(dict(values)) for values in found] or [self._scope] * (not turns)
 
     def usual_hypotheses(self, follow_functions: bool) -> list[Use | NoMeaning]:
         return [
@@ -73,19 +90,19 @@ class ProofResolver:
             for values in self._usual_arguments(follow_functions)
         ]
 
-    def _use(self, line: tree.Use) -> Use:
-        scope, used = self._scope, self._scope.references.used[line]
+    def _use(self, line: tree.Use, scope: Scope) -> Use:
+        used = scope.references.used[line]
         values: dict[str, Value] = {}
         bound = []
         sorts = signature((used or self._source).syntax)
         for (name, sort), node in zip(sorts.items(), arguments_of(line.lemma), strict=True):
-            if sort is not Sort.NUMBER:
+            if sort not in (Sort.NUMBER, Sort.WORD):
                 values[name] = self._resolver.programs.argument(sort, node, scope)
                 continue
-            values[name] = parameter = self._resolver.fresh(name)
+            values[name] = parameter = self._resolver.fresh(name, sort)
             if not is_wildcard(node):
-                argument = self._expressions.number(node, scope)
-                if ex.variables(argument):
+                argument = with_present_turns(self._expressions.value(sort, node, scope))
+                if ex.variables(argument) != ex.turns(argument):
                     bound.append((parameter, argument))
                 else:
                     values[name] = argument
@@ -137,6 +154,10 @@ class ProofResolver:
         for index, change in enumerate(changes):
             if change and change not in changes[:index]:
                 yield {**own, **change}
+
+
+def _lies_in(inner: tree.Node, outer: tree.Node) -> bool:
+    return outer.place.start <= inner.place.start < outer.place.end
 
 
 def _clause_names(claims: Sequence[Claim]) -> dict[Claim, str]:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from vassproof.language import expressions as ex
-from vassproof.language.programs import Call, Loop, Member, Program, members_in
+from vassproof.language.programs import Call, Loop, Member, Program, for_loops, members_in
 from vassproof.language.source import InputError
 from vassproof.language.statements import Case, Claim
 from vassproof.language.traversal import postorder
@@ -51,6 +51,14 @@ class Lemma:
         """Whether a level, a `given` or a function must be filled in before the statement can be run."""
         takes_function = Sort.FUNCTION in signature(self.source.syntax).values()
         return bool(self.level or self.cases[-1].statement.givens or takes_function)
+
+    @property
+    def shaping(self) -> list[str]:
+        """The parameters on which the commands of its programs depend: the level, and those in the bounds of a `for`."""
+        statement = self.cases[-1].statement
+        bounds = [e for loop in for_loops(*statement.programs) for e in (loop.first, loop.last)]
+        named = [self.level, *ex.parameters(*bounds)]
+        return [one.name for one in statement.parameters if one in named]
 
 
 class _Placeholder(Counter):

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from vassproof.language import expressions as ex
 from vassproof.language.printer import expression_text
 from vassproof.language.programs import Loop, Program
+from vassproof.language.source import InputError
 from vassproof.language.variables import Counter, Counters, Index, Renaming
 from vassproof.resolving.modules import BuiltIn, Declaration, Entry
 from vassproof.resolving.names import Local, References
@@ -33,6 +34,10 @@ class Scope:
     def find(self, node: tree.Reference) -> Value | Entry | BuiltIn:
         target = self.references.targets[node]
         if isinstance(target, Local):
+            if target.name not in self.values:
+                raise InputError(
+                    f"`{target.name}` is the variable of a `for`, and this is not about one", node.place
+                )
             return self.values[target.name]
         if isinstance(target, Entry) and isinstance(target.declaration, tree.Declared):
             return self.renaming(Counter(target.declaration.name))

@@ -3,17 +3,24 @@
 from __future__ import annotations
 
 from vassproof.language.source import InputError
+from vassproof.language.variables import Type
 from vassproof.resolving.modules import Declaration, Family, check_plain_name
 from vassproof.syntax import tree
 from vassproof.syntax.tree import Sort
 
 # The sorts that each kind of declaration can take as parameters. The first is the default.
 _PARAMETER_SORTS = {
-    tree.Definition: (Sort.NUMBER, Sort.CONDITION, Sort.FUNCTION),
-    tree.Function: (Sort.NUMBER, Sort.FUNCTION),
+    tree.Definition: (Sort.NUMBER, Sort.CONDITION, Sort.FUNCTION, Sort.WORD, Sort.SYMBOL),
+    tree.Function: (Sort.NUMBER, Sort.FUNCTION, Sort.WORD, Sort.SYMBOL),
     tree.Program: (Sort.COUNTER, Sort.PROGRAM, Sort.NUMBER, Sort.SYMBOL),
     tree.Contract: (Sort.COUNTER, Sort.GROUP, Sort.PROGRAM, Sort.FUNCTION, Sort.NUMBER, Sort.SYMBOL),
-    tree.Lemma: (Sort.NUMBER, Sort.PROGRAM, Sort.FUNCTION),
+    tree.Lemma: (Sort.NUMBER, Sort.PROGRAM, Sort.FUNCTION, Sort.WORD),
+}
+TYPES = {
+    Sort.NUMBER: Type.NUMBER,
+    Sort.CONDITION: Type.CONDITION,
+    Sort.WORD: Type.WORD,
+    Sort.LETTER: Type.SYMBOL,
 }
 
 
@@ -46,8 +53,14 @@ def signature(declaration: tree.Parameterised) -> dict[str, Sort]:
         if parameter.sort not in (None, *allowed):
             choices = ", ".join(f"`{sort}`" for sort in allowed)
             raise InputError(f"expected a comma, or before the name one of {choices}", parameter.place)
-        sorts[parameter.name] = Sort(parameter.sort) if parameter.sort else allowed[0]
+        sort = Sort(parameter.sort) if parameter.sort else allowed[0]
+        is_letter = sort is Sort.SYMBOL and isinstance(declaration, tree.Function)  # it has no count there
+        sorts[parameter.name] = Sort.LETTER if is_letter else sort
     return sorts
+
+
+def as_written(sort: Sort) -> Sort:
+    return Sort.SYMBOL if sort is Sort.LETTER else sort
 
 
 def arguments_of(reference: tree.Reference) -> tuple[tree.Expression, ...]:

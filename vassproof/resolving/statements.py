@@ -19,6 +19,7 @@ from vassproof.language.statements import (
     Line,
     Quantifier,
     Statement,
+    is_counted,
 )
 from vassproof.language.variables import Counter, Ghost, Param, Renaming
 from vassproof.resolving.expressions import ExpressionResolver, require_fixed
@@ -26,7 +27,7 @@ from vassproof.resolving.labels import Labelled, Labels
 from vassproof.resolving.modules import Entry, LemmaSource
 from vassproof.resolving.programs import ProgramResolver, require_one_home
 from vassproof.resolving.scope import Scope, Value
-from vassproof.resolving.sorts import signature
+from vassproof.resolving.sorts import TYPES, signature
 from vassproof.syntax import tree
 from vassproof.syntax.tree import ConditionKind, Role, Sort
 
@@ -39,8 +40,8 @@ class StatementResolver:
         self.names = self.expressions.expansion.names
         self._serials = itertools.count(1)
 
-    def fresh(self, name: str) -> Param:
-        return Param(name, next(self._serials))
+    def fresh(self, name: str, sort: Sort = Sort.NUMBER) -> Param:
+        return Param(name, next(self._serials), TYPES[sort])
 
     def statement(
         self, source: LemmaSource, scope: Scope, assumed: tuple[Line, ...] = ()
@@ -50,7 +51,7 @@ class StatementResolver:
         parameters = ex.parameters(*expressions_among(scope.values))
         givens, shown = self.givens(lemma, scope), lemma.contracts(Role.SHOWS)
         if not shown:
-            claim, scope = self._claim(lemma, parameters, scope)
+            claim, scope = self._claim(lemma, source.entry, parameters, scope)
             claim = replace(claim, requires=assumed + claim.requires)
             return Statement(parameters, givens, claim.requires, (claim,), None), scope
         others = [*lemma.conditions(ConditionKind.ENSURES), *shown[1:]]
@@ -111,7 +112,7 @@ class StatementResolver:
             )
             for line in contract.all(tree.Footprint)
         )
-        claims = tuple(self._clause(clause, scope) for clause in contract.all(tree.Lemma))
+        claims = tuple(self._clause(clause, entry, scope) for clause in contract.all(tree.Lemma))
         if not (claims or included):
             raise InputError(f"the contract `{contract.name}` claims nothing", contract.place)
         below = [other.declaration for other in self.names.rests_on(entry)] if scope.renaming.pairs else []
@@ -121,20 +122,24 @@ class StatementResolver:
             Origin(contract.name, contract.place), place, arguments, renamed, claims, footprints, included
         )
 
-    def _clause(self, clause: tree.Lemma, scope: Scope) -> Claim:
+    def _clause(self, clause: tree.Lemma, contract: Entry, scope: Scope) -> Claim:
         parameters = {name: self.fresh(name) for name in signature(clause)}
-        return self._claim(clause, tuple(parameters.values()), scope.with_values(parameters))[0]
+        return self._claim(clause, contract, tuple(parameters.values()), scope.with_values(parameters))[0]
 
     def _program(self, node: tree.Block | tree.Reference, scope: Scope) -> Program:
         return self.programs.numbered(self.programs.program(node, scope))
 
-    def _claim(self, lemma: tree.Lemma, parameters: tuple[Param, ...], scope: Scope) -> tuple[Claim, Scope]:
+    def _claim(
+        self, lemma: tree.Lemma, within: Entry, parameters: tuple[Param, ...], scope: Scope
+    ) -> tuple[Claim, Scope]:
         runs = lemma.all(tree.Run)
         if len(runs) > 1:
             raise InputError("a lemma has at most one run line", runs[1].place)
-        claim = Claim(
-            lemma.name, lemma.place, parameters, self._conditions(lemma, ConditionKind.REQUIRES, scope), ()
-        )
+        counted = [] if runs and runs[0].target else self.names.counted_symbols(within)
+        symbols = [symbol for entry in counted for symbol in scope.renaming(Counter(entry.declaration.name))]
+        requires = tuple(Line(is_counted(symbol), lemma.place) for symbol in symbols)
+        requires += self._conditions(lemma, ConditionKind.REQUIRES, scope)
+        claim = Claim(lemma.name, lemma.place, parameters, requires, ())
         if not runs:
             return self._arithmetic(claim, lemma, scope), scope
         program = require_one_home(self._program(runs[0].program, scope))
@@ -211,8 +216,10 @@ def unknowns(declaration: tree.Parameterised, counter: type[Counter] = Counter) 
     for name, sort in signature(declaration).items():
         if sort is Sort.PROGRAM:
             values[name] = AbstractCall(0, place, None, Unknown(name))
-        elif sort in (Sort.NUMBER, Sort.FUNCTION):
-            values[name] = ex.as_value(Param(name) if sort is Sort.NUMBER else ex.Function(name, place))
+        elif sort is Sort.FUNCTION:
+            values[name] = ex.as_value(ex.Function(name, place))
+        elif sort in (Sort.NUMBER, Sort.WORD):
+            values[name] = Param(name, type=TYPES[sort])
         else:
             values[name] = ex.TRUE if sort is Sort.CONDITION else (counter(name),)
     return values
@@ -223,7 +230,9 @@ def expressions_among(values: Mapping[str, Value]) -> tuple[ex.Expr, ...]:
 
 
 def scope_near(found: Labelled, labels: Labels, scope: Scope) -> Scope:
-    return replace(scope, find_loop=partial(labels.find_loop, near=found))
+    """A parameter or a ghost hides the variable of a `for`."""
+    values = {**found.turns, **scope.values}
+    return replace(scope, values=values, find_loop=partial(labels.find_loop, near=found))
 
 
 def _sealed(values: Mapping[str, Value]) -> dict[str, Value]:

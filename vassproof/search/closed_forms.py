@@ -33,8 +33,12 @@ class ClosedForms:
         self._program, self._translator = program, translator
         amounts = [update.amount for update in programs.updates_of(program)]
         found = ex.parameters(*amounts)
-        self._env = Env({parameter: terms.variable(parameter.name) for parameter in found})
-        taken = set(map(str, [*programs.footprint(program), *found]))
+        turns = ex.turns(*amounts)
+        self._env = Env(
+            {parameter: terms.variable(parameter.name) for parameter in found},
+            {turn: terms.variable(turn.name) for turn in turns},
+        )
+        taken = set(map(str, [*programs.footprint(program), *found, *turns]))
         self._rounds = _symbol(
             next(name for size in range(len(taken) + 1) if (name := "k" + "'" * size) not in taken)
         )
@@ -65,7 +69,11 @@ class ClosedForms:
         rows = [[0] * len(counters)]
         for stretch in _stretches((self._program,)):
             effects = Summary(stretch, self._translator, self._env).effects
-            rows.append([_to_sympy(effects[name].change) if name in effects else 0 for name in counters])
+            row = [_to_sympy(effects[name].change) if name in effects else 0 for name in counters]
+            # A weight cannot depend on the turn of a `for`, so a counter whose change does is left out.
+            turns = set(map(_symbol, self._env.state))
+            varying = [at for at, change in enumerate(row) if turns & sympy.sympify(change).free_symbols]
+            rows += [row, *([int(at == other) for other in range(len(row))] for at in varying)]
         sums = []
         for vector in sympy.Matrix(rows).nullspace() if counters else ():
             whole = vector * sympy.lcm([sympy.denom(weight) for weight in vector])

@@ -37,11 +37,12 @@ class Proposal:
 
 
 def low_levels(lemma: Lemma) -> range:
-    return range(len(lemma.cases) + _LEVELS_BEYOND_THE_CASES)
+    has_bounds = len(lemma.shaping) > bool(lemma.level)
+    return range(len(lemma.cases) + _LEVELS_BEYOND_THE_CASES + has_bounds)
 
 
 def deep_levels(lemma: Lemma) -> list[int]:
-    return [level for level in _DEEP_LEVELS if lemma.level and level not in low_levels(lemma)]
+    return [level for level in _DEEP_LEVELS if lemma.shaping and level not in low_levels(lemma)]
 
 
 def proposals(
@@ -51,10 +52,20 @@ def proposals(
         list(filter(is_valid, _providers(lemma.source, given, resolver)))
         for given in lemma.cases[-1].statement.givens
     ]
-    for numbers in [{lemma.level.name: level} for level in levels] if lemma.level else [{}]:
+    for numbers in _numbers(lemma.shaping, levels):
         for providers in itertools.islice(itertools.product(*choices), _MOST_COMBINATIONS):
             with suppress(InputError):
                 yield from _filled(lemma.source, numbers, providers, resolver.statements())
+
+
+def _numbers(names: list[str], levels: Iterable[int]) -> Iterator[dict[str, int]]:
+    """For each level, some values of which it is the largest."""
+    for level in levels if names else [0]:
+        values = itertools.product(range(level, -1, -1), repeat=len(names))
+        for chosen in itertools.islice(
+            (one for one in values if not one or level in one), _MOST_COMBINATIONS
+        ):
+            yield dict(zip(names, chosen, strict=True))
 
 
 def _providers(source: LemmaSource, given: Instance, resolver: Resolver) -> Iterator[LemmaSource]:

@@ -43,7 +43,11 @@ def _ring_measures(group: list[ex.Function]) -> Iterator[Measures]:
 def _function_guesses(function: ex.Function) -> list[tuple[ex.Expr, ...]]:
     if function.decreases:
         return [function.decreases]
-    numbers: list[ex.Expr] = [p for p in function.parameters if isinstance(p, ex.Param)]
+    numbers: list[ex.Expr] = [
+        p if p.type is ex.Type.NUMBER else ex.Op("length", (p,))
+        for p in function.parameters
+        if isinstance(p, ex.Param) and p.type is not ex.Type.SYMBOL
+    ]
     guesses = [(*numbers[first:], *numbers[:first]) for first in range(len(numbers))]
     guesses += [tuple(reversed(numbers)), (ex.total(numbers),)]
     return list(dict.fromkeys(guesses + [(gap,) for gap in comparison_gaps([function.body])]))
@@ -55,7 +59,7 @@ def comparison_gaps(exprs: Iterable[ex.Expr]) -> Iterator[ex.Expr]:
         if (
             isinstance(part, ex.Op)
             and part.operator in ex.COMPARISONS
-            and not ex.is_condition(part.operands[0])
+            and ex.type_of(part.operands[0]) is ex.Type.NUMBER
         ):
             left, right = part.operands if part.operator in ("<", "<=") else reversed(part.operands)
             yield ex.Op("+", (right, ex.Op("negate", (left,))))

@@ -9,7 +9,20 @@ from functools import cache, cached_property
 from random import Random
 from typing import Any
 
-from vassproof.language.graph import Assign, Branch, Closed, Enter, Flat, Graph, Leave, Node, Step, reachable
+from vassproof.language import expressions as ex
+from vassproof.language.graph import (
+    Assign,
+    Branch,
+    Closed,
+    Enter,
+    Flat,
+    Graph,
+    Leave,
+    Node,
+    Step,
+    Turning,
+    reachable,
+)
 from vassproof.language.programs import Loop, Update, ZeroTest, walk
 from vassproof.language.statements import Claim
 from vassproof.language.variables import Counter, Variable
@@ -52,7 +65,7 @@ class Trail:
 
 
 def _decides(node: Node) -> bool:
-    return isinstance(node, Flat) or len(node.successors) > 1
+    return isinstance(node, Flat) or (len(node.successors) > 1 and not isinstance(node, Turning))
 
 
 # The decisions to try at a trail's node, in order, given the largest that is possible there.
@@ -91,6 +104,7 @@ class Walker:
         loops = [command for command in walk(claim.program) if isinstance(command, Loop)]
         self._inner = {inner for loop in loops for inner in walk(*loop.body)}
         self._effects: dict[tuple[object, ...], dict[Node, _Effect]] = {}
+        self._has_turns = bool(ex.turns(*claim.expressions))
         self.steps = 0
 
     def site(self, trail: Trail) -> int | None:
@@ -107,7 +121,8 @@ class Walker:
     def _leap(
         self, trail: Trail, start: Valuation, effects: dict[Node, _Effect], evaluator: Evaluator
     ) -> Trail | None:
-        effect, values = _effect(self.self_loops[trail.node], start, effects, evaluator), dict(trail.values)
+        values = dict(trail.values)
+        effect = self._effect(self.self_loops[trail.node], values, start, effects, evaluator)
         rounds = effect.most_rounds(values)
         if not rounds or rounds.bit_length() > _MOST_BITS:
             return None
@@ -145,7 +160,7 @@ class Walker:
     ) -> int:
         if not isinstance(trail.node, Flat):
             return len(trail.node.successors) - 1
-        most = _effect(trail.node, start, effects, evaluator).most_rounds(trail.values)
+        most = self._effect(trail.node, trail.values, start, effects, evaluator).most_rounds(trail.values)
         return _ROUNDS_WITHOUT_BOUND if most is None else most
 
     def _follow(
@@ -169,7 +184,7 @@ class Walker:
                         return None
                 case Step() | Flat():
                     effect, rounds = (
-                        _effect(node, start, effects, evaluator),
+                        self._effect(node, values, start, effects, evaluator),
                         decision if isinstance(node, Flat) else 1,
                     )
                     most = effect.most_rounds(values)
@@ -188,6 +203,8 @@ class Walker:
                     values[node.variable] = evaluator.value(
                         node.value.expr, Valuation(start.parameters, values, start.start)
                     )
+                case Turning():
+                    decision = evaluator.value(node.command.goes_on, replace(start, state=values))
                 case Branch() | Closed() | Enter() | Leave():
                     pass
             following = node.successors[decision if len(node.successors) > 1 else 0]
@@ -199,6 +216,19 @@ class Walker:
             if _decides(node) or node in self._stops or node is self.graph.end:
                 return Trail(node, values, trail, decision, laps, outer_laps, outermost)
         return None  # a cycle that decides nothing
+
+    def _effect(
+        self,
+        node: Step | Flat,
+        values: Values,
+        start: Valuation,
+        effects: dict[Node, _Effect],
+        evaluator: Evaluator,
+    ) -> _Effect:
+        """In a `for`, an amount may differ from turn to turn."""
+        if self._has_turns:
+            return _effect(node, replace(start, state=values), {}, evaluator)
+        return _effect(node, start, effects, evaluator)
 
 
 def _effect(

@@ -16,13 +16,16 @@ from vassproof.kernel.states import State
 from vassproof.kernel.use import OF_SOME_RUN
 from vassproof.language import expressions as ex
 from vassproof.language.graph import Closed, Flat, Node
+from vassproof.language.programs import symbols_of
 from vassproof.language.statements import HintKind, Hints
+from vassproof.language.variables import STACK
 from vassproof.search.measures import comparison_gaps
 from vassproof.semantics.evaluate import NoValue
 from vassproof.smt import terms
 from vassproof.smt.models import Model
-from vassproof.smt.terms import ONE, ZERO, Term, choose, conjunction
+from vassproof.smt.terms import ONE, ZERO, Term, choose, conjunction, equal
 from vassproof.smt.translate import Env
+from vassproof.smt.words import first, stretch
 
 _MOST_PATHS = 32
 _MOST_LEARNED = 12
@@ -60,6 +63,11 @@ def most_rounds(summary: Summary, state: State) -> Term:
     for counter, effect in summary.effects.items():
         if (effect.change >= 0) is not terms.TRUE:
             bounds += [(state[counter] + low) // -effect.change + 1 for low in effect.lows]
+    if summary.stack.pops and STACK in state:
+        word = state[STACK]
+        bounds.append(
+            choose(equal(first(word), summary.stack.letter), stretch(word) // summary.stack.amount, ZERO)
+        )
     if not bounds:
         return ZERO
     least = reduce(lambda left, right: choose(left <= right, left, right), bounds)
@@ -69,7 +77,7 @@ def most_rounds(summary: Summary, state: State) -> Term:
 
 def _candidates(setting: Setting, node: Flat, state: State, gaps: Sequence[ex.Expr]) -> Iterator[Term]:
     """`gaps` are the differences that the goal compares with 0. A loop may run until one is closed."""
-    most = most_rounds(setting.summary(node.command), state)
+    most = most_rounds(setting.summary(node.command, state), state)
     yield from (most, ZERO)
     for gap in gaps:
         before, after = (
@@ -137,7 +145,9 @@ def find_segment(task: Task) -> list[Plan]:
 
 def _gaps(task: Task) -> list[ex.Expr]:
     goals = [*task.runs.claim.ensures, *task.runs.hints.of(HintKind.INVARIANT)]
-    return list(comparison_gaps(line.expr for line in goals))[::2]
+    symbols = symbols_of(task.runs.graph.start.command) if STACK in task.runs.graph.variables else []
+    pushed = [ex.Op("+", (symbol, ex.Op("negate", (ex.Old(symbol),)))) for symbol in symbols]
+    return [*pushed, *list(comparison_gaps(line.expr for line in goals))[::2]]
 
 
 def learned_plan(task: Task, segment: Segment, good: Term, model: Model, checker: Checker) -> Plan | None:

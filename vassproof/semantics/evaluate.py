@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 
 from vassproof.language import expressions as ex
 from vassproof.language.limits import MAX_NUMBER_BITS
+from vassproof.semantics import words
 
 MAX_CALLS = 20_000
 _CALLS_ON_THE_STACK = 20
@@ -20,6 +21,10 @@ _BINARY: dict[ex.Operator, Callable[[int, int], int]] = {
     "<=": operator.le,
     ">": operator.gt,
     ">=": operator.ge,
+    "repeat": words.repeat,
+    "top": lambda word, height: words.split(word, height)[0],
+    "below": lambda word, height: words.split(word, height)[1],
+    "occurrences": words.occurrences,
 }
 
 
@@ -104,6 +109,8 @@ class Evaluator:
                 return self.value(body, at, depth)
             case ex.Apply():
                 return self.call(self._closure(expr, at, depth), depth)
+            case ex.Op("letter", (counter,)):
+                return words.letter(counter)
             case ex.Op("if", (test, then, otherwise)):
                 return self.value(then if self.value(test, at, depth) else otherwise, at, depth)
             case ex.Op("and" | "or" as connective, operands):
@@ -185,5 +192,15 @@ def _operate(name: ex.Operator, values: list[int]) -> int:
             if divisor <= 0:
                 raise Undefined(f"the divisor {divisor} is not positive")
             return dividend // divisor if name == "/" else dividend % divisor
+        case "empty", _:
+            return 0
+        case "length", [word]:
+            return words.length(word)
+        case "concat", [upper, lower]:
+            if upper.bit_length() + lower.bit_length() > MAX_NUMBER_BITS:
+                raise TooLarge("a word changes its symbol too often")
+            return words.concat(upper, lower)
+        case "repeat" | "top" | "below", [_, number] if number < 0:
+            raise Undefined(f"the number of symbols, {number}, is negative")
         case _:
             return _BINARY[name](*values)

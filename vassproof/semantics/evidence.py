@@ -8,8 +8,9 @@ from enum import StrEnum
 
 from vassproof.language import expressions as ex
 from vassproof.language.programs import symbols_of
-from vassproof.language.statements import Claim, Line, Quantifier
-from vassproof.language.variables import Counter, Record, Variable
+from vassproof.language.statements import Claim, Line, Quantifier, is_counted
+from vassproof.language.variables import STACK, Counter, Record, Variable
+from vassproof.semantics import words
 from vassproof.semantics.evaluate import Closure, Evaluator, NoValue, TooLarge, Valuation
 from vassproof.semantics.explore import Exploration, Wanted
 from vassproof.semantics.machine import MAX_STACK, Machine, State
@@ -49,7 +50,10 @@ class Counterexample:
 
 
 class Start:
-    """Values for the parameters and counters of a claim. Any method may raise `NoValue`."""
+    """Values for the parameters and counters of a claim, and for the stack if it speaks of that.
+
+    Any method may raise `NoValue`.
+    """
 
     def __init__(
         self,
@@ -72,9 +76,9 @@ class Start:
     def meets_requires(self) -> bool:
         numbers = [*self.values.values(), *self.parameters.values()]
         naturals = all(isinstance(number, int) and number >= 0 for number in numbers)
-        return naturals and all(
-            self._evaluate(line.expr, self.valuation(self.values)) for line in self.claim.requires
-        )
+        conditions = [is_counted(symbol) for symbol in self._symbols if STACK in self.values]
+        conditions += [line.expr for line in self.claim.requires]
+        return naturals and all(self._evaluate(expr, self.valuation(self.values)) for expr in conditions)
 
     def failing_line(self, end: Mapping[Variable, int]) -> Line | None:
         return next(
@@ -83,7 +87,9 @@ class Start:
 
     def run(self, decisions: Sequence[int], stack: Sequence[Counter] | None = None) -> Run | None:
         """Without a given stack, the symbols lie in the order in which this run pops them."""
-        if stack is None:
+        if STACK in self.values:
+            stack = self._stack_topped_with([])
+        elif stack is None:
             probe = State(dict(self.values), [None] * len(self._stack_topped_with([])))
             if probe.stack and replay(self._machine(), probe, decisions) is None:
                 return None
@@ -101,8 +107,14 @@ class Start:
         return Machine(self.claim.program, self.parameters, self.values, self.claim.ghost_updates)
 
     def _stack_topped_with(self, popped: list[Counter]) -> list[Counter]:
-        if sum(self.values[symbol] for symbol in self._symbols) > MAX_STACK:
+        stated = words.stretches(self.values.get(STACK, 0))
+        if max(sum(self.values[one] for one in self._symbols), sum(times for _, times in stated)) > MAX_STACK:
             raise TooLarge(f"the stack holds more than {MAX_STACK} symbols")
+        if STACK in self.values:
+            named = {str(counter): counter for counter in self.claim.counters}
+            return [
+                one for name, times in reversed(stated) for one in [named.get(name) or Counter(name)] * times
+            ]
         below = [
             symbol for symbol in self._symbols for _ in range(self.values[symbol] - popped.count(symbol))
         ]

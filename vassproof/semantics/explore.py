@@ -35,6 +35,7 @@ class Exploration:
         self._nodes = [(machine.entry, tuple(start.values.values()), tuple(start.stack))]
         self._successors: list[list[int]] = []
         self._found_from = [(0, 0)]
+        self._also_from: dict[int, tuple[int, int]] = {}
         self.complete = self._search(budget)
         self.configurations = len(self._nodes)
         self.ends = self._count_runs()
@@ -58,6 +59,8 @@ class Exploration:
                     self._nodes.append(key)
                     self._found_from.append((node, way))
                     budget -= 1 + len(state.stack) // _STACK_ENTRIES_PER_CONFIGURATION
+                else:
+                    self._also_from.setdefault(numbers[key], (node, way))
                 self._successors[node].append(numbers[key])
         return True
 
@@ -109,13 +112,30 @@ class Exploration:
 
     def decisions(self, end: End) -> list[int]:
         """The decisions of a shortest run to this end, in the form that `replay` takes."""
+        return self._decisions(self._path(end.node))
+
+    def two_runs(self, end: End) -> list[list[int]]:
+        """A shortest run to this end, and one that joins it from elsewhere, if there is such a run."""
+        path = self._path(end.node)
+        for position, node in enumerate([end.node, *(earlier for earlier, _ in path)]):
+            if other := self._also_from.get(node):
+                return [
+                    self._decisions(one) for one in (path, [*path[:position], other, *self._path(other[0])])
+                ]
+        return [self._decisions(path)]
+
+    def _path(self, node: int) -> list[tuple[int, int]]:
+        """Back to the start: each configuration, and the way on from it."""
         path = []
-        node = end.node
         while node:
-            node, way = self._found_from[node]
-            path.append((self._nodes[node][0], way))
+            path.append(self._found_from[node])
+            node = path[-1][0]
+        return path
+
+    def _decisions(self, path: list[tuple[int, int]]) -> list[int]:
         decisions, rounds = [], 0
-        for instruction, way in reversed(path):
+        for node, way in reversed(path):
+            instruction = self._nodes[node][0]
             if instruction.action is Action.FLAT_LOOP and way:
                 rounds += 1
             elif instruction.action is Action.FLAT_LOOP:

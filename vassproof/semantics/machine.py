@@ -17,6 +17,7 @@ from vassproof.language.programs import (
     Change,
     Choice,
     Command,
+    For,
     Goto,
     Loop,
     Program,
@@ -24,7 +25,8 @@ from vassproof.language.programs import (
     ZeroTest,
 )
 from vassproof.language.statements import GhostUpdate
-from vassproof.language.variables import Counter, Variable
+from vassproof.language.variables import STACK, Counter, Variable
+from vassproof.semantics import words
 from vassproof.semantics.evaluate import Closure, TooLarge, Undefined, Valuation, evaluate
 
 MAX_STACK = 5_000_000
@@ -116,8 +118,8 @@ class Machine:
                 for jump in jumps:
                     assert isinstance(jump.command, Goto)
                     jump.targets += [labels[target] for target in jump.command.targets]
-            case AbstractCall():
-                raise AssertionError("an abstract program cannot be run")
+            case AbstractCall() | For():
+                raise AssertionError("an abstract program, or a `for` with open bounds, cannot be run")
         if command.label is not None:
             own_labels[command.label] = first
         return first
@@ -169,6 +171,10 @@ class Machine:
                         state.seen.append(name)
                     elif top is not name:
                         return False
+            if update.on_stack and STACK in state.values:
+                word = state.values[STACK]
+                pushed = words.concat(words.word([(name, amount)]), word)
+                state.values[STACK] = pushed if update.sign > 0 else words.split(word, amount)[1]
         return True
 
     def _amount(self, update: Update) -> int:

@@ -27,6 +27,11 @@ class Symbol:
     def functions(self) -> list[Function]:
         return [self.function, *(found for inner in self.arguments if inner for found in inner.functions)]
 
+    @property
+    def can_be_evaluated(self) -> bool:
+        """A solver's number for a word is not the interpreter's."""
+        return not any(function.is_unknown or function.has_words for function in self.functions)
+
     def __str__(self) -> str:
         return ".".join(function.name for function in self.functions)
 
@@ -42,6 +47,13 @@ class Model:
     def proposed(self, term: Term) -> int:
         """The value as the solver sees it."""
         return self._evaluate(term, self._proposed)
+
+    def copy(self) -> Model:
+        return Model(self.assigned, self._evaluator)
+
+    def propose(self, atom: Term, value: int) -> None:
+        """For an atom that the solver has not seen."""
+        self._proposed[atom] = value
 
     def value(self, term: Term) -> int:
         """The true value, given the solver's values for the variables. May raise `NoValue`."""
@@ -105,7 +117,7 @@ def _operate(term: Term, args: list[int], evaluator: exact.Evaluator) -> int:
                 number, times = number // term.data, times + 1
             return times
         case "apply":
-            if not any(function.is_unknown for function in term.data.functions):
+            if term.data.can_be_evaluated:
                 closure = term.data.closure(list(args))
                 return 0 if min(args, default=0) < 0 else int(evaluator.call(closure))
         case "exists":

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from vassproof.smt import powers, terms
+from vassproof.smt import powers, terms, word_facts, words
 from vassproof.smt.facts import Fact, fact
 from vassproof.smt.models import Model
 from vassproof.smt.powers import Power, Rule
@@ -48,7 +48,7 @@ def first_facts(atom: Term) -> tuple[Fact, ...]:
         )
     if atom.op == "quotient" and atom.args[1].op == "scale":
         return (fact(powers.divides, *atom.args),)
-    return ()
+    return tuple(word_facts.first_facts(atom)) if words.name_of(atom) else ()
 
 
 def with_small_exponents(formula: Term, most: int = SMALL_EXPONENT) -> Term:
@@ -112,7 +112,7 @@ def usual_facts(model: Model) -> list[Fact]:
     for p, q in itertools.permutations(seen, 2):
         if len(facts) < _MOST_FACTS_AT_ONCE and not (p.is_right and q.is_right):
             facts += _comparisons(p, q)
-    return facts + list(_valuation_facts(model))
+    return [*facts, *_valuation_facts(model), *word_facts.WordModel(model).usual_facts()]
 
 
 def _gaps(p: _Seen, q: _Seen) -> list[int]:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
-from vassproof.smt import refinement, terms
+from vassproof.smt import refinement, terms, word_facts
 from vassproof.smt.backend import Z3Session, new_context
 from vassproof.smt.budget import Allowance, Budget
 from vassproof.smt.facts import Fact, fact
@@ -151,12 +151,12 @@ def _costlier_facts(formula: Term, model: Model, unfolding: Unfolding, stalls: i
         facts += refinement.new_terms(model)
     if stalls > _STALL_FOR_NEW_TERMS:
         facts += refinement.residue_facts(formula, model)
-    return facts
+    return facts + word_facts.WordModel(model).rarer_facts(stalls)
 
 
 def _narrowed(formula: Term, model: Model, stalls: int, depth: int) -> Iterator[tuple[Term, int]]:
     """Special cases of the formula in which an exact model is easier to find."""
-    if any(f.is_unknown for call in model.guessed if call.op == "apply" for f in call.data.functions):
+    if not all(call.data.can_be_evaluated for call in model.guessed if call.op == "apply"):
         return
     if depth == 0 and stalls in _STALLS_FOR_SMALL_MODELS:
         yield refinement.with_small_exponents(formula, _STALLS_FOR_SMALL_MODELS[stalls]), 1

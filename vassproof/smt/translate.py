@@ -12,7 +12,8 @@ from vassproof.language import expressions as ex
 from vassproof.language.limits import MAX_DEGREE, MAX_INLINED_CALLS
 from vassproof.language.statements import Line
 from vassproof.semantics import evaluate as exact
-from vassproof.smt import terms
+from vassproof.semantics.words import letter
+from vassproof.smt import terms, words
 from vassproof.smt.models import Symbol
 from vassproof.smt.terms import FALSE, ONE, TRUE, ZERO, Term, choose, conjunction, equal, implication
 
@@ -115,6 +116,8 @@ class Translator:
                 call, arguments_defined = self._partial(expr, env)
                 result, defined = self.call(call)
                 return Meaning(result, conjunction(arguments_defined, defined))
+            case ex.Op("letter", (counter,)):
+                return Meaning(terms.lift(letter(counter)), TRUE)
             case ex.Op():
                 operands = [self.meaning(operand, env) for operand in expr.operands]
         if expr.operator in ("if", "and", "or", "==>"):
@@ -161,7 +164,11 @@ class Translator:
         known = [
             value for value in map(terms.constant_value, call.numbers) if value is not None and value >= 0
         ]
-        if len(known) == len(call.numbers) and self.theory.may_unfold(call.symbol):
+        if (
+            len(known) == len(call.numbers)
+            and call.symbol.can_be_evaluated
+            and self.theory.may_unfold(call.symbol)
+        ):
             with suppress(exact.NoValue):
                 result = terms.lift(exact.Evaluator().call(call.symbol.closure(known)))
         defined = TRUE if function.is_unknown else self.theory.may_call(call)
@@ -199,6 +206,12 @@ def _strict(expr: ex.Op, values: list[Term]) -> Meaning:
             return Meaning(dividend % divisor, divisor > 0)
         case "^", [base, exponent]:
             return Meaning(power(base, exponent), exponent >= 0)
+        case "repeat" | "top" | "below", [_, number]:
+            return Meaning(words.operation(expr.operator, *values), number >= 0)
+        case "concat" | "length" | "occurrences", _:
+            value = words.operation(expr.operator, *values)
+        case "empty", _:
+            value = words.EMPTY
         case "+", _:
             value = terms.combine((1, summand) for summand in values)
         case "*", [left, right]:

@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from vassproof.semantics.evaluate import NoValue
-from vassproof.smt import terms
+from vassproof.smt import terms, words
 from vassproof.smt.facts import Fact, fact
 from vassproof.smt.models import Model
 from vassproof.smt.terms import Term, conjunction, equal, implication
@@ -90,7 +90,7 @@ class Unfolding:
         """Of each call that is new in the formula."""
         facts = []
         for call in terms.subterms(formula):
-            if call.op == "apply" and call not in self._calls:
+            if call.op == "apply" and call not in self._calls and not words.name_of(call):
                 self._calls[call] = None
                 self._frontier.append(call)
                 function = call.data.function

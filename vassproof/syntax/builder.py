@@ -24,6 +24,7 @@ _PLAIN: dict[str, Any] = {
     "description": tree.Description,
     "family": tree.FamilyCase,
     "footprint": tree.Footprint,
+    "for_": lambda place, name, first, step, last, body: tree.For(place, name, first, last, step, body),
     "ghost": lambda place, *names: tree.Ghosts(place, names),
     "goto": lambda place, *targets: tree.Goto(place, targets),
     "heading": tree.Heading,
@@ -41,16 +42,19 @@ _PLAIN: dict[str, Any] = {
     "name": tree.Name,
     "number": lambda place, digits: tree.Literal(place, int(digits)),
     "parameter": lambda place, sort, name: tree.Parameter(place, name, sort),
+    "path": tree.Name,
     "program": tree.Program,
     "run": tree.Run,
     "skip": tree.Skip,
     "truth": lambda place, word: tree.Literal(place, word == "true"),
     "use": lambda place, lemma, *renaming: tree.Use(place, lemma, renaming),
+    "word": lambda place, *items: tree.Word(place, items),
     "zero_test": tree.ZeroTest,
 }
 # Rules that match one keyword.
 _KEYWORDS: dict[str, Any] = {
     "condition_kind": tree.ConditionKind,
+    "direction": lambda first, *rest: 1 if first == ".." else -1,
     "footprint_kind": Restriction,
     "heading_kind": tree.HeadingKind,
     "hint_kind": HintKind,
@@ -94,6 +98,9 @@ def _node(rule: str, place: Place, children: list[Any]) -> Any:
             return tree.Function(place, name, parameters, body, decreases or ())
         case "lemma", [kind, name, parameters, *lines]:
             return tree.Lemma(place, name, parameters, tuple(lines), kind)
+        case "coq_step", [label, text, (theorem, statement), proof, *premises]:
+            lemmas = tuple(name for line in premises for name in line)
+            return tree.CoqStep(place, tree.HeadingKind.COQ, label, text, theorem, statement, proof, lemmas)
         case "assignment", [name, operator, value]:
             return name, value if operator == "=" else _sum(place, [name, operator[0], value])
         case "update", [counter, sign, amount]:
@@ -110,7 +117,7 @@ def _node(rule: str, place: Place, children: list[Any]) -> Any:
             return _comparison(place, children)
         case "sum", _:
             return _sum(place, children)
-        case "parameters" | "expressions" | "renaming" | "brackets", _:
+        case "parameters" | "expressions" | "renaming" | "brackets" | "theorem" | "premises", _:
             return tuple(children)
         case _:
             (only,) = children

@@ -27,6 +27,8 @@ class Sort(StrEnum):
     COUNTER = auto()
     GROUP = auto()
     SYMBOL = auto()
+    WORD = auto()
+    LETTER = "symbol of a function"
     GHOST = auto()
     FUNCTION = auto()
     PROGRAM = auto()
@@ -54,6 +56,7 @@ class HeadingKind(StrEnum):
     HEADLINE = auto()
     CITED = auto()
     ARGUED = auto()
+    COQ = auto()
 
 
 class LemmaKind(StrEnum):
@@ -102,8 +105,15 @@ class Operation(Node):
     operands: tuple[Expression, ...]
 
 
+@_node
+class Word(Node):
+    """Each item is a symbol, a power of one, or a word."""
+
+    items: tuple[Expression, ...]
+
+
 Reference = Name | Apply | Indexed
-Expression = Literal | Operation | Reference
+Expression = Literal | Operation | Word | Reference
 
 
 # Commands
@@ -151,6 +161,17 @@ class Loop(Node):
 
 
 @_node
+class For(Node):
+    """The `step` is 1 or -1. The body has labels of its own, like a program."""
+
+    name: str
+    first: Expression
+    last: Expression
+    step: int
+    body: Block
+
+
+@_node
 class Choice(Node):
     branches: tuple[Block, ...]
 
@@ -171,32 +192,37 @@ class Labelled(Node):
     command: Command
 
 
-Command = Update | Move | ZeroTest | Stack | Skip | Loop | Choice | Goto | Invoke | Labelled
+Command = Update | Move | ZeroTest | Stack | Skip | Loop | For | Choice | Goto | Invoke | Labelled
 
 
 def blocks_of(command: Command) -> tuple[Block, ...]:
     if isinstance(command, Choice):
         return command.branches
-    return (command.body,) if isinstance(command, Loop) else ()
+    return (command.body,) if isinstance(command, Loop | For) else ()
 
 
-def nested(block: Block) -> Iterator[Command]:
+def nested(block: Block, into_for: bool = True) -> Iterator[Command]:
     """All commands in a block at any depth. A labelled command comes twice: with its label, and without."""
     for command in block.commands:
         yield command
         if isinstance(command, Labelled):
             command = command.command
             yield command
-        for inner in blocks_of(command):
-            yield from nested(inner)
+        for inner in blocks_of(command) if into_for or not isinstance(command, For) else ():
+            yield from nested(inner, into_for)
+
+
+def turns_in(block: Block) -> list[str]:
+    return [command.name for command in nested(block) if isinstance(command, For)]
 
 
 def labels_in(block: Block) -> list[Name]:
-    return [command.label for command in nested(block) if isinstance(command, Labelled)]
+    return [command.label for command in nested(block, into_for=False) if isinstance(command, Labelled)]
 
 
 def targets_in(block: Block) -> list[Name]:
-    return [target for command in nested(block) if isinstance(command, Goto) for target in command.targets]
+    commands = nested(block, into_for=False)
+    return [target for command in commands if isinstance(command, Goto) for target in command.targets]
 
 
 # Lines of lemmas and contracts
@@ -287,6 +313,16 @@ class Heading(Node):
     @property
     def has_lemmas(self) -> bool:
         return self.kind in (HeadingKind.RESULT, HeadingKind.HEADLINE)
+
+
+@_node
+class CoqStep(Heading):
+    """A `theorem` that one Coq file states and another proves from the `lemmas`. A file is given as a name."""
+
+    theorem: Name
+    statement: Name
+    proof: Name
+    lemmas: tuple[Name, ...]
 
 
 @_node

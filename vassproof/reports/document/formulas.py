@@ -115,6 +115,8 @@ def formula(node: tree.Expression, context: int = 0) -> Math:
                 else _row(formula(node.index), _op("…"), formula(node.last))
             )
             return Math("sub", "", (_name(node.name), index))
+        case tree.Word():
+            return Math("brackets", "[]", (_joined(list(map(formula, node.items)), _op(",")),))
         case tree.Operation():
             return _bracketed(node, context)
 
@@ -252,6 +254,12 @@ def _compound(command: tree.Command, depth: int, summaries: Mapping[int, str]) -
             summaries.get(command.place.start, ""),
         )
         return
+    if isinstance(command, tree.For):
+        to = _op("…") if command.step > 0 else _word("down to")
+        turns = [_name(command.name), _word("in"), formula(command.first), to, formula(command.last)]
+        yield Line("", _row(*label, _word("for"), *turns), depth)
+        yield from _block(command.body, depth + 1, summaries)
+        return
     for position, block in enumerate(tree.blocks_of(command)):
         word = "loop" if isinstance(command, tree.Loop) else "or" if position else "choice"
         yield Line("", _row(*([] if position else label), _word(word)), depth)
@@ -288,5 +296,5 @@ def _simple(command: tree.Command) -> Math:
             return _row(formula(command.program))
         case tree.Skip():
             return _row(_word("skip"))
-        case tree.Loop() | tree.Choice():
+        case tree.Loop() | tree.For() | tree.Choice():
             raise AssertionError("a command with a block takes several lines")

@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+import itertools
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 
 from vassproof.kernel.functions import Functions
 from vassproof.kernel.obligations import Checker, Obligation, all_valid
 from vassproof.kernel.prover import ClaimProof
 from vassproof.kernel.reasons import OfSegment, Plain, TargetFollows
 from vassproof.language import expressions as ex
-from vassproof.language.programs import cycle_heads, members_in
+from vassproof.language.programs import cycle_heads, may_use_stack, members_in, walk
 from vassproof.language.statements import Case, Claim, HintKind, Hints
+from vassproof.resolving.hints import HintReader
 from vassproof.resolving.proofs import induction_parameters
 from vassproof.resolving.resolver import Lemma
 from vassproof.resolving.sorts import signature
 from vassproof.search.advisor import Advisor
-from vassproof.search.hints import text
+from vassproof.search.hints import stacks, text
 from vassproof.search.hints.good_runs import of_good_runs
 from vassproof.search.hints.invariants import of_all_runs
 from vassproof.search.hints.problem import Found, Problem, with_hints
@@ -29,6 +31,7 @@ from vassproof.syntax.tree import Sort
 _EFFORT_FOR_A_LEMMA = 2
 _EFFORT_FOR_A_SUSPECT = 0.25
 _EFFORT_FOR_A_QUERY = 0.25
+_MOST_GUESSES_WITH_ORDER = 4
 _OF_CYCLES = (Plain.GHOST_IS_DEFINED, Plain.CYCLES_HAVE_ONE_ENTRY, Plain.LOOPS_HAVE_MEASURES)
 
 
@@ -80,26 +83,56 @@ class Finder:
 
     def _for_claim(self, lemma: Lemma, case: Case, claim: Claim) -> list[Found] | None:
         checker = Checker(self._solver, Translator(self._functions), pool=self._budget)
+        if stacks.needs_order(case, claim):
+            return self._with_order(case, claim, lemma.readers[claim], checker)
         problem = Problem(case, claim, lemma.readers[claim], checker)
         if not problem.nodes or claim.kind is None:
             return None
         if not claim.kind.claims_a_run:
             return None if (found := of_all_runs(problem)) is None else problem.with_cut_points(found)
-        for found in map(problem.with_cut_points, of_good_runs(problem)):
-            # The kernel's own guesses often find the measures.
-            for hints in ([hint for hint in found if hint.kind is not HintKind.DECREASES], found):
-                proof = ClaimProof(with_hints(case, hints), claim, checker.translator, self._solver)
-                if hints and all_valid(proof.obligations(Advisor())):
-                    return hints
+        return self._first_that_proves(case, claim, _of_good_runs(problem))
+
+    def _with_order(
+        self, case: Case, claim: Claim, reader: HintReader, checker: Checker
+    ) -> list[Found] | None:
+        commands = {command.site: command for command in walk(*claim.programs)}
+
+        def about_numbers() -> Iterator[list[Found]]:
+            yield []
+            problem = Problem(*stacks.counted(case, claim), reader, checker)
+            if problem.nodes and claim.kind and claim.kind.claims_a_run:
+                yield from itertools.islice(_of_good_runs(problem), _MOST_GUESSES_WITH_ORDER)
+            elif problem.nodes:
+                yield from filter(None, [of_all_runs(problem)])
+
+        guesses = (
+            [*(replace(hint, command=commands[hint.command.site]) for hint in numbers), *order]
+            for numbers in about_numbers()
+            for order in stacks.about_order(claim)
+        )
+        return self._first_that_proves(case, claim, guesses)
+
+    def _first_that_proves(
+        self, case: Case, claim: Claim, guesses: Iterable[list[Found]]
+    ) -> list[Found] | None:
+        for hints in filter(None, guesses):
+            proof = ClaimProof(with_hints(case, hints), claim, Translator(self._functions), self._solver)
+            if all_valid(proof.obligations(Advisor())):
+                return hints
         return None
+
+
+def _of_good_runs(problem: Problem) -> Iterator[list[Found]]:
+    for found in map(problem.with_cut_points, of_good_runs(problem)):
+        # The kernel's own guesses often find the measures.
+        yield from ([hint for hint in found if hint.kind is not HintKind.DECREASES], found)
 
 
 def _hints_may_help(failed: Obligation) -> bool:
     """Only the rules that cut a run into segments read hints."""
     is_of_segments = isinstance(failed.reason, OfSegment | TargetFollows) or failed.reason in _OF_CYCLES
-    return is_of_segments and bool(
-        failed.claim and failed.claim.program and cycle_heads(failed.claim.program)
-    )
+    program = failed.claim.program if failed.claim else None
+    return is_of_segments and program is not None and bool(cycle_heads(program) or may_use_stack(program))
 
 
 def inductions(lemma: Lemma) -> Iterator[list[str]]:

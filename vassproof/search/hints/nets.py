@@ -75,7 +75,8 @@ class Sums:
         """What the node adds to the sum, and gains that may come any number of times."""
         if isinstance(node, Step | Flat) and isinstance(node.command, Change | Loop):
             parts: dict[terms.Term | None, list[Any]] = {}
-            for counter, effect in self._problem.runs.setting.summary(node.command).effects.items():
+            setting = self._problem.runs.setting
+            for counter, effect in setting.summary(node.command, setting.env.start).effects.items():
                 summands, constant = terms.linear_form(effect.change)
                 for factor, atom in [*summands, (constant, None)]:
                     parts.setdefault(atom, []).append(factor * weights[counter])

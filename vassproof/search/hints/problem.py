@@ -16,7 +16,7 @@ from vassproof.language import expressions as ex
 from vassproof.language.graph import Flat, Node
 from vassproof.language.programs import Command, Loop, Program, cycle_heads, walk
 from vassproof.language.statements import Case, Claim, HintKind, Hints, Line, Quantifier
-from vassproof.language.variables import Counter, Ghost, Rounds, Variable
+from vassproof.language.variables import Counter, Ghost, Rounds, Turn, Variable
 from vassproof.resolving.hints import HintReader
 from vassproof.search.hints.samples import Sample, Sampler
 from vassproof.semantics.evaluate import Evaluator, Valuation
@@ -154,9 +154,11 @@ class Problem:
         )
 
     @cached_property
-    def changing(self) -> list[Counter | Ghost]:
+    def changing(self) -> list[Counter | Ghost | Turn]:
         written = set(self.graph.written_by(*self.graph.nodes))
-        return [one for one in self.graph.variables if isinstance(one, Counter | Ghost) and one in written]
+        return [
+            one for one in self.graph.variables if isinstance(one, Counter | Ghost | Turn) and one in written
+        ]
 
     @cached_property
     def fixed(self) -> list[ex.Expr]:
@@ -208,7 +210,7 @@ class Problem:
             return
         rounds = setting.fresh("rounds")
         before, after = (setting.after_rounds(node.command, point.state, k) for k in (rounds, rounds + 1))
-        possible = setting.summary(node.command).allows(point.state, rounds + 1)
+        possible = setting.summary(node.command, point.state).allows(point.state, rounds + 1)
         hypothesis = conjunction(point.context, rounds >= 0, possible, self.runs.assumed(node, before))
         yield Way([(node, before), *known_at(point)], hypothesis, node, after, conjunction(), False)
         yield from self._ways_of(point, segment, [(node, segment.decisions[0].after)])
