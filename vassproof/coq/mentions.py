@@ -74,6 +74,8 @@ def _references(node: tree.Node) -> Iterator[tree.Reference]:
         inner += arguments_of(node)
     elif isinstance(node, tree.Operation):
         inner += node.operands
+    elif isinstance(node, tree.Word):
+        inner += node.items
     elif isinstance(node, tree.Block):
         inner += [command.program for command in tree.nested(node) if isinstance(command, tree.Invoke)]
     for part in inner:

@@ -22,8 +22,15 @@ from vassproof.syntax.tree import ConditionKind, Role, Sort
 HEADER = "From Vassproof Require Import Language.\nImport Language.Notations."
 
 _TYPES = {Sort.COUNTER: "counter", Sort.SYMBOL: "counter", Sort.PROGRAM: "program", Sort.FUNCTION: "function"}
-_ANY = {Sort.NUMBER: "natural", Sort.FUNCTION: "natural_function", Sort.PROGRAM: "program"}
-_ON = {Sort.NUMBER: "on_natural", Sort.FUNCTION: "on_function"}
+_ANY = {
+    Sort.NUMBER: "natural",
+    Sort.FUNCTION: "natural_function",
+    Sort.PROGRAM: "program",
+    Sort.WORD: "any_word",
+}
+_AS_NUMBERS = (Sort.NUMBER, Sort.WORD, Sort.LETTER)
+_ON = {Sort.FUNCTION: "on_function"} | dict.fromkeys(_AS_NUMBERS, "on_natural")
+_IN_A_CALL = {Sort.FUNCTION: "passed"} | dict.fromkeys(_AS_NUMBERS, "integer")
 _NATURAL = {Sort.NUMBER: "natural_number", Sort.FUNCTION: "natural_valued"}
 
 
@@ -118,7 +125,7 @@ class Statements:
                 f"  {f'fun{binders} => ' * bool(binders)}{self.terms(entry).expression(function.body)}."
             )
             written.append(f"Definition {lowered}{binders} : list expr := {self._measure(entry, function)}.")
-            kinds.append(f"{on}{self.binders(function, {Sort.NUMBER: 'integer', Sort.FUNCTION: 'passed'})}")
+            kinds.append(f"{on}{self.binders(function, _IN_A_CALL)}")
             names = " ".join(map(self._spelling.parameter, sorts))
             callers.append(
                 f"Definition {through} (again : {calls} -> option integer){binders} : expr :=\n"
@@ -219,9 +226,9 @@ class Statements:
         return givens + [f"without_stack {applied('sealed', name)}" for name in counted]
 
     def claim(self, lemma: tree.Lemma, within: Entry, terms: Terms) -> str:
-        requires, ensures = (
-            terms.all_of([line.expression for line in lemma.conditions(kind)]) for kind in ConditionKind
-        )
+        before, after = ([line.expression for line in lemma.conditions(kind)] for kind in ConditionKind)
+        requires = terms.all_of(before, self._declarations.names.counted_symbols(lemma, within))
+        ensures = terms.all_of(after)
         kept, lines, watchers = kept_records(lemma, within, self._declarations.names), [], []
         for record in kept:
             if record.kind is RecordKind.GHOST:

@@ -10,7 +10,7 @@ from functools import reduce
 from vassproof.coq.spelling import Spelling
 from vassproof.coq.text import listed, string
 from vassproof.language.expressions import COMPARISONS, Operator
-from vassproof.resolving.modules import BuiltIn, Entry
+from vassproof.resolving.modules import ON_WORDS, BuiltIn, Entry
 from vassproof.resolving.names import Local, References, label_of
 from vassproof.resolving.sorts import arguments_of, signature
 from vassproof.syntax import tree
@@ -30,6 +30,8 @@ _LEVELS: dict[Operator, int] = {
 }
 _LEVELS |= {"or": 85, "==>": 90, "<==>": 95, "if": _LOOSEST, "min": _CALL, "max": _CALL}
 _LEVELS |= dict.fromkeys(COMPARISONS, 70)
+_ON_WORDS = {BuiltIn.STACK: "STACK", BuiltIn.TOP: "top_of", BuiltIn.BELOW: "below_top"}
+_ON_WORDS |= {BuiltIn.LENGTH: "length_of", BuiltIn.OCCURRENCES: "occurrences"}
 _LONGEST_BLOCK_ON_A_LINE = 80
 
 
@@ -48,13 +50,35 @@ class Terms:
                 return str(node.value).upper()
             case tree.Operation():
                 return _bracketed(self._operation(node), _LEVELS[node.operator], context)
+            case tree.Word():
+                return self._word(node.items)
             case tree.Name() | tree.Apply() | tree.Indexed():
                 words = self._reference(node)
                 return _bracketed(" ".join(words), _CALL if words[1:] else ARGUMENT, context)
 
-    def all_of(self, conditions: Sequence[tree.Expression]) -> str:
-        level = _LEVELS["and"] - 1 if conditions[1:] else _LOOSEST - 1
-        return "\n    and ".join(self.expression(node, level) for node in conditions) or "TRUE"
+    def all_of(self, conditions: Sequence[tree.Expression], counted: Sequence[Entry] = ()) -> str:
+        """The `counted` symbols are on the stack as often as their values say."""
+        level = _LEVELS["and"] - 1 if len(conditions) + len(counted) > 1 else _LOOSEST - 1
+        texts = [f"occurrences (letter {name}) STACK == {name}" for name in map(self.declared, counted)]
+        return "\n    and ".join(texts + [self.expression(node, level) for node in conditions]) or "TRUE"
+
+    def _word(self, items: Sequence[tree.Expression]) -> str:
+        parts, letter = [], None
+        for item in items:
+            if letter := self.references.as_letter(item):
+                times = self.expression(letter[1], ARGUMENT) if letter[1] else "1"
+                parts.append(f"copies {self._argument(Sort.LETTER, letter[0])} {times}")
+            else:
+                parts.append(self.expression(item, _CALL))
+        return f"({' ++ '.join(parts + ['EMPTY'] * bool(letter))})" if items else "EMPTY"
+
+    def _argument(self, sort: Sort, node: tree.Expression) -> str:
+        text = self.expression(node, ARGUMENT)
+        if sort is not Sort.LETTER:
+            return text
+        assert isinstance(node, tree.Reference)
+        target = self.references.targets[node]
+        return text if isinstance(target, Local) and target.sort is Sort.LETTER else f"(letter {text})"
 
     def _operation(self, node: tree.Operation) -> str:
         operator, (first, *rest) = node.operator, node.operands
@@ -84,19 +108,23 @@ class Terms:
         """A name with its arguments. They are passed as expressions, so a def is an abbreviation here too."""
         target = self.references.targets[node]
         if isinstance(target, BuiltIn):
+            if target in ON_WORDS:
+                return [_ON_WORDS[target], *map(self._argument, ON_WORDS[target], arguments_of(node))]
             if target in (BuiltIn.COUNT, BuiltIn.MAXIMAL):
                 return [target, label_text(label_of(node))]
             first, *others = [self.expression(argument, ARGUMENT) for argument in arguments_of(node)]
             return [target, reduce(lambda a, b: f"({target} {a} {b})", others[:-1], first), *others[-1:]]
         if isinstance(target, Local):
             name = self.spelling.parameter(target.name)
-            if target.name in self.sealed:
+            if target.name in self.sealed and target.sort is Sort.PROGRAM:
                 return ["sealed", name]
         else:
             name = self.declared(target)
         if isinstance(node, tree.Indexed):
             indices = [self.expression(index, ARGUMENT) for index in (node.index, node.last) if index]
             return ["sum", name, *indices] if node.last else [name, *indices]
+        if isinstance(target, Entry) and isinstance(target.declaration, tree.Function):
+            return [name, *map(self._argument, signature(target.declaration).values(), arguments_of(node))]
         return [name, *(self.expression(argument, ARGUMENT) for argument in arguments_of(node))]
 
     def program(self, node: tree.Block | tree.Reference) -> str:
@@ -133,6 +161,10 @@ class Terms:
                 return "skip"
             case tree.Loop():
                 return f"loop {self.block(node.body)}"
+            case tree.For():
+                first, last = (self.expression(bound, ARGUMENT) for bound in (node.first, node.last))
+                body = f"(fun {self.spelling.parameter(node.name)} => {self.block(node.body)})"
+                return f"for_{'up' if node.step > 0 else 'down'} {first} {last} {body}"
             case tree.Choice():
                 return _choice(list(map(self.block, node.branches)))
             case tree.Goto():

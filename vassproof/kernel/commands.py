@@ -84,7 +84,7 @@ class Setting:
         """Any state that differs from this one in these variables at most."""
         unknowns, naturals = self.fresh.values(variables)
         after = {**state, **unknowns}
-        return Arrival(conjunction(naturals, stack.are_counted(self.counted, after)), after)
+        return Arrival(conjunction(naturals, stack.are_counted(self.counted, after, self.translator)), after)
 
 
 class Segment:

@@ -85,6 +85,11 @@ class Prover:
         return conjunction(contracts.are_natural(arguments, env, translator), *met) is TRUE
 
 
+def may_follow_stack(case: Case, claim: Claim) -> bool:
+    """Whether the order of the stack can block a run, though the case does not speak of it."""
+    return any(map(pops, claim.programs[:1])) and STACK not in variables_of(case, claim)
+
+
 class ClaimProof:
     """It follows the stack as a word if the case speaks of that, or else only if it is told to."""
 
@@ -119,17 +124,12 @@ class ClaimProof:
         ):
             second = self._of_runs(self.runs(claim.program, prefer_lemmas=True), advisor)
             found = second if all_valid(second) else found
-        if not all_valid(found) and self.may_follow_stack:
+        if not all_valid(found) and STACK not in self._variables and may_follow_stack(self._case, claim):
             proof = ClaimProof(self._case, claim, self._translator, self._checker.solver, follows_stack=True)
             ordered = proof.obligations(advisor)
             if all_valid(ordered) or claim.kind is Quantifier.SOME:
                 return ordered
         return obligations + found
-
-    @property
-    def may_follow_stack(self) -> bool:
-        """Whether the order of the stack can block a run, and this proof knows nothing of it."""
-        return STACK not in self._variables and any(map(pops, self._claim.programs[:1]))
 
     def _defined(self) -> Iterator[Obligation]:
         statement = self._case.statement

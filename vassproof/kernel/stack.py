@@ -24,7 +24,6 @@ from vassproof.language.programs import (
 )
 from vassproof.language.statements import Claim, is_counted
 from vassproof.language.variables import STACK, Counter
-from vassproof.semantics.words import letter
 from vassproof.smt import terms, words
 from vassproof.smt.terms import TRUE, Term, conjunction, equal
 from vassproof.smt.translate import Env, Translator
@@ -35,13 +34,14 @@ class StackEffect:
 
     def __init__(self, updates: Iterable[Update], translator: Translator, env: Env) -> None:
         self._updates = [update for update in updates if update.on_stack]
+        self._translator = translator
         self.pops = any(update.sign < 0 for update in self._updates)
         self.amount = terms.combine((1, translator.meaning(one.amount, env).value) for one in self._updates)
 
     @property
     def letter(self) -> Term:
         assert not mixes_symbols(self._updates)
-        return terms.lift(letter(self._updates[0].counter))
+        return self._translator.letter(self._updates[0].counter)
 
     def allows(self, state: State, rounds: Term) -> Term:
         if not (self.pops and STACK in state):
@@ -75,7 +75,7 @@ def _changed_otherwise(program: Program) -> list[Counter]:
     return unknown + [counter for _, counter, on_stack in accesses(program) if not on_stack]
 
 
-def are_counted(symbols: Iterable[Counter], state: State) -> Term:
+def are_counted(symbols: Iterable[Counter], state: State, translator: Translator) -> Term:
     return conjunction(
-        *[equal(words.occurrences(terms.lift(letter(one)), state[STACK]), state[one]) for one in symbols]
+        *[equal(words.occurrences(translator.letter(one), state[STACK]), state[one]) for one in symbols]
     )

@@ -82,8 +82,13 @@ class Names:
         """Each declaration that is part of this one's meaning, at any distance."""
         return postorder(self.of(entry).named, lambda other: self.of(other).named)
 
-    def counted_symbols(self, entry: Entry) -> list[Entry]:
-        """The declared symbols of a lemma or a contract that speaks of the stack anywhere, itself or in a def."""
+    def counted_symbols(self, lemma: tree.Lemma, entry: Entry) -> list[Entry]:
+        """Those that a claim takes to be on the stack as often as their values say.
+
+        They are the declared symbols of its lemma or contract, if that speaks of the stack, itself or in a def.
+        """
+        if lemma.contracts(tree.Role.SHOWS) or any(run.target for run in lemma.all(tree.Run)):
+            return []
 
         def defs(one: Entry) -> list[Entry]:
             named = [target for target in self.of(one).targets.values() if isinstance(target, Entry)]

@@ -129,17 +129,20 @@ class StatementResolver:
     def _program(self, node: tree.Block | tree.Reference, scope: Scope) -> Program:
         return self.programs.numbered(self.programs.program(node, scope))
 
+    def requires(self, lemma: tree.Lemma, within: Entry, scope: Scope) -> tuple[Line, ...]:
+        counted = [Counter(entry.declaration.name) for entry in self.names.counted_symbols(lemma, within)]
+        lines = [
+            Line(is_counted(image), lemma.place) for symbol in counted for image in scope.renaming(symbol)
+        ]
+        return (*lines, *self._conditions(lemma, ConditionKind.REQUIRES, scope))
+
     def _claim(
         self, lemma: tree.Lemma, within: Entry, parameters: tuple[Param, ...], scope: Scope
     ) -> tuple[Claim, Scope]:
         runs = lemma.all(tree.Run)
         if len(runs) > 1:
             raise InputError("a lemma has at most one run line", runs[1].place)
-        counted = [] if runs and runs[0].target else self.names.counted_symbols(within)
-        symbols = [symbol for entry in counted for symbol in scope.renaming(Counter(entry.declaration.name))]
-        requires = tuple(Line(is_counted(symbol), lemma.place) for symbol in symbols)
-        requires += self._conditions(lemma, ConditionKind.REQUIRES, scope)
-        claim = Claim(lemma.name, lemma.place, parameters, requires, ())
+        claim = Claim(lemma.name, lemma.place, parameters, self.requires(lemma, within, scope), ())
         if not runs:
             return self._arithmetic(claim, lemma, scope), scope
         program = require_one_home(self._program(runs[0].program, scope))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import reduce
@@ -88,9 +88,13 @@ class FunctionTheory(Protocol):
 _COMPARE = {"<": Term.__lt__, "<=": Term.__le__, ">": Term.__gt__, ">=": Term.__ge__}
 
 
+def _letter(symbol: ex.Expr) -> Term:
+    return terms.lift(letter(symbol))
+
+
 class Translator:
-    def __init__(self, theory: FunctionTheory) -> None:
-        self.theory = theory
+    def __init__(self, theory: FunctionTheory, letter: Callable[[ex.Expr], Term] = _letter) -> None:
+        self.theory, self.letter = theory, letter
         self._inlined: set[Partial] = set()
         self._bodies: dict[Partial, Meaning] = {}
 
@@ -117,7 +121,7 @@ class Translator:
                 result, defined = self.call(call)
                 return Meaning(result, conjunction(arguments_defined, defined))
             case ex.Op("letter", (counter,)):
-                return Meaning(terms.lift(letter(counter)), TRUE)
+                return Meaning(self.letter(counter), TRUE)
             case ex.Op():
                 operands = [self.meaning(operand, env) for operand in expr.operands]
         if expr.operator in ("if", "and", "or", "==>"):

@@ -16,8 +16,10 @@ from vassproof.coq.proofs.normal import Normal
 from vassproof.coq.proofs.powers import PowerFacts
 from vassproof.coq.proofs.products import Products
 from vassproof.coq.proofs.sheet import Sheet
+from vassproof.coq.proofs.words import known as known_of_words
 from vassproof.coq.text import Uncertifiable, applied
-from vassproof.smt import powers, terms, unfolding
+from vassproof.language.expressions import Expr
+from vassproof.smt import powers, terms, unfolding, words
 from vassproof.smt.facts import Fact
 from vassproof.smt.models import Symbol
 from vassproof.smt.solver import Answer, Solver, Solvers
@@ -46,6 +48,10 @@ class Calls(Protocol):
 
     def equation(self, call: Node) -> Known | None: ...
 
+    def letter(self, symbol: Expr) -> Node: ...
+
+    def about_letters(self, nodes: Iterable[Node]) -> list[Known]: ...
+
 
 @dataclass(frozen=True)
 class Pattern:
@@ -66,7 +72,7 @@ class Arithmetic:
     def __init__(self, sheet: Sheet, calls: Calls) -> None:
         self._sheet, self._calls = sheet, calls
         self.normal = Normal(calls.theory, calls.head)
-        self.translator = Translator(calls.theory)
+        self.translator = Translator(calls.theory, lambda symbol: self.normal.term(calls.letter(symbol)))
         self._links, self._powers = Links(sheet, self.normal), PowerFacts(sheet, self.normal)
         self._solver = Solver(Solvers(), _EFFORT)
         self._schemas: list[unfolding.Schema] = []
@@ -100,8 +106,9 @@ class Arithmetic:
             return applied("by_contradiction", goal, f"(fun {name} => {found.proof()})")
         return None
 
-    def solve(self, formulas: Iterable[Node]) -> Answer:
-        formula = terms.conjunction(*map(self.normal.term, formulas))
+    def solve(self, formulas: Sequence[Node]) -> Answer:
+        letters = [known.formula for known in self._calls.about_letters(formulas)]
+        formula = terms.conjunction(*map(self.normal.term, [*formulas, *letters]))
         return self._solver.solve(formula, self.translator, self._schemas)
 
     def contradiction(self, knowns: Sequence[Known]) -> Contradiction | None:
@@ -109,11 +116,12 @@ class Arithmetic:
         if self._steps > _MOST_STEPS:
             raise Uncertifiable("Its program has too many paths: a certificate follows each on its own.")
         query = _Query(self._about, self._sheet)
-        query.add(knowns)
+        formulas = [known.formula for known in knowns]
+        query.add([*knowns, *self._calls.about_letters(formulas)])
         if (core := query.core()) is None:
             if not self._schemas and all(atom.kind in (Kind.VARIABLE, Kind.ITE) for atom in query.atoms):
                 return None
-            answer = self.solve(known.formula for known in knowns)
+            answer = self.solve(formulas)
             if answer.status != "unsat":
                 return None
             query.add(
@@ -160,11 +168,10 @@ class Arithmetic:
             return self._calls.equation(self.normal.node(fact.about[0]))
         if fact.source is unfolding.true_value:
             return self._links.value_at(self.normal.node(fact.about[0]), *fact.about[1:])
-        return (
-            self._powers.known(fact)
-            if getattr(fact.source, "__module__", None) == powers.__name__
-            else self._instances.get(fact.formula)
-        )
+        module = getattr(fact.source, "__module__", None)
+        if module == words.__name__:
+            return known_of_words(fact, self._sheet, self.normal)
+        return self._powers.known(fact) if module == powers.__name__ else self._instances.get(fact.formula)
 
 
 class _Query:

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 from vassproof.coq.proofs import formulas as fo
 from vassproof.coq.proofs.arithmetic import Unproved
-from vassproof.coq.proofs.commands import Action
 from vassproof.coq.proofs.formulas import Known, Node
 from vassproof.coq.proofs.meanings import State
 from vassproof.coq.proofs.sheet import Script, focused
@@ -20,6 +19,7 @@ from vassproof.language import expressions as ex
 from vassproof.language import graph as gr
 from vassproof.language.programs import Goto
 from vassproof.language.statements import HintKind, Quantifier
+from vassproof.language.variables import Turn
 
 _MOST_PATHS = 512
 _MOST_WITNESSES = 100
@@ -45,27 +45,37 @@ class _Open(NamedTuple):
 
 @dataclass
 class _Attempt:
-    """`run` proves `Maybe`: under the `guard`, the run gets to the node."""
+    """`run` proves `Maybe`: under the `guard`, the run gets to the node, or to one that `same` equates with it."""
 
     node: gr.Node
     state: State
     run: str
+    origin: _Origin
     guard: Node = fo.TOP
     script: Script = field(default_factory=list)
     knowns: list[Known] = field(default_factory=list)
     decisions: list[Node] = field(default_factory=list)
     calls: list[tuple[gr.Node, State, Node, str]] = field(default_factory=list)
+    same: str | None = None
+
+    def step(self, *arguments: object) -> str:
+        return applied("build", self.origin.table, self.run, *arguments)
 
 
 @dataclass(frozen=True)
 class _Origin:
-    """`run` proves that the run is here. `rounds` proves the invariant of a flat loop at this node."""
+    """`run` proves that the run is here. `rounds` proves the invariant of a flat loop at this node.
+
+    From the head of a `for`, it is the first node of one way.
+    """
 
     node: gr.Node
     state: State
     knowns: tuple[Known, ...]
     opened: Mapping[gr.Node, _Open]
     run: str = ""
+    table: str = ""
+    is_past_a_head: bool = False
     rounds: str | None = None
 
 
@@ -78,22 +88,39 @@ class Builder:
         return self._from(_Origin(self._graph.start, self._walk.env.start, tuple(knowns), {}))
 
     def _from(self, origin: _Origin, changed: Sequence[ex.Variable] = ()) -> Script:
+        walk, node, strategies = self._walk, origin.node, self._advice.strategies.get(origin.node, ())
+        if not isinstance(node, gr.Turning):
+            return self._set_out(origin, changed, strategies)
+        decision, ways = walk.turning(node, origin.state, origin.knowns)
+        script = [decision]
+        for way in ways:
+            opened = walk.still_open(node, way, origin.opened)
+            after = _Origin(
+                way.node, origin.state, (*origin.knowns, *way.knowns), opened, is_past_a_head=True
+            )
+            script += focused(
+                [*way.script, f"refine (can_same {way.same} _).", *self._set_out(after, changed, strategies)]
+            )
+        return script
+
+    def _set_out(
+        self, origin: _Origin, changed: Sequence[ex.Variable], strategies: Sequence[Strategy]
+    ) -> Script:
         walk = self._walk
         state, sees, run = map(walk.fresh, ("s", "Sees", "Run"))
-        script = [
-            f"intros {state} {sees}; pose proof {walk.rule('set_out', walk.table.at(origin.node), sees)} as {run}."
-        ]
-        real = walk.rule("maybe_real", run)
+        start = applied(f"set_out (L := {walk.words(origin.state)})", walk.table.at(origin.node), sees)
+        script, real = [f"intros {state} {sees}; pose proof {start} as {run}."], applied("maybe_real", run)
         knowns = (
             *origin.knowns,
             *walk.naturals(origin.state, changed, fo.TOP, real),
             *walk.knowledge.facts_at(origin.state, fo.TOP, real),
         )
-        rounds, name = walk.each_round(origin.node, origin.state, knowns)
-        origin = replace(origin, knowns=knowns, run=run, rounds=name)
-        cases = self._cases(origin, self._advice.strategies.get(origin.node, ())) or self._cases(
-            origin, list(self._found(origin))
+        rounds, name = (
+            ([], None) if origin.is_past_a_head else walk.each_round(origin.node, origin.state, knowns)
         )
+        table = walk.described_at(origin.node, origin.state, knowns)
+        origin = replace(origin, knowns=knowns, run=run, rounds=name, table=table)
+        cases = self._cases(origin, strategies) or self._cases(origin, list(self._found(origin)))
         if cases is None:
             raise Unproved
         return script + rounds + cases
@@ -147,9 +174,10 @@ class Builder:
 
     def _arrive(self, origin: _Origin, attempt: _Attempt, good: Known) -> Script:
         walk, node, proof = self._walk, attempt.node, fo.conjunct([True], good.proof)
-        script = [f"refine {walk.rule('arrive', attempt.run, fo.conjunct([False], good.proof), '_')}."]
+        script = [f"refine {applied('arrive', attempt.run, fo.conjunct([False], good.proof), '_')}."]
+        script += [f"refine (can_same {attempt.same} _)."] if attempt.same else []
         if node is self._graph.end:
-            return [*script, f"apply stop; [reflexivity | exact {proof}]."]
+            return [*script, f"apply (stop {origin.table}); [reflexivity | exact {proof}]."]
         if known := origin.opened.get(node):
             return [*script, f"exact {applied(known.hypothesis, known.frame.values(attempt.state), proof)}."]
         frame = walk.frame(node, attempt.state, origin.opened)
@@ -158,10 +186,15 @@ class Builder:
         invariant = walk.holding(HintKind.INVARIANT, node, frame, state)
         functions = [
             f"(fun {vector} => {text})"
-            for text in (invariant, *walk.vectors(state), listed(self._measure(node, state)))
+            for text in (
+                invariant,
+                walk.words(state),
+                *walk.vectors(state),
+                listed(self._measure(node, state)),
+            )
         ]
         script += [
-            f"refine {walk.rule('can_at_cut', *functions, frame.values(attempt.state), '(fun _ => eq_refl)', proof, '_')}.",
+            f"refine {applied('can_at_cut', *functions, frame.values(attempt.state), '(fun _ => eq_refl)', proof, '_')}.",
             f"intros {vector} {hypothesis} {holds}.",
         ]
         knowns = (*origin.knowns, *attempt.knowns, good, Known(invariant, holds))
@@ -172,9 +205,10 @@ class Builder:
 
     def _attempt(self, origin: _Origin, strategy: Strategy) -> _Attempt | None:
         """None if the strategy names a way that is not there."""
-        attempt = _Attempt(origin.node, origin.state, origin.run)
-        while True:
-            node, way = attempt.node, 0
+        attempt = _Attempt(origin.node, origin.state, origin.run, origin)
+        has_moved = origin.is_past_a_head
+        while not (has_moved and (attempt.node is self._graph.end or attempt.node in self._walk.cuts)):
+            node, way, has_moved = attempt.node, 0, True
             if isinstance(node, gr.Flat):
                 self._repeat(
                     attempt,
@@ -188,9 +222,8 @@ class Builder:
                     return None
             self._pass(attempt, node, way)
             attempt.node = node.successors[0 if isinstance(node, gr.Closed) else way]
-            if attempt.node is self._graph.end or attempt.node in self._walk.cuts:
-                self._read_lemmas(attempt)
-                return attempt
+        self._read_lemmas(attempt)
+        return attempt
 
     def _ways(self, node: gr.Node, state: State) -> int:
         call = self._walk.table.steps[node].call
@@ -198,12 +231,12 @@ class Builder:
 
     def _read_lemmas(self, attempt: _Attempt) -> None:
         attempt.knowns += self._walk.knowledge.facts_at(
-            attempt.state, attempt.guard, self._walk.rule("maybe_real", attempt.run)
+            attempt.state, attempt.guard, applied("maybe_real", attempt.run)
         )
 
     def _then(self, attempt: _Attempt, term: str, guard: Node = fo.TOP, records: str = "_") -> None:
         attempt.run, attempt.guard = self._walk.fresh("Run"), fo.both(attempt.guard, guard)
-        attempt.script.append(f"pose proof {self._walk.rule('maybe_with', records, term)} as {attempt.run}.")
+        attempt.script.append(f"pose proof {applied('maybe_with', records, term)} as {attempt.run}.")
 
     def _repeat(self, attempt: _Attempt, node: gr.Flat, rounds: Node, invariant: str | None) -> None:
         walk = self._walk
@@ -218,24 +251,26 @@ class Builder:
         allowed, attempt.state = walk.after_rounds(node, attempt.state, rounds)
         self._then(
             attempt,
-            walk.rule("build", attempt.run, rounds),
-            fo.eq(rounds, fo.ZERO) if self._pops(node) else allowed,
+            attempt.step(rounds),
+            fo.eq(rounds, fo.ZERO) if walk.code(node, attempt.state).is_blind else allowed,
         )
-
-    def _pops(self, node: gr.Node) -> bool:
-        return any(op.action is Action.POP for op in self._walk.table.steps[node].ops)
 
     def _pass(self, attempt: _Attempt, node: gr.Node, way: int) -> None:
         walk = self._walk
         has_rows = bool(walk.table.steps[node].rows)
+        if isinstance(node, gr.Assign) and isinstance(node.variable, Turn):
+            attempt.state, attempt.same = walk.after_turn(node, attempt.state)
+            return
         if isinstance(node, gr.Step) and has_rows:
             fits, attempt.state = walk.after_step(node, attempt.state)
-            self._then(attempt, walk.rule("build", attempt.run), fo.BOTTOM if self._pops(node) else fits)
+            self._then(
+                attempt, attempt.step(), fo.BOTTOM if walk.code(node, attempt.state).is_blind else fits
+            )
         elif isinstance(node, gr.Closed):
             self._call(attempt, node, way)
         elif isinstance(node, gr.Enter) and has_rows:
             rest, run = walk.fresh("Rest"), walk.fresh("Run")
-            attempt.script.append(f"destruct {walk.rule('build', attempt.run)} as (? & {run} & {rest}).")
+            attempt.script.append(f"destruct {attempt.step()} as (? & {run} & {rest}).")
             attempt.calls.append((node, attempt.state, attempt.guard, rest))
             attempt.run = run
         elif isinstance(node, gr.Leave) and has_rows:
@@ -250,10 +285,10 @@ class Builder:
                 + ["proj1"] * (way < len(node.successors) - 1)
                 + [""] * isinstance(node.command, Goto)
             ):
-                self._then(attempt, f"({side} {walk.rule('build', attempt.run)})")
+                self._then(attempt, f"({side} {attempt.step()})")
         defined, attempt.state, records = walk.after_notes(node, attempt.state)
         for written in records:
-            self._then(attempt, walk.rule("build", attempt.run), defined, written)
+            self._then(attempt, attempt.step(), defined, written)
 
     def _call(self, attempt: _Attempt, node: gr.Node, way: int) -> None:
         walk, before, call = self._walk, attempt.state, self._walk.table.steps[node].call
@@ -262,7 +297,7 @@ class Builder:
         one = walk.knowledge.at_call(call, before, OF_SOME_RUN)[way]
         new, run, ran, meets = map(walk.fresh, ("x", "Run", "H", "H"))
         lemma = applied("first_if", one.proof) if one.usable.claim.kind is Quantifier.ONE else one.proof
-        returns = walk.rule("build", attempt.run, "_ _", applied("fact_of_some", lemma))
+        returns = attempt.step("_ _", applied("fact_of_some", lemma))
         attempt.script.append(f"destruct {returns} as ({new} & {run} & {ran} & {meets}).")
         attempt.run, attempt.guard = run, fo.both(attempt.guard, fo.both(one.premise, one.requires))
         attempt.state = walk.after_call(node, before, new)
@@ -273,7 +308,7 @@ class Builder:
         attempt.script += script
         attempt.knowns += [
             known,
-            *walk.naturals(attempt.state, changed, attempt.guard, walk.rule("maybe_real", run)),
+            *walk.naturals(attempt.state, changed, attempt.guard, applied("maybe_real", run)),
         ]
         self._returned(attempt, node, before, ran)
 
@@ -281,7 +316,9 @@ class Builder:
         call, proof = self._walk.plain_call(node, ran)
         script, knowns = self._walk.knowledge.of_any_run(call, before, attempt.state, attempt.guard, proof)
         attempt.script += script
-        attempt.knowns += knowns
+        attempt.knowns += knowns + self._walk.tallies(
+            node, before, attempt.state, attempt.guard, ran, attempt.origin.knowns
+        )
 
     def _found(self, origin: _Origin) -> Iterator[Strategy]:
         """Strategies that together work in each state: one for a state that the others miss, until there is none."""

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from vassproof.coq.declarations import Declarations
 from vassproof.coq.proofs import formulas as fo
+from vassproof.coq.proofs import words
 from vassproof.coq.proofs.formulas import Head, Node
 from vassproof.coq.proofs.sheet import Sheet
 from vassproof.coq.text import Uncertifiable, applied
@@ -16,6 +17,7 @@ from vassproof.language.source import Place
 from vassproof.smt.models import Symbol
 from vassproof.smt.terms import Term
 from vassproof.smt.translate import Partial
+from vassproof.smt.words import is_built_in
 
 
 @dataclass(frozen=True)
@@ -97,6 +99,8 @@ class Calls:
 
     def head(self, symbol: Symbol) -> Head:
         function = symbol.function
+        if is_built_in(function):
+            return words.head(function.name, len(symbol.arguments))
         name = self.parameter(function).graph if function.is_unknown else self.name("value", function)
         return Head(function, name, tuple(self.head(part) if part else None for part in symbol.arguments))
 

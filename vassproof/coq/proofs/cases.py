@@ -15,7 +15,6 @@ from vassproof.coq.proofs.usage import permit_of
 from vassproof.coq.proofs.uses import Uses
 from vassproof.coq.text import applied, naturals
 from vassproof.language import expressions as ex
-from vassproof.language.programs import updates_of
 from vassproof.language.statements import Case, Footprint, Instance, Line, Restriction
 from vassproof.resolving.modules import LemmaSource
 
@@ -36,7 +35,7 @@ class CaseProof:
             )
             return prove_claim(context, self._uses, case, claim, text, (fo.TOP, "top"))
         section, requires = Section(context, self._uses), self._requires
-        now, below, natural, required = map(context.sheet.fresh, ("now", "below", "N", "H"))
+        now, natural, required = map(context.sheet.fresh, ("now", "N", "H"))
         meaning, arguments = (
             context.meanings.of(requires, section.env),
             section.arguments((), now, natural, "top"),
@@ -45,7 +44,7 @@ class CaseProof:
             context,
             requires,
             context.env,
-            (now, below, natural, required),
+            (now, natural, required),
             applied(section.require(meaning), *arguments),
         )
         if statement.shows is None:
@@ -54,7 +53,7 @@ class CaseProof:
             )
             return section.closed(), script
         section.knowns += section.usage.natural_amounts(
-            (u.amount for one in statement.shows.footprints for u in updates_of(one.program)), section.env
+            (one.program for one in statement.shows.footprints), section.env
         )
         plan = self._planned(statement.shows, section, [*arguments, required])
         sections, claims = section.closed(), iter(statement.claims)

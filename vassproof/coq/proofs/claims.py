@@ -21,9 +21,9 @@ from vassproof.coq.proofs.walks import Walk
 from vassproof.coq.text import applied, listed
 from vassproof.language import expressions as ex
 from vassproof.language import graph as gr
-from vassproof.language.programs import Loop, Program, updates_of, walk
+from vassproof.language.programs import Loop, Program, walk
 from vassproof.language.statements import Claim, Hints
-from vassproof.language.variables import Maximal, Record, Rounds
+from vassproof.language.variables import Counter, Maximal, Record, Rounds, Turn
 
 
 class Section:
@@ -106,9 +106,7 @@ class Section:
     def run(self, programs: Sequence[Program], records: Records) -> None:
         """Prepares for tables of these programs."""
         self.records = records
-        self.knowns += self.usage.natural_amounts(
-            (update.amount for program in programs for update in updates_of(program)), self.env
-        )
+        self.knowns += self.usage.natural_amounts(programs, self.env)
         self.lines.append(
             f"Let z := Build_setting ps {listed(one.text for one in records.kept)} {self._start}."
         )
@@ -121,10 +119,14 @@ class Section:
         hints: Hints,
         cuts: Collection[gr.Node] = (),
         followed: Collection[object] = (),
+        counted: Sequence[Counter] = (),
     ) -> Walk:
         table = Table(self.context, graph, program, self.env, self._marks(claim, program), followed)
         start = dict(
-            [*((one, fo.ZERO) for one in graph.variables if isinstance(one, Record)), *self.env.start.items()]
+            [
+                *((one, fo.ZERO) for one in graph.variables if isinstance(one, Record | Turn)),
+                *self.env.start.items(),
+            ]
         )
         env = Env(self.env.parameters, start, start)
         return Walk(
@@ -134,9 +136,11 @@ class Section:
             env,
             self.records,
             table,
-            table.checked(self.usage),
+            table.checked(self.usage, self.uses.stackless),
+            self.usage,
             hints,
             cuts,
+            counted,
         )
 
     def _marks(self, claim: Claim, program: Program) -> dict[int, Marks]:

@@ -12,7 +12,8 @@ from vassproof.coq.mentions import RecordKind
 from vassproof.coq.proofs import formulas as fo
 from vassproof.coq.proofs.formulas import Node, Reach
 from vassproof.coq.proofs.layout import Layout
-from vassproof.coq.text import applied, listed, string
+from vassproof.coq.proofs.regions import Range, Region
+from vassproof.coq.text import applied, listed, number, string
 from vassproof.language import expressions as ex
 from vassproof.language import programs
 from vassproof.language.programs import AbstractCall, Command, Member, Unknown, Update
@@ -39,6 +40,9 @@ class Op(NamedTuple):
     @property
     def change(self) -> Node:
         return -self.amount if self.lowers else self.amount
+
+    def at(self, turns: Mapping[Node, Node]) -> Op:
+        return self._replace(amount=fo.substituted(self.amount, turns)) if turns else self
 
     def __str__(self) -> str:
         return f"Change {self.action} {self.position} {self.amount}"
@@ -68,6 +72,7 @@ class Form(StrEnum):
     CHOICE = "Choice"
     LOOP = "Loop"  # data: notes
     LABEL = "Label"  # data: the label, the notes before, those after
+    FOR = "turning"  # data: the range of the turns that are left
     GOTO = "Goto"  # data: the label
     CALL = "Call"
     SHUT = "shut"  # a call that a table does not enter
@@ -83,10 +88,23 @@ class Cmd:
     @cached_property
     def reach(self) -> Reach:
         own = [op.amount.reach for op in self.data] if self.form is Form.DO else []
+        own += [self.data.first.reach, self.data.last.reach] if self.form is Form.FOR else []
         has_notes = (self.form in (Form.NOTES, Form.LOOP) and self.data) or (
             self.form is Form.LABEL and any(self.data[1:])
         )
         return max([Reach.CLAIM if has_notes else Reach.CASE, *own, *(part.reach for part in self.parts)])
+
+    @cached_property
+    def turns(self) -> list[Node]:
+        """The variables of the `for` loops around it that it depends on."""
+        numbers = [op.amount for op in self.data] if self.form is Form.DO else []
+        inner = [turn for part in self.parts for turn in part.turns]
+        if self.form is Form.FOR:
+            numbers, inner = (
+                [self.data.first, self.data.last],
+                [one for one in inner if one is not self.data.turn],
+            )
+        return list(dict.fromkeys([*filter(fo.is_turn, fo.within(numbers)), *inner]))
 
     def within(self) -> list[Cmd]:
         return postorder([self], lambda cmd: cmd.parts)
@@ -109,12 +127,21 @@ class Manner:
     is_shut: Callable[[Command], bool] = lambda command: False
     is_followed: Callable[[Command], bool] = lambda command: False
 
+    def range(self, loop: programs.For) -> Range:
+        return Range(loop.step, *map(self.amount, (loop.first, loop.last, loop.turn)))
+
+    def region(self, around: Sequence[programs.For]) -> Region:
+        return Region(tuple(map(self.range, around)))
+
 
 class Commands:
     """Programs with the same commands are one `Cmd`. `define` gives a term a name, if its reach allows."""
 
     def __init__(
-        self, layout: Layout, opaque: Callable[[Unknown | Member], str], define: Callable[[str, Reach], str]
+        self,
+        layout: Layout,
+        opaque: Callable[[Unknown | Member], str],
+        define: Callable[[str, Reach, str, Sequence[Node]], str],
     ) -> None:
         self._layout, self._opaque, self._define = layout, opaque, define
         self.make = cache(self._make)
@@ -139,6 +166,8 @@ class Commands:
                     manner.marks.get(command.site, Marks()).each_round,
                     self._block(command.body, manner),
                 )
+            case programs.For():
+                return self.make(Form.FOR, manner.range(command), self.of(command.body[0], manner))
             case programs.Choice():
                 return self._nested(Form.CHOICE, [self._block(branch, manner) for branch in command.branches])
             case programs.Goto():
@@ -184,7 +213,7 @@ class Commands:
         for cmd in postorder([root], lambda cmd: () if cmd in self.names else cmd.parts):
             if cmd not in self.names:
                 self.names[cmd] = self._define(
-                    self._text(cmd, [self.names[part] for part in cmd.parts]), cmd.reach
+                    self._text(cmd, [self.names[part] for part in cmd.parts]), cmd.reach, "", cmd.turns
                 )
         return self.names[root]
 
@@ -201,6 +230,9 @@ class Commands:
             case Form.LABEL:
                 label, before, after = cmd.data
                 return applied("Label", string(label), _events(before), *parts, _events(after))
+            case Form.FOR:
+                step, first, last, turn = cmd.data
+                return applied("turning", number(step), first, last, f"(fun {turn} : Z => {parts[0]})")
             case Form.GOTO:
                 return applied("Goto", string(cmd.data))
             case Form.CALL:

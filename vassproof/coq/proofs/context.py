@@ -20,7 +20,7 @@ from vassproof.coq.proofs.sheet import Script, Sheet, lemma
 from vassproof.coq.text import Uncertifiable, applied
 from vassproof.language import expressions as ex
 from vassproof.language.levels import value_of
-from vassproof.language.programs import Command, Loop, Member, Origin, Program, Unknown, updates_of
+from vassproof.language.programs import Command, Loop, Member, Origin, Program, Unknown, numbers_in
 from vassproof.language.statements import Claim
 from vassproof.language.variables import Ghost, Maximal, Record, Rounds, Variable
 from vassproof.resolving.labels import Labels
@@ -74,7 +74,7 @@ class Context:
         self, declarations: Declarations, sheet: Sheet, calls: Calls, layout: Layout, parameters: Parameters
     ) -> None:
         self.declarations, self.sheet, self.layout, self.parameters = declarations, sheet, layout, parameters
-        self.meanings = Meanings(calls)
+        self.meanings = Meanings(calls, layout, lambda: self.disjoint)
         self.arithmetic = Arithmetic(sheet, self.meanings)
         self.env = Env(parameters.values)
         self.lines: dict[Reach, list[str]] = {
@@ -83,12 +83,13 @@ class Context:
         }
         self.commands = Commands(layout, self.program_text, self.define)
 
-    def define(self, text: str, reach: Reach, typed: str = "") -> str:
+    def define(self, text: str, reach: Reach, typed: str = "", turns: Sequence[Node] = ()) -> str:
         if reach is Reach.STEP:
             return text
         name = self.sheet.fresh("c")
-        self.lines[reach].append(f"Definition {name}{typed and f' : {typed}'} := {text}.")
-        return name
+        binders = "".join(f" ({turn} : Z)" for turn in turns)
+        self.lines[reach].append(f"Definition {name}{binders}{typed and f' : {typed}'} := {text}.")
+        return applied(name, *turns)
 
     def lemma(self, stem: str, statement: str, script: Script, reach: Reach = Reach.CASE) -> str:
         name = self.sheet.fresh(stem)
@@ -97,7 +98,7 @@ class Context:
 
     @cached_property
     def disjoint(self) -> str:
-        return self.lemma("disjoint", "disjoint ps", [f"unfold disjoint; {self.layout.apartness}."])
+        return self.lemma("disjoint", "disjoint ps", [f"split; [reflexivity|]; {self.layout.apartness}."])
 
     def program_text(self, program: Unknown | Member) -> str:
         if isinstance(program, Unknown):
@@ -111,7 +112,8 @@ class Context:
         return applied(f"General.{self.declarations.spelling.of(entry)}", *roots, applied("Const", level))
 
     def manner(self, env: Env) -> Manner:
-        return Manner(lambda amount: fo.amount(*self.meanings.of(amount, env)))
+        fixed = env.at({})
+        return Manner(lambda amount: fo.amount(*self.meanings.of(amount, fixed)))
 
     def cmd(self, program: Program, env: Env) -> Cmd:
         return self.commands.of(program, self.manner(env))
@@ -122,11 +124,9 @@ class Context:
 
     def amounts(self, program: Command, env: Env) -> str:
         derivation = Derivation(self.meanings)
-        amounts = dict.fromkeys(
-            update.amount for update in updates_of(program) if not isinstance(update.amount, ex.Const)
-        )
+        amounts = dict.fromkeys(number for number in numbers_in(program) if not isinstance(number, ex.Const))
         return any_of(
-            f"etransitivity; [eapply fixed_den; {derivation.of(amount, env)} | exact eq_refl]"
+            f"etransitivity; [eapply fixed_den; {derivation.of(amount, env.at({}))} | exact eq_refl]"
             for amount in amounts
         )
 
@@ -158,10 +158,7 @@ class Context:
         inner = self.on_vectors(env, records or Records(), noted=noted)
 
         def totals(values: str) -> dict[Variable, Node]:
-            return {
-                counter: fo.variable(applied("total", values, self.layout.alone(counter)))
-                for counter in self.layout.index
-            }
+            return {variable: self.layout.read(variable, values) for variable in self.layout.index}
 
         start, state = totals(old), totals(now)
         positions = {node: position for position, node in enumerate(inner.labelled.values())}

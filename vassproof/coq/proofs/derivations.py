@@ -9,7 +9,7 @@ from vassproof.coq.proofs.meanings import Env, Meanings, in_pairs
 from vassproof.coq.proofs.sheet import dispatched
 from vassproof.coq.text import Uncertifiable, applied, number
 from vassproof.language import expressions as ex
-from vassproof.language.variables import Counter
+from vassproof.language.variables import Counter, Stack, Turn
 
 _RULES = {
     "+": "add",
@@ -22,6 +22,7 @@ _RULES = {
     "max": "max",
 }
 _RULES |= {"==": "eq", "!=": "ne", "<": "lt", "<=": "le", ">": "gt", ">=": "ge", "if": "if"}
+_RULES |= {name: name for name in ex.ON_WORDS}
 _ON_CONDITIONS = {
     "not": "not",
     "and": "and",
@@ -39,6 +40,8 @@ _WRITTEN = {
     "==": "comparison Z.eqb {} {}", "<==>": "comparison Z.eqb {} {}", "!=": "comparison (fun m n => negb (m =? n)%Z) {} {}",
     "<": "comparison Z.ltb {} {}", "<=": "comparison Z.leb {} {}",
     ">": "comparison (fun m n => (n <? m)%Z) {} {}", ">=": "comparison (fun m n => (n <=? m)%Z) {} {}",
+    "repeat": "copies {} {}", "concat": "arithmetic Word.concat {} {}", "empty": "EMPTY", "top": "top_of {} {}",
+    "below": "below_top {} {}", "length": "length_of {}",
 }  # fmt: skip
 
 
@@ -103,7 +106,9 @@ def _is_sum(expr: ex.Expr) -> bool:
     """Groups, ranges and levels are sums that the resolver may have grouped in its own way."""
     if isinstance(expr, ex.Named) or (isinstance(expr, ex.Op) and expr.operator in ("+", "negate")):
         return all(map(_is_sum, ex.children(expr)))
-    return isinstance(expr, ex.Param | Counter | ex.Const) and not ex.is_condition(expr)
+    if isinstance(expr, ex.Op):
+        return expr.operator in ("letter", "empty")
+    return isinstance(expr, ex.Param | Counter | Stack | Turn | ex.Const) and not ex.is_condition(expr)
 
 
 def written(expr: ex.Expr, meanings: Meanings, parameters: Mapping[ex.Param, str]) -> str:
@@ -116,6 +121,8 @@ def written(expr: ex.Expr, meanings: Meanings, parameters: Mapping[ex.Param, str
             return applied("Const", number(int(value)))
         case ex.Param():
             return parameters[expr]
+        case Turn():
+            return applied("Const", meanings.turn(expr))
         case ex.Named():
             return parts[0]
         case ex.Old():

@@ -18,14 +18,15 @@ from vassproof.language import graph as gr
 from vassproof.language.expressions import variables
 from vassproof.language.programs import Goto
 from vassproof.language.statements import HintKind, Line, Quantifier
+from vassproof.language.variables import Turn
 
 
 class _Open(NamedTuple):
-    """A cut point with its induction hypothesis, which is for fewer events than `budget`. `bound` is that of the first visit."""
+    """A cut point with its induction hypothesis, which is for a smaller `measure`. `bound` is the budget at the first visit."""
 
     hypothesis: str
     frame: Frame
-    budget: Node
+    measure: Node
     bound: Node
 
 
@@ -33,16 +34,16 @@ class _Call(NamedTuple):
     """A watched call that is under way. Two runs may be compared again after it."""
 
     enter: gr.Node
-    state: State
-    budget: Node
+    before: Path
     resumes_two: bool
 
 
 @dataclass(frozen=True)
 class Path:
-    """`run` proves `At`, or `Two` if the path `is_of_two`, with at most `budget` events to go."""
+    """`run` proves `At`, or `Two` if the path `is_of_two`, with at most `budget` events to go in the `table`."""
 
     run: str
+    table: str
     state: State
     knowns: tuple[Known, ...]
     budget: Node
@@ -76,7 +77,9 @@ class Follower:
         self._doom = cache(self._doom_is_final)
 
     def _start(self, is_of_two: bool) -> Path:
-        return Path("Run", self._walk.env.start, self._knowns, fo.variable("events"), is_of_two)
+        return Path(
+            "Run", self._walk.described, self._walk.env.start, self._knowns, fo.variable("events"), is_of_two
+        )
 
     def always(self, at_the_end: Callable[[Path], Script]) -> Script:
         """Proves `Always`. `at_the_end` proves its goal."""
@@ -106,13 +109,13 @@ class Follower:
         return lambda path: [f"exact {self._prove(path.knowns, goal(path.state))}."]
 
     def _one(self, path: Path) -> str:
-        return self._walk.rule("one_of_two", path.run) if path.is_of_two else path.run
+        return applied("one_of_two", path.run) if path.is_of_two else path.run
 
     def _real(self, path: Path) -> str:
-        return self._walk.rule("at_real", self._one(path))
+        return applied("at_real", self._one(path))
 
     def _step(self, path: Path) -> str:
-        return self._walk.rule("follow_two" if path.is_of_two else "follow", path.run)
+        return applied("follow_two" if path.is_of_two else "follow", path.table, path.run)
 
     def _with_facts(self, path: Path) -> Path:
         return path.knowing(*self._walk.knowledge.facts_at(path.state, fo.TOP, self._real(path)))
@@ -135,25 +138,27 @@ class Follower:
     def _at_cut(self, path: Path, cut: gr.Node, kind: HintKind, arrive: _Arrival) -> Script:
         walk = self._walk
 
-        def holding(frame: Frame, state: State, budget: Node, bound: Node) -> Node:
-            return fo.and_(fo.le(budget, bound), walk.holding(kind, cut, frame, state))
+        def holding(frame: Frame, state: State, budget: Node, bound: Node) -> tuple[Node, Node]:
+            return fo.le(budget, bound), walk.holding(kind, cut, frame, state)
+
+        def measure(state: State, budget: Node) -> Node:
+            return walk.range(cut, state).left if isinstance(cut, gr.Turning) else budget
 
         if known := path.opened.get(cut):
-            goal = fo.and_(
-                fo.lt(path.budget, known.budget), holding(known.frame, path.state, path.budget, known.bound)
-            )
-            arguments = path.budget, known.frame.values(path.state), self._in_parts(path, goal), path.run
+            falls = fo.and_(fo.lt(measure(path.state, path.budget), known.measure), fo.natural(known.measure))
+            proof = self._in_parts(path, falls, *holding(known.frame, path.state, path.budget, known.bound))
+            arguments = path.budget, known.frame.values(path.state), proof, path.run
             return [f"exact {applied(known.hypothesis, *arguments)}."]
         frame = walk.frame(cut, path.state, path.opened)
         events, vector, hypothesis, holds, run = map(walk.fresh, ("m", "x", "IH", "H", "Run"))
         state, budget = frame.at(vector), fo.variable(events)
-        invariant = holding(frame, state, budget, path.budget)
-        first = self._in_parts(path, holding(frame, path.state, path.budget, path.budget))
+        invariant = fo.and_(*holding(frame, state, budget, path.budget))
+        first = self._in_parts(path, *holding(frame, path.state, path.budget, path.budget))
         functions = [
-            f"(fun {events} {vector} => {invariant})",
-            *(f"(fun {vector} => {text})" for text in walk.vectors(state)),
+            *(f"(fun {events} {vector} => {node})" for node in (invariant, measure(state, budget))),
+            *(f"(fun {vector} => {text})" for text in (walk.words(state), *walk.vectors(state))),
         ]
-        rule = walk.rule(
+        rule = applied(
             "two_at_cut" if path.is_of_two else "at_cut",
             *functions,
             frame.values(path.state),
@@ -166,13 +171,16 @@ class Follower:
             run=run,
             state=state,
             budget=budget,
-            opened={**path.opened, cut: _Open(hypothesis, frame, budget, path.budget)},
+            opened={**path.opened, cut: _Open(hypothesis, frame, measure(state, budget), path.budget)},
         )
         path = self._with_facts(
             path.knowing(
-                Known(invariant, holds), *walk.naturals(state, frame.changing, fo.TOP, self._real(path))
+                Known(invariant, holds),
+                Known(fo.natural(budget), applied("at_bound", self._one(path))),
+                *walk.naturals(state, frame.changing, fo.TOP, self._real(path)),
             )
         )
+        path = replace(path, table=walk.described_at(cut, state, path.knowns))
         rounds, name = walk.each_round(cut, state, path.knowns) if kind is HintKind.INVARIANT else ([], None)
         return [
             f"refine {rule}.",
@@ -181,11 +189,14 @@ class Follower:
             *self._through(replace(path, rounds=name), cut, arrive),
         ]
 
-    def _in_parts(self, path: Path, goal: Node) -> str:
+    def _in_parts(self, path: Path, first: Node, *rest: Node) -> str:
         """The bounds on the events are proved apart from the invariant, so that other paths can share its proof."""
-        bound, rest = goal.parts
-        inner = self._in_parts(path, rest) if bound.kind is fo.Kind.LT else self._prove(path.knowns, rest)
-        return f"(@together {bound} {rest} {self._prove(path.knowns, bound)} (fun _ => {inner}))"
+        proof, others = self._prove(path.knowns, first), fo.nested(fo.and_, rest, fo.TOP)
+        return (
+            f"(@together {first} {others} {proof} (fun _ => {self._in_parts(path, *rest)}))"
+            if rest
+            else proof
+        )
 
     def _undoomed(self, path: Path, cut: gr.Node, if_doomed: str) -> tuple[Script, Path]:
         walk = self._walk
@@ -211,7 +222,7 @@ class Follower:
         arrive = self._by_hints(
             HintKind.DOOMED, self.exactly(lambda end: walk.meaning(self._ensures, end).missed), None
         )
-        at = walk.rule("At", "events", walk.table.at(cut), *walk.vectors(state), "R")
+        at = applied("@At z", walk.words(state), "events", walk.table.at(cut), *walk.vectors(state), "R")
         ends = f"Ends (z := z) R (fun v r => holds (missed ({self._post} (olds z) v r)))"
         statement = f"forall R events x, holds {doomed.formula} -> {at} -> {ends}"
         return walk.context.lemma(
@@ -232,6 +243,12 @@ class Follower:
             return self._branch(path, node, 0, arrive)
         if isinstance(node, gr.Leave) and steps.rows and path.is_of_two:
             return [f"exact {self._step(path)}."]
+        if isinstance(node, gr.Turning):
+            return self._turning(path, node, arrive)
+        if isinstance(node, gr.Assign) and isinstance(node.variable, Turn):
+            after, same = walk.after_turn(node, path.state)
+            line, path = self._moved(replace(path, state=after), same)
+            return [line, *self._on(path, node.successors[0], arrive)]
         script: Script = []
         if isinstance(node, gr.Step) and steps.rows:
             fits, run = walk.fresh("H"), walk.fresh("Run")
@@ -250,12 +267,29 @@ class Follower:
             script, path = self._leave(path)
         return script + self._noted(path, node, arrive)
 
+    def _moved(self, path: Path, same: str) -> tuple[str, Path]:
+        """To a node with the same words."""
+        run = self._walk.fresh("Run")
+        return f"pose proof ({'two' if path.is_of_two else 'at'}_same {same} {path.run}) as {run}.", replace(
+            path, run=run
+        )
+
+    def _turning(self, path: Path, node: gr.Turning, arrive: _Arrival) -> Script:
+        walk, scripts = self._walk, []
+        decision, ways = walk.turning(node, path.state, path.knowns)
+        for way in ways:
+            line, after = self._moved(path.knowing(*way.knowns), way.same)
+            table = walk.described_at(way.node, path.state, after.knowns)
+            after = replace(after, table=table, opened=walk.still_open(node, way, path.opened))
+            scripts.append([*way.script, line, *self._on(after, way.node, arrive)])
+        return [decision, *focused(scripts[0]), *scripts[1]]
+
     def _noted(self, path: Path, node: gr.Node, arrive: _Arrival) -> Script:
         """The updates of records with which the node ends, and the rest of the path."""
         walk, script = self._walk, []
         defined, state, records = walk.after_notes(node, path.state)
         for written in records:
-            rule = walk.rule(
+            rule = applied(
                 "two_with" if path.is_of_two else "at_with",
                 written,
                 f"({self._step(path)} {self._prove(path.knowns, defined)})",
@@ -300,7 +334,7 @@ class Follower:
         if not isinstance(node.command, Goto):
             return self._on(path, node.successors[way], arrive)
         after = replace(path, run=self._walk.fresh("Run"), budget=path.budget + -1)
-        jump = self._walk.rule("two_with" if path.is_of_two else "at_with", "_", self._step(path))
+        jump = applied("two_with" if path.is_of_two else "at_with", "_", self._step(path))
         return [f"pose proof {jump} as {after.run}.", *self._on(after, node.successors[way], arrive)]
 
     def _proving(self, goal: Node) -> Callable[[Path], Script]:
@@ -399,6 +433,7 @@ class Follower:
             state = walk.after_call(node, path.state, decision)
             call, ran = walk.plain_call(node, proof)
             script, knowns = walk.knowledge.of_any_run(call, path.state, state, fo.TOP, ran)
+            knowns += walk.tallies(node, path.state, state, fo.TOP, proof, path.knowns)
         changed = [variable for variable, value in state.items() if value is not path.state[variable]]
         return (
             script,
@@ -415,14 +450,12 @@ class Follower:
             path,
             run=walk.fresh("Run"),
             is_of_two=False,
-            calls=(*path.calls, _Call(node, path.state, path.budget, path.is_of_two)),
+            calls=(*path.calls, _Call(node, path, path.is_of_two)),
         )
         if not path.is_of_two:
-            return [f"pose proof {walk.rule('at_with', '_', self._step(path))} as {inside.run}."], inside
+            return [f"pose proof {applied('at_with', '_', self._step(path))} as {inside.run}."], inside
         same, rest, proof = map(walk.fresh, ("same", "Rest", "H"))
-        both = replace(
-            path, run=walk.fresh("Run"), calls=(*path.calls, _Call(node, path.state, path.budget, False))
-        )
+        both = replace(path, run=walk.fresh("Run"), calls=(*path.calls, _Call(node, path, False)))
         script = [
             f"destruct {self._step(path)} as ({same} & {both.run} & {rest}).",
             f"assert ({proof} : {same}).",
@@ -437,6 +470,9 @@ class Follower:
         walk, call = self._walk, path.calls[-1]
         ran, run = walk.fresh("H"), walk.fresh("Run")
         cmd, proof = walk.plain_call(call.enter, ran)
-        script, knowns = walk.knowledge.of_any_run(cmd, call.state, path.state, fo.TOP, proof)
-        after = replace(path, run=run, budget=call.budget, is_of_two=call.resumes_two, calls=path.calls[:-1])
+        script, knowns = walk.knowledge.of_any_run(cmd, call.before.state, path.state, fo.TOP, proof)
+        turns: State = {turn: call.before.state[turn] for turn in walk.table.turns}
+        state = {**path.state, **turns}
+        after = replace(path, run=run, state=state, table=call.before.table, budget=call.before.budget)
+        after = replace(after, is_of_two=call.resumes_two, calls=path.calls[:-1])
         return [f"destruct (leave {self._step(path)}) as [{ran} {run}].", *script], after.knowing(*knowns)

@@ -37,6 +37,7 @@ class Kind(StrEnum):
     EQ = "Eq"
 
 
+_TURN = "turn"
 COMPARISONS = (Kind.LE, Kind.LT, Kind.EQ)
 
 
@@ -130,6 +131,15 @@ def constant(value: int) -> Node:
 
 def variable(text: str, reach: Reach = Reach.STEP) -> Node:
     return make(Kind.VARIABLE, data=(text, reach))
+
+
+def turn(serial: int) -> Node:
+    """The variable of a `for`. Definitions take it as a parameter, so it does not limit their reach."""
+    return variable(f"{_TURN}{serial}", Reach.CASE)
+
+
+def is_turn(node: Node) -> bool:
+    return node.kind is Kind.VARIABLE and node.data[0].startswith(_TURN)
 
 
 def entry(vector: str, index: int) -> Node:

@@ -19,7 +19,7 @@ from vassproof.coq.text import applied
 from vassproof.kernel.use import MOST_INSTANCES_AT_A_CALL, OF_ALL_RUNS
 from vassproof.language import expressions as ex
 from vassproof.language.statements import Quantifier
-from vassproof.language.variables import Counter
+from vassproof.language.variables import STACK
 
 
 @dataclass(frozen=True)
@@ -49,6 +49,8 @@ class Knowledge:
         return [parameter for parameter in usable.free if parameter not in bound]
 
     def applied(self, usable: Usable, state: State, guesses: Sequence[Node] = ()) -> Applied:
+        turns: State = {turn: state.get(turn, fo.ZERO) for turn in usable.turns}
+        state = {**state, **turns}
         meanings, here = self._context.meanings, self._env.at(state)
         values = dict(zip(self._open(usable), guesses, strict=True))
         values |= {
@@ -56,12 +58,9 @@ class Knowledge:
             for parameter, argument in (usable.use.bound if usable.use else ())
         }
         env = Env(usable.env.binding(values).parameters, state, state)
-        premise = fo.substituted(
-            usable.premise, {meanings.of(p, usable.env).value: value for p, value in values.items()}
-        )
-        return Applied(
-            usable, tuple(values[p] for p in usable.free), env, premise, meanings.of(usable.pre, env).met
-        )
+        given = [*(values[parameter] for parameter in usable.free), *turns.values()]
+        premise = fo.substituted(usable.premise, dict(zip(usable.variables, given, strict=True)))
+        return Applied(usable, tuple(given), env, premise, meanings.of(usable.pre, env).met)
 
     def _fact(self, usable: Usable, state: State, guard: Node, real: str, guesses: Sequence[Node]) -> Known:
         one = self.applied(usable, state, guesses)
@@ -76,7 +75,7 @@ class Knowledge:
         return [
             self._fact(usable, state, guard, real or _START, ())
             for usable in arithmetic
-            if real or not usable.claim.counters
+            if real or not (usable.claim.counters or STACK in usable.claim.variables)
         ]
 
     def patterns(self) -> Iterator[Pattern]:
@@ -105,7 +104,11 @@ class Knowledge:
 
     def ensures(self, one: Applied, after: State, records: str = "[]") -> Node:
         kept = self._context.on_vectors(one.env, one.usable.records, noted=records)
-        state = {one: after[one] if isinstance(one, Counter) else value for one, value in kept.state.items()}
+        state = {
+            **one.env.state,
+            **kept.state,
+            **{shown: after[shown] for shown in self._context.layout.index},
+        }
         return self._context.meanings.of(
             one.usable.post, Env(one.env.parameters, state, one.env.start, kept.labelled)
         ).met
@@ -129,9 +132,9 @@ class Knowledge:
             if not one.usable.claim.target:
                 lines, known = self.unwrapped(
                     one,
-                    after,
+                    {**after, STACK: before[STACK]} if through and STACK in after else after,
                     fo.both(condition, one.premise, one.requires),
-                    partial(_of_all, one, through, ran),
+                    partial(self._of_all, one, through, ran),
                 )
                 script, knowns = script + lines, [*knowns, known]
         return script, knowns
@@ -149,9 +152,9 @@ class Knowledge:
             return [f"destruct {witnessed()} as [{records} {name}]."], Known(formula, name)
         return [], Known(formula, lambda: applied("unwitnessed", witnessed(), "(fun _ => eq_refl)"))
 
+    def _of_all(self, one: Applied, through: Applied | None, ran: str) -> str:
+        ran = applied("ran_simulated", self._context.disjoint, through.proof, ran) if through else ran
+        return applied("fact_of_all", one.proof, ran)
+
 
 _START = "(fun _ : holds Top => Start)"
-
-
-def _of_all(one: Applied, through: Applied | None, ran: str) -> str:
-    return applied("fact_of_all", one.proof, applied("ran_simulated", through.proof, ran) if through else ran)

@@ -1,4 +1,4 @@
-"""The counters and groups of a proof, and their places in its vectors."""
+"""The counters and groups of a proof, perhaps the stack, and their places in its vectors."""
 
 from __future__ import annotations
 
@@ -7,9 +7,11 @@ from dataclasses import dataclass
 from functools import cache
 
 from vassproof.coq.declarations import Declarations, is_group, is_root
+from vassproof.coq.proofs import formulas as fo
+from vassproof.coq.proofs.formulas import Node, Reach
 from vassproof.coq.text import Uncertifiable, applied, listed, number, string
 from vassproof.language.levels import LevelSet
-from vassproof.language.variables import Counter, Index, Prefix, Renaming
+from vassproof.language.variables import STACK, Counter, Index, Prefix, Renaming, Variable
 from vassproof.resolving.modules import LemmaSource
 from vassproof.syntax import tree
 
@@ -65,13 +67,23 @@ def names_of(source: LemmaSource, declarations: Declarations) -> Names:
 class Layout:
     """`texts` has the Coq term of each counter, and the list of each of the `groups`. `apartness` proves any `apart`."""
 
-    def __init__(self, texts: Mapping[Counter, str], groups: Iterable[Counter], apartness: str) -> None:
+    def __init__(
+        self, texts: Mapping[Counter, str], groups: Iterable[Counter], apartness: str, tracks_stack: bool
+    ) -> None:
         self.texts, self._groups, self.apartness = dict(texts), set(groups), apartness
-        self.index = {counter: position for position, counter in enumerate(texts)}
+        self.tracks_stack = tracks_stack
+        shown: list[Variable] = [*[STACK] * tracks_stack, *texts]
+        self.index = {variable: position for position, variable in enumerate(shown)}
+        self.letters: dict[Node, int] = {}
 
     @staticmethod
     def general(
-        names: Names, roots: Sequence[str], counters: Iterable[Counter], levels: LevelSet | None, level: str
+        names: Names,
+        roots: Sequence[str],
+        counters: Iterable[Counter],
+        levels: LevelSet | None,
+        level: str,
+        tracks_stack: bool,
     ) -> Layout:
         """An indexed name has all its counters up to the highest, the first of them as a group if the level is open."""
         texts = {Counter(name): text for name, text in zip(names.roots, roots, strict=True)}
@@ -95,21 +107,29 @@ class Layout:
                 for at in range(before + 1, max(seen) + 1)
             }
             tops.append(f"({base}, {position(max(seen))})")
-        return Layout(texts, groups, f"apartness Apart ({listed(tops)} : list (string * Z))")
+        return Layout(texts, groups, f"apartness Apart ({listed(tops)} : list (string * Z))", tracks_stack)
 
     @property
     def pieces(self) -> str:
-        return listed(
-            f"{'Many' if counter in self._groups else 'Single'} {text}"
-            for counter, text in self.texts.items()
-        )
+        pieces = [f"{'Many' if one in self._groups else 'Single'} {text}" for one, text in self.texts.items()]
+        return listed(["Stacked"] * self.tracks_stack + pieces)
+
+    def letter(self, symbol: object) -> Node:
+        """`letters` has the position of each that a proof has named."""
+        assert isinstance(symbol, Counter)
+        node = fo.variable(applied("Word.letter", self.texts[symbol]), Reach.CASE)
+        self.letters[node] = self.index[symbol]
+        return node
+
+    def read(self, variable: Variable, values: str) -> Node:
+        """Its entry in the vector of these values."""
+        if not isinstance(variable, Counter):
+            return fo.variable(f"(Word.of_stack (stack_of {values}))")
+        members = self.texts[variable] if variable in self._groups else f"[{self.texts[variable]}]"
+        return fo.variable(applied("total", values, members))
 
     def root(self, name: str) -> str:
         return self.texts[Counter(name)]
-
-    def alone(self, counter: Counter) -> str:
-        """The list of its members."""
-        return self.texts[counter] if counter in self._groups else f"[{self.texts[counter]}]"
 
     def as_list(self, counters: Iterable[Counter]) -> str:
         return (

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from vassproof.coq.declarations import Declarations, is_group
 from vassproof.coq.proofs import formulas as fo
+from vassproof.coq.proofs.arithmetic import Unproved
 from vassproof.coq.proofs.calls import Calls, Parameter
 from vassproof.coq.proofs.cases import CaseProof
 from vassproof.coq.proofs.context import Context, Parameters
@@ -15,17 +16,21 @@ from vassproof.coq.proofs.meanings import conjunction
 from vassproof.coq.proofs.sheet import Script, Sheet, lemma
 from vassproof.coq.statements import Statements
 from vassproof.coq.text import applied, listed, string
+from vassproof.kernel.prover import may_follow_stack
+from vassproof.kernel.states import variables_of
 from vassproof.language import expressions as ex
 from vassproof.language.programs import footprint
 from vassproof.language.source import Place
-from vassproof.language.statements import Case, Line
-from vassproof.language.variables import Counter, Index
+from vassproof.language.statements import Case
+from vassproof.language.variables import STACK, Counter, Index
 from vassproof.resolving.levels import Levels
 from vassproof.resolving.modules import LemmaSource
 from vassproof.resolving.scope import Scope
 from vassproof.resolving.sorts import signature
 from vassproof.resolving.statements import unknowns
-from vassproof.syntax.tree import ConditionKind, Sort
+from vassproof.syntax.tree import Sort
+
+_NUMBERS = (Sort.NUMBER, Sort.WORD)
 
 
 def lemma_file(
@@ -45,7 +50,7 @@ class _Lemma:
         self._sorts = {
             name: (position, sort) for position, (name, sort) in enumerate(signature(source.syntax).items())
         }
-        self._values = {name: f"v{at}" for name, (at, sort) in self._sorts.items() if sort is Sort.NUMBER}
+        self._values = {name: f"v{at}" for name, (at, sort) in self._sorts.items() if sort in _NUMBERS}
         self._roots = [f"root{position}" for position in range(len(self._names.roots))]
         self._level = levels.parameter.name if (levels := cases[-1].levels) else None
         pairs = next((use.induction for case in reversed(cases) for use in case.uses if use.induction), ())
@@ -75,7 +80,7 @@ class _Lemma:
         ]
         binders.append(("Apart", self._names.apart(self._roots)))
         for name, (at, sort) in self._sorts.items():
-            if sort is Sort.NUMBER:
+            if sort in _NUMBERS:
                 binders += [(f"a{at}", "expr"), (f"A{at}", f"is_number a{at} {values[name]}")]
             elif sort is Sort.FUNCTION:
                 binders += [
@@ -155,12 +160,12 @@ class _Lemma:
             "eq_refl",
         )
         given = {
-            Sort.NUMBER: "(of_natural a{0}) (given_number a{0})",
+            **dict.fromkeys(_NUMBERS, "(of_natural a{0}) (given_number a{0})"),
             Sort.FUNCTION: "(call a{0}) (graph a{0}) (given_function a{0})",
             Sort.PROGRAM: "a{0}",
         }
         arguments = [given[sort].format(at) for at, sort in self._sorts.values()]
-        values = [f"(number a{at})" for at, sort in self._sorts.values() if sort is Sort.NUMBER]
+        values = [f"(number a{at})" for at, sort in self._sorts.values() if sort in _NUMBERS]
         conjoined = "".join(f"(conj {premise} " for premise in premises) + "I" + ")" * len(premises)
         introduced = [*["sizes"] * has_groups, *(f"a{at}" for at, _ in self._sorts.values()), *premises]
         return [f"intros {' '.join(introduced)}."] * bool(introduced) + [
@@ -168,6 +173,19 @@ class _Lemma:
         ]
 
     def _case(self, case: Case) -> tuple[str, list[str]]:
+        claims = case.statement.claims
+        named = [
+            *ex.variables(self._requires(case)),
+            *(one for claim in claims for one in variables_of(case, claim)),
+        ]
+        try:
+            return self._section(case, STACK in named)
+        except Unproved:
+            if STACK in named or not any(may_follow_stack(case, claim) for claim in claims):
+                raise
+            return self._section(case, tracks_stack=True)
+
+    def _section(self, case: Case, tracks_stack: bool) -> tuple[str, list[str]]:
         section, levels = self.sheet.fresh("Case"), case.levels
         fixed = {levels.parameter.name: levels.least} if levels and not levels.upwards else {}
         values = {name: str(fixed.get(name, value)) for name, value in self._values.items()}
@@ -194,6 +212,8 @@ class _Lemma:
             one for one in ex.variables(*case.hints.expressions, requires) if isinstance(one, Counter)
         ]
         counters += [one for use in case.uses for _, image in use.renaming.pairs for one in image]
+        arguments = [one for use in case.uses for one in (*use.arguments, *dict(use.bound).values())]
+        counters += [one for one in ex.variables(*arguments) if isinstance(one, Counter)]
         counters += [one for use in case.uses for program in use.programs for one in footprint(program)]
         parameters = Parameters(
             {p: value for p, value in numbers.items() if p.name not in fixed},
@@ -205,7 +225,7 @@ class _Lemma:
             self._declarations,
             self.sheet,
             self._calls,
-            Layout.general(self._names, self._roots, counters, levels, level),
+            Layout.general(self._names, self._roots, counters, levels, level, tracks_stack),
             parameters,
         )
         if levels and levels.upwards:
@@ -234,10 +254,7 @@ class _Lemma:
             resolver.names.of(self._source.entry),
             {**unknowns(self._source.syntax), levels.parameter.name: ex.Const(levels.least)},
         )
-        lines = self._source.syntax.conditions(ConditionKind.REQUIRES)
-        return conjunction(
-            Line(resolver.expressions.condition(line.expression, scope), line.place) for line in lines
-        )
+        return conjunction(resolver.requires(self._source.syntax, self._source.entry, scope))
 
 
 class _AnyIndex(Levels):

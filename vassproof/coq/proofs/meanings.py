@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, reduce
 from typing import NamedTuple
 
 from vassproof.coq.proofs import formulas as fo
+from vassproof.coq.proofs import words
 from vassproof.coq.proofs.calls import Calls, Closure, Values
 from vassproof.coq.proofs.formulas import Head, Kind, Known, Node
+from vassproof.coq.proofs.layout import Layout
 from vassproof.coq.text import applied
 from vassproof.language import expressions as ex
 from vassproof.language.statements import Line
-from vassproof.language.variables import Variable
+from vassproof.language.variables import Turn, Variable
 from vassproof.smt.models import Symbol
+from vassproof.smt.words import is_built_in
 
 State = Mapping[Variable, Node]
 
@@ -72,8 +76,11 @@ def in_pairs(expr: ex.Op) -> ex.Op:
 
 
 class Meanings:
-    def __init__(self, calls: Calls) -> None:
-        self.theory = calls
+    """Only the body of a function has no `layout`. `disjoint` gives the proof that its counters are apart."""
+
+    def __init__(self, calls: Calls, layout: Layout | None = None, disjoint: Callable[[], str] = str) -> None:
+        self.theory, self._layout, self._disjoint = calls, layout, disjoint
+        self._turns: dict[Turn, Node] = {}
         self.body = cache(self._body)
 
     def of(self, expr: ex.Expr, env: Env) -> Meaning:
@@ -87,6 +94,8 @@ class Meanings:
                 number = env.parameters[expr]
                 assert isinstance(number, Node)
                 return Meaning(number, fo.TOP)
+            case Turn():
+                return Meaning(env.state.get(expr) or self.turn(expr), fo.TOP)
             case ex.Variable():
                 # A counter that only a hint names may be anything.
                 return Meaning(env.state.get(expr, fo.ZERO), fo.TOP)
@@ -98,11 +107,36 @@ class Meanings:
                 call, conditions = self._closure(expr, env)
                 result, defined = self._call(call)
                 return Meaning(result, _chain(conditions, fo.TOP if expr.function.is_unknown else defined))
-            case ex.Op(operands=(only,)) if expr.operator not in ("not", "negate"):
+            case ex.Op("letter", (symbol,)):
+                return Meaning(self.letter(symbol), fo.TOP)
+            case ex.Op("empty"):
+                return Meaning(fo.ZERO, fo.TOP)
+            case ex.Op(operands=(only,)) if expr.operator not in ("not", "negate", "length"):
                 return self.of(only, env)
             case ex.Op():
                 pair = in_pairs(expr)
                 return _operation(pair, [self.of(operand, env) for operand in pair.operands])
+
+    def turn(self, turn: Turn) -> Node:
+        """The variable of a `for`, where no state gives its value."""
+        return self._turns.setdefault(turn, fo.turn(len(self._turns)))
+
+    def letter(self, symbol: ex.Expr) -> Node:
+        assert self._layout is not None
+        return self._layout.letter(symbol)
+
+    def about_letters(self, nodes: Iterable[Node]) -> list[Known]:
+        """The letters in these are natural, and differ."""
+        named = self._layout.letters if self._layout else {}
+        letters = [node for node in fo.within(nodes) if node in named] if named else []
+        knowns = [
+            Known(fo.natural(one), f"(as_form (letter_natural (counter_at ps {named[one]})))")
+            for one in letters
+        ]
+        for pair in itertools.combinations(letters, 2):
+            proof = applied("letters_differ ps", *map(named.get, pair), self._disjoint(), "eq_refl")
+            knowns.append(Known(fo.not_(fo.eq(*pair)), proof))
+        return knowns
 
     def passed(self, expr: ex.Apply, env: Env) -> tuple[Closure, Node]:
         """A function without its last argument, and when it can be passed."""
@@ -151,6 +185,8 @@ class Meanings:
 
     def natural(self, node: Node) -> Known | None:
         call, calls = Closure.of(node.data, iter(node.parts)), self.theory
+        if is_built_in(call.function):
+            return words.is_natural(node)
         if call.function.is_unknown:
             graph = calls.parameter(call.function).natural
             return _fact(
@@ -220,6 +256,10 @@ def _operation(expr: ex.Op, operands: list[Meaning]) -> Meaning:
             )
         case "^":
             return Meaning(fo.make(Kind.POWER, left, right), fo.both(defined, fo.natural(right)))
+        case "repeat" | "top" | "below":
+            return Meaning(words.operation(expr.operator, *values), fo.both(defined, fo.natural(right)))
+        case "concat" | "length" | "occurrences":
+            return Meaning(words.operation(expr.operator, *values), defined)
         case "==" | "!=" | "<==>":
             same = (fo.iff if ex.is_condition(expr.operands[0]) else fo.eq)(left, right)
             return Meaning(fo.not_(same) if expr.operator == "!=" else same, defined)

@@ -69,7 +69,7 @@ class Normal:
 
     def _call(self, symbol: Symbol, arguments: list[Term]) -> Term:
         known = [value for value in map(terms.constant_value, arguments) if value is not None and value >= 0]
-        if len(known) == len(arguments) and self._theory.may_unfold(symbol):
+        if len(known) == len(arguments) and symbol.can_be_evaluated and self._theory.may_unfold(symbol):
             with suppress(NoValue):
                 return terms.lift(Evaluator().call(symbol.closure(known)))
         return terms.application(symbol, arguments)

@@ -24,15 +24,17 @@ from vassproof.coq.proofs.runs import kernel_runs, shown, walk_of
 from vassproof.coq.proofs.sheet import Script, Sheet, dispatched, lemma
 from vassproof.coq.proofs.uses import QUANTIFIERS, Uses
 from vassproof.coq.proofs.walks import Walk
+from vassproof.coq.proofs.words import operation
 from vassproof.coq.text import Uncertifiable, applied, listed, string
 from vassproof.language import expressions as ex
 from vassproof.language import graph as gr
 from vassproof.language.programs import Goto, Program, symbols_of
 from vassproof.language.statements import Hints, Quantifier, as_case
-from vassproof.language.variables import Counter, Variable
+from vassproof.language.variables import STACK, Counter, Type, Variable
 from vassproof.resolving.modules import LemmaSource
 from vassproof.resolving.sorts import signature
 from vassproof.semantics.evidence import Counterexample, Fault
+from vassproof.semantics.words import stretches
 from vassproof.syntax.tree import Sort
 
 _MOST_MOVES = 200_000
@@ -69,20 +71,42 @@ class _Refutation:
             if not f.is_unknown and not declarations.at(f.place)
             for line in sample_function(f, self._calls, self.sheet)
         ]
-        values = {
-            p: fo.constant(value) for p, value in found.start.parameters.items() if isinstance(value, int)
-        }
-        self._values: dict[ex.Param | ex.Function, Node] = dict(values)
         self._groups = {
             root.declaration.name: special.renaming(Counter(root.declaration.name))
             for root in declarations.roots(source.entry)
             if is_group(root)
         }
+        self._symbols = self._named_symbols()
+        self._layout = self._counters()
+        self._values: dict[ex.Param | ex.Function, Node] = {
+            parameter: self._word(value) if _is_word(parameter) else fo.constant(value)
+            for parameter, value in found.start.parameters.items()
+            if isinstance(value, int)
+        }
         self._context = Context(
-            declarations, self.sheet, self._calls, self._layout(), Parameters(self._values, {}, {}, ())
+            declarations, self.sheet, self._calls, self._layout, Parameters(self._values, {}, {}, ())
         )
 
-    def _layout(self) -> Layout:
+    def _named_symbols(self) -> dict[str, Counter]:
+        """Those in the words of the start. Some may be no counter of the lemma."""
+        start, own = self._found.start, {str(one): one for one in self._special.case.statement.counters}
+        words = [value for parameter, value in start.parameters.items() if _is_word(parameter)]
+        return {
+            name: own.get(name) or Counter(name)
+            for word in [start.values.get(STACK, 0), *words]
+            if isinstance(word, int)
+            for name, _ in stretches(word)
+        }
+
+    def _word(self, word: int) -> Node:
+        """The interpreter and Coq number the words differently."""
+        node = fo.ZERO
+        for name, times in reversed(stretches(word)):
+            block = operation("repeat", self._layout.letter(self._symbols[name]), fo.constant(times))
+            node = operation("concat", block, node)
+        return node
+
+    def _counters(self) -> Layout:
         """Each counter is one by name. One that stands for a group, or a part of it, is a member of that."""
         case, source = self._special.case, self._source
         counters = [*case.statement.counters, *(one for use in case.uses for one in use.statement.counters)]
@@ -90,6 +114,7 @@ class _Refutation:
             names = names_of(source.module.lemmas[use.name], self._declarations)
             counters += [one for name in names.roots for one in use.renaming(Counter(name))]
             counters += [Counter(f"{name}~") for name in names.counters]
+        counters += self._symbols.values()
         texts = {
             one: f"({string(one.name + '[]')}, {one.index.offset})"
             if one.index
@@ -101,7 +126,9 @@ class _Refutation:
             for name, members in self._groups.items()
             for at, member in enumerate(members, 1)
         }
-        return Layout(texts, (), "apply listed_apart; vm_compute; reflexivity")
+        return Layout(
+            texts, (), "apply listed_apart; vm_compute; reflexivity", STACK in self._found.start.values
+        )
 
     def lines(self) -> list[str]:
         context, claim, statement = self._context, self._claim, self._special.case.statement
@@ -118,28 +145,33 @@ class _Refutation:
             text, taking = clauses[statement.claims.index(claim)]
             script += [
                 *taking,
-                *(f"specialize (S {_natural(self._values[p].data)})." for p in text.claim.parameters),
+                *(f"specialize (S {_natural(self._values[p])})." for p in text.claim.parameters),
             ]
         start: dict[Variable, Node] = {
-            one: fo.constant(self._found.start.values.get(one, 0)) for one in context.layout.index
+            one: (self._word if one is STACK else fo.constant)(self._found.start.values.get(one, 0))
+            for one in context.layout.index
         }
+        below = self._long([context.layout.texts[symbol] for symbol in reversed(self._stack())], "counter")
         now = context.define(
             applied(
                 "listed",
-                listed(f"({context.layout.texts[one]}, {start[one]})" for one in context.layout.index),
+                listed(f"({text}, {start[one]})" for one, text in context.layout.texts.items()),
+                below,
             ),
             Reach.CASE,
         )
-        below = self._long([context.layout.texts[symbol] for symbol in reversed(self._stack())], "counter")
-        script.append(self._assumed("use_assuming", conjunction(text.claim.requires), now, below))
+        script.append(self._assumed("use_assuming", conjunction(text.claim.requires), now))
         section = Section(context, Uses(context, as_case(claim), self._source, has_givens=False), start=start)
-        script += self._false(section, text, now, below)
+        script += self._false(section, text, now)
         name = f"Statements.{self._declarations.spelling.of(self._source.entry)}"
         body = [*context.lines[Reach.CASE], *section.closed(), lemma("certified", name, script)]
         return [*self._samples, "Section Counterexample.", *body, "End Counterexample."]
 
     def _stack(self) -> Sequence[Counter]:
         start, runs = self._found.start, self._found.runs
+        if STACK in start.values:
+            stated = reversed(stretches(start.values[STACK]))
+            return [symbol for name, times in stated for symbol in [self._symbols[name]] * times]
         if runs or not self._claim.program:
             return runs[0].stack if runs else ()
         return [symbol for symbol in symbols_of(self._claim.program) for _ in range(start.values[symbol])]
@@ -171,10 +203,8 @@ class _Refutation:
                 continue
             assert isinstance(value, ex.Expr)
             argument, defined = context.meanings.argument(value, context.env)
-            if sort is Sort.NUMBER:
-                script.append(
-                    f"specialize (S {_natural(context.meanings.of(value, context.env).value.data)})."
-                )
+            if sort is not Sort.FUNCTION:
+                script.append(f"specialize (S {_natural(context.meanings.of(value, context.env).value)}).")
                 continue
             text, graph, proof = (
                 written(value, context.meanings, {}),
@@ -207,7 +237,7 @@ class _Refutation:
             line for premise in premises for line in ("lapply S; [clear S; intro S|].", "2: {", *premise, "}")
         ]
 
-    def _false(self, section: Section, text: Written, now: str, below: str) -> Script:
+    def _false(self, section: Section, text: Written, now: str) -> Script:
         context, claim, found = self._context, self._claim, self._found
         ensures, env = conjunction(claim.ensures), context.env
         if claim.program is None:
@@ -220,8 +250,8 @@ class _Refutation:
                 + "."
             ]
         section.run(claim.programs, text.records(context))
-        start = f"(listed_natural _ : nonnegative {now}) eq_refl"
-        real = f"(real_view ps (listed_natural _ : nonnegative {now})) top"
+        natural, below = f"(listed_natural _ _ : nonnegative {now})", f"(stack_of {now})"
+        start, real = f"{natural} ltac:(vm_compute; reflexivity)", f"(real_view ps {natural}) top"
         same = [context.same_program(program, env) for program in claim.programs]
         never = replace(claim, kind=Quantifier.NO, requires=(), target=None)
         runs = kernel_runs(context, as_case(never), never)
@@ -229,13 +259,15 @@ class _Refutation:
         moves = [list(_moves(walk, run.decisions)) for run in found.runs]
         if claim.target:
             theirs = section.walk(gr.Graph(claim.target, runs.graph.variables), claim, claim.target, Hints())
-            last = listed(found.runs[0].end.get(counter, 0) for counter in context.layout.index)
-            arguments = [theirs.described, self._written(moves[0]), last, below]
-            computed = section.lemma(
-                "computed", f"{walk.rule('unmatched', *arguments)} = true", [f"{_COMPUTE}."]
+            last = listed(
+                0 if one is STACK else found.runs[0].end.get(one, 0) for one in context.layout.index
             )
-            done = section.restated(walk.rule("refute_simulates", *arguments, computed, "eq_refl"))
-            return [dispatched(f"refine ({done} {real} {now} _ _ S {start} _ _)", *same) + "."]
+            arguments = [theirs.described, self._written(moves[0]), last]
+            computed = section.lemma(
+                "computed", f"{walk.rule('unmatched', *arguments, below)} = true", [f"{_COMPUTE}."]
+            )
+            done = section.restated(walk.rule("refute_simulates", *arguments, now, computed, "eq_refl"))
+            return [dispatched(f"refine ({done} {real} _ _ S {start} _ _)", *same) + "."]
         post = context.define(context.reading(ensures, env, section.records), Reach.CLAIM, "reading")
         assert claim.kind is not None
         kind = QUANTIFIERS[claim.kind]
@@ -256,9 +288,9 @@ class _Refutation:
                 raise AssertionError("only a simulation has no match")
         script = [f"refine {applied(f'{rule} _ _', walk.described, post, below, *arguments)}; {_COMPUTE}."]
         fails = section.lemma("fails", applied("fails _ _", walk.described, post, below, kind), script)
-        done = section.restated(applied("refute_runs _ _", walk.described, kind, post, below, fails))
+        done = section.restated(applied("refute_runs _ _", walk.described, kind, post, now, fails))
         computations = section.computations(env)
-        use = f"refine {applied(done, real, *'_' * 2 * len(computations), now, '_ _ _ S', start, 'eq_refl _ _')}"
+        use = f"refine {applied(done, real, *'_' * 2 * len(computations), '_ _ _ S', start, 'eq_refl _ _')}"
         return [
             f"{use}; [..|{same[0]}].",
             *(f"{{ {tactic}. }}" for tactic in [*computations, context.reads(ensures, env, section.records)]),
@@ -284,7 +316,11 @@ class _Refutation:
         return self._context.define(applied("concat", listed(parts)), Reach.CASE, f"list {typed}")
 
 
-def _natural(value: int) -> str:
+def _is_word(parameter: ex.Param | ex.Function) -> bool:
+    return isinstance(parameter, ex.Param) and parameter.type is Type.WORD
+
+
+def _natural(value: Node) -> str:
     return f"(Build_natural {value} (as_bound (a := 0) (b := {value}) eq_refl))"
 
 

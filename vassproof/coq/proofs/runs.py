@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 
 from vassproof.coq.proofs import formulas as fo
@@ -24,10 +25,10 @@ from vassproof.coq.proofs.uses import QUANTIFIERS, Uses
 from vassproof.coq.proofs.walks import Walk
 from vassproof.coq.text import applied
 from vassproof.kernel.invariants import Runs
-from vassproof.kernel.prover import ClaimProof
+from vassproof.kernel.prover import ClaimProof, may_follow_stack
 from vassproof.language import expressions as ex
 from vassproof.language import graph as gr
-from vassproof.language.programs import Program, walk
+from vassproof.language.programs import Program, for_loops, walk
 from vassproof.language.statements import Case, Claim, Hints, Quantifier
 from vassproof.smt.solver import Solver, Solvers
 from vassproof.smt.translate import Translator
@@ -37,17 +38,26 @@ def prove_claim(
     context: Context, uses: Uses, case: Case, claim: Claim, text: Written, outer: tuple[Node, str]
 ) -> tuple[list[str], Script]:
     """`claim` is the kernel's, and `outer` is the `requires` around a clause, with its proof."""
-    try:
-        return _Claim(context, uses, case, claim, text, outer, prefer_lemmas=False).proof()
-    except Unproved:
-        if not (claim.program and (case.uses or case.statement.givens)):
-            raise
-        return _Claim(context, uses, case, claim, text, outer, prefer_lemmas=True).proof()
+    may_prefer = bool(claim.program and (case.uses or case.statement.givens))
+    may_follow = context.layout.tracks_stack and may_follow_stack(case, claim)
+    *earlier, last = [
+        partial(kernel_runs, context, case, claim, prefer_lemmas, follows_stack)
+        for follows_stack in sorted({False, may_follow})
+        for prefer_lemmas in sorted({False, may_prefer})
+    ]
+    for runs in earlier:
+        with suppress(Unproved):
+            return _Claim(context, uses, claim, text, outer, runs).proof()
+    return _Claim(context, uses, claim, text, outer, last).proof()
 
 
-def kernel_runs(context: Context, case: Case, claim: Claim, prefer_lemmas: bool = False) -> Runs:
+def kernel_runs(
+    context: Context, case: Case, claim: Claim, prefer_lemmas: bool = False, follows_stack: bool = False
+) -> Runs:
     assert claim.program is not None
-    proof = ClaimProof(case, claim, Translator(context.declarations.functions), Solver(Solvers()))
+    proof = ClaimProof(
+        case, claim, Translator(context.declarations.functions), Solver(Solvers()), follows_stack
+    )
     return proof.runs(claim.program, prefer_lemmas)
 
 
@@ -58,7 +68,7 @@ def walk_of(section: Section, runs: Runs) -> Walk:
     inner = {node.command for node in cuts} if claim.kind and claim.kind.claims_a_run else set()
     returning = [node.command for node in runs.graph.nodes if isinstance(node, gr.Leave)]
     followed = {call for call in returning if inner.isdisjoint(walk(*call.body))}
-    return section.walk(runs.graph, claim, claim.program, runs.hints, cuts, followed)
+    return section.walk(runs.graph, claim, claim.program, runs.hints, cuts, followed, runs.setting.counted)
 
 
 def shown(section: Section, runs: Runs, walk: Walk, post: str) -> str:
@@ -85,7 +95,7 @@ def shown(section: Section, runs: Runs, walk: Walk, post: str) -> str:
                 follower.at_most_one(),
             )
             script = ["refine (conj _ (conj _ _)).", *focused(*parts)]
-    return section.lemma("shown", f"Shown {walk.described} {QUANTIFIERS[claim.kind]} {post}", script)
+    return section.lemma("shown", f"@Shown z {walk.words()} {QUANTIFIERS[claim.kind]} {post}", script)
 
 
 class _Claim:
@@ -93,20 +103,17 @@ class _Claim:
         self,
         context: Context,
         uses: Uses,
-        case: Case,
         claim: Claim,
         text: Written,
         outer: tuple[Node, str],
-        prefer_lemmas: bool,
+        runs: Callable[[], Runs],
     ) -> None:
         self._context, self._claim, self._text = context, claim, text
-        self._runs = partial(kernel_runs, context, case, claim, prefer_lemmas)
+        self._runs = runs
         own = [parameter for parameter in claim.parameters if parameter not in context.env.parameters]
         self._section = Section(context, uses, own, outer[0])
         self._numbers = [context.sheet.fresh("n") for _ in own]
-        self._now, self._below, self._natural, self._required = map(
-            context.sheet.fresh, ("now", "below", "N", "H")
-        )
+        self._now, self._natural, self._required = map(context.sheet.fresh, ("now", "N", "H"))
         self._arguments = self._section.arguments(self._numbers, self._now, self._natural, outer[1])
         # Outside the section.
         self._env = Env(
@@ -125,7 +132,7 @@ class _Claim:
             context,
             pre,
             self._env,
-            (self._now, self._below, self._natural, self._required),
+            (self._now, self._natural, self._required),
             applied(defined, *self._arguments),
         )
         if claim.program is None:
@@ -141,7 +148,7 @@ class _Claim:
     def _arithmetic(self) -> Script:
         context, post = self._context, conjunction(self._claim.ensures)
         holds = self._section.holds(context.meanings.of(post, self._section.env).met)
-        arguments = context.reading(post, self._env), self._now, self._below, "_", self._closed(holds)
+        arguments = context.reading(post, self._env), self._now, "_", self._closed(holds)
         rule = f"refine {applied('show_plainly (ps := ps)', *arguments)}"
         return [dispatched(rule, context.reads(post, self._env)) + "."]
 
@@ -164,7 +171,7 @@ class _Claim:
         )
         done = section.restated(rule)
         same, computations = context.same_program(program, self._env), section.computations(self._env)
-        start = self._now, self._below, "_ _ _", self._natural, "eq_refl _ _ _ _"
+        start = self._now, "_ _ _", self._natural, "eq_refl _ _ _ _"
         use = f"refine {applied(self._closed(done), *'_' * 2 * len(computations), *start)}"
         return [
             f"{use}; [..|{same}].",
@@ -197,7 +204,7 @@ class _Claim:
             done = section.lemma("done", f"Simulated {names}", [*script, f"exact {blocks()}."])
             return [
                 dispatched(
-                    f"refine (show_simulates _ _ {self._now} {self._below} {self._closed(done)} {self._natural} _ _)",
+                    f"refine (show_simulates _ _ {self._now} {self._closed(done)} {self._natural} _ _)",
                     *same,
                 )
                 + "."
@@ -210,11 +217,15 @@ class _Claim:
         if any(cmd.opaque for cmd in cmds):
             raise Unproved
         ours = walk_of(section, runs)
+        if for_loops(target):
+            raise Unproved
         theirs = section.walk(gr.Graph(target, runs.graph.variables), self._claim, target, Hints())
 
         def at_the_end(path: Path) -> Script:
             def is_the_same(end: State) -> Node:
-                return fo.both(*map(fo.eq, theirs.vector(end), ours.vector(path.state)))
+                return fo.both(
+                    *[fo.eq(end[counter], path.state[counter]) for counter in context.layout.texts]
+                )
 
             return Builder(theirs, Advice(), is_the_same).can(path.knowns)
 
@@ -232,7 +243,7 @@ class _Claim:
         done = section.lemma("done", f"SimulatesFrom z {names}", script)
         return [
             dispatched(
-                f"refine ({self._closed(done)} {self._now} {self._below} _ _ {self._natural} eq_refl _ _)",
+                f"refine ({self._closed(done)} {self._now} _ _ {self._natural} eq_refl _ _)",
                 *same,
             )
             + "."
@@ -240,15 +251,15 @@ class _Claim:
 
 
 def assuming(
-    context: Context, requires: ex.Expr, env: Env, names: tuple[str, str, str, str], defined: str
+    context: Context, requires: ex.Expr, env: Env, names: tuple[str, str, str], defined: str
 ) -> Script:
-    """Introduces a start, its stack, that it is natural, and that it meets `requires`."""
+    """Introduces a start, that it is natural, and that it meets `requires`."""
     rule = dispatched(
         f"refine (show_assuming (ps := ps) {context.reading(requires, env)} _ _)",
         context.reads(requires, env),
         "",
     )
-    return [f"{rule}.", f"intros {' '.join(names[:3])}; split; [exact {defined} | intro {names[3]}]."]
+    return [f"{rule}.", f"intros {' '.join(names[:2])}; split; [exact {defined} | intro {names[2]}]."]
 
 
 def _simulated(one: Applied, premise: str) -> str:

@@ -33,14 +33,20 @@ class Sheet:
         return self._closed[statement, proof]
 
     def for_all(
-        self, opaque: Sequence[Node], write: Callable[[Callable[[Node], Node]], tuple[str, str]]
+        self,
+        opaque: Sequence[Node],
+        write: Callable[[Callable[[Node], Node]], tuple[str, str]],
+        values: Sequence[Node] = (),
     ) -> str:
-        """An instance of a closed lemma. `write` gives its statement and proof, with variables for the opaque nodes."""
+        """An instance of a closed lemma. `write` gives its statement and proof, with variables for the opaque nodes.
+
+        It is taken at these `values`, or else at the opaque nodes.
+        """
         names = {node: fo.variable(f"x{position}") for position, node in enumerate(opaque)}
         statement, proof = write(lambda node: fo.substituted(node, names))
         if bound := " ".join(map(str, names.values())):
             statement, proof = f"forall {bound} : Z, {statement}", f"intros {bound}; {proof}"
-        return applied(self.closed(statement, proof), *opaque)
+        return applied(self.closed(statement, proof), *(values or opaque))
 
     def text(self, body: Iterable[str]) -> str:
         lines = [require(["Tactics"], imported=True), require(["Statements", "General", *self.modules])]

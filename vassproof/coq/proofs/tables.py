@@ -5,17 +5,20 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache
+from typing import NamedTuple
 
 from vassproof.coq.mentions import RecordKind
 from vassproof.coq.proofs.commands import Cmd, Form, Marks, Note, Op, straight
 from vassproof.coq.proofs.context import Context
-from vassproof.coq.proofs.formulas import Reach
+from vassproof.coq.proofs.formulas import Node, Reach
 from vassproof.coq.proofs.meanings import Env
-from vassproof.coq.proofs.usage import Usage, permit_of
-from vassproof.coq.text import listed, naturals
+from vassproof.coq.proofs.regions import OUTSIDE, Region
+from vassproof.coq.proofs.sheet import Script, focused
+from vassproof.coq.proofs.usage import Usage, changed_by, permit_of
+from vassproof.coq.text import applied, listed, naturals
 from vassproof.language import graph as gr
-from vassproof.language.programs import Goto, Loop, Program, ZeroTest
-from vassproof.language.variables import Ghost
+from vassproof.language.programs import Goto, Loop, Program, ZeroTest, for_loops, within_for_loops
+from vassproof.language.variables import Ghost, Turn
 
 # What is left to do in one call, as a linked list, and the calls under way with their bodies.
 _Rest = tuple[Cmd, "_Rest"] | None
@@ -29,6 +32,13 @@ class _Row:
     place: _Place
     text: str
     targets: list[_Row | gr.Node] = field(default_factory=list)
+
+
+class Checked(NamedTuple):
+    """`places` names a function of the `turns`. Each region has a lemma which says that its nodes describe the program."""
+
+    places: str
+    lemmas: Mapping[Region, str]
 
 
 @dataclass
@@ -59,6 +69,9 @@ class Table:
             context.manner(env), marks=marks, is_shut=closed.__contains__, is_followed=followed.__contains__
         )
         self.cmd = context.commands.of(program, manner)
+        self.around = dict(within_for_loops(program))
+        self.turns = {loop.turn: context.meanings.turn(loop.turn) for loop in for_loops(program)}
+        self.manner = manner
         self.steps: dict[gr.Node, Steps] = {}
         self._after_call: dict[object, _Place] = {}
         places: dict[gr.Node, _Place] = {graph.start: ((self.cmd, (self.cmd, None)),)}
@@ -77,6 +90,14 @@ class Table:
         while not isinstance(node, _Row):
             node = [*self.steps[node].rows, *node.successors][0]
         return self._rows[node]
+
+    def region(self, node: gr.Node) -> Region:
+        return self.manner.region(self.around[node.command])
+
+    def _from_turn(self, loop: Cmd, offset: int = 0) -> Cmd:
+        """The rest of a `for`, from the turn that its variable has, or from the next."""
+        first = loop.data.turn + offset if offset else loop.data.turn
+        return self._context.commands.make(Form.FOR, loop.data._replace(first=first), *loop.parts)
 
     def _notes(self, notes: tuple[Note, ...]) -> Cmd:
         return self._context.commands.make(Form.NOTES, notes)
@@ -129,6 +150,13 @@ class Table:
         if isinstance(node, gr.Branch) and (node.successors[1:] or isinstance(node.command, Goto)):
             return list(self._branches(node, steps, place))
         head = _head(place)
+        if isinstance(node, gr.Turning):
+            steps.rows.append(_Row(place, _OPEN))
+            steps.call = head.parts[0]
+            return [_with(place), _with(place, steps.call, self._from_turn(head, node.command.step))]
+        if isinstance(node, gr.Assign) and isinstance(node.variable, Turn):
+            steps.rows.append(_Row(place, _OPEN))
+            return [_with(place, self._from_turn(head))]
         if isinstance(node, gr.Step) and (isinstance(node.command, ZeroTest) or node.command.updates):
             steps.ops = list(head.data)
             place = self._row(steps, place, f"Run {listed(steps.ops)} {{}}", _with(place))
@@ -146,7 +174,7 @@ class Table:
             place = self._row(
                 steps,
                 place,
-                f"Closed {self._context.commands.name(steps.call)} {permit} {naturals(permit.changed)} {{}}",
+                f"Closed {self._context.commands.name(steps.call)} {permit} {naturals(changed_by(self._context, head))} {{}}",
                 _with(place),
             )
         elif isinstance(node, gr.Enter) and node.command in self.followed:
@@ -213,51 +241,72 @@ class Table:
                 yield _with(place, arm)
             fork.append(steps.rows[-1] if isinstance(node.command, Goto) else target)
 
-    def checked(self, usage: Usage) -> str:
-        """Writes the nodes, and gives the proof that they describe the program."""
-        context = self._context
-        name = context.commands.name
-        names: dict[int, str] = {}
+    def _places(self) -> str:
+        context, name = self._context, self._context.commands.name
+        names: dict[int, tuple[str, list[Node]]] = {id(None): ("[]", [])}
 
         def rest_text(rest: _Rest) -> str:
             if rest is not None and id(rest) not in names:
-                names[id(rest)] = context.define(f"{name(rest[0])} :: {rest_text(rest[1])}", Reach.CLAIM)
-            return "[]" if rest is None else names[id(rest)]
+                text = f"{name(rest[0])} :: {rest_text(rest[1])}"
+                turns = list(dict.fromkeys([*rest[0].turns, *names[id(rest[1])][1]]))
+                names[id(rest)] = context.define(text, Reach.CLAIM, turns=turns), turns
+            return names[id(rest)][0]
 
         @cache
-        def outer_text(frames: tuple[tuple[Cmd, int], ...]) -> str:
-            return context.define(
-                listed(f"({name(body)}, {names.get(rest, '[]')})" for body, rest in frames),
-                Reach.CLAIM,
-                "place",
-            )
+        def outer_text(frames: tuple[str, ...]) -> str:
+            return context.define(listed(frames), Reach.CLAIM, "place", list(self.turns.values()))
 
         def place_text(place: _Place) -> str:
             texts = [f"({name(body)}, {rest_text(rest)})" for body, rest in place]
-            return (
-                f"{texts[0]} :: {outer_text(tuple((body, id(rest)) for body, rest in place[1:]))}"
-                if place
-                else "[]"
-            )
+            return f"{texts[0]} :: {outer_text(tuple(texts[1:]))}" if place else "[]"
 
-        places = context.define(
-            listed(place_text(row.place) for row in self._rows), Reach.CLAIM, "list place"
+        return self._function(listed(place_text(row.place) for row in self._rows), "list place")
+
+    def _function(self, text: str, typed: str) -> str:
+        """The name of a definition that takes all turns."""
+        defined = self._context.define(text, Reach.CLAIM, typed, list(self.turns.values()))
+        return defined.lstrip("(").split()[0]
+
+    def checked(self, usage: Usage, stackless: Callable[[Cmd], Script]) -> Checked:
+        """Writes the nodes. Amounts are natural only inside the ranges, so each region has a table of its own."""
+        regions: dict[Region, dict[gr.Node, Steps]] = {OUTSIDE: {}}
+        for node, steps in self.steps.items():
+            regions.setdefault(self.region(node), {})[node] = steps
+        places = self._places()
+        return Checked(
+            places, {one: self._describes(one, own, places, usage, stackless) for one, own in regions.items()}
         )
-        nodes = context.define(
-            listed(_filled(row.text, map(self.at, row.targets)) for row in self._rows), Reach.CLAIM
-        )
-        closed = dict.fromkeys(
-            steps.call for node, steps in self.steps.items() if isinstance(node, gr.Closed) and steps.call
-        )
-        script = [
-            *usage.amount_hypotheses,
-            *(f"pose proof {usage.obeys(call, permit_of(context, call))}." for call in closed),
-        ]
+
+    def _describes(
+        self,
+        region: Region,
+        own: Mapping[gr.Node, Steps],
+        places: str,
+        usage: Usage,
+        stackless: Callable[[Cmd], Script],
+    ) -> str:
+        context, name, turns = self._context, self._context.commands.name, list(self.turns.values())
+        texts = {
+            row: _filled(row.text, map(self.at, row.targets)) for steps in own.values() for row in steps.rows
+        }
+        nodes = self._function(listed(texts.get(row, _OPEN) for row in self._rows), "list node")
+        script: Script = []
+        for call in dict.fromkeys(
+            steps.call for node, steps in own.items() if isinstance(node, gr.Closed) and steps.call
+        ):
+            script.append(
+                f"pose proof {applied(usage.obeys(call, permit_of(context, call), region), *region.arguments)}."
+            )
+            if context.layout.tracks_stack and 0 not in changed_by(context, call):
+                script += [f"assert (only stackless {name(call)}).", *focused(stackless(call))]
+        table = f"z {applied(nodes, *turns)} {name(self.cmd)}"
         script += [
-            f"refine (checked z {nodes} {name(self.cmd)} {places} {context.disjoint} eq_refl eq_refl _).",
+            f"refine (checked {table} {applied(places, *turns)} {context.disjoint} eq_refl eq_refl _).",
             f"unfold {nodes}; unfold {places} at 2; each_node.",
         ]
-        return context.lemma("table", f"describes z {nodes} {name(self.cmd)}", script, Reach.CLAIM)
+        return usage.by_its_events(
+            "table", region, f"describes {table} (words_at {applied(places, *turns)})", script, turns
+        )
 
 
 def _filled(text: str, numbers: Iterator[int]) -> str:
@@ -280,4 +329,5 @@ def _with(place: _Place, *cmds: Cmd) -> _Place:
     return ((body, tail), *place[1:])
 
 
+_OPEN = "Open"
 _NOTHING = Cmd(Form.DO, (), ())

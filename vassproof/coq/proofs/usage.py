@@ -13,11 +13,21 @@ from vassproof.coq.proofs.context import Context, any_of
 from vassproof.coq.proofs.derivations import Derivation
 from vassproof.coq.proofs.formulas import Known, Node, Reach
 from vassproof.coq.proofs.meanings import Env
+from vassproof.coq.proofs.regions import OUTSIDE, Region
 from vassproof.coq.proofs.sheet import Script, dispatched, each_part, focused
 from vassproof.coq.text import applied, naturals, string
 from vassproof.language import expressions as ex
 from vassproof.language.levels import INNER_LEVEL, OUTER_LEVEL, value_of
-from vassproof.language.programs import DefiningCase, Member, Origin, Unknown, updates_of
+from vassproof.language.programs import (
+    Change,
+    Command,
+    DefiningCase,
+    For,
+    Member,
+    Origin,
+    Unknown,
+    within_for_loops,
+)
 from vassproof.resolving.modules import Entry
 
 
@@ -46,6 +56,14 @@ def permit_of(context: Context, *cmds: Cmd) -> Permit:
     )
 
 
+def changed_by(context: Context, call: Cmd) -> list[int]:
+    """The entries of a vector that it may change."""
+    may_stack = any(op.action in (Action.PUSH, Action.POP) for op in call.ops) or any(
+        isinstance(program := one.data[0], Unknown) or program.has_stack for one in call.opaque
+    )
+    return [0] * (context.layout.tracks_stack and may_stack) + permit_of(context, call).changed
+
+
 class Usage:
     """In one claim, where `knowns` hold. `given` proves what an unknown program obeys."""
 
@@ -57,42 +75,54 @@ class Usage:
         given: Callable[[Unknown], str],
     ) -> None:
         self._context, self._arithmetic, self._knowns, self._given = context, arithmetic, knowns, given
-        self._amounts: dict[Node, str] = {}
+        self._amounts: dict[tuple[Node, Region], str] = {}
         self._opaque = cache(self._of_opaque)
-        self.obeys = cache(self._obeys)
+        self.obeys, self.tallies = cache(self._obeys), cache(self._tallies)
 
-    def natural_amounts(self, amounts: Iterable[ex.Expr], env: Env) -> list[Known]:
-        knowns = []
-        for expr in dict.fromkeys(amounts):
-            meaning = self._context.meanings.of(expr, env)
-            if (amount := fo.amount(*meaning)).value is None and amount not in self._amounts:
-                proof = self._arithmetic.prove(self._knowns, meaning.is_natural)
-                name = self._context.lemma(
-                    "amount", f"holds {meaning.is_natural}", [f"exact {proof}."], Reach.CLAIM
+    def natural_amounts(self, programs: Iterable[Command], env: Env) -> list[Known]:
+        """Gives what that says outside all `for` loops."""
+        context, knowns = self._context, []
+        for expr, around in dict.fromkeys(pair for program in programs for pair in _amounts_in(program)):
+            meaning, region = context.meanings.of(expr, env), context.manner(env).region(around)
+            if (amount := fo.amount(*meaning)).value is None and (amount, region) not in self._amounts:
+                proof = self._arithmetic.prove([*self._knowns, *region.knowns], meaning.is_natural)
+                stated = region.stated(f"holds {meaning.is_natural}", [f"exact {proof}."])
+                name = context.lemma("amount", *stated, Reach.CLAIM)
+                self._amounts[amount, region] = applied(
+                    "amount_natural", *meaning, applied(name, *region.arguments)
                 )
-                self._amounts[amount] = (
-                    f"(amount_natural {meaning.value} {meaning.defined} {name} : 0 <= {amount})"
-                )
-                self._arithmetic.normal.take_as(amount, meaning.value)
-                knowns.append(Known(meaning.is_natural, name))
+                if not around:
+                    self._arithmetic.normal.take_as(amount, meaning.value)
+                    knowns.append(Known(meaning.is_natural, name))
         return knowns
 
     @property
     def amount_hypotheses(self) -> Script:
-        return [
-            f"assert ({self._context.sheet.fresh('M')} : 0 <= {amount}) by exact {proof}."
-            for amount, proof in self._amounts.items()
-        ]
+        """They come before any turn has a name."""
+        script: Script = []
+        for (amount, region), proof in self._amounts.items():
+            statement, lines = region.stated(f"0 <= {amount}", [f"exact {proof}."])
+            script += [f"assert ({self._context.sheet.fresh('M')} : {statement}).", *focused(lines)]
+        return script
 
-    def _obeys(self, cmd: Cmd, permit: Permit) -> str:
-        script = [
-            *self.amount_hypotheses,
-            *(f"pose proof {self._opaque(one)}." for one in cmd.opaque),
-            "keeps_permit.",
-        ]
-        return self._context.lemma(
-            "obeys", f"only (obeys ps {permit}) {self._context.commands.name(cmd)}", script, Reach.CLAIM
-        )
+    def by_its_events(
+        self, stem: str, region: Region, statement: str, script: Script, turns: Sequence[Node] = ()
+    ) -> str:
+        """A lemma whose proof needs the amounts to be natural."""
+        statement, script = region.stated(statement, script, turns)
+        return self._context.lemma(stem, statement, [*self.amount_hypotheses, *script], Reach.CLAIM)
+
+    def _only(self, stem: str, allowed: str, cmd: Cmd, region: Region, tactic: str) -> str:
+        script = [*(f"pose proof {self._opaque(one)}." for one in cmd.opaque), f"{tactic}."]
+        return self.by_its_events(stem, region, f"only {allowed} {self._context.commands.name(cmd)}", script)
+
+    def _obeys(self, cmd: Cmd, permit: Permit, region: Region = OUTSIDE) -> str:
+        return self._only("obeys", f"(obeys ps {permit})", cmd, region, "keeps_permit")
+
+    def _tallies(self, cmd: Cmd, position: int, region: Region) -> str:
+        """That only pushes and pops change this symbol."""
+        tactic = f"keeps_tally {self._context.disjoint} {position}%nat"
+        return self._only("tallies", f"(tallied (counter_at ps {position}))", cmd, region, tactic)
 
     def proper(self, cmd: Cmd) -> str:
         return applied("obeys_proper", self.obeys(cmd, permit_of(self._context, cmd)))
@@ -120,6 +150,11 @@ class Usage:
         return context.lemma(
             "member", f"only (obeys ps {permit_of(context, cmd)}) (unknown {text})", script, Reach.CLAIM
         )
+
+
+def _amounts_in(program: Command) -> list[tuple[ex.Expr, tuple[For, ...]]]:
+    changes = [(one, around) for one, around in within_for_loops(program) if isinstance(one, Change)]
+    return [(update.amount, around) for change, around in changes for update in change.updates]
 
 
 class Induction:
@@ -227,12 +262,13 @@ class Induction:
 
     def _amounts(self, case: DefiningCase, env: Env, knowns: list[Known]) -> str:
         meanings = self._context.meanings
+        outside = [amount for amount, around in _amounts_in(case.body) if not around]
         return any_of(
             dispatched(
                 "refine (show_natural_number _ _)",
                 Derivation(meanings).of(amount, env),
                 f"exact {self._arithmetic.prove(knowns, meanings.of(amount, env).is_natural)}",
             )
-            for amount in dict.fromkeys(update.amount for update in updates_of(case.body))
+            for amount in dict.fromkeys(outside)
             if not isinstance(amount, ex.Const)
         )

@@ -21,8 +21,9 @@ from vassproof.coq.statements import Statements
 from vassproof.coq.terms import program_parameters
 from vassproof.coq.text import Uncertifiable, applied, naturals
 from vassproof.language import expressions as ex
-from vassproof.language.programs import AbstractCall, Member, Program, Unknown
+from vassproof.language.programs import AbstractCall, Member, Program, Unknown, numbers_in
 from vassproof.language.statements import Case, Footprint, Instance, Quantifier, Restriction, Use
+from vassproof.language.variables import Turn
 from vassproof.resolving.modules import LemmaSource
 from vassproof.resolving.sorts import signature
 from vassproof.syntax.tree import Sort
@@ -37,12 +38,16 @@ QUANTIFIERS = {
 
 @dataclass(frozen=True)
 class Source:
-    """Under `condition`, `obtain(proof)` leaves a statement as S. `env` has variables for the `free` parameters."""
+    """Under `condition`, `obtain(proof)` leaves a statement as S. `env` has variables for the `free` parameters.
+
+    It also holds for all values of the `turns`.
+    """
 
     env: Env
     free: tuple[ex.Param, ...]
     condition: Node
     obtain: Callable[[str], Script]
+    turns: tuple[Turn, ...] = ()
 
     def part(self, script: Script) -> Source:
         return replace(self, obtain=lambda proof: self.obtain(proof) + script)
@@ -57,6 +62,8 @@ class Usable:
         self._context, self._source, self._text, self.claim, self.use = context, source, text, text.claim, use
         self._own = {parameter: fo.variable(context.sheet.fresh("n")) for parameter in own}
         self.free, self.env = (*source.free, *own), source.env.binding(self._own)
+        self.turns = source.turns
+        self.variables = _variables(context, self.env, self.free, self.turns)
         self.pre, self.post = conjunction(self.claim.requires), conjunction(self.claim.ensures)
         fixed = [context.meanings.of(self.pre, self.env).met] if self.claim.target else []
         self.premise = fo.all_of([source.condition, *map(fo.natural, self._own.values()), *fixed])
@@ -69,7 +76,7 @@ class Usable:
     @cached_property
     def name(self) -> str:
         context, claim, env = self._context, self.claim, self.env
-        variables = " ".join(str(env.parameters[parameter]) for parameter in self.free)
+        variables = " ".join(map(str, self.variables))
         script = [f"intros {variables} H.", *self._source.obtain(fo.nth_of(0, "H"))]
         for position, value in enumerate(self._own.values(), 1):
             script.append(f"specialize (S (Build_natural {value} (as_bound {fo.nth_of(position, 'H')}))).")
@@ -130,7 +137,7 @@ class Uses:
                 self.usable.append(
                     Usable(self._context, source.part(script), part, part.claim.parameters, use)
                 )
-            elif isinstance(part, Instance) and not source.free:
+            elif isinstance(part, Instance) and not (source.free or source.turns):
                 self._contracts.append((part, source.part(script)))
             elif isinstance(part, Footprint) and use is None:
                 self._footprints.append((part, source.part(script)))
@@ -153,10 +160,11 @@ class Uses:
         )
         givens = [self.condition_for(given, env) for given in statement.givens]
         condition = fo.all_of([*conditions, smaller if use.is_hypothesis else fo.TOP, *givens])
-        name = cache(partial(self._instance, use, used, env, free, condition))
-        values = [env.parameters[parameter] for parameter in free]
+        turns = _turns_of(use, context, env)
+        values = _variables(context, env, free, turns)
+        name = cache(partial(self._instance, use, used, env, free, condition, " ".join(map(str, values))))
         source = Source(
-            env, free, condition, lambda proof: [f"pose proof {applied(name(), *values, proof)} as S."]
+            env, free, condition, lambda proof: [f"pose proof {applied(name(), *values, proof)} as S."], turns
         )
         if statement.shows is None:
             self.usable.append(
@@ -174,7 +182,7 @@ class Uses:
 
         self._add(
             statement.shows,
-            Source(env, free, fo.all_of([condition, context.meanings.of(pre, env).met]), shown),
+            Source(env, free, fo.all_of([condition, context.meanings.of(pre, env).met]), shown, turns),
             use,
         )
 
@@ -216,7 +224,13 @@ class Uses:
         return [*script, "discriminate C."]
 
     def _instance(
-        self, use: Use, used: LemmaSource, env: Env, free: tuple[ex.Param, ...], condition: Node
+        self,
+        use: Use,
+        used: LemmaSource,
+        env: Env,
+        free: tuple[ex.Param, ...],
+        condition: Node,
+        variables: str,
     ) -> str:
         context, declarations = self._context, self._context.declarations
         names, stated = (
@@ -239,7 +253,7 @@ class Uses:
             value, defined = context.meanings.argument(expr, env)
             texts.append(written(expr, context.meanings, parameters))
             proof, value_text = context.sheet.fresh("A"), context.meanings.theory.text(value)
-            if sort is Sort.NUMBER:
+            if sort is not Sort.FUNCTION:
                 rule, derived = (
                     f"number_of {texts[-1]} {value_text} {context.meanings.of(expr, env).defined}",
                     derivation.whole(expr, env),
@@ -271,7 +285,6 @@ class Uses:
             self.without_stack(programs[name], env)
             for name in counted_parameters(used.syntax, used.entry, declarations.names)
         ]
-        variables = " ".join(str(env.parameters[parameter]) for parameter in free)
         script = [
             f"intros {variables} H.",
             *script,
@@ -349,6 +362,24 @@ class Uses:
             + ".",
         ]
         return context.lemma("footprint", f"only (obeys ps {permit}) (unknown {cmd.data[1]})", script)
+
+
+def _turns_of(use: Use, context: Context, env: Env) -> tuple[Turn, ...]:
+    """The variables of the user's `for` loops that its arguments name."""
+    free = {node for program in use.programs for node in context.cmd(program, env).turns}
+    inside = [
+        turn
+        for one in use.programs
+        for turn in ex.turns(*numbers_in(one))
+        if context.meanings.turn(turn) in free
+    ]
+    return tuple(dict.fromkeys([*ex.turns(*use.arguments, *dict(use.bound).values()), *inside]))
+
+
+def _variables(context: Context, env: Env, free: Sequence[ex.Param], turns: Sequence[Turn]) -> list[Node]:
+    return [context.meanings.of(parameter, env).value for parameter in free] + list(
+        map(context.meanings.turn, turns)
+    )
 
 
 def _with_conditions(

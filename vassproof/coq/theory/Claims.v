@@ -17,9 +17,9 @@ Proof.
   intros H R m; specialize (H (initial s) (value s) _ _ R); fold m in H; unfold met, has_value, is_true; rewrite holds_both.
   unfold denc, den, eval_at, holds, ite in *; cbn in H; destruct (truth (fst m)), (truth (snd m)); rewrite H; intuition discriminate.
 Qed.
-Lemma reads_start {ps e f} now below : reads ps [] e f -> let m := f (view ps now) (view ps now) [] in
-  (has_value e (start now below []) <-> holds (fst m)) /\ (is_true e (start now below []) <-> holds (met m)).
-Proof. intro H; pose proof (reads_state (start now below []) [] H eq_refl); cbn in *; tauto. Qed.
+Lemma reads_start {ps e f} now : reads ps [] e f -> let m := f (view ps now) (view ps now) [] in
+  (has_value e (start now []) <-> holds (fst m)) /\ (is_true e (start now []) <-> holds (met m)).
+Proof. intro H; pose proof (reads_state (start now []) [] H eq_refl); cbn in *; tauto. Qed.
 Lemma reads_end {z e f s v r} : reads (pieces z) (keeps z) e f -> sees z s v r ->
   (has_value e s <-> holds (fst (f (olds z) v r))) /\ (is_true e s <-> holds (met (f (olds z) v r))).
 Proof. intros H (_ & <- & <- & R & F); pose proof (reads_state s r H R); cbv zeta in *; tauto. Qed.
@@ -48,33 +48,33 @@ Qed.
 (** Proving a statement. *)
 
 Lemma show_assuming {ps e} {c : claim} pre : reads ps [] e pre ->
-  (forall now below, nonnegative now -> let m := pre (view ps now) (view ps now) [] in holds (fst m) /\ (holds (met m) -> c now below)) ->
+  (forall now : values, nonnegative now -> let m := pre (view ps now) (view ps now) [] in holds (fst m) /\ (holds (met m) -> c now)) ->
   assuming e c.
-Proof. intros E H now below N; destruct (reads_start now below E) as [-> ->]; now apply H. Qed.
-Lemma show_plainly {ps e} post now below : reads ps [] e post -> holds (met (post (view ps now) (view ps now) [])) -> plainly e now below.
-Proof. intro E; apply (reads_start now below E). Qed.
-Lemma real_view ps {now} : nonnegative now -> Real ps (view ps now).
+Proof. intros E H now N; destruct (reads_start now E) as [-> ->]; now apply H. Qed.
+Lemma show_plainly {ps e} post now : reads ps [] e post -> holds (met (post (view ps now) (view ps now) [])) -> plainly e now.
+Proof. intro E; apply (reads_start now E). Qed.
+Lemma real_view ps {now : values} : nonnegative now -> Real ps (view ps now).
 Proof. red; eauto. Qed.
 
 Definition zeros z : vector := map (fun _ => 0) (keeps z).
-Lemma sees_start z now below ws : nonnegative now -> view (pieces z) now = olds z -> kept ws = keeps z ->
-  sees z (start now below ws) (olds z) (zeros z).
+Lemma sees_start z (now : values) ws : nonnegative now -> view (pieces z) now = olds z -> kept ws = keeps z ->
+  sees z (start now ws) (olds z) (zeros z).
 Proof.
   intros N V K; repeat split; auto; unfold zeros; rewrite map_map; apply map_ext_in; intros r R; cbn; rewrite K; now destruct in_dec.
 Qed.
 
 Section Showing.
-  Context {z nodes p} (T : describes z nodes p).
+  Context {z nodes p L} (T : describes z nodes p L).
 
-  Definition Always (goal : vector -> vector -> Prop) := forall R n, At T n 0 (olds z) (zeros z) R -> Ends (z := z) R goal.
+  Definition Always (goal : vector -> vector -> Prop) := forall R n, @At z L n 0 (olds z) (zeros z) R -> Ends (z := z) R goal.
   Definition Shown q (post : reading) :=
     let good v r := met (post (olds z) v r) in
     match q with
     | Every => Always (fun v r => holds (good v r))
     | Never => Always (fun v r => holds (missed (post (olds z) v r)))
-    | Exists => Can T 0 (olds z) (zeros z) (Meets (z := z) good)
-    | Unique => Can T 0 (olds z) (zeros z) (Meets (z := z) good) /\ Always (fun v r => holds (fst (post (olds z) v r))) /\
-        forall G n, Two T n 0 (olds z) (zeros z) (Meets (z := z) good) G -> G
+    | Exists => @Can z L 0 (olds z) (zeros z) (Meets (z := z) good)
+    | Unique => @Can z L 0 (olds z) (zeros z) (Meets (z := z) good) /\ Always (fun v r => holds (fst (post (olds z) v r))) /\
+        forall G n, @Two z L n 0 (olds z) (zeros z) (Meets (z := z) good) G -> G
     end.
 
   Lemma always_ends {goal s w} : Always goal -> sees z s (olds z) (zeros z) -> run p s w -> exists v r, sees z (after w s) v r /\ goal v r.
@@ -93,22 +93,22 @@ Section Showing.
     Ends (z := z) R (fun v r => holds (missed (post v r))) -> Ends (z := z) R (fun v r => holds (fst (post v r))).
   Proof. intros (s & v & r & S & M & [H _]%holds_both); red; eauto 6. Qed.
 
-  Theorem show_runs q post plain : Shown q post -> proper plain -> forall now below written ws e,
+  Theorem show_runs q post plain : Shown q post -> proper plain -> forall (now : values) written ws e,
     nonnegative now -> view (pieces z) now = olds z -> kept ws = keeps z -> reads (pieces z) (keeps z) e post ->
-    equal exactly written plain -> equal exactly (watched ws written) p -> runs q written ws e now below.
+    equal exactly written plain -> equal exactly (watched ws written) p -> runs q written ws e now.
   Proof.
-    intros H P now below written ws e N V K E A W; pose proof (sees_start z now below ws N V K) as S.
-    split; [exact (only_same _ _ _ A P)|]; set (s := start now below ws) in *.
+    intros H P now written ws e N V K E A W; pose proof (sees_start z now ws N V K) as S.
+    split; [exact (only_same _ _ _ A P)|]; set (s := start now ws) in *.
     assert (R : forall w, run (watched ws written) s w <-> run p s w) by (intro; unfold run; now rewrite (same_words W)).
     assert (C : Shown Exists post -> exists w, run (watched ws written) s w /\ is_true e (after w s)).
-    { intro C; destruct (C s S) as (w & X%at_first & U & v & r & S' & G); exists w; now rewrite R, (proj2 (reads_end E S')). }
+    { intro C; destruct (C s S) as (w & X%(at_first T) & U & v & r & S' & G); exists w; now rewrite R, (proj2 (reads_end E S')). }
     destruct q; cbn [how_many Shown] in *.
     - split; [|now intros []]; intros w X%R; destruct (always_ends H S X) as (v & r & S' & G); now apply (reads_end E S').
     - split; [auto | now intros []].
     - destruct H as (H & D & U); split.
       + destruct (C H) as (w & X); exists w; split; auto; intros u Y; apply (U _ (Z.of_nat (length w + length u))).
-        assert (G : forall w, run (watched ws written) s w /\ is_true e (after w s) -> good T 0 s (Meets (z := z) (fun v r => met (post (olds z) v r))) w).
-        { intros x [Q%R G]; destruct (always_ends D S Q) as (v & r & S' & _), Q; repeat split; auto; [now apply at_first|].
+        assert (G : forall w, run (watched ws written) s w /\ is_true e (after w s) -> @good L 0 s (Meets (z := z) (fun v r => met (post (olds z) v r))) w).
+        { intros x [Q%R G]; destruct (always_ends D S Q) as (v & r & S' & _), Q; repeat split; auto; [now apply (at_first T)|].
           exists v, r; split; auto; now apply (reads_end E S'). }
         exists s, w, u; repeat (split; [solve [auto | lia]|]); auto.
       + intros _ w X%R; destruct (always_ends D S X) as (v & r & S' & G); now apply (reads_end E S').
@@ -190,23 +190,23 @@ Definition Used ps q p (pre post : reading) :=
   | Unique => OfSome ps p before good /\ OfOne ps p before good
   end.
 
-Lemma use_assuming {ps e} {c : claim} pre now below : assuming e c -> reads ps [] e pre -> nonnegative now ->
-  holds (met (pre (view ps now) (view ps now) [])) -> c now below.
-Proof. intros H E N M; now apply H, (reads_start now below E). Qed.
-Lemma use_shown {ps e} {C : Prop} pre : assuming e (fun _ _ => C) -> reads ps [] e pre ->
-  holds (met (pre (view ps (fun _ => 0)) (view ps (fun _ => 0)) [])) -> C.
-Proof. intros H E; now apply (use_assuming pre (fun _ => 0) [] H E). Qed.
+Lemma use_assuming {ps e} {c : claim} pre (now : values) : assuming e c -> reads ps [] e pre -> nonnegative now ->
+  holds (met (pre (view ps now) (view ps now) [])) -> c now.
+Proof. intros H E N M; now apply H, (reads_start now E). Qed.
+Lemma use_shown {ps e} {C : Prop} pre : assuming e (fun _ => C) -> reads ps [] e pre ->
+  holds (met (pre (view ps zero) (view ps zero) [])) -> C.
+Proof. intros H E; now apply (use_assuming pre zero H E). Qed.
 
 Definition OfNumbers ps (pre post : reading) := forall v, Real ps v -> holds (met (pre v v [])) -> holds (met (post v v [])).
 Lemma use_plainly {ps r e} pre post : assuming r (plainly e) -> reads ps [] r pre -> reads ps [] e post -> OfNumbers ps pre post.
-Proof. intros H R E v (now & N & <-) M; apply (reads_start now [] E), (use_assuming pre now [] H R N M). Qed.
+Proof. intros H R E v (now & N & <-) M; apply (reads_start now E), (use_assuming pre now H R N M). Qed.
 
 Theorem use_runs {ps r q written ws e} p pre post : assuming r (runs q written ws e) -> reads ps [] r pre -> reads ps (kept ws) e post ->
   equal exactly written p -> Used ps q p pre post.
 Proof.
-  intros H R E P; pose (from s := start (value s) (stack s) ws).
+  intros H R E P; pose (from s := start (value s) ws).
   assert (C : forall s, nonnegative (value s) -> holds (met (pre (view ps (value s)) (view ps (value s)) [])) ->
-    runs q written ws e (value s) (stack s)) by (intros s N; exact (use_assuming pre _ _ H R N)).
+    runs q written ws e (value s)) by (intros s N; exact (use_assuming pre _ H R N)).
   destruct (watched_unwatched ws written) as [Down Up].
   assert (F : forall s w, exists r, let t := after w (from s) in let m := post (view ps (value s)) (view ps (value t)) r in
     is_true e t <-> holds (met m) /\ faulty t = false).
@@ -262,16 +262,16 @@ End Facts.
 (** One statement, written in two ways. *)
 
 Lemma same_assuming {ps e e'} {c c' : claim} pre : assuming e c -> reads ps [] e pre -> reads ps [] e' pre ->
-  (forall now below, c now below -> c' now below) -> assuming e' c'.
+  (forall now, c now -> c' now) -> assuming e' c'.
 Proof.
-  intros H E E' I now below N; specialize (H now below N); destruct (reads_start now below E), (reads_start now below E'); intuition.
+  intros H E E' I now N; specialize (H now N); destruct (reads_start now E), (reads_start now E'); intuition.
 Qed.
-Lemma same_plainly {ps e e'} post : reads ps [] e post -> reads ps [] e' post -> forall now below, plainly e now below -> plainly e' now below.
-Proof. intros E E' now below; unfold plainly; destruct (reads_start now below E), (reads_start now below E'); tauto. Qed.
+Lemma same_plainly {ps e e'} post : reads ps [] e post -> reads ps [] e' post -> forall now, plainly e now -> plainly e' now.
+Proof. intros E E' now; unfold plainly; destruct (reads_start now E), (reads_start now E'); tauto. Qed.
 Lemma same_runs {ps q p p' e e'} post : reads ps [] e post -> reads ps [] e' post -> equal exactly p' p ->
-  forall now below, runs q p [] e now below -> runs q p' [] e' now below.
+  forall now, runs q p [] e now -> runs q p' [] e' now.
 Proof.
-  intros E E' P now below (O & H & D); split; [exact (only_same _ _ _ P O)|]; cbn [watched] in *.
+  intros E E' P now (O & H & D); split; [exact (only_same _ _ _ P O)|]; cbn [watched] in *.
   assert (R : forall s w, run p' s w <-> run p s w) by (intros; unfold run; now rewrite (same_words P)).
   assert (B : forall s, (has_value e' s <-> has_value e s) /\ (is_true e' s <-> is_true e s)).
   { intro s; destruct (reads_state s [] E eq_refl), (reads_state s [] E' eq_refl); tauto. }

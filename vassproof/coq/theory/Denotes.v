@@ -5,7 +5,7 @@ From Vassproof Require Export Views Powers.
 Record moment := { exact_reading : bool; old_values : values; now_values : values; notes_then : records }.
 Definition eval_at m e := eval e (old_values m) (now_values m) (notes_then m).
 Definition earlier m := Build_moment (exact_reading m) (old_values m) (old_values m) (notes_then m).
-Definition nowhere exact := Build_moment exact (fun _ => 0) (fun _ => 0) (fun _ => None).
+Definition nowhere exact := Build_moment exact zero zero (fun _ => None).
 
 Definition den m e (v : Z) defined :=
   if truth defined then eval_at m e = Some v else exact_reading m = true -> eval_at m e = None.
@@ -13,7 +13,7 @@ Definition denc m e c := den m e (ite c 1 0).
 
 Local Ltac compute_den :=
   unfold denc, den, eval_at, ite, Iff, Either, Imp, earlier; rewrite ?truth_both, ?truth_provided;
-  cbn [eval truth arithmetic comparison division exponential negative TRUE FALSE old_values now_values notes_then exact_reading];
+  cbn [eval truth arithmetic comparison division negative TRUE FALSE old_values now_values notes_then exact_reading];
   repeat match goal with |- context [truth ?f] => is_var f; destruct (truth f) end; cbn [andb orb negb];
   intros; repeat match goal with H : ?P -> _, X : ?P |- _ => specialize (H X) | H : eval _ _ _ _ = _ |- _ => rewrite H; clear H end;
   cbn [Z.eqb]; try easy.
@@ -84,7 +84,15 @@ Section Operators.
   Qed.
   Lemma den_pow : den m (exponential a b) (power x y) (both (both d e) (Le 0 y)).
   Proof. refine (den_partial Z.pow (Z.leb 0) (Le 0 y) _ eq_refl _ A B); intros H%Z.leb_le; unfold power; now rewrite Z.max_l. Qed.
+  Definition den_concat := den_op Word.concat A B.
+  Definition den_occurrences := den_op Word.occurrences A B.
+  Definition den_counted g := den_partial g (Z.leb 0) (Le 0 y) _ eq_refl (fun _ => eq_refl) A B.
+  Definition den_repeat := den_counted Word.repeat.
+  Definition den_top := den_counted Word.top.
+  Definition den_below := den_counted Word.below.
 End Operators.
+Lemma den_length {m a x d} : den m a x d -> den m (length_of a) (Word.length x) d.
+Proof. exact (den_op (a := Const 0) (x := 0) (d := Top) (fun _ => Word.length) eq_refl). Qed.
 
 Lemma den_noted {m rs r} i {q} : map (notes_then m) rs = map Some r -> nth_error rs i = Some q -> den m (Noted q) (entry r i) Top.
 Proof. apply noted_entry. Qed.
@@ -94,6 +102,8 @@ Proof. apply noted_entry. Qed.
 Lemma eval_op m f a b x y v : eval_at m a = Some x -> eval_at m b = Some y -> f x y = Some v -> eval_at m (Op f a b) = Some v.
 Proof. unfold eval_at; cbn; now intros -> ->. Qed.
 Lemma eval_total m xs v : total (now_values m) xs = v -> eval_at m (Total xs) = Some v.
+Proof. now intros <-. Qed.
+Lemma eval_letter m x y : x = y -> eval_at m (Const (Word.letter x)) = Some (Word.letter y).
 Proof. now intros <-. Qed.
 Lemma eval_as m e x y : eval_at m e = Some x -> x = y -> eval_at m e = Some y.
 Proof. congruence. Qed.

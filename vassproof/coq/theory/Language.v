@@ -1,12 +1,33 @@
 (* The words of the .vass language, as Statements.v uses them. This file is trusted, like Semantics.v. *)
 From Coq Require Import Lia Zwf Inverse_Image.
 From Vassproof Require Export Semantics.
+From Vassproof Require Numbering.
+
+(** A word is written as its number. Each natural stands for one word, and each counter has a letter of its own. *)
+
+Module Word.
+  Import Numbering.
+  Lemma is_exact : (forall w, letters (number w) = w /\ 0 <= number w) /\ (forall n, 0 <= n -> number (letters n) = n) /\
+    number [] = 0 /\ forall x y, 0 <= letter x /\ (letter x = letter y -> x = y).
+  Proof. repeat split; try apply number_natural; auto using letters_number, number_letters, letter_once. Qed.
+
+  Definition letter := letter.
+  Definition symbol l := Z.to_pos (l + 1).
+  Definition of_stack xs := number (map (fun x => symbol (letter x)) xs).
+  Definition repeat l n := number (repeat (symbol l) (Z.to_nat n)).
+  Definition concat u w := number (letters u ++ letters w).
+  Definition top w n := number (firstn (Z.to_nat n) (letters w)).
+  Definition below w n := number (skipn (Z.to_nat n) (letters w)).
+  Definition length w := Z.of_nat (length (letters w)).
+  Definition occurrences l w := Z.of_nat (count_occ Pos.eq_dec (letters w) (symbol l)).
+End Word.
 
 (** Expressions. A condition is 1 or 0, and an expression that is not defined has no value. *)
 
 Inductive expr :=
 | Const (n : Z)
 | Total (xs : list counter)
+| STACK
 | Noted (r : record)
 | Old (e : expr)
 | Op (f : Z -> Z -> option Z) (a b : expr)
@@ -15,13 +36,14 @@ Inductive expr :=
 | Passing (argument : Z -> expr) (body : (Z -> option Z) -> expr)   (* the same, on a function *)
 | Result (n : option Z).
 
-Fixpoint total (v : values) xs := match xs with [] => 0 | x :: xs => v x + total v xs end.
+Fixpoint total (v : counter -> Z) xs := match xs with [] => 0 | x :: xs => v x + total v xs end.
 
 Fixpoint eval e (old now : values) (notes : records) : option Z :=
   let with_value e (next : Z -> option Z) := match eval e old now notes with Some n => next n | None => None end in
   match e with
   | Const n => Some n
   | Total xs => Some (total now xs)
+  | STACK => Some (Word.of_stack (stack_of now))
   | Noted r => notes r
   | Old e => eval e old old notes
   | Op f a b => with_value a (fun m => with_value b (f m))
@@ -31,13 +53,15 @@ Fixpoint eval e (old now : values) (notes : records) : option Z :=
   | Result n => n
   end.
 
-(* An amount, a level or an index depends on no state. If it is not defined, it counts as negative. *)
-Definition fixed e := match eval e (fun _ => 0) (fun _ => 0) (fun _ => None) with Some n => n | None => -1 end.
+(* An amount, a level, an index or a bound depends on no state. If it is not defined, it counts as -1. *)
+Definition zero := Build_values (fun _ => 0) [].
+Definition fixed e := match eval e zero zero (fun _ => None) with Some n => n | None => -1 end.
 
 Definition arithmetic (f : Z -> Z -> Z) := Op (fun m n => Some (f m n)).
 Definition comparison (f : Z -> Z -> bool) := Op (fun m n => Some (Z.b2z (f m n))).
 Definition division (f : Z -> Z -> Z) := Op (fun m n => if 0 <? n then Some (f m n) else None).
-Definition exponential := Op (fun m n => if 0 <=? n then Some (m ^ n) else None).
+Definition by_natural (f : Z -> Z -> Z) := Op (fun m n => if 0 <=? n then Some (f m n) else None).
+Definition exponential := by_natural Z.pow.
 Definition negative := arithmetic (fun _ n => - n) (Const 0).
 Notation integer := Z (only parsing).
 Definition min := arithmetic Z.min.
@@ -48,6 +72,14 @@ Definition FALSE := Const 0.
 Definition counter_value x := Total [x].
 Definition maximal loop := comparison Z.eqb (Noted (Maximal loop)) (Const 1).
 Definition count loop := Noted (Count loop).
+
+Definition EMPTY := Const 0.
+Definition letter x := Const (Word.letter x).
+Definition copies := by_natural Word.repeat.
+Definition top_of := by_natural Word.top.
+Definition below_top := by_natural Word.below.
+Definition length_of := arithmetic (fun _ => Word.length) (Const 0).
+Definition occurrences := arithmetic Word.occurrences.
 
 (* The counters c[i] to c[j]. The members of a group G are numbered in the same way, up to its size. *)
 Definition range name i j : list counter := map (fun n => (name, i + Z.of_nat n)) (seq 0 (Z.to_nat (j + 1 - i))).
@@ -63,6 +95,7 @@ Fixpoint members e := match e with Total xs => xs | Op _ a b => members a ++ mem
 
 Record natural := { number : Z; is_natural : 0 <= number }.
 Definition of_natural n := Const (number n).
+Notation any_word := natural (only parsing).
 Definition function := expr -> expr.
 (* Any way to call a function from the naturals to the naturals. *)
 Record natural_function := {
@@ -94,7 +127,7 @@ Definition recursive {A} (measure : A -> list expr) (body : (A -> option Z) -> A
   let size x := map fixed (measure x) in
   Fix (Acc_intro_generator 40 (Inverse_Image.wf_inverse_image _ _ _ size below_ends)) (fun _ => option Z) (fun x again =>
     let smaller y := match Sumbool.sumbool_of_bool (below (size y) (size x)) with left h => again y h | right _ => None end in
-    eval (body smaller x) (fun _ => 0) (fun _ => 0) (fun _ => None)).
+    eval (body smaller x) zero zero (fun _ => None)).
 
 (* Inside a function, a function that it was passed. *)
 Record passed := { results : Z -> option Z }.
@@ -118,6 +151,13 @@ Definition skip := Do [].
 Definition loop p := Loop p [].
 Definition choice := Choice.
 Definition goto := Goto.
+
+(* A for is its body, written out for each turn. Its step is 1 or -1. *)
+Fixpoint sequence ps := match ps with [] => skip | [p] => p | p :: ps => Seq p (sequence ps) end.
+Definition turns step first last := map (fun n => first + step * Z.of_nat n) (seq 0 (Z.to_nat (step * (last - first) + 1))).
+Definition each step first last (body : Z -> cmd) := sequence (map (fun i => Call None (body i)) (turns step first last)).
+Definition for_up first last body := Call None (each 1 (fixed first) (fixed last) (fun i => body (Const i))).
+Definition for_down first last body := Call None (each (-1) (fixed first) (fixed last) (fun i => body (Const i))).
 
 (* A family is defined by recursion on the level: each case may call the levels below its own. *)
 Inductive levels := level (n : Z) | above (n : Z) | even_above (n : Z) | odd_above (n : Z).
@@ -206,11 +246,10 @@ Definition has_value e s := eval e (initial s) (value s) (noted s) <> None /\ fa
 Definition is_true e s := eval e (initial s) (value s) (noted s) = Some 1 /\ faulty s = false.
 
 (* Any naturals, and any stack. Each record that is kept starts at 0. *)
-Definition start (now : values) below ws :=
-  Build_state now now below (fun r => if in_dec same_record r (kept ws) then Some 0 else None) false.
-Definition claim := values -> list counter -> Prop.
-Definition assuming condition (c : claim) := forall now below, (forall x, 0 <= now x) ->
-  has_value condition (start now below []) /\ (is_true condition (start now below []) -> c now below).
+Definition start (now : values) ws := Build_state now now (fun r => if in_dec same_record r (kept ws) then Some 0 else None) false.
+Definition claim := values -> Prop.
+Definition assuming condition (c : claim) := forall now : values, (forall x, 0 <= now x) ->
+  has_value condition (start now []) /\ (is_true condition (start now []) -> c now).
 
 Definition only (allowed : event -> Prop) p := forall w, spells p w -> Forall allowed w.
 (* Each amount is a natural, and each level exists. *)
@@ -225,14 +264,14 @@ Definition how_many q (is_run good : list event -> Prop) := match q with
   | Never => forall w, is_run w -> ~ good w
   end.
 (* Even where it need not be true, the ensures of `one run` and `no run` must be defined after each run. *)
-Definition runs q p ws e : claim := fun now below =>
-  let s := start now below ws in
+Definition runs q p ws e : claim := fun now =>
+  let s := start now ws in
   let is_run := run (watched ws p) s in
   proper p /\ how_many q is_run (fun w => is_true e (after w s)) /\
   (q = Unique \/ q = Never -> forall w, is_run w -> has_value e (after w s)).
-Definition plainly e : claim := fun now below => is_true e (start now below []).
-Definition simulates q p : claim := fun now below =>
-  let s := start now below [] in
+Definition plainly e : claim := fun now => is_true e (start now []).
+Definition simulates q p : claim := fun now =>
+  let s := start now [] in
   proper q /\ proper p /\ only stackless p /\
   forall w, run q s w -> exists u, run p s u /\ forall x, value (after u s) x = value (after w s) x.
 
@@ -271,6 +310,7 @@ Module Notations.
   Notation "a 'mod' b" := (division Z.modulo a b) : vass_scope.
   Notation "a + b" := (arithmetic Z.add a b) : vass_scope.
   Notation "a - b" := (arithmetic Z.add a (negative b)) : vass_scope.
+  Notation "u ++ w" := (arithmetic Word.concat u w) : vass_scope.
   Notation "a == b" := (comparison Z.eqb a b) (at level 70) : vass_scope.
   Notation "a != b" := (comparison (fun m n => negb (m =? n)) a b) (at level 70) : vass_scope.
   Notation "a < b" := (comparison Z.ltb a b) : vass_scope.
@@ -294,7 +334,7 @@ Module Notations.
 
   Notation "'requires' r ; c" := (assuming r c) (at level 199, r at level 100, right associativity).
   Notation "'ensures' e" := (plainly e) (at level 199, e at level 100).
-  Notation "'shows' c" := (fun _ _ => c) (at level 199, c at level 100, only parsing).
+  Notation "'shows' c" := (fun _ => c) (at level 199, c at level 100, only parsing).
   Notation "'every_run_of' p ; 'watching' ws ; 'ensures' e" := (runs Every p ws e) (at level 199, p at level 9, e at level 100).
   Notation "'some_run_of' p ; 'watching' ws ; 'ensures' e" := (runs Exists p ws e) (at level 199, p at level 9, e at level 100).
   Notation "'one_run_of' p ; 'watching' ws ; 'ensures' e" := (runs Unique p ws e) (at level 199, p at level 9, e at level 100).

@@ -15,9 +15,18 @@ Proof.
   exists s, u; now rewrite A'.
 Qed.
 
+Lemma ran_tallied {ps p g v v'} i : tracks ps && is_single ps i = true -> only (tallied (counter_at ps i)) p -> (holds g -> Ran ps p v v') ->
+  let found v := Word.occurrences (Word.letter (counter_at ps i)) (entry v 0) in holds (provided g (Eq (found v' + entry v i) (found v + entry v' i))).
+Proof.
+  intros [K I]%andb_true_iff O R; apply holds_provided; intros (s & w & _ & <- & [W U] & <-)%R; apply holds_eq.
+  pose proof (keeps_surplus _ _ (O w W) s U) as E; rewrite !view_entry; unfold surplus, stack, is_single, counter_at in *.
+  destruct (piece_at ps i); try easy; destruct ps as [|[]]; try easy; cbn [piece_at nth shown is_stack counters total]; lia.
+Qed.
+Lemma spared {c : bool} {p w} : (if c then only stackless p else True) -> spells p w -> c = true -> Forall stackless w.
+Proof. intros H W ->; auto. Qed.
+
 Section Following.
-  Context {z nodes p} (T : describes z nodes p).
-  Local Notation L := (words_at T).
+  Context {z nodes p L} (T : describes z nodes p L).
   Local Notation ps := (pieces z).
   Local Hint Resolve is_disjoint keeps_once : core.
 
@@ -43,10 +52,11 @@ Section Following.
 
   Lemma beginning {n i s v r R w} : sees z s v r -> good i s R w -> Z.of_nat (length w) <= n ->
     match node_at nodes i with
+    | Open => True
     | Stop => w = [] /\ R s
-    | Run ops j => holds (fits ops v) /\ past s R n w (events ps ops) j (once ops v) r
-    | Repeat ops ticks j => exists k, holds (allows ops k v) /\
-        past s R (n + -1) w (@rounds z ops ticks (Z.to_nat k) ++ [Pick false]) j (times ops k v) (ticked ticks k r)
+    | Run ops j => holds (passable ps ops v) /\ past s R n w (events ps ops) j (after_ops ps ops v) r
+    | Repeat ops ticks j => exists k, holds (repeatable ps ops k v) /\
+        past s R (n + -1) w (@rounds z ops ticks (Z.to_nat k) ++ [Pick false]) j (after_rounds ps ops k v) (ticked ticks k r)
     | Fork a b => past s R (n + -1) w [Pick false] a v r \/ past s R (n + -1) w [Pick true] b v r
     | Jump j => past s R (n + -1) w [Pick true] j v r
     | Assign k f j => holds (fst (f (olds z) v r)) -> past s R n w (firstn 1 w) j v (update k (fun _ => snd (f (olds z) v r)) r)
@@ -57,17 +67,20 @@ Section Following.
     intros S (W & U & F) N; pose proof (equations T i) as E; pose proof (is_disjoint T) as D; pose proof (keeps_once T) as K.
     unfold past, good; destruct (node_at nodes i); cbn [equation] in E.
     - apply E in W; now subst.
+    - easy.
     - destruct E as (E & _ & O); apply E in W as (x & -> & X); rewrite unblocked_app, after_app, app_length in *.
-      destruct (run_ops z ops D O s v r S) as [A B]; split; [tauto|]; exists x; intuition lia.
+      destruct (run_ops z ops D O s v r S) as [A B], (finds_right O (repeats_once _) v _ (sees_stack _ _ _ _ S)) as [P _].
+      split; [apply holds_both; split; [|apply P]; tauto|]; exists x; intuition lia.
     - destruct E as (E & A & B & O); apply (some_rounds E) in W as (k & x & -> & X); rewrite unblocked_app, after_app, app_length in *.
-      destruct (run_rounds D K A B O s v r k S) as [C G]; exists (Z.of_nat k); split; [tauto|]; exists x.
+      destruct (run_rounds D K A B O s v r k S) as [C G], (finds_right O (rounds_repeat (ticks := ticks) k) v _ (sees_stack _ _ _ _ S)) as [P _].
+      exists (Z.of_nat k); split; [apply holds_both; tauto|]; exists x.
       rewrite Nat2Z.id, after_app, <- app_assoc; cbn [length unblocked after step] in *; intuition lia.
     - apply E in W as [(x & -> & X)|(x & -> & X)]; [left | right]; exists x; cbn [app length unblocked after step] in *; intuition lia.
     - apply E in W as (x & -> & X); exists x; cbn [app length unblocked after step] in *; intuition lia.
     - destruct E as (e & E & I & C); apply E in W as (x & -> & X); intro H; exists x; cbn [app length unblocked after firstn] in *.
       pose proof (run_note z s v r _ e f K I C S H); intuition lia.
-    - destruct E as (E & I & O); apply E in W as (u & x & -> & Q & X); rewrite unblocked_app, after_app, app_length in *.
-      destruct (run_closed z _ _ u s v r D I (O u Q) S (proj1 U)); exists u; split; [now split|]; split; auto; exists x; intuition lia.
+    - destruct E as (E & I & O & P); apply E in W as (u & x & -> & Q & X); rewrite unblocked_app, after_app, app_length in *.
+      destruct (run_closed z _ _ u s v r D I (spared P Q) (O u Q) S (proj1 U)); exists u; split; [now split|]; split; auto; exists x; intuition lia.
     - apply E in W as (u & x & -> & Q & X); rewrite unblocked_app, after_app in *; exists u, x; unfold run; tauto.
   Qed.
 
@@ -85,9 +98,10 @@ Section Following.
 
   Theorem follow {n i v r R} : At n i v r R ->
     match node_at nodes i with
+    | Open => True
     | Stop => exists s, sees z s v r /\ R s
-    | Run ops j => holds (fits ops v) /\ At n j (once ops v) r R
-    | Repeat ops ticks j => exists k, holds (allows ops k v) /\ At (n + -1) j (times ops k v) (ticked ticks k r) R
+    | Run ops j => holds (passable ps ops v) /\ At n j (after_ops ps ops v) r R
+    | Repeat ops ticks j => exists k, holds (repeatable ps ops k v) /\ At (n + -1) j (after_rounds ps ops k v) (ticked ticks k r) R
     | Fork a b => At (n + -1) a v r R \/ At (n + -1) b v r R
     | Jump j => At (n + -1) j v r R
     | Assign k f j => holds (fst (f (olds z) v r)) -> At n j v (update k (fun _ => snd (f (olds z) v r)) r) R
@@ -107,12 +121,13 @@ Section Following.
 
   Theorem follow_two {n i v r R G} : Two n i v r R G ->
     match node_at nodes i with
+    | Open => True
     | Stop => G
-    | Run ops j => holds (fits ops v) /\ Two n j (once ops v) r R G
+    | Run ops j => holds (passable ps ops v) /\ Two n j (after_ops ps ops v) r R G
     | Repeat ops ticks j => exists k l,
-        (holds (allows ops k v) /\ At (n + -1) j (times ops k v) (ticked ticks k r) R) /\
-        (holds (allows ops l v) /\ At (n + -1) j (times ops l v) (ticked ticks l r) R) /\
-        (holds (Eq k l) -> Two (n + -1) j (times ops k v) (ticked ticks k r) R G)
+        (holds (repeatable ps ops k v) /\ At (n + -1) j (after_rounds ps ops k v) (ticked ticks k r) R) /\
+        (holds (repeatable ps ops l v) /\ At (n + -1) j (after_rounds ps ops l v) (ticked ticks l r) R) /\
+        (holds (Eq k l) -> Two (n + -1) j (after_rounds ps ops k v) (ticked ticks k r) R G)
     | Fork a b => Two (n + -1) a v r R G \/ Two (n + -1) b v r R G \/ At (n + -1) a v r R /\ At (n + -1) b v r R
     | Jump j => Two (n + -1) j v r R G
     | Assign k f j => holds (fst (f (olds z) v r)) -> Two n j v (update k (fun _ => snd (f (olds z) v r)) r) R G
@@ -140,19 +155,6 @@ Section Following.
         intros v' r' ?; exists (after u1 s), x, y; rewrite app_length in *; intuition (try lia); now subst; auto.
   Qed.
 
-  (* Cut points. The vectors vs x and rs x are the states that differ from the first only where a cycle writes. *)
-  Lemma around (J : Z -> vector -> Prop) (G : Prop) (invariant : Z -> vector -> form) n first :
-    (forall m x, J m x -> holds (Le 0 m)) -> J n first -> holds (invariant n first) ->
-    (forall m x, (forall k y, holds (And (Lt k m) (invariant k y)) -> J k y -> G) -> holds (invariant m x) -> J m x -> G) -> G.
-  Proof.
-    intros B H I Step; revert first H I; induction n as [n IH] using shorter; intros x H I; apply (Step n x); auto.
-    intros k y K Y; apply (IH k) with y; auto; [|exact (conjunct [true] K)].
-    exact (together (conjunct [false] K) (fun _ => B _ _ H)).
-  Qed.
-  Definition at_cut {n i R G} invariant vs rs first (H : At n i (vs first) (rs first) R) :=
-    around (fun m x => At m i (vs x) (rs x) R) G invariant n first (fun _ _ => at_bound) H.
-  Definition two_at_cut {n i R S G} invariant vs rs first (H : Two n i (vs first) (rs first) R S) :=
-    around (fun m x => Two m i (vs x) (rs x) R S) G invariant n first (fun _ _ H => at_bound (one_of_two H)) H.
   (* These write the records out, or each update would double the term. *)
   Definition at_with {n i v R} r (H : At n i v r R) : At n i v r R := H.
   Definition two_with {n i v R G} r (H : Two n i v r R G) : Two n i v r R G := H.
@@ -189,15 +191,6 @@ Section Following.
   Proof. intros N H s S; pose proof (equations T j) as E; rewrite N in E; exists []; repeat split; [now apply E | red; eauto]. Qed.
 
   Definition maybe_with {s i g j v} r (H : Maybe s i g j v r) : Maybe s i g j v r := H.
-  Lemma can_at_cut {i R} (invariant : vector -> form) (vs rs measure : vector -> vector) first :
-    (forall x, length (measure x) = length (measure first)) -> holds (invariant first) ->
-    (forall x, (forall y, holds (And (invariant y) (less (measure y) (measure x))) -> Can i (vs y) (rs y) R) ->
-       holds (invariant x) -> Can i (vs x) (rs x) R) -> Can i (vs first) (rs first) R.
-  Proof.
-    intros S I Step; apply (descent (length (measure first)) (fun m => forall x, measure x = m -> holds (invariant x) -> Can i (vs x) (rs x) R))
-      with (measure first); auto; intros m _ IH x <- X; apply Step; auto; intros y Y.
-    exact (IH _ (S y) (conjunct [true] Y) y eq_refl (conjunct [false] Y)).
-  Qed.
 
   Lemma maybe_on s i g h j v r k v' r' : Maybe s i g j v r ->
     (forall t, sees z t v r -> holds h -> exists u, unblocked u t /\ sees z (after u t) v' r' /\ forall w, L k w -> L j (u ++ w)) ->
@@ -206,13 +199,13 @@ Section Following.
   Lemma maybe_picks s i g j v r k way : Maybe s i g j v r -> (forall w, L k w -> L j (Pick way :: w)) -> Maybe s i g k v r.
   Proof. intros M H (t & S & A)%M; exists t; split; auto; now apply (reaches_on i s j t k [Pick way]). Qed.
 
-  (* The order of the stack is not known, so such a run pops nothing. *)
+  (* Where the order of the stack is not known, such a run pops nothing. *)
   Theorem build {s i g j v r} : Maybe s i g j v r ->
     match node_at nodes j with
-    | Stop => True
-    | Run ops k => Maybe s i (both g (if does pops ops then Not Top else fits ops v)) k (once ops v) r
+    | Open | Stop => True
+    | Run ops k => Maybe s i (both g (if is_blind ps ops then Not Top else passable ps ops v)) k (after_ops ps ops v) r
     | Repeat ops ticks k => forall n,
-        Maybe s i (both g (if does pops ops then Eq n 0 else allows ops n v)) k (times ops n v) (ticked ticks n r)
+        Maybe s i (both g (if is_blind ps ops then Eq n 0 else repeatable ps ops n v)) k (after_rounds ps ops n v) (ticked ticks n r)
     | Fork a b => Maybe s i g a v r /\ Maybe s i g b v r
     | Jump k => Maybe s i g k v r
     | Assign a f k => Maybe s i (both g (fst (f (olds z) v r))) k v (update a (fun _ => snd (f (olds z) v r)) r)
@@ -224,24 +217,26 @@ Section Following.
   Proof.
     intro M; pose proof (equations T j) as E; pose proof (is_disjoint T) as D; pose proof (keeps_once T) as K.
     destruct (node_at nodes j); cbn [equation] in E; auto.
-    - destruct E as (E & _ & O); apply (maybe_on _ _ _ _ _ _ _ _ _ _ M); intros t S H; destruct (does pops ops) eqn:P; [easy|].
-      destruct (run_ops z ops D O t v r S) as [A B]; exists (events ps ops); rewrite A; split; auto using no_pops; split; auto.
+    - destruct E as (E & _ & O); apply (maybe_on _ _ _ _ _ _ _ _ _ _ M); intros t S H; destruct (is_blind ps ops) eqn:P; [easy|].
+      apply holds_both in H as [H F]; destruct (run_ops z ops D O t v r S) as [A B], (finds_right O (repeats_once _) v _ (sees_stack _ _ _ _ S)).
+      exists (events ps ops); rewrite A; split; auto; split; auto.
       intros w W; apply E; red; eauto.
     - destruct E as (E & A & B & O); intro n; apply (maybe_on _ _ _ _ _ _ _ _ _ _ M); intros t S H.
-      assert (H' : holds (allows ops n v) /\ (does pops ops = false \/ n = 0)).
-      { destruct (does pops ops); auto; apply holds_eq in H as ->; split; auto; apply allows_each; auto; split; lia. }
+      assert (H' : holds (allows ops n v) /\ (is_blind ps ops = false /\ holds (finds ps ops n v) \/ n = 0)).
+      { destruct is_blind; [apply holds_eq in H as ->; split; auto; apply allows_each; auto; split; lia | apply holds_both in H; tauto]. }
       destruct H' as [H' P]; pose proof (proj1 (proj1 (allows_each _ _ _ A) H')) as N.
-      destruct (run_rounds D K A B O t v r (Z.to_nat n) S) as [_ R]; rewrite Z2Nat.id in R by easy; destruct (R H') as [R1 R2].
-      exists (@rounds z ops ticks (Z.to_nat n) ++ [Pick false]); rewrite unblocked_app, after_app; split; [|split; auto].
-      + split; [|easy]; destruct P as [P| ->]; now auto.
+      destruct (run_rounds D K A B O t v r (Z.to_nat n) S) as [U R].
+      destruct (finds_right O (rounds_repeat (ticks := ticks) (Z.to_nat n)) v _ (sees_stack _ _ _ _ S)) as [_ F]; rewrite Z2Nat.id in * by easy.
+      exists (@rounds z ops ticks (Z.to_nat n) ++ [Pick false]); rewrite unblocked_app, after_app; split; [|split; [exact (R H')|]].
+      + split; [|easy]; destruct P as [P| ->]; [tauto | easy].
       + intros w W; rewrite <- app_assoc; apply (rounds_then E), E; left; red; eauto.
     - split; [apply (maybe_picks _ _ _ _ _ _ _ false M) | apply (maybe_picks _ _ _ _ _ _ _ true M)]; intros w W; apply E; [left | right]; now exists w.
     - apply (maybe_picks _ _ _ _ _ _ _ true M); intros w W; apply E; now exists w.
     - destruct E as (e & E & I & C); apply (maybe_on _ _ _ _ _ _ _ _ _ _ M); intros t S H; exists [Note (record_at z i0) e].
       split; [easy|]; split; [now apply run_note | intros w W; apply E; red; eauto].
-    - destruct E as (E & I & O); intros h K' H; destruct (decided (both g h)) as [G|G%holds_not]; [|exists []; repeat split; now intro].
+    - destruct E as (E & I & O & P); intros h K' H; destruct (decided (both g h)) as [G|G%holds_not]; [|exists []; repeat split; now intro].
       apply holds_both in G as [(t & S & A)%M G%H]; destruct (G t) as (u & [Q U] & F); try apply S.
-      destruct (run_closed z _ _ u t v r D I (O u Q) S U) as [N S']; exists (view ps (value (after u t))); cbv zeta; rewrite N.
+      destruct (run_closed z _ _ u t v r D I (spared P Q) (O u Q) S U) as [N S']; exists (view ps (value (after u t))); cbv zeta; rewrite N.
       repeat split; auto; intros _; [|now eapply ran_so; eauto].
       exists (after u t); split; auto; apply (reaches_on _ _ _ _ _ _ A U); intros w W; apply E; red; eauto.
     - destruct E as [E I]; destruct (decided g) as [(t & S & A)%M|G%holds_not].
@@ -255,3 +250,41 @@ Section Following.
       + exists s; split; [now intro|]; intros; split; now intros []%holds_both.
   Qed.
 End Following.
+
+(** Cut points. The vectors vs x and rs x are the states that differ from the first only where a cycle writes.
+    What falls is the number of events to go, or at the head of a for the number of turns. *)
+
+Lemma around (J : Z -> vector -> Prop) (G : Prop) (invariant : Z -> vector -> form) (measure : Z -> vector -> Z) n first :
+  J n first -> holds (invariant n first) ->
+  (forall m x, (forall k y, holds (And (And (Lt (measure k y) (measure m x)) (Le 0 (measure m x))) (invariant k y)) -> J k y -> G) ->
+    holds (invariant m x) -> J m x -> G) -> G.
+Proof.
+  intros H I Step; remember (measure n first) as l eqn:E; revert n first H I E; induction l as [l IH] using shorter; intros n x H I ->.
+  apply (Step n x); auto; intros k y K Y; exact (IH _ (conjunct [false] K) k y Y (conjunct [true] K) eq_refl).
+Qed.
+
+Section Tables.
+  Context {z : setting}.
+
+  Definition at_cut {n i R G} invariant measure Ls vs rs first (H : @At z (Ls first) n i (vs first) (rs first) R) :=
+    around (fun m x => @At z (Ls x) m i (vs x) (rs x) R) G invariant measure n first H.
+  Definition two_at_cut {n i R S G} invariant measure Ls vs rs first (H : @Two z (Ls first) n i (vs first) (rs first) R S) :=
+    around (fun m x => @Two z (Ls x) m i (vs x) (rs x) R S) G invariant measure n first H.
+  Lemma can_at_cut {i R} (invariant : vector -> form) Ls (vs rs measure : vector -> vector) first :
+    (forall x, length (measure x) = length (measure first)) -> holds (invariant first) ->
+    (forall x, (forall y, holds (And (invariant y) (less (measure y) (measure x))) -> @Can z (Ls y) i (vs y) (rs y) R) ->
+       holds (invariant x) -> @Can z (Ls x) i (vs x) (rs x) R) -> @Can z (Ls first) i (vs first) (rs first) R.
+  Proof.
+    intros S I Step; apply (descent (length (measure first)) (fun m => forall x, measure x = m -> holds (invariant x) -> @Can z (Ls x) i (vs x) (rs x) R))
+      with (measure first); auto; intros m _ IH x <- X; apply Step; auto; intros y Y.
+    exact (IH _ (S y) (conjunct [true] Y) y eq_refl (conjunct [false] Y)).
+  Qed.
+
+  Context {L M : nat -> language} {i j : nat} (E : same_language (L i) (M j)).
+  Lemma at_same {n v r R} : @At z L n i v r R -> @At z M n j v r R.
+  Proof. unfold At, good; now setoid_rewrite (E _). Qed.
+  Lemma two_same {n v r R G} : @Two z L n i v r R G -> @Two z M n j v r R G.
+  Proof. unfold Two, good; now setoid_rewrite (E _). Qed.
+  Lemma can_same {v r R} : @Can z M j v r R -> @Can z L i v r R.
+  Proof. unfold Can, good; now setoid_rewrite (E _). Qed.
+End Tables.

@@ -7,7 +7,8 @@ Open Scope Z_scope.
 (* A plain counter c is ("c", 0), and c[i] is ("c[]", i). A symbol is a counter that moves with the stack. *)
 Definition counter := (string * Z)%type.
 Definition same (x y : counter) := (fst x =? fst y)%string && (snd x =? snd y).
-Definition values := counter -> Z.
+(* The top of the stack is its head. *)
+Record values := { count_of :> counter -> Z; stack_of : list counter }.
 
 (* Records only watch a run. A loop is named by its label, after the labels or programs around it. *)
 Inductive record := Ghost (name : string) | Count (loop : list string) | Maximal (loop : list string).
@@ -58,8 +59,9 @@ Inductive word : cmd -> list cmd -> list event -> Prop :=
 | WCall b name p k u w : word p [p] u -> word b k w -> word b (Call name p :: k) (u ++ w).
 Definition spells p := word p [p].
 
-(* The top of the stack is its head. A state is faulty once the update of a record has had no value. *)
-Record state := { initial : values; value : values; stack : list counter; noted : records; faulty : bool }.
+(* A state is faulty once the update of a record has had no value. *)
+Record state := { initial : values; value : values; noted : records; faulty : bool }.
+Definition stack s := stack_of (value s).
 
 Definition change a m := match a with Add | Push => m | Take | Pop => - m | Test => 0 end.
 Definition restack a (x : counter) m below :=
@@ -74,12 +76,11 @@ Definition enabled e s := match e with
 
 Definition step e s := match e with
   | Act a x m =>
-      Build_state (initial s) (fun y => value s y + if same x y then change a m else 0)
-        (restack a x m (stack s)) (noted s) (faulty s)
+      let counts y := value s y + if same x y then change a m else 0 in
+      Build_state (initial s) (Build_values counts (restack a x m (stack s))) (noted s) (faulty s)
   | Note r new => match new (initial s) (value s) (noted s) with
-      | Some n =>
-          Build_state (initial s) (value s) (stack s) (fun q => if same_record q r then Some n else noted s q) (faulty s)
-      | None => Build_state (initial s) (value s) (stack s) (noted s) true
+      | Some n => Build_state (initial s) (value s) (fun q => if same_record q r then Some n else noted s q) (faulty s)
+      | None => Build_state (initial s) (value s) (noted s) true
       end
   | _ => s
   end.

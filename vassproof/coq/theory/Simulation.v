@@ -12,7 +12,7 @@ Definition Simulated q p := proper q /\ proper p /\ only stackless p /\ Sim q p.
 Lemma stays_natural w : Forall plain_event w -> forall s, nonnegative (value s) -> unblocked w s -> nonnegative (value (after w s)).
 Proof.
   induction 1 as [|[a y m| | |] w M _ IH]; intros s N U; try easy; destruct U as [E U]; apply IH; auto.
-  intro x; cbn [step value]; specialize (N x); destruct (same_spec y x); [subst|lia]; destruct a; cbn in *; lia.
+  intro x; cbn [step value count_of]; specialize (N x); destruct (same_spec y x); [subst|lia]; destruct a; cbn in *; lia.
 Qed.
 
 Lemma counting w : forall s t, same_values t s -> unblocked w s ->
@@ -21,7 +21,7 @@ Proof.
   induction w as [|e w IH]; intros s t V U; [easy|]; destruct U as [E U].
   assert (exists f, counted e = [f] /\ enabled f t /\ same_values (step f t) (step e s)) as (f & F & A & B).
   { destruct e as [[] x m| |r f|]; eexists; (split; [reflexivity|]); cbn [enabled] in *; rewrite ?V; (split; [tauto|]); intro y;
-      rewrite ?(proj1 (agree_note _ _ _)); cbn; now rewrite V. }
+      rewrite ?agree_note; cbn; now rewrite V. }
   cbn [flat_map]; rewrite F; cbn [app unblocked after]; destruct (IH _ _ B U); tauto.
 Qed.
 Lemma stackless_counted u : Forall stackless u -> flat_map counted u = u.
@@ -145,10 +145,10 @@ Qed.
 
 (** Statements. *)
 
-Lemma show_simulates {q p} q' p' now below : Simulated q p -> nonnegative now -> equal exactly q' q -> equal exactly p' p -> simulates q' p' now below.
+Lemma show_simulates {q p} q' p' (now : values) : Simulated q p -> nonnegative now -> equal exactly q' q -> equal exactly p' p -> simulates q' p' now.
 Proof.
   intros (A & B & C & S) N Q P; repeat split; try (eapply only_same; eassumption); intros w [W%(same_words Q) U].
-  destruct (S (start now below []) w N W (A w W) U) as (u & X & M); exists u; destruct (M (C u X) (start now below [])); [easy|].
+  destruct (S (start now []) w N W (A w W) U) as (u & X & M); exists u; destruct (M (C u X) (start now [])); [easy|].
   now repeat split; [apply (same_words P)|..].
 Qed.
 
@@ -161,54 +161,70 @@ Qed.
 Lemma use_simulates {ps r q' p'} q p pre : assuming r (simulates q' p') -> reads ps [] r pre -> (forall v, pre v v [] = pre [] [] []) ->
   equal exactly q' q -> equal exactly p' p -> holds (met (pre [] [] [])) -> Simulated q p.
 Proof.
-  intros H R F Q P M; assert (C : forall now below, nonnegative now -> simulates q' p' now below).
-  { intros now below N; apply (use_assuming pre _ _ H R N); now rewrite F. }
-  destruct (C (fun _ => 0) []) as (A & B & L & _); [easy|]; repeat split; try (eapply only_same; [apply equal_sym|]; eassumption).
-  intros s w N W _ U; destruct (C (value s) (stack s) N) as (_ & _ & _ & S).
-  destruct (similar_runs w w s (start (value s) (stack s) [])) as [U' V]; try easy.
+  intros H R F Q P M; assert (C : forall now : values, nonnegative now -> simulates q' p' now).
+  { intros now N; apply (use_assuming pre _ H R N); now rewrite F. }
+  destruct (C zero) as (A & B & L & _); [easy|]; repeat split; try (eapply only_same; [apply equal_sym|]; eassumption).
+  intros s w N W _ U; destruct (C (value s) N) as (_ & _ & _ & S).
+  destruct (similar_runs w w s (start (value s) [])) as [U' V]; try easy.
   destruct (S w) as (u & [X Y] & E); [split; auto; now apply (same_words Q)|]; exists u; split; [now apply (same_words P)|].
-  apply (mimics_from _ _ _ (start (value s) (stack s) [])); auto; try easy; intro x; now rewrite E, V.
+  apply (mimics_from _ _ _ (start (value s) [])); auto; try easy; intro x; now rewrite E, V.
 Qed.
 
-Lemma same_simulates q p q' p' : equal exactly q' q -> equal exactly p' p -> forall now below, simulates q p now below -> simulates q' p' now below.
+Lemma same_simulates q p q' p' : equal exactly q' q -> equal exactly p' p -> forall now, simulates q p now -> simulates q' p' now.
 Proof.
-  intros Q P now below (A & B & C & S); repeat split; try (eapply only_same; eassumption).
+  intros Q P now (A & B & C & S); repeat split; try (eapply only_same; eassumption).
   unfold run in *; setoid_rewrite (same_words Q); now setoid_rewrite (same_words P).
 Qed.
 
-(* So what is known of each run of p holds of each run of q. *)
-Lemma ran_simulated {ps q p g h v v'} : (holds h -> Simulated q p) -> (holds g -> Ran ps q v v') -> holds (both g h) -> Ran ps p v v'.
+(* So what is known of each run of p holds of each run of q, but for the stack. *)
+Lemma ran_simulated {ps q p g h v v'} : disjoint ps -> (holds h -> Simulated q p) -> (holds g -> Ran ps q v v') ->
+  holds (both g h) -> Ran ps p v (with_stack ps (fun _ => entry v 0) v').
 Proof.
-  intros H R [(s & w & N & V & [W U] & <-)%R (A & _ & L & S)%H]%holds_both; destruct (S s w N W (A w W) U) as (u & X & M).
-  destruct (M (L u X) s) as [Y E]; [easy|]; exists s, u; repeat split; auto; apply map_ext; intro; apply total_agrees; auto.
+  intros D H R [(s & w & N & <- & [W U] & <-)%R (A & _ & L & S)%H]%holds_both; destruct (S s w N W (A w W) U) as (u & X & M).
+  destruct (M (L u X) s) as [Y E]; [easy|]; exists s, u; repeat split; auto; apply same_entries; rewrite ?with_stack_length, !view_length; auto.
+  intros j J; rewrite with_stack_entry, !view_entry by now rewrite ?view_length.
+  unfold shown; destruct (is_stack (piece_at ps j)) eqn:K; [|apply total_agrees; auto].
+  rewrite stack_is_first in K by easy; apply andb_true_iff in K as [K ->%Nat.eqb_eq]; rewrite stack_is_first, K by easy.
+  fold (stack (after u s)); now rewrite after_stack, (proj1 (unstacked _ _ (L u X))).
 Qed.
 
-Definition EndsAlike z q p := forall now below w, nonnegative now -> view (pieces z) now = olds z -> let t := start now below [] in
-  run q t w -> exists u, run p t u /\ view (pieces z) (value (after u t)) = view (pieces z) (value (after w t)).
-Definition SimulatesFrom z q p := forall now below q' p', nonnegative now -> view (pieces z) now = olds z ->
-  equal exactly q' q -> equal exactly p' p -> simulates q' p' now below.
+Fixpoint same_counts ps (v w : vector) := match ps, v, w with
+  | p :: ps, m :: v, n :: w => both (if is_stack p then Top else Eq m n) (same_counts ps v w)
+  | _, _, _ => Top
+  end.
+Lemma same_counts_views ps (v w : values) :
+  holds (same_counts ps (view ps v) (view ps w)) <-> Forall (fun p => total v (counters p) = total w (counters p)) ps.
+Proof.
+  induction ps as [|p ps IH]; [easy|]; cbn [view map same_counts]; rewrite holds_both, Forall_cons_iff, <- IH.
+  destruct p; cbn [is_stack shown counters]; now rewrite ?holds_eq.
+Qed.
+
+Definition EndsAlike z q p := forall (now : values) w, nonnegative now -> view (pieces z) now = olds z -> let t := start now [] in
+  run q t w -> exists u, run p t u /\
+    holds (same_counts (pieces z) (view (pieces z) (value (after u t))) (view (pieces z) (value (after w t)))).
+Definition SimulatesFrom z q p := forall (now : values) q' p', nonnegative now -> view (pieces z) now = olds z ->
+  equal exactly q' q -> equal exactly p' p -> simulates q' p' now.
 
 (* Both programs change only counters that the vector shows one by one, and the second can end as the first does. *)
 Theorem simulates_by_ends {z q p uses} : only (obeys (pieces z) uses) q -> only (obeys (pieces z) uses) p ->
   forallb (is_single (pieces z)) (raised uses ++ lowered uses) = true -> EndsAlike z q p -> only stackless p -> SimulatesFrom z q p.
 Proof.
-  intros Q P S H L now below q' p' N V Q' P'; pose proof (obeys_proper Q); pose proof (obeys_proper P).
+  intros Q P S H L now q' p' N V Q' P'; pose proof (obeys_proper Q); pose proof (obeys_proper P).
   repeat split; try (eapply only_same; eassumption); intros w [W%(same_words Q') U].
-  destruct (H now below w N V (conj W U)) as (u & [X Y] & E); exists u; split; [split; auto; now apply (same_words P')|]; intro x.
+  destruct (H now w N V (conj W U)) as (u & [X Y] & E); exists u; split; [split; auto; now apply (same_words P')|]; intro x.
   assert (D : forall is, In x (chosen (pieces z) is) \/ ~ In x (chosen (pieces z) is)) by (intro; rewrite marked_in; lia).
   destruct (D (raised uses ++ lowered uses)) as [(i & I & J)%in_flat_map|I].
-  - rewrite forallb_forall in S; apply S in I; apply (f_equal (fun v => entry v i)) in E; rewrite !view_entry in E.
-    unfold is_single in I; destruct piece_at; [|easy]; destruct J as [->|[]]; cbn [counters total] in E; lia.
-  - unfold chosen in I; rewrite flat_map_app, in_app_iff in I; set (t := start now below []) in *.
+  - rewrite forallb_forall in S; apply S in I; rewrite same_counts_views, Forall_forall in E; unfold is_single, piece_at in *.
+    destruct (nth_in_or_default i (pieces z) (Many [])) as [K%E|K]; destruct nth; try easy; destruct J as [->|[]]; cbn [counters total] in K; lia.
+  - unfold chosen in I; rewrite flat_map_app, in_app_iff in I; set (t := start now []) in *.
     destruct (obeying_run _ _ _ (Q w W) t N U) as (_ & _ & _ & A), (obeying_run _ _ _ (P u X) t N Y) as (_ & _ & _ & B); rewrite A, B; tauto.
 Qed.
 
-Lemma ends_alike {z nodes q others p} (T : describes z nodes q) (U : describes z others p) plain target :
-  Always T (fun v r => Can U 0 (olds z) (zeros z) (Meets (z := z) (fun v' _ => all_equal (combine v' v)))) ->
+Lemma ends_alike {z nodes q L others p M} (T : describes z nodes q L) (U : describes z others p M) plain target :
+  @Always z L (fun v r => @Can z M 0 (olds z) (zeros z) (Meets (z := z) (fun v' _ => same_counts (pieces z) v' v))) ->
   keeps z = [] -> equal exactly plain q -> equal exactly target p -> EndsAlike z plain target.
 Proof.
-  intros A K Q P now below w N V t [W%(same_words Q) B]; pose proof (sees_start z now below [] N V (eq_sym K)) as S.
-  destruct (always_ends T A S (conj W B)) as (v & r & (_ & <- & _) & C), (C _ S) as (u & X%at_first%(same_words P) & Y & v' & r' & (_ & <- & _) & E).
-  exists u; split; [easy|]; fold t in E; revert E; generalize (pieces z); intro ps; induction ps as [|x ps IH]; [easy|].
-  cbn [view map combine all_equal]; intros [E%holds_eq F]%holds_both; f_equal; auto.
+  intros A K Q P now w N V t [W%(same_words Q) B]; pose proof (sees_start z now [] N V (eq_sym K)) as S.
+  destruct (always_ends T A S (conj W B)) as (v & r & (_ & <- & _) & C), (C _ S) as (u & X%(at_first U)%(same_words P) & Y & v' & r' & (_ & <- & _) & E).
+  now exists u.
 Qed.

@@ -1,5 +1,5 @@
 (* A program as a table of nodes. Each node stands for a place: what is left to do, in each call that is under way. *)
-From Vassproof Require Export Views.
+From Vassproof Require Export Piles.
 
 Definition place := list (cmd * list cmd).
 Fixpoint says (c : place) w := match c with
@@ -46,6 +46,7 @@ Qed.
 
 Inductive node :=
 | Stop
+| Open                                                                 (* nothing is said of it *)
 | Run (ops : list op) (next : nat)
 | Repeat (ops : list op) (ticks : list nat) (next : nat)
 | Fork (first second : nat)
@@ -61,7 +62,7 @@ Section Checking.
   Definition leads c i := settled c = settled (nth i places []).
 
   Definition stands_for n c : Prop := match n, settled c with
-    | Stop, [] => True
+    | Stop, [] | Open, _ => True
     | Run ops j, (b, Do es :: k) :: c => es = events (pieces z) ops /\ leads ((b, k) :: c) j /\ ops <> [] /\ sound (pieces z) ops
     | Repeat ops ticks j, (b, Loop p es :: k) :: c =>
         straight p = Some (events (pieces z) ops) /\ es = ticking z ticks /\ leads ((b, k) :: c) j /\
@@ -72,7 +73,8 @@ Section Checking.
     | Assign i f j, (b, Do (Note r e :: es) :: k) :: c =>
         r = record_at z i /\ (i <? length (keeps z))%nat = true /\ leads ((b, Do es :: k) :: c) j /\ computes z e f
     | Closed p uses is j, (b, Call None q :: k) :: c =>
-        q = p /\ leads ((b, k) :: c) j /\ subset (raised uses) is && subset (lowered uses) is = true /\ only (obeys (pieces z) uses) p
+        q = p /\ leads ((b, k) :: c) j /\ subset (raised uses) is && subset (lowered uses) is = true /\ only (obeys (pieces z) uses) p /\
+        if spares (pieces z) is then only stackless p else True
     | Watched p i j, (b, Call None q :: k) :: c => q = p /\ leads ((b, k) :: c) j /\ leads [(p, [p])] i
     | _, _ => False
     end.
@@ -85,6 +87,7 @@ Definition followed p (L : language) w := exists u v, w = u ++ v /\ spells p u /
 (* What the rules need of a node: an equation for its words. *)
 Definition equation z (L : nat -> language) (here : language) n := match n with
   | Stop => forall w, here w <-> w = []
+  | Open => True
   | Run ops j => (forall w, here w <-> prefixed (events (pieces z) ops) (L j) w) /\ ops <> [] /\ sound (pieces z) ops
   | Repeat ops ticks j =>
       (forall w, here w <-> prefixed [Pick false] (L j) w \/ prefixed (Pick true :: events (pieces z) ops ++ ticking z ticks) here w) /\
@@ -93,7 +96,8 @@ Definition equation z (L : nat -> language) (here : language) n := match n with
   | Jump j => forall w, here w <-> prefixed [Pick true] (L j) w
   | Assign i f j => exists e, (forall w, here w <-> prefixed [Note (record_at z i) e] (L j) w) /\ (i < length (keeps z))%nat /\ computes z e f
   | Closed p uses is j =>
-      (forall w, here w <-> followed p (L j) w) /\ subset (raised uses) is && subset (lowered uses) is = true /\ only (obeys (pieces z) uses) p
+      (forall w, here w <-> followed p (L j) w) /\ subset (raised uses) is && subset (lowered uses) is = true /\ only (obeys (pieces z) uses) p /\
+      if spares (pieces z) is then only stackless p else True
   | Watched p i j => (forall w, here w <-> followed p (L j) w) /\ forall w, L i w <-> spells p w
   end.
 
@@ -143,24 +147,52 @@ Qed.
 
 Definition node_at (nodes : list node) i := nth i nodes Stop.
 
-(* The nodes describe the program p, from node 0 on. *)
-Record describes z nodes p : Type := {
-  words_at : nat -> language;
+(* The nodes describe the program p, from node 0 on. L has the words from each node to the end. *)
+Record describes z nodes p (L : nat -> language) : Prop := {
   is_disjoint : disjoint (pieces z);
   keeps_once : NoDup (keeps z);
-  at_first : forall w, words_at 0 w <-> spells p w;
-  equations : forall i, equation z words_at (words_at i) (node_at nodes i) }.
-Arguments words_at {z nodes p}. Arguments is_disjoint {z nodes p}. Arguments keeps_once {z nodes p}.
-Arguments at_first {z nodes p}. Arguments equations {z nodes p}.
+  at_first : forall w, L O w <-> spells p w;
+  equations : forall i, equation z L (L i) (node_at nodes i) }.
+Arguments is_disjoint {z nodes p L}. Arguments keeps_once {z nodes p L}. Arguments at_first {z nodes p L}. Arguments equations {z nodes p L}.
 
+Definition words_at (places : list place) i := says (nth i places []).
 Lemma checked z nodes p places : disjoint (pieces z) -> nodup same_record (keeps z) = keeps z -> leads places [(p, [p])] 0 ->
-  Forall2 (stands_for z places) nodes places -> describes z nodes p.
+  Forall2 (stands_for z places) nodes places -> describes z nodes p (words_at places).
 Proof.
-  intros D K F A; exists (fun i => says (nth i places [])); auto.
+  intros D K F A; unfold words_at; split; auto.
   - rewrite <- K; apply NoDup_nodup.
   - intro w; rewrite (leads_says _ _ _ F); apply says_whole.
   - intro i; apply stands_for_equation; clear F; revert A; generalize places at 1 3; intros all A; revert i.
     unfold node_at; induction A; intros []; cbn [nth]; auto; exact I.
+Qed.
+
+(** A for. The places depend on its variable, so a run goes on in another table when that changes. *)
+
+Definition same_language (A B : language) := forall w, A w <-> B w.
+Lemma same_place places i others j : settled (nth i places []) = settled (nth j others []) -> same_language (words_at places i) (words_at others j).
+Proof. intros E w; symmetry; exact (leads_says _ _ _ E w). Qed.
+
+Definition turning step i last body := Call None (each step i last body).
+Definition turns_at places head step i last body exit next := match settled (nth head places []), body i with
+  | (b, q :: k) :: c, Call _ _ =>
+      q = turning step i last body /\ leads places ((b, k) :: c) exit /\
+      leads places ((b, body i :: turning step (i + step) last body :: k) :: c) next /\ is_step step = true
+  | _, _ => False
+  end.
+Lemma turn places head step i last body exit next : turns_at places head step i last body exit next ->
+  holds (in_order step i last) /\ same_language (words_at places head) (words_at places next) \/
+  holds (Not (in_order step i last)) /\ same_language (words_at places head) (words_at places exit).
+Proof.
+  assert (H : forall w, words_at places head w <-> says (settled (nth head places [])) w) by (intro; symmetry; apply settle_says).
+  unfold turns_at; destruct (settled (nth head places [])) as [|[b [|q k]] c]; try contradiction.
+  destruct (body i) as [| | | | | |name p] eqn:B; try contradiction; intros (-> & X & N & S).
+  pose proof (fun w => spells_each step i last body w S) as E; rewrite B in E; unfold holds, turning in *; cbn [truth].
+  destruct (truth (in_order step i last)); [left | right]; (split; [reflexivity|]); intro w; rewrite H; unfold words_at.
+  - rewrite (leads_says _ _ _ N), !says_call; split.
+    + intros (? & x & -> & (u & v & -> & U%spells_call & V)%E & W); exists u, (v ++ x); rewrite says_call, app_assoc; eauto 7.
+    + intros (u & ? & -> & U & (v & x & -> & V & W)%says_call); exists (u ++ v), x; rewrite E, app_assoc; repeat split; auto.
+      exists u, v; now rewrite spells_call.
+  - rewrite (leads_says _ _ _ X), says_call; split; [now intros (u & v & -> & ->%E & V) | exists [], w; now rewrite E].
 Qed.
 
 (** The rounds of a flat loop. *)
@@ -171,16 +203,15 @@ Lemma computes_tick z i : (i <? length (keeps z))%nat = true ->
   computes z (fun _ _ notes => option_map Z.succ (notes (record_at z i))) (fun _ _ r => (Top, entry r i + 1)).
 Proof. intros I%Nat.ltb_lt old now notes r R m _; unfold record_at; now rewrite (noted_entry _ _ _ i _ R (nth_error_nth' _ (Ghost "") I)). Qed.
 
+Lemma ticking_stackless z ticks : Forall stackless (ticking z ticks).
+Proof. induction ticks; now constructor. Qed.
 Lemma run_ticks z ticks : NoDup (keeps z) -> forallb (fun i => i <? length (keeps z))%nat ticks = true ->
-  forall s v r, sees z s v r -> let w := ticking z ticks in
-  unblocked w s /\ sees z (after w s) v (ticked ticks 1 r) /\ stack (after w s) = stack s.
+  forall s v r, sees z s v r -> let w := ticking z ticks in unblocked w s /\ sees z (after w s) v (ticked ticks 1 r).
 Proof.
   intro D; induction ticks as [|i ticks IH]; [easy|]; cbn [forallb]; intros [I F]%andb_true_iff s v r S.
   apply (run_note z s v r i _ _ D (proj1 (Nat.ltb_lt _ _) I) (computes_tick z i I)) in S; [|easy].
   assert (E : update i (fun _ => entry r i + 1) r = update i (fun n => n + 1) r) by (clear; revert i; induction r; intros []; cbn; f_equal; apply IHr).
-  cbn [snd] in S; rewrite E in S.
-  destruct (IH F _ _ _ S) as (U & T & K); split; [now split|]; split; [exact T|].
-  etransitivity; [exact K | apply agree_note].
+  cbn [snd] in S; rewrite E in S; destruct (IH F _ _ _ S) as (U & T); split; [now split | exact T].
 Qed.
 
 Section Rounds.
@@ -190,29 +221,35 @@ Section Rounds.
   Definition round := Pick true :: events (pieces z) ops ++ ticking z ticks.
   Fixpoint rounds n := match n with 0%nat => [] | S n => rounds n ++ round end.
 
-  Lemma run_round s v r : sees z s v r ->
-    (unblocked round s <-> holds (fits ops v) /\ orderly (events (pieces z) ops) (stack s) = true) /\
-    (holds (fits ops v) -> sees z (after round s) (times ops 1 v) (ticked ticks 1 r) /\
-       stack (after round s) = restacked (events (pieces z) ops) (stack s)).
+  Lemma rounds_repeat n : repeats (events (pieces z) ops) n (rounds n).
+  Proof. induction n; [constructor | apply (one_more _ _ _ [Pick true]); auto using ticking_stackless; now repeat constructor]. Qed.
+
+  Lemma count_round s v r : counts z s v r ->
+    (unblocked round s <-> holds (fits ops v) /\ orderly round (stack s) = true) /\
+    (holds (fits ops v) -> counts z (after round s) (times ops 1 v) (ticked ticks 1 r)).
   Proof.
-    intro S; destruct (run_ops z ops D O s v r S) as [U A]; cbn [round unblocked after step enabled].
-    rewrite unblocked_app, after_app, U, <- once_times, <- after_stack.
+    intro S; destruct (count_ops z ops D O s v r S) as [U A]; unfold counts in *; cbn [round unblocked after step enabled orderly].
+    pose proof (fun below => unstacked _ below (ticking_stackless z ticks)) as N.
+    rewrite unblocked_app, after_app, U, <- once_times, orderly_app, (after_stack (ticking _ _)), (proj1 (N _)), (proj2 (N _)), andb_true_r.
     split; [split; [tauto|]|]; intro H; destruct (run_ticks z ticks K I _ _ _ (A ltac:(tauto))); tauto.
   Qed.
 
   Lemma run_rounds s v r n : sees z s v r -> let k := Z.of_nat n in
-    (unblocked (rounds n) s -> holds (allows ops k v)) /\
-    (holds (allows ops k v) -> sees z (after (rounds n) s) (times ops k v) (ticked ticks k r) /\
-       (does pops ops = false -> unblocked (rounds n) s)).
+    (unblocked (rounds n) s <-> holds (allows ops k v) /\ orderly (rounds n) (stack s) = true) /\
+    (holds (allows ops k v) -> sees z (after (rounds n) s) (after_rounds (pieces z) ops k v) (ticked ticks k r)).
   Proof.
-    intro S; cbv zeta; rewrite allows_each by easy; unfold ticked; induction n as [|n [A B]]; cbn [rounds].
-    - cbn [Z.of_nat]; rewrite !times_zero; split; [split; lia | easy].
-    - rewrite unblocked_app, after_app, Nat2Z.inj_succ; split.
-      + intros [F%A U]; destruct (B F) as [[[F' _]%(fun H => proj1 H U) _]%run_round _]; split; [lia|].
-        intros i J; destruct (Z.eq_dec i (Z.of_nat n)); [now subst | apply F; lia].
-      + intros [_ F]; destruct B as [[U R]%run_round P]; [split; intros; [|apply F]; lia|].
-        specialize (F (Z.of_nat n) ltac:(lia)); destruct (R F) as [R' _]; unfold ticked in R'; rewrite !times_add in R'.
-        split; [exact R'|]; intro; rewrite U; auto using no_pops.
+    intros S k; enough (H : (unblocked (rounds n) s <-> holds (allows ops k v) /\ orderly (rounds n) (stack s) = true) /\
+      (holds (allows ops k v) -> counts z (after (rounds n) s) (times ops k v) (ticked ticks k r))).
+    { split; [apply H | intros A%H; exact (sees_piled _ _ _ _ _ _ _ _ O (rounds_repeat n) S A)]. }
+    apply sees_counts in S; subst k; rewrite allows_each by easy; unfold ticked; induction n as [|n [A B]]; cbn [rounds].
+    - cbn [Z.of_nat]; rewrite !times_zero; repeat (split; [|easy]); repeat split; lia.
+    - assert (E : forall P : Z -> Prop, (0 <= Z.succ (Z.of_nat n) /\ forall i, 0 <= i < Z.succ (Z.of_nat n) -> P i) <->
+        (0 <= Z.of_nat n /\ forall i, 0 <= i < Z.of_nat n -> P i) /\ P (Z.of_nat n)).
+      { intro P; split; [intros [_ H]; repeat split; intros; try apply H; lia | intros [[_ H] L]; split; [lia|]].
+        intros i J; destruct (Z.eq_dec i (Z.of_nat n)); [now subst | apply H; lia]. }
+      rewrite unblocked_app, after_app, Nat2Z.inj_succ, E, orderly_app, andb_true_iff, <- after_stack, A; clear E A.
+      split; [split|]; intro H; destruct (count_round _ _ _ (B ltac:(tauto))) as [U R]; try tauto.
+      unfold ticked in R; rewrite !times_add in R; now apply R.
   Qed.
 
   Lemma rounds_first n : rounds (S n) = round ++ rounds n.

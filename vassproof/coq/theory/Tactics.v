@@ -3,8 +3,10 @@ From Vassproof Require Export Concrete.
 
 (* When Coq compares two terms, it should run these functions, and leave arithmetic as it stands. *)
 Strategy expand [entry update once times merged ticked fits allows guard change changed both provided met missed part decode
-  all_equal less some_zero amount node_at zeros view Imp Either Iff fst snd nth olds].
-Strategy 100 [Z.add Z.mul Z.opp Z.sub total ite quotient power valuation truth holds recursive].
+  all_equal less some_zero amount node_at zeros view Imp Either Iff fst snd nth olds
+  passable after_ops repeatable after_rounds with_stack finds piled shifted begins_with is_blind shown same_counts is_turn in_order].
+Strategy 100 [Z.add Z.mul Z.opp Z.sub total ite quotient power valuation truth holds recursive spun each says
+  Word.letter Word.of_stack Word.repeat Word.concat Word.top Word.below Word.length Word.occurrences first_letter stretch beyond without].
 
 Ltac by_arithmetic :=
   repeat match goal with
@@ -51,6 +53,8 @@ Ltac peel :=
 Ltac evaluate := lazymatch goal with |- eval_at ?m ?e = ?v =>
   let e := eval hnf in e in change (eval_at m e = v);
   lazymatch e with
+  | Const (Word.letter _) => eapply eval_letter; counter
+  | STACK => cbv [eval_at eval now_values earlier old_values]; reflexivity
   | Const ?n => let n := eval cbn [number] in n in exact (eq_refl (Some n))
   | Total _ => eapply eval_total; cbn [now_values earlier old_values]; sum_up
   | Op _ _ _ => eapply eval_op; [evaluate | evaluate | cbv beta; reflexivity]
@@ -71,7 +75,7 @@ with sum_up := lazymatch goal with |- total ?v ?xs = ?n =>
   | range ?name ?i ?j => let name := eval cbv in name in eapply (total_of_range v name i j); [index | index | peel]
   | flat_map ?f ?l => lazymatch eval hnf in l with [] => again (@nil counter) | ?a :: ?l => again (f a ++ flat_map f l) end
   | members ?e => lazymatch eval hnf in e with Total ?xs => again xs | Op _ ?a ?b => again (members a ++ members b) | _ => again (@nil counter) end
-  | counters ?p => lazymatch eval hnf in p with Single ?x => again [x] | Many ?xs => again xs end
+  | counters ?p => lazymatch eval hnf in p with Single ?x => again [x] | Many ?xs => again xs | Stacked => again (@nil counter) end
   | chosen ?ps ?is => again (flat_map (fun i => counters (piece_at ps i)) is)
   | _ => reflexivity
   end end.
@@ -127,6 +131,9 @@ Proof. intros -> -> -> ->; apply equal_refl. Qed.
 Lemma only_as allowed p p' : p = p' -> only allowed p' -> only allowed p.
 Proof. now intros ->. Qed.
 
+Ltac same_amount amounts := first [etransitivity; [number_in | same_number] | amounts].
+Ltac some_amount := first [number_in | reflexivity].
+
 Ltac same_events amounts := lazymatch goal with |- ?es = ?fs =>
   let es := eval hnf in es in let fs := eval hnf in fs in
   lazymatch constr:((es, fs)) with
@@ -135,15 +142,16 @@ Ltac same_events amounts := lazymatch goal with |- ?es = ?fs =>
       let e := eval hnf in e in let f := eval hnf in f in
       refine (@f_equal2 _ _ _ cons e f es fs _ _); [|same_events amounts];
       lazymatch e with
-      | Act ?a _ _ => apply (f_equal2 (Act a)); [etransitivity; [counter | symmetry; counter] | first [etransitivity; [number_in | same_number] | amounts]]
+      | Act ?a _ _ => apply (f_equal2 (Act a)); [etransitivity; [counter | symmetry; counter] | same_amount amounts]
       | _ => reflexivity
       end
   end end.
 
-(* `amounts` is for the amounts that are not sums. *)
+(* `amounts` is for the amounts and bounds that are not sums. *)
 Ltac same_program amounts := lazymatch goal with |- equal ?image ?p ?q =>
   let opened p := lazymatch text_of p with
-    | stages_below ?s ?c ?n ?i ?d => constr:(stages_below s c n i d) | text ?x => constr:(text x) | ?p => eval hnf in p end in
+    | stages_below ?s ?c ?n ?i ?d => constr:(stages_below s c n i d) | each ?s ?i ?j ?b => constr:(each s i j b)
+    | text ?x => constr:(text x) | ?p => eval hnf in p end in
   let p := opened p in let q := opened q in change (equal image p q);
   let unwrap := (idtac; lazymatch goal with
     | |- equal _ (Call _ _) _ => apply equal_call
@@ -153,6 +161,10 @@ Ltac same_program amounts := lazymatch goal with |- equal ?image ?p ?q =>
   tryif unwrap then same_program amounts else
   lazymatch p with
   | text _ => exact (equal_refl image p)
+  | each _ _ _ _ => lazymatch q with
+      | each _ _ _ (fun i => _) => apply equal_each; [same_amount amounts.. | intro i; cbv beta; same_program amounts]
+      | _ => eapply equal_as; [eapply each_written_out; [some_amount.. | vm_compute; reflexivity] | cbn [sequence map]; same_program amounts]
+      end
   | stages_below _ _ _ _ _ => first [
       lazymatch q with stages_below _ _ _ _ _ => eapply equal_members; [find_level | find_level | same_number | reflexivity] end
     | eapply equal_as; [unfold_member | same_program amounts]]
@@ -171,13 +183,16 @@ with same_command amounts := lazymatch goal with |- alike ?image ?p ?q =>
   | Call _ _ => apply alike_call; same_program amounts
   end end.
 
-Ltac natural_amount := first [assumption | discriminate].
+Ltac natural_amount := first [assumption | discriminate | match goal with H : context [is_turn] |- _ => eapply H; eassumption end].
 Ltac sound_ops := repeat (apply Forall_cons; [split; [reflexivity | natural_amount]|]); apply Forall_nil.
 
 (* `events` takes a list of events, and `opaque` an unknown program or a member of a family. *)
 Ltac each_event events opaque := lazymatch goal with |- only ?allowed ?p =>
   let walk := (apply only_throughout; [intro; exact I | each_part events opaque]) in
-  lazymatch text_of p with text _ => opaque | stages_below _ _ _ _ _ => opaque | _ => walk end end
+  lazymatch text_of p with text _ => opaque | stages_below _ _ _ _ _ => opaque
+  | each _ _ _ _ => eapply only_each; [some_amount | some_amount | reflexivity | intro; exact I | intros ? ?; cbv beta; each_event events opaque]
+  | _ => walk
+  end end
 with each_part events opaque := lazymatch goal with |- throughout ?allowed ?p =>
   lazymatch eval hnf in p with
   | Do ?es => change (Forall allowed es); events
@@ -196,6 +211,14 @@ Ltac keeps_off_the_stack := each_event
   ltac:(idtac; apply stackless_ops; reflexivity)
   ltac:(idtac; lazymatch goal with H : only stackless (unknown ?x) |- only _ (text ?x) => exact (only_body _ _ _ H) end).
 
+Ltac keeps_tally apart i := each_event
+  ltac:(idtac; apply tallied_ops; [exact apart | sound_ops | reflexivity])
+  ltac:(idtac; lazymatch goal with H : only (obeys _ _) (unknown ?x) |- only _ (text ?x) => exact (only_body _ _ _ (obeys_tallied i apart H eq_refl)) end).
+
+(* In a for, an index or an amount may depend on the variable. *)
+Ltac turns_as_propositions := repeat match goal with H : holds (is_turn _ _ _ _) |- _ => cbv [is_turn in_order Z.eqb Pos.eqb] in H; as_proposition H end.
+Lemma natural_as m n : m = n -> 0 <= n -> 0 <= m.
+Proof. congruence. Qed.
 Ltac find_counter := lazymatch goal with
   | |- In ?x (?x :: _) => left; reflexivity
   | |- In _ (_ :: _) => right; find_counter
@@ -204,12 +227,12 @@ Ltac find_counter := lazymatch goal with
   end.
 Lemma confined_act xs a x y m : x = y -> In y xs -> 0 <= m -> confined xs (Act a x m).
 Proof. now intros ->. Qed.
-Ltac confined_event amounts := eapply confined_act; [
+Ltac confined_event amounts := turns_as_propositions; eapply confined_act; [
   lazymatch goal with |- ?x = ?y => lazymatch eval hnf in x with
     | (?name, ?i) => let name := eval cbv in name in change ((name, i) = y); eapply (f_equal (pair name)); number_in
     | ?x => exact (eq_refl x)
     end end
-  | find_counter | first [amounts | vm_compute; discriminate]].
+  | find_counter | first [amounts | eapply natural_as; [number_in | nia] | vm_compute; discriminate]].
 
 (* Each event of a member of a family. A hypothesis covers each member that it calls, unless that lies at a fixed level. *)
 Ltac each_event_of_member event :=
@@ -225,6 +248,7 @@ Ltac each_node := lazymatch goal with
   | |- Forall2 _ [] [] => apply Forall2_nil
   | |- Forall2 _ (?n :: _) _ => apply Forall2_cons; [lazymatch n with
       | Stop => exact I
+      | Open => exact I
       | Run _ _ => refine (conj eq_refl (conj eq_refl (conj _ _))); [discriminate | sound_ops]
       | Repeat _ _ _ => refine (conj eq_refl (conj eq_refl (conj eq_refl (conj eq_refl (conj eq_refl _))))); sound_ops
       | Fork _ _ => exact (conj eq_refl eq_refl)
@@ -234,7 +258,7 @@ Ltac each_node := lazymatch goal with
           | _ : computes _ ?e _ |- computes _ ?e _ => assumption
           | |- computes ?z _ _ => first [exact (computes_reset z) | exact (computes_tick z i eq_refl)]
           end
-      | Closed _ _ _ _ => refine (conj eq_refl (conj eq_refl (conj eq_refl _))); assumption
+      | Closed _ _ _ _ => refine (conj eq_refl (conj eq_refl (conj eq_refl (conj _ _)))); [assumption | first [exact I | assumption]]
       | Watched _ _ _ => exact (conj eq_refl (conj eq_refl eq_refl))
       end | each_node]
   end.

@@ -1,14 +1,8 @@
 (* A proof sees a state as a vector: one number for each of some counters and groups that are apart. *)
-From Vassproof Require Export Words.
+From Vassproof Require Export Stacks.
 
-Lemma same_spec x y : reflect (x = y) (same x y).
-Proof.
-  destruct x as [a i], y as [b j]; unfold same; cbn.
-  destruct (String.eqb_spec a b), (Z.eqb_spec i j); constructor; congruence.
-Qed.
-
-Definition nonnegative (v : values) := forall x, 0 <= v x.
-Definition mark x : values := fun y => if same x y then 1 else 0.
+Definition nonnegative (v : counter -> Z) := forall x, 0 <= v x.
+Definition mark x : counter -> Z := fun y => if same x y then 1 else 0.
 
 Lemma total_app v xs ys : total v (xs ++ ys) = total v xs + total v ys.
 Proof. induction xs; cbn; lia. Qed.
@@ -98,25 +92,37 @@ Proof. revert i j; induction v; intros [] []; cbn; intros; try lia; auto; apply 
 Lemma same_entries (v w : vector) : length v = length w -> (forall j, (j < length v)%nat -> entry v j = entry w j) -> v = w.
 Proof. apply nth_ext. Qed.
 
-Inductive piece := Single (x : counter) | Many (xs : list counter).
-Definition counters p := match p with Single x => [x] | Many xs => xs end.
+Inductive piece := Single (x : counter) | Many (xs : list counter) | Stacked.
+Definition counters p := match p with Single x => [x] | Many xs => xs | Stacked => [] end.
+Definition is_stack p := match p with Stacked => true | _ => false end.
+Definition tracks ps := is_stack (hd (Many []) ps).
+Definition shown (v : values) p := if is_stack p then Word.of_stack (stack_of v) else total v (counters p).
 Definition piece_at ps i := nth i ps (Many []).
-Definition view ps (v : values) : vector := map (fun p => total v (counters p)) ps.
+Definition view ps (v : values) : vector := map (shown v) ps.
 Definition chosen ps (is : list nat) := flat_map (fun i => counters (piece_at ps i)) is.
-Definition disjoint ps := apart (flat_map counters ps) [].
-Definition Real ps v := exists now, nonnegative now /\ view ps now = v.
+Definition disjoint ps := existsb is_stack (tl ps) = false /\ apart (flat_map counters ps) [].
+Definition Real ps v := exists now : values, nonnegative now /\ view ps now = v.
 
-Lemma view_entry ps v i : entry (view ps v) i = total v (counters (piece_at ps i)).
-Proof. exact (map_nth (fun p => total v (counters p)) ps (Many []) i). Qed.
+Lemma view_entry ps v i : entry (view ps v) i = shown v (piece_at ps i).
+Proof. exact (map_nth (shown v) ps (Many []) i). Qed.
+Lemma stack_is_first ps j : disjoint ps -> is_stack (piece_at ps j) = tracks ps && (j =? 0)%nat.
+Proof.
+  intros [D _]; destruct ps as [|p ps], j as [|j]; cbn; rewrite ?andb_true_r, ?andb_false_r; auto.
+  destruct (nth_in_or_default j ps (Many [])) as [I| ->]; auto; apply not_true_is_false; intro; cbn in D.
+  enough (existsb is_stack ps = true) by congruence; apply existsb_exists; eauto.
+Qed.
 Lemma view_length ps v : length (view ps v) = length ps.
 Proof. apply map_length. Qed.
 Lemma real_natural {ps v g} : (holds g -> Real ps v) -> forall i, holds (provided g (Le 0 (entry v i))).
-Proof. intros R i; apply holds_provided; intros (now & N & <-)%R; rewrite view_entry; now apply holds_le, total_natural. Qed.
+Proof.
+  intros R i; apply holds_provided; intros (now & N & <-)%R; rewrite view_entry; apply holds_le; unfold shown.
+  destruct is_stack; [apply Numbering.number_natural | now apply total_natural].
+Qed.
 
 Lemma one_piece ps x i : disjoint ps -> In x (counters (piece_at ps i)) ->
   forall j, total (mark x) (counters (piece_at ps j)) = if (i =? j)%nat then 1 else 0.
 Proof.
-  intros D I%marked_in; specialize (D x); cbn in D; unfold piece_at in *.
+  intros [_ D] I%marked_in; specialize (D x); cbn in D; unfold piece_at in *.
   assert (B : forall ps i, total (mark x) (counters (nth i ps (Many []))) <= total (mark x) (flat_map counters ps)).
   { clear; induction ps as [|p ps IH]; intros []; cbn; rewrite ?total_app; try lia;
       [pose proof (marked x (flat_map counters ps)) | pose proof (marked x (counters p)); specialize (IH n)]; lia. }
@@ -129,8 +135,8 @@ Qed.
 (** Straight-line code on vectors. *)
 
 Inductive op := Change (a : action) (i : nat) (m : Z).
-Definition counter_at ps i := match piece_at ps i with Single x => x | Many _ => plain "" end.
-Definition is_single ps i := match piece_at ps i with Single _ => true | Many _ => false end.
+Definition counter_at ps i := match piece_at ps i with Single x => x | _ => plain "" end.
+Definition is_single ps i := match piece_at ps i with Single _ => true | _ => false end.
 Definition events ps := map (fun '(Change a i m) => Act a (counter_at ps i) m).
 Definition sound ps := Forall (fun '(Change _ i m) => is_single ps i = true /\ 0 <= m).
 
@@ -148,8 +154,6 @@ Fixpoint fits ops v := match ops with
 Definition allows ops k v := And (Le 0 k) (provided (Lt 0 k) (both (fits ops v) (fits ops (times ops (k + -1) v)))).
 Definition does (kind : action -> bool) := existsb (fun '(Change a _ _) => kind a).
 Definition tests a := match a with Test => true | _ => false end.
-Definition pops a := match a with Pop => true | _ => false end.
-Definition stacks a := match a with Push | Pop => true | _ => false end.
 
 Fixpoint effect ops j := match ops with [] => 0 | Change a i m :: ops => (if (i =? j)%nat then change a m else 0) + effect ops j end.
 Lemma times_length ops k v : length (times ops k v) = length v.
@@ -191,15 +195,6 @@ Proof.
   - intro; rewrite <- (times_zero ops v) at 1; split; apply H; lia.
 Qed.
 
-(* An invariant of a flat loop, by induction on its rounds. *)
-Lemma each_round ops v (invariant : Z -> form) : does tests ops = false -> holds (invariant 0) ->
-  (forall k, holds (Le 0 k) -> holds (allows ops (k + 1) v) -> holds (invariant k) -> holds (invariant (k + 1))) ->
-  forall k, holds (provided (allows ops k v) (invariant k)).
-Proof.
-  intros T Z S k; apply holds_provided; intros [K H]%allows_each; auto; revert H; pattern k; apply natlike_ind; auto.
-  intros i I IH H; apply S; [now apply holds_le | apply allows_each; auto; split; [lia | auto] | apply IH; intros; apply H; lia].
-Qed.
-
 (** What a state shows. *)
 
 Record setting := { pieces : list piece; keeps : list record; olds : vector }.
@@ -215,40 +210,50 @@ Qed.
 Lemma sees_real z s v r : sees z s v r -> Real (pieces z) v.
 Proof. intros (N & V & _); red; eauto. Qed.
 
-(* The stack alone. *)
-Definition restacked w below := fold_left (fun below e => match e with Act a x m => restack a x m below | _ => below end) w below.
-Fixpoint same_stack xs ys := match xs, ys with [], [] => true | x :: xs, y :: ys => same x y && same_stack xs ys | _, _ => false end.
-Fixpoint orderly w below := match w with
-  | [] => true
-  | Act a x m :: w => (if pops a then same_stack (firstn (Z.to_nat m) below) (repeat x (Z.to_nat m)) else true) && orderly w (restack a x m below)
-  | _ :: w => orderly w below
-  end.
-Lemma same_stack_spec xs ys : same_stack xs ys = true <-> xs = ys.
+(* The same, but for the stack. *)
+Definition with_stack ps f (v : vector) := if tracks ps then update 0 f v else v.
+Definition counts z s v r := sees z s (with_stack (pieces z) (fun _ => Word.of_stack (stack s)) v) r.
+
+Lemma with_stack_length ps f v : length (with_stack ps f v) = length v.
+Proof. unfold with_stack; destruct tracks; now rewrite ?update_length. Qed.
+Lemma with_stack_entry ps f v j : disjoint ps -> (j < length v)%nat ->
+  entry (with_stack ps f v) j = if is_stack (piece_at ps j) then f (entry v j) else entry v j.
 Proof.
-  revert ys; induction xs as [|x xs IH]; intros [|y ys]; cbn; try easy.
-  rewrite andb_true_iff, IH; destruct (same_spec x y); intuition congruence.
+  intros D J; rewrite (stack_is_first ps j D); unfold with_stack; destruct tracks; [rewrite update_entry by easy|]; now destruct j.
 Qed.
-Lemma after_stack w s : stack (after w s) = restacked w (stack s).
-Proof. revert s; induction w as [|[| |r f|] w IH]; intro s; cbn; rewrite ?IH; auto; now destruct f. Qed.
+Lemma with_same_stack ps f g v : (tracks ps = true -> f (entry v 0) = g (entry v 0)) -> with_stack ps f v = with_stack ps g v.
+Proof. unfold with_stack; destruct tracks, v; cbn; auto; now intros ->. Qed.
+Lemma sees_stack z s v r : sees z s v r -> tracks (pieces z) = true -> entry v 0 = Word.of_stack (stack s).
+Proof. intros (_ & <- & _); now destruct (pieces z) as [|[]]. Qed.
+Lemma sees_counts z s v r : sees z s v r -> counts z s v r.
+Proof. intro S; red; replace (with_stack _ _ v) with v; auto; destruct S as (_ & <- & _); now destruct (pieces z) as [|[]]. Qed.
+
 Lemma no_pops ps ops below : does pops ops = false -> orderly (events ps ops) below = true.
 Proof. revert below; induction ops as [|[] ops IH]; cbn; [easy|]; intros below [-> H]%orb_false_iff; now apply IH. Qed.
 
-Lemma run_ops z ops : disjoint (pieces z) -> sound (pieces z) ops -> forall s v r, sees z s v r ->
+Lemma count_ops z ops : disjoint (pieces z) -> sound (pieces z) ops -> forall s v r, counts z s v r ->
   let w := events (pieces z) ops in
-  (unblocked w s <-> holds (fits ops v) /\ orderly w (stack s) = true) /\ (holds (fits ops v) -> sees z (after w s) (once ops v) r).
+  (unblocked w s <-> holds (fits ops v) /\ orderly w (stack s) = true) /\ (holds (fits ops v) -> counts z (after w s) (once ops v) r).
 Proof.
   intro D; induction 1 as [|[a i m] ops [I M] _ IH]; intros s v r S; [now cbn|].
   cbn [events map unblocked after fits once orderly]; fold (events (pieces z) ops); rewrite holds_both, andb_true_iff, update_changed.
-  unfold is_single, counter_at in *; destruct (piece_at (pieces z) i) as [x|] eqn:X; [|easy].
-  assert (E : entry v i = value s x) by (destruct S as (_ & <- & _); rewrite view_entry, X; cbn; lia).
+  unfold is_single, counter_at in *; destruct (piece_at (pieces z) i) as [x| |] eqn:X; try easy.
+  assert (L : length v = length (pieces z)) by (destruct S as (_ & E%(f_equal (@length Z)) & _); now rewrite view_length, with_stack_length in E).
+  assert (C : forall j, (j < length v)%nat -> is_stack (piece_at (pieces z) j) = false -> entry v j = shown (value s) (piece_at (pieces z) j)).
+  { intros j J K; destruct S as (_ & E & _); now rewrite <- view_entry, E, with_stack_entry, K. }
+  assert (E : entry v i = value s x).
+  { rewrite C; rewrite ?X; cbn; try lia; destruct (Nat.lt_ge_cases i (length v)); auto; unfold piece_at in X; now rewrite nth_overflow in X by lia. }
   assert (G : enabled (Act a x m) s <-> holds (guard a (entry v i) m) /\
     (if pops a then same_stack (firstn (Z.to_nat m) (stack s)) (repeat x (Z.to_nat m)) else true) = true).
   { rewrite E; destruct a; cbn [enabled guard pops]; rewrite ?holds_le, ?holds_eq, ?same_stack_spec; now try tauto. }
-  enough (T : holds (guard a (entry v i) m) -> sees z (step (Act a x m) s) (update i (fun n => n + change a m) v) r).
+  enough (T : holds (guard a (entry v i) m) -> counts z (step (Act a x m) s) (update i (fun n => n + change a m) v) r).
   { rewrite G; split; [split|]; intros H; destruct (IH _ _ _ (T ltac:(tauto))); tauto. }
-  rewrite E; intro H; destruct S as (N & <- & S); split; [|split; [|exact S]]; cbn [step value].
-  - intro y; specialize (N y); destruct (same_spec x y); [subst|lia]; destruct a; cbn [guard change] in *; rewrite ?holds_le in H; lia.
-  - apply same_entries; rewrite ?update_length, !view_length; auto; intros j J; rewrite update_entry, !view_entry by now rewrite view_length.
+  rewrite E; intro H; destruct S as (N & _ & S); split; [|split; [|exact S]].
+  - intro y; cbn [step value count_of]; specialize (N y); destruct (same_spec x y); [subst|lia].
+    destruct a; cbn [guard change] in *; rewrite ?holds_le in H; lia.
+  - apply same_entries; rewrite ?with_stack_length, ?update_length, !view_length; auto; intros j J.
+    rewrite with_stack_entry, update_entry, view_entry by (rewrite ?update_length; (easy || lia)); unfold shown.
+    destruct (is_stack _) eqn:K; [easy|]; rewrite C by (easy || lia); unfold shown; rewrite K; cbn [step value count_of].
     assert (B : forall xs, total (fun y => value s y + if same x y then change a m else 0) xs = total (value s) xs + change a m * total (mark x) xs).
     { induction xs as [|y xs IHx]; cbn [total]; [lia|]; rewrite IHx; unfold mark at 2; destruct same; lia. }
     rewrite B, (one_piece _ x i D) by (rewrite X; now left). destruct (i =? j)%nat; lia.
@@ -326,18 +331,23 @@ Lemma obeying_run ps p w : Forall (obeys ps p) w -> forall s, nonnegative (value
 Proof.
   induction 1 as [|[a y m| | |] w O _ IH]; intros s N U; try easy; destruct U as [E U]; [|now apply IH]; destruct O as [M I].
   destruct (IH (step (Act a y m) s)) as (A & B & C & F); auto.
-  - intro x; cbn [step value]; specialize (N x); destruct (same_spec y x); [subst|lia]; destruct a; cbn in *; lia.
-  - repeat split; auto; intros x R L; cbn [after]; rewrite F by easy; cbn [step value].
+  - intro x; cbn [step value count_of]; specialize (N x); destruct (same_spec y x); [subst|lia]; destruct a; cbn in *; lia.
+  - repeat split; auto; intros x R L; cbn [after]; rewrite F by easy; cbn [step value count_of].
     destruct (same_spec y x); [subst|lia]; destruct a; cbn [change permitted] in *; (tauto || lia).
 Qed.
 
+(* A call that does not list the stack among these must leave it alone. *)
+Definition spares ps is := tracks ps && negb (among 0 is).
 Lemma run_closed z p is w s v r : disjoint (pieces z) -> subset (raised p) is && subset (lowered p) is = true ->
-  Forall (obeys (pieces z) p) w -> sees z s v r -> unblocked w s ->
+  (spares (pieces z) is = true -> Forall stackless w) -> Forall (obeys (pieces z) p) w -> sees z s v r -> unblocked w s ->
   let new := view (pieces z) (value (after w s)) in merged is new v = new /\ sees z (after w s) new r.
 Proof.
-  intros D [A B]%andb_true_iff O (N & <- & S) U; destruct (obeying_run _ _ _ O s N U) as (M & R & F & K); split.
+  intros D [A B]%andb_true_iff L O (N & <- & S) U; destruct (obeying_run _ _ _ O s N U) as (M & R & F & K); split.
   - apply same_entries; rewrite merged_length, !view_length; auto; intros j J; rewrite merged_entry by now rewrite view_length.
-    destruct (among j is) eqn:E; auto; rewrite !view_entry; apply total_agrees; intros x X; symmetry.
+    destruct (among j is) eqn:E; auto; rewrite !view_entry; unfold shown; destruct (is_stack _) eqn:T.
+    { rewrite stack_is_first in T by easy; apply andb_true_iff in T as [T ->%Nat.eqb_eq]; unfold spares in L; rewrite T, E in L.
+      fold (stack (after w s)); now rewrite after_stack, (proj1 (unstacked _ _ (L eq_refl))). }
+    apply total_agrees; intros x X; symmetry.
     apply K; intro I; apply (chosen_apart _ _ _ x D E); eauto using chosen_subset.
   - red; now rewrite after_initial, R, F.
 Qed.

@@ -179,6 +179,63 @@ Proof.
     + intros (v & -> & V); constructor; auto; apply P; exists []; rewrite app_nil_r; split; constructor.
 Qed.
 
+(** The turns of a for. *)
+
+Definition in_order step i j := if step =? 1 then Le i j else Le j i.
+Definition is_turn step first last i := And (in_order step first i) (in_order step i last).
+Definition is_step step := (step =? 1) || (step =? -1).
+
+Lemma holds_in_order step i j : is_step step = true -> holds (in_order step i j) <-> 0 <= step * (j - i).
+Proof. intros [->%Z.eqb_eq| ->%Z.eqb_eq]%orb_true_iff; cbn [in_order Z.eqb Pos.eqb]; rewrite holds_le; lia. Qed.
+Lemma turns_from step i last : is_step step = true ->
+  turns step i last = if truth (in_order step i last) then i :: turns step (i + step) last else [].
+Proof.
+  intro S; pose proof (holds_in_order step i last S) as H; unfold turns, holds in *.
+  assert (step * step = 1) by (apply orb_true_iff in S as [->%Z.eqb_eq| ->%Z.eqb_eq]; easy).
+  destruct truth; [|now replace (Z.to_nat _) with O by (assert (~ 0 <= step * (last - i)) by (now rewrite <- H); lia)].
+  replace (Z.to_nat (step * (last - i) + 1)) with (Datatypes.S (Z.to_nat (step * (last - (i + step)) + 1))) by (pose proof (proj1 H eq_refl); lia).
+  cbn [seq map]; rewrite <- seq_shift, map_map; f_equal; [lia | apply map_ext; lia].
+Qed.
+Lemma each_is_turn step first last i : is_step step = true -> In i (turns step first last) -> holds (is_turn step first last i).
+Proof.
+  intros S (n & <- & N%in_seq)%in_map_iff; apply together; [|intros _]; apply holds_in_order; auto;
+    apply orb_true_iff in S as [->%Z.eqb_eq| ->%Z.eqb_eq]; lia.
+Qed.
+
+Lemma calls_word (body : Z -> cmd) is : forall b k w,
+  word b (sequence (map (fun i => Call None (body i)) is) :: k) w <-> word b (map (fun i => Call None (body i)) is ++ k) w.
+Proof.
+  induction is as [|i [|j is] IH]; intros b k w; [split; intro H; [now invert H | now apply (WDo _ [])] | easy |].
+  change (sequence _) with (Seq (Call None (body i)) (sequence (map (fun i => Call None (body i)) (j :: is)))).
+  split; intro H; [invert H; invert H5 | invert H; constructor]; constructor; auto; now apply IH.
+Qed.
+Lemma calls_anywhere (body : Z -> cmd) is b c w :
+  word b (map (fun i => Call None (body i)) is) w -> word c (map (fun i => Call None (body i)) is) w.
+Proof. revert w; induction is; intros w H; invert H; constructor; auto. Qed.
+Lemma spells_each step i last body w : is_step step = true -> spells (each step i last body) w <->
+  if truth (in_order step i last) then exists u v, w = u ++ v /\ spells (body i) u /\ spells (each step (i + step) last body) v else w = [].
+Proof.
+  intro S; unfold spells at 1, each; rewrite calls_word, app_nil_r, (turns_from step i) by easy; destruct truth; cbn [map].
+  - split; [intro H; invert H; exists u, w0 | intros (u & v & -> & U & V%calls_word); constructor]; repeat split; auto;
+      [apply calls_word|]; rewrite app_nil_r in *; eapply calls_anywhere; eassumption.
+  - split; [intro H; now invert H | intros ->; constructor].
+Qed.
+
+Lemma equal_each image step first last first' last' p q : first = first' -> last = last' -> (forall i, equal image (p i) (q i)) ->
+  equal image (each step first last p) (each step first' last' q).
+Proof.
+  intros <- <- E; apply alike_equal; unfold each; induction (turns step first last) as [|i [|j is] IH]; repeat constructor; try apply E; auto.
+Qed.
+Lemma each_written_out step first last first' last' is body : first = first' -> last = last' -> turns step first' last' = is ->
+  each step first last body = sequence (map (fun i => Call None (body i)) is).
+Proof. now intros <- <- <-. Qed.
+Lemma only_each (allowed : event -> Prop) step first last first' last' body : first = first' -> last = last' -> is_step step = true ->
+  (forall way, allowed (Pick way)) -> (forall i, holds (is_turn step first' last' i) -> only allowed (body i)) -> only allowed (each step first last body).
+Proof.
+  intros <- <- S P O; apply only_throughout; auto; pose proof (fun i I => O i (each_is_turn _ _ _ i S I)) as A; clear O; unfold each.
+  induction (turns step first last) as [|i [|j is] IH]; [constructor | apply A; now left | split; [apply A; now left | apply IH; auto with datatypes]].
+Qed.
+
 (** States. *)
 
 Lemma after_app u w s : after (u ++ w) s = after w (after u s).
@@ -186,7 +243,7 @@ Proof. revert s; induction u; cbn; auto. Qed.
 Lemma unblocked_app u w s : unblocked (u ++ w) s <-> unblocked u s /\ unblocked w (after u s).
 Proof. revert s; induction u; cbn; intro s; rewrite ?IHu; tauto. Qed.
 
-Definition agree s t := value s = value t /\ stack s = stack t.
+Definition agree s t := value s = value t.
 Lemma agree_note r f s : agree (step (Note r f) s) s.
 Proof. cbn; now destruct f. Qed.
 
@@ -194,20 +251,20 @@ Proof. cbn; now destruct f. Qed.
 Lemma unwatched_run w : forall s t, agree s t ->
   (unblocked w s <-> unblocked (flat_map unwatched w) t) /\ agree (after w s) (after (flat_map unwatched w) t).
 Proof.
-  induction w as [|e w IH]; intros s t A; [easy|]; pose proof A as [V S].
+  induction w as [|e w IH]; intros s t A; [easy|]; unfold agree in *.
   destruct e as [a x m| |r f|]; cbn [flat_map unwatched app unblocked after].
-  - destruct (IH (step (Act a x m) s) (step (Act a x m) t)) as [U B]; [split; cbn; now rewrite ?V, ?S|].
-    rewrite U; split; auto; cbn [enabled]; now rewrite V, S.
+  - destruct (IH (step (Act a x m) s) (step (Act a x m) t)) as [U B]; [cbn; unfold stack; now rewrite A|].
+    rewrite U; split; auto; cbn [enabled]; unfold stack; now rewrite A.
   - destruct (IH s t A); cbn; tauto.
-  - destruct (IH (step (Note r f) s) t); [destruct (agree_note r f s); split; congruence | cbn [enabled]; tauto].
+  - destruct (IH (step (Note r f) s) t); [now rewrite agree_note | cbn [enabled]; tauto].
   - destruct (IH s t A); cbn; tauto.
 Qed.
 
 Lemma similar_runs u w s t : flat_map unwatched u = flat_map unwatched w -> agree s t -> unblocked u s ->
   unblocked w t /\ value (after w t) = value (after u s).
 Proof.
-  intros E A U; destruct (unwatched_run u s t A) as [B [C _]], (unwatched_run w t t) as [D [F _]]; [easy|].
-  rewrite E in *; split; [tauto | congruence].
+  intros E A U; destruct (unwatched_run u s t A) as [B C], (unwatched_run w t t) as [D F]; [easy|].
+  unfold agree in *; rewrite E in *; split; [tauto | congruence].
 Qed.
 
 Lemma proper_unwatched {p w} : proper p -> spells p w -> flat_map unwatched w = w.
