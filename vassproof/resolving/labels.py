@@ -82,25 +82,27 @@ class Labels:
     def _numbered(self) -> dict[str, Labelled]:
         """For hints, each cycle of the run also has a label by its position."""
         heads = cycle_heads(self._program) if self._for_hints else ()
-        return {self._free(f"loop{number}"): self._places[head] for number, head in enumerate(heads, 1)}
+        return {self._free(f"loop{number}"): self.place_of(head) for number, head in enumerate(heads, 1)}
 
     def _free(self, name: str) -> str:
         return self._free(f"{name}'") if name in self._by_label else name
 
     @cached_property
-    def _places(self) -> dict[Command, Labelled]:
-        return {found.command: found for found in _inside(self._program, lambda found: True)}
+    def _places(self) -> dict[int, Labelled]:
+        """By site, which a changed copy of a command shares with it."""
+        return {found.command.site: found for found in _inside(self._program, lambda found: True)}
 
     @property
     def turns(self) -> list[dict[str, Expr]]:
         """The values that the variables of its `for` loops have together, in each body."""
-        return [found.turns for call, found in self._places.items() if isinstance(call, Call) and call.turn]
+        return [one.turns for one in self._places.values() if isinstance(one.command, Call) and one.command.turn]
 
     def place_of(self, command: Command) -> Labelled:
-        return self._places[command]
+        return self._places[command.site]
 
     def name_of(self, command: Command, near: Labelled | None = None) -> str | None:
         """A label that means this command and no other."""
+        command = self.place_of(command).command
         own = [found for found in self._by_label.get(command.label or "", ()) if found.command is command]
         paths = [
             [command.label],
@@ -130,7 +132,7 @@ class Labels:
         if matches := self.matches(label.name, near):
             return matches
         hint = did_you_mean(name := label.name.split(".")[-1], self._by_label)
-        if any(command.label == name and found.turns for command, found in self._places.items()):
+        if any(found.command.label == name and found.turns for found in self._places.values()):
             hint = hint if self._for_hints else "; only hints see into a `for`"
         raise self._fault(f"there is no label `{label.name}` in this run{hint}", label.place)
 
