@@ -12,11 +12,13 @@ from vassproof.coq.proofs.case_trees import refutation
 from vassproof.coq.proofs.formulas import Head, Kind, Known, Node
 from vassproof.coq.proofs.linear import Problem, unknowns
 from vassproof.coq.proofs.links import Links
+from vassproof.coq.proofs.needed import needed_facts
 from vassproof.coq.proofs.normal import Normal
 from vassproof.coq.proofs.powers import PowerFacts
 from vassproof.coq.proofs.products import Products
 from vassproof.coq.proofs.sheet import Sheet
 from vassproof.coq.proofs.words import known as known_of_words
+from vassproof.coq.proofs.words import speaks_of_words
 from vassproof.coq.text import Uncertifiable, applied
 from vassproof.language.expressions import Expr
 from vassproof.smt import powers, terms, unfolding, words
@@ -26,7 +28,8 @@ from vassproof.smt.solver import Answer, Solver, Solvers
 from vassproof.smt.terms import Term
 from vassproof.smt.translate import FunctionTheory, Translator
 
-_EFFORT = 2
+_EFFORT, _EFFORT_IN_HASTE = 2, 0.1
+_FEW_FACTS = 100
 _MOST_REFINEMENTS = 300
 _MOST_STEPS = 20_000
 
@@ -74,7 +77,7 @@ class Arithmetic:
         self.normal = Normal(calls.theory, calls.head)
         self.translator = Translator(calls.theory, lambda symbol: self.normal.term(calls.letter(symbol)))
         self._links, self._powers = Links(sheet, self.normal), PowerFacts(sheet, self.normal)
-        self._solver = Solver(Solvers(), _EFFORT)
+        self._solver, self._hasty = Solver(Solvers(), _EFFORT), Solver(Solvers(), _EFFORT_IN_HASTE)
         self._schemas: list[unfolding.Schema] = []
         self._instances: dict[Term, Known] = {}
         self._about = cache(self._facts_about)
@@ -106,10 +109,21 @@ class Arithmetic:
             return applied("by_contradiction", goal, f"(fun {name} => {found.proof()})")
         return None
 
-    def solve(self, formulas: Sequence[Node]) -> Answer:
+    def _as_term(self, formulas: Sequence[Node]) -> Term:
         letters = [known.formula for known in self._calls.about_letters(formulas)]
-        formula = terms.conjunction(*map(self.normal.term, [*formulas, *letters]))
-        return self._solver.solve(formula, self.translator, self._schemas)
+        return terms.conjunction(*map(self.normal.term, [*formulas, *letters]))
+
+    def solve(self, formulas: Sequence[Node]) -> Answer:
+        return self._solver.solve(self._as_term(formulas), self.translator, self._schemas)
+
+    def with_fewer_cases(self, number: Node, context: Sequence[Node]) -> Node:
+        """An equal number where the context holds. That is not proved."""
+        for choice in fo.within([number], lambda node: node.kind is not Kind.ITE):
+            for branch in choice.parts[1:] if choice.kind is Kind.ITE else ():
+                differs = self._as_term([*context, fo.not_(fo.eq(choice, branch))])
+                if self._hasty.solve(differs, self.translator, self._schemas).status == "unsat":
+                    return self.with_fewer_cases(fo.substituted(number, {choice: branch}), context)
+        return self.normal.node(self.normal.term(number))
 
     def contradiction(self, knowns: Sequence[Known]) -> Contradiction | None:
         self._steps += 1
@@ -124,12 +138,11 @@ class Arithmetic:
             answer = self.solve(formulas)
             if answer.status != "unsat":
                 return None
-            query.add(
-                filter(
-                    None, map(self._known, {(one.source, one.about): one for one in answer.facts}.values())
-                )
-            )
-            if (core := self._refined(query)) is None:
+            for facts in self._ever_more(formulas, answer.facts):
+                query.add(filter(None, map(self._known, {(f.source, f.about): f for f in facts}.values())))
+                if (core := self._refined(query)) is not None:
+                    break
+            else:
                 return None
         parts = [query.parts[formula] for formula in core]
 
@@ -137,6 +150,11 @@ class Arithmetic:
             return applied(refutation(core, self._sheet), *[part.proof for part, _ in parts])
 
         return Contradiction([whole for _, whole in parts], proof)
+
+    def _ever_more(self, formulas: Sequence[Node], facts: Sequence[Fact]) -> Iterator[Sequence[Fact]]:
+        if len(facts) > _FEW_FACTS:
+            yield needed_facts(self._as_term(formulas), facts, self._sheet.z3_context)
+        yield facts
 
     def _refined(self, query: _Query) -> list[Node] | None:
         """Adds what Z3 knows without being told."""
@@ -201,6 +219,11 @@ class _Query:
 
     def core(self) -> list[Node] | None:
         return self.problem.contradiction(list(self.parts))
+
+
+def without_words(knowns: Iterable[Known]) -> list[Known]:
+    """For a question about numbers, to which the solver would else seek words as well."""
+    return [part for known in knowns for part in _parts(known) if not speaks_of_words(part.formula)]
 
 
 def _factors(atoms: Sequence[Node]) -> Iterator[Node]:

@@ -13,6 +13,7 @@ from vassproof.coq.proofs.meanings import State
 from vassproof.coq.proofs.sheet import Script, focused
 from vassproof.coq.proofs.walks import Frame, Walk
 from vassproof.coq.proofs.witnesses import witnesses
+from vassproof.coq.proofs.words import speaks_of_words
 from vassproof.coq.text import applied, listed
 from vassproof.kernel.use import OF_SOME_RUN
 from vassproof.language import expressions as ex
@@ -197,6 +198,8 @@ class Builder:
             f"refine {applied('can_at_cut', *functions, frame.values(attempt.state), '(fun _ => eq_refl)', proof, '_')}.",
             f"intros {vector} {hypothesis} {holds}.",
         ]
+        if speaks_of_words(invariant):  # the words of the first arrival would only distract the solver
+            good = Known(attempt.guard, fo.conjunct([False], good.proof))
         knowns = (*origin.knowns, *attempt.knowns, good, Known(invariant, holds))
         return script + self._from(
             _Origin(node, state, knowns, {**origin.opened, node: _Open(hypothesis, frame, state)}),
@@ -240,6 +243,9 @@ class Builder:
 
     def _repeat(self, attempt: _Attempt, node: gr.Flat, rounds: Node, invariant: str | None) -> None:
         walk = self._walk
+        if speaks_of_words(rounds):  # each fact about the stack would repeat its cases
+            knowns = [*attempt.origin.knowns, *attempt.knowns]
+            rounds = walk.arithmetic.with_fewer_cases(rounds, [attempt.guard, *(one.formula for one in knowns)])
         if rounds.parts and len(str(rounds)) > _LONGEST_COPIED_DECISION:
             name, proof = walk.fresh("k"), walk.fresh("H")
             attempt.script.append(f"destruct (named_value {rounds}) as [{name} {proof}].")

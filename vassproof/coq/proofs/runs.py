@@ -40,10 +40,11 @@ def prove_claim(
     """`claim` is the kernel's, and `outer` is the `requires` around a clause, with its proof."""
     may_prefer = bool(claim.program and (case.uses or case.statement.givens))
     may_follow = context.layout.tracks_stack and may_follow_stack(case, claim)
+    # With the stack, a lemma about a call saves much more than it costs.
     *earlier, last = [
         partial(kernel_runs, context, case, claim, prefer_lemmas, follows_stack)
         for follows_stack in sorted({False, may_follow})
-        for prefer_lemmas in sorted({False, may_prefer})
+        for prefer_lemmas in sorted({False, may_prefer}, reverse=context.layout.tracks_stack)
     ]
     for runs in earlier:
         with suppress(Unproved):

@@ -24,6 +24,10 @@ def operation(name: str, *arguments: Node) -> Node:
     return fo.make(Kind.CALL, *arguments, data=head(name, len(arguments)))
 
 
+def speaks_of_words(root: Node) -> bool:
+    return any(node.kind is Kind.CALL and words.is_built_in(node.data.function) for node in fo.within([root]))
+
+
 def is_natural(node: Node) -> Known:
     return Known(
         fo.natural(node), applied("as_form", applied(f"{node.data.function.name}_natural", *node.parts))

@@ -1,0 +1,34 @@
+"""Which of its facts the kernel's solver needs. It knows that calls are functions, so it finds that out quickly."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import z3
+
+from vassproof.smt import terms
+from vassproof.smt.budget import BACKSTOP_SECONDS, RESOURCE_LIMIT
+from vassproof.smt.facts import Fact
+from vassproof.smt.smtlib import Script
+from vassproof.smt.terms import Term
+
+_MOST_PASSES = 4
+
+
+def needed_facts(formula: Term, facts: Sequence[Fact], context: Any) -> Sequence[Fact]:
+    """Some that contradict the formula, given that all together do."""
+    script, switches = Script(), {}
+    script.add(formula)
+    for position, one in enumerate(facts):
+        switch = terms.variable(f"fact {position}", "switch")
+        script.add(terms.implication(switch > 0, one.formula))
+        switches[z3.Int(script.constants[switch], context) > 0] = one
+    solver, core = z3.SimpleSolver(ctx=context), list(switches)
+    solver.set(rlimit=RESOURCE_LIMIT, timeout=int(BACKSTOP_SECONDS * 1000), ctrl_c=False)
+    solver.from_string("\n".join(script.lines))
+    for _ in range(_MOST_PASSES):
+        if solver.check(core) != z3.unsat or len(smaller := list(solver.unsat_core())) == len(core):
+            break
+        core = smaller
+    return [switches[switch] for switch in core]
