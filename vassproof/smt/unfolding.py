@@ -16,6 +16,7 @@ from vassproof.smt.translate import Partial, Translator
 
 _FIRST_DEPTH = 2
 _MOST_CALLS = 40
+_MOST_OPERATIONS_ON_WORDS = 300
 _MOST_INSTANCES = 200
 
 
@@ -68,7 +69,9 @@ class Unfolding:
 
     def more_facts(self, model: Model) -> list[Fact]:
         """One more level of definitions, and the true values at the model's arguments."""
-        facts = self._deepen() if len(self._calls) < _MOST_CALLS else []
+        on_words = sum(1 for atom in model.guessed if words.name_of(atom))
+        is_small = len(self._calls) < _MOST_CALLS and on_words < _MOST_OPERATIONS_ON_WORDS
+        facts = self._deepen() if is_small else []
         for call in model.guessed:
             if call.op == "apply" and self._translator.theory.may_unfold(call.data):
                 numbers = [model.proposed(argument) for argument in call.args]

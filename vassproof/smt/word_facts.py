@@ -46,10 +46,11 @@ class WordModel:
 
     def __init__(self, model: Model) -> None:
         self._value = model.proposed
-        atoms = [atom for atom in model.guessed if name_of(atom)]
         self._atoms: dict[tuple[object, ...], Term] = {}
-        for atom in atoms if len(atoms) <= _MOST_TERMS else ():
+        for atom in filter(name_of, model.guessed):
             self._atoms.setdefault(_key(atom, model), atom)
+        if len(self._atoms) > _MOST_TERMS:
+            self._atoms.clear()
         self._model = model
         self._concatenations = [atom for atom in self._named("concat") if self._has_two_parts(*atom.args)]
 

@@ -9,7 +9,7 @@ from typing import Protocol
 
 from vassproof.coq.proofs import formulas as fo
 from vassproof.coq.proofs.case_trees import refutation
-from vassproof.coq.proofs.formulas import Head, Kind, Known, Node
+from vassproof.coq.proofs.formulas import Head, Kind, Known, Node, Reach
 from vassproof.coq.proofs.linear import Problem, unknowns
 from vassproof.coq.proofs.links import Links
 from vassproof.coq.proofs.needed import needed_facts
@@ -18,7 +18,6 @@ from vassproof.coq.proofs.powers import PowerFacts
 from vassproof.coq.proofs.products import Products
 from vassproof.coq.proofs.sheet import Sheet
 from vassproof.coq.proofs.words import known as known_of_words
-from vassproof.coq.proofs.words import speaks_of_words
 from vassproof.coq.text import Uncertifiable, applied
 from vassproof.language.expressions import Expr
 from vassproof.smt import powers, terms, unfolding, words
@@ -221,9 +220,13 @@ class _Query:
         return self.problem.contradiction(list(self.parts))
 
 
-def without_words(knowns: Iterable[Known]) -> list[Known]:
-    """For a question about numbers, to which the solver would else seek words as well."""
-    return [part for known in knowns for part in _parts(known) if not speaks_of_words(part.formula)]
+def about_levels(knowns: Iterable[Known]) -> list[Known]:
+    """Without the calls on counters and words, for which the solver would seek values in vain."""
+
+    def is_idle(formula: Node) -> bool:
+        return any(node.kind is Kind.CALL and node.reach > Reach.CASE for node in fo.within([formula]))
+
+    return [part for known in knowns for part in _parts(known) if not is_idle(part.formula)]
 
 
 def _factors(atoms: Sequence[Node]) -> Iterator[Node]:

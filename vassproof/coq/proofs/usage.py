@@ -7,7 +7,7 @@ from functools import cache
 from typing import NamedTuple
 
 from vassproof.coq.proofs import formulas as fo
-from vassproof.coq.proofs.arithmetic import Arithmetic, without_words
+from vassproof.coq.proofs.arithmetic import Arithmetic, about_levels
 from vassproof.coq.proofs.commands import Action, Cmd
 from vassproof.coq.proofs.context import Context, any_of
 from vassproof.coq.proofs.derivations import Derivation
@@ -164,7 +164,7 @@ class Induction:
         self, context: Context, arithmetic: Arithmetic, knowns: Sequence[Known], member: Member, allowed: str
     ) -> None:
         self._context, self._arithmetic, self._member, self._allowed = context, arithmetic, member, allowed
-        self._knowns = without_words(knowns)
+        self._knowns = about_levels(knowns)
         self._level = context.meanings.of(value_of(member.level), context.env).value
         self._names: dict[Origin, str] = {}
 
