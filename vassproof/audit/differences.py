@@ -54,7 +54,9 @@ def differences(locked: Lock, current: Lock) -> Iterator[Difference]:
             )
             if same_text and set(before.uses) <= set(after.uses):
                 # The same text names the same declarations, so the lock has missed these.
-                lacking |= dict.fromkeys(used for used in after.uses if used not in before.uses)
+                lacking |= dict.fromkeys(
+                    used for used in after.uses if used not in before.uses and used in current["declarations"]
+                )
             else:
                 yield _changed(key, before, after, same_text, current)
     declarations = current["declarations"]
@@ -130,4 +132,5 @@ def _resting_on(key: str, lock: Lock) -> list[str]:
     reached = {key}
     while more := {name for name, item in lock["declarations"].items() if reached & {*item.uses}} - reached:
         reached |= more
-    return [name for name, item in lock["lemmas"].items() if reached & {*item.uses}]
+    statements = lock["lemmas"] | lock["unchecked"]
+    return [name for name, item in statements.items() if reached & {*item.uses}]

@@ -40,7 +40,8 @@ def current_lock(selection: Selection, folder: Path) -> Lock:
     lemmas = [source.entry for source in selection.lemmas]
     # The labels that a statement names, be it through a def or a contract, count in all that it rests on.
     labels: dict[Entry, dict[tree.Name, None]] = {}
-    for lemma in lemmas:
+    stated = {one: step.named_in([one]) for step in selection.steps for one in step.statement}
+    for lemma in [*lemmas, *(entry for named in stated.values() for entry in named)]:
         entries = [lemma, *names.rests_on(lemma)]
         named = dict.fromkeys(label for entry in entries for label in names.of(entry).labels)
         for entry in entries:
@@ -61,9 +62,16 @@ def current_lock(selection: Selection, folder: Path) -> Lock:
         unchecked.setdefault(f"{heading.kind} {heading.label}", Item([], [], heading.place)).text.append(
             heading.text
         )
+    for step in selection.steps:
+        theorem = f"theorem {step.syntax.theorem.name} in {step.statement[-1].path.name}"
+        unchecked[f"{step.syntax.kind} {step.syntax.label}"].text.append(theorem)
+        for one in step.statement:
+            key = f"coq file {Path(os.path.relpath(one.path, folder)).as_posix()}"
+            uses = sorted({keys[entry] for entry in stated[one]})
+            unchecked[key] = Item(one.text.splitlines(), uses, step.syntax.statement.place)
     return {
         "lemmas": section(lemmas),
-        "declarations": section(entry for entry in labels if not isinstance(entry.declaration, tree.Lemma)),
+        "declarations": section(labels.keys() - set(lemmas)),
         "unchecked": dict(sorted(unchecked.items())),
     }
 

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from vassproof.language.source import InputError, did_you_mean
 from vassproof.language.traversal import postorder
-from vassproof.resolving.modules import LemmaSource, Loader, Module
+from vassproof.resolving.modules import LemmaSource, Loader, Module, Step
 from vassproof.resolving.resolver import Resolver
 from vassproof.syntax import tree
 
@@ -38,16 +38,21 @@ class Selection:
     modules: list[Module]
     whole: list[Module]
     lemmas: list[LemmaSource]
+    steps: list[Step]
 
     @property
     def unchecked(self) -> list[tree.Heading]:
-        """What the selected files say is only cited, or argued on paper."""
-        return [heading for module in self.whole for heading in module.headings if not heading.has_lemmas]
+        """What is only cited, argued on paper, or checked by Coq."""
+        headings = [heading for module in self.whole for heading in module.headings if not heading.has_lemmas]
+        return list(dict.fromkeys([*headings, *(step.syntax for step in self.steps)]))
 
     @property
     def with_used(self) -> list[LemmaSource]:
         """The lemmas, each after those that it uses."""
-        return postorder(self.lemmas, lambda source: self.resolver.lemma(source).uses)
+        return self.and_used(self.lemmas)
+
+    def and_used(self, lemmas: Iterable[LemmaSource]) -> list[LemmaSource]:
+        return postorder(lemmas, lambda source: self.resolver.lemma(source).uses)
 
     def require_lemmas(self) -> None:
         if not self.lemmas:
@@ -58,17 +63,19 @@ def select(targets: Sequence[str | os.PathLike[str]], loader: Loader | None = No
     loader, resolver = loader or Loader(), Resolver()
     whole: dict[Module, None] = {}
     lemmas: dict[LemmaSource, None] = {}
+    steps: dict[Step, None] = {}
     for target in targets:
         if isinstance(target, str) and not _is_path(target):
-            modules, some = _from_library(target, loader, lemmas)
+            modules, some, named = _from_library(target, loader, lemmas)
         else:
-            modules, some = [loader.load(path) for path in _files(Path(target))], []
+            modules, some, named = [loader.load(path) for path in _files(Path(target))], [], []
+        steps |= dict.fromkeys([*named, *(step for module in modules for step in module.steps)])
         whole |= dict.fromkeys(modules)
         lemmas |= dict.fromkeys([*some, *(lemma for module in modules for lemma in module.own_lemmas)])
     modules = list(whole | dict.fromkeys(lemma.module for lemma in lemmas))
     for module in modules:
         resolver.check(module)
-    return Selection(loader, resolver, modules, list(whole), list(lemmas))
+    return Selection(loader, resolver, modules, list(whole), list(lemmas), list(steps))
 
 
 def _is_path(target: str) -> bool:
@@ -128,13 +135,14 @@ def _files(path: Path) -> list[Path]:
 
 def _from_library(
     target: str, loader: Loader, earlier: Iterable[LemmaSource]
-) -> tuple[list[Module], list[LemmaSource]]:
+) -> tuple[list[Module], list[LemmaSource], list[Step]]:
     modules = [loader.load(path) for path in _files(library_folder())]
     if whole := [module for module in modules if target in ("all", group_name(module))]:
-        return whole, []
+        return whole, [], []
     lemmas = [lemma for module in modules for lemma in module.own_lemmas]
+    steps = [step for module in modules for step in module.steps if target == step.syntax.label]
     if some := [lemma for lemma in lemmas if target in _names(lemma)]:
-        return [], some
+        return [], some, steps
     known = ["all", *map(group_name, modules), *(name for lemma in lemmas for name in _names(lemma))]
     message = f"`{target}` is no file or folder, and no group or lemma of the library"
     for own in earlier:

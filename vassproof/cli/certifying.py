@@ -39,7 +39,8 @@ def certify(
         from vassproof.reports import certificates as report
 
         selection, jobs = select(targets), jobs or min(cores(), _MOST_WORKERS)
-        selection.require_lemmas()
+        if not selection.steps:
+            selection.require_lemmas()
         if check:
             find_coq()
         report.require_own_folder(folder)
@@ -57,9 +58,9 @@ def certify(
             if (reason := development.reasons.get(source) or refusals.get(theorem.module))
         }
         if as_json:
-            emit_json(report.certify_json(selection.lemmas, reasons, check))
+            emit_json(report.certify_json(selection, reasons, check))
         else:
-            emit(report.certify_lines(selection.lemmas, reasons, check, folder))
+            emit(report.certify_lines(selection, reasons, check, folder))
     raise typer.Exit(NOT_OK if reasons else 0)
 
 

@@ -36,7 +36,10 @@ class ProofFile:
 
 class Certificates:
     def __init__(self, selection: Selection, hints_only: bool = False) -> None:
-        self._selection, self.lemmas = selection, selection.with_used
+        self._selection, self.steps = selection, selection.steps
+        self.lemmas = selection.and_used(
+            [*selection.lemmas, *(one for step in self.steps for one in step.lemmas)]
+        )
         self._verifier = Verifier(
             selection.resolver, run=self.lemmas, named=self.lemmas, hints_only=hints_only
         )

@@ -12,8 +12,8 @@ from graphlib import TopologicalSorter
 from pathlib import Path
 
 from vassproof.coq.development import CERTIFICATE, Development, Theorem, certificate
-from vassproof.coq.text import LIBRARY
 from vassproof.language.source import InputError
+from vassproof.resolving.coq_files import LIBRARY
 
 MOST_SECONDS_FOR_A_FILE = 1800
 _CLOSED = "Closed under the global context"

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from importlib import resources
@@ -11,26 +10,36 @@ from importlib.resources.abc import Traversable
 from vassproof.coq.certificates import Certificates, ProofFile
 from vassproof.coq.proofs.general import General
 from vassproof.coq.statements import HEADER, Statements
-from vassproof.coq.text import LIBRARY, comment, require
+from vassproof.coq.steps import application, own_files
+from vassproof.coq.text import comment, require
 from vassproof.language.traversal import postorder
-from vassproof.resolving.modules import LemmaSource
+from vassproof.resolving.coq_files import LIBRARY, required_by
+from vassproof.resolving.modules import Entry, LemmaSource, Step
 
 PROJECT, CERTIFICATE = "_CoqProject", "Certificate"
 MARK = "Written by vassproof certify."
-_REQUIRED = re.compile(rf"^From {LIBRARY} Require (?:Import |Export )?(.*)\.$", re.MULTILINE)
+
+# What gets a theorem.
+Claimed = LemmaSource | Step
 
 
 @dataclass(frozen=True)
 class Theorem:
-    """A lemma's `name` in Statements.v, and the `module` that proves it."""
+    """Its `name` in the file where it is `stated`, and the `module` that proves it."""
 
     name: str
     module: str
+    stated: str = "Statements"
+
+    @property
+    def title(self) -> str:
+        """Its name in Certificate.v."""
+        return self.name if self.stated == "Statements" else f"{self.module}_certified"
 
     @property
     def text(self) -> str:
         proof = f"Proof. exact {self.module}.certified. Qed."
-        return f"Theorem {self.name} : Statements.{self.name}.\n{proof}"
+        return f"Theorem {self.title} : {self.stated}.{self.name}.\n{proof}"
 
 
 class Development:
@@ -41,10 +50,18 @@ class Development:
     ) -> None:
         declarations = certificates.declarations
         self.about = {module: certificates.entries[module].declaration.name for module in proofs}
-        self.theorems = {
+        entries = [certificates.entries[module] for module in proofs]
+        self.theorems: dict[Claimed, Theorem] = {
             source: Theorem(declarations.spelling.of(source.entry), declarations.module_of(source.entry))
             for source in selected
         }
+        proofs, named = dict(proofs), list(entries)
+        for serial, step in enumerate(certificates.steps, 1):
+            name = step.syntax.theorem.name
+            module = f"Step{serial}_" + name.replace("'", "")[:60]
+            self.theorems[step] = Theorem(name, module, step.statement[-1].module)
+            proofs[module], self.about[module] = application(step, declarations), name
+            named += step.named_in([*step.statement, *step.proof])
         missing = self.spread(
             {module: proof.reason for module, proof in proofs.items() if proof.reason},
             {m: p.needs for m, p in proofs.items()},
@@ -54,18 +71,23 @@ class Development:
             for source, theorem in self.theorems.items()
             if theorem.module in missing
         }
-        entries = [certificates.entries[module] for module in proofs]
-        entries = [entry for entry in entries if declarations.is_statable(entry)]
-        lemmas = [certificates.sources[entry] for entry in entries if entry in certificates.sources]
+
+        def statable(entries: list[Entry]) -> tuple[list[LemmaSource], list[Entry]]:
+            entries = list(filter(declarations.is_statable, dict.fromkeys(entries)))
+            return [
+                certificates.sources[entry] for entry in entries if entry in certificates.sources
+            ], entries
+
         texts = {path.name.removesuffix(".v"): path.read_text("utf-8") for path in _theory()}
+        own = own_files(certificates.steps, texts)
         texts["Statements"] = (
-            "\n\n".join([_STATEMENTS, HEADER, *Statements(declarations).text(lemmas, entries)]) + "\n"
+            "\n\n".join([_STATEMENTS, HEADER, *Statements(declarations).text(*statable(named))]) + "\n"
         )
         texts["General"] = "\n".join(
             [
                 HEADER,
                 require(["Statements"], imported=True),
-                *filter(None, General(declarations).text(lemmas, entries)),
+                *filter(None, General(declarations).text(*statable(entries))),
                 "",
             ]
         )
@@ -73,12 +95,15 @@ class Development:
         texts[CERTIFICATE] = certificate(
             theorem for source, theorem in self.theorems.items() if source not in self.reasons
         )
+        # The lines of a user's file keep their numbers.
+        texts = {module: f"\n{text}" for module, text in texts.items()} | {
+            m: f" {text}" for m, text in own.items()
+        }
         self.needs = {
-            module: [name for line in _REQUIRED.findall(text) for name in line.split()]
-            for module, text in texts.items()
+            module: [name for name in required_by(text) if name in texts] for module, text in texts.items()
         }
         self.modules = {
-            module: f"{comment(MARK)}\n{texts[module]}" for module in postorder(texts, self.needs.__getitem__)
+            module: comment(MARK) + texts[module] for module in postorder(texts, self.needs.__getitem__)
         }
 
     def spread(self, reasons: Mapping[str, str], needs: Mapping[str, Sequence[str]]) -> dict[str, str]:
@@ -107,8 +132,13 @@ def certificate(theorems: Iterable[Theorem]) -> str:
     Coq is asked once, of a term that holds all theorems: asking of each would search the rules again each time.
     """
     theorems = list(theorems)
-    lines = [_CERTIFICATE, require(["Statements", *(theorem.module for theorem in theorems)])]
-    steps = "".join(f"  Coq.Init.Logic.conj {theorem.name} (\n" for theorem in theorems)
+    lines = [
+        _CERTIFICATE,
+        require(
+            dict.fromkeys(["Statements", *(name for one in theorems for name in (one.stated, one.module))])
+        ),
+    ]
+    steps = "".join(f"  Coq.Init.Logic.conj {theorem.title} (\n" for theorem in theorems)
     together = (
         f"Module All.\nDefinition together :=\n{steps}  Coq.Init.Logic.I{')' * len(theorems)}.\nEnd All."
     )

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Hashable, Iterable
 
+from vassproof.resolving.coq_files import as_coq_spells
 from vassproof.resolving.modules import Entry, Module, key_of
 from vassproof.syntax import tree
 
@@ -60,8 +60,7 @@ class Spelling:
         return self._parameters[name]
 
     def _take(self, wanted: str, owner: str | None, shared: bool) -> str:
-        # Coq's idea of a letter is narrower than Python's.
-        name = re.sub(r"[^A-Za-z0-9_'α-κμ-ω]", lambda char: f"u{ord(char[0]):x}", wanted)
+        name = as_coq_spells(wanted)
         while name in self._owners and not (shared and self._owners[name] == owner):
             name += "_"
         self._owners[name] = owner

@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from vassproof.language.source import printable
-
-LIBRARY = "Vassproof"
+from vassproof.resolving.coq_files import LIBRARY
 
 
 class Uncertifiable(Exception):
@@ -29,6 +28,12 @@ def number(value: int) -> str:
 
 def listed(items: Iterable[object]) -> str:
     return f"[{'; '.join(map(str, items))}]"
+
+
+def typed_list(typed: str, items: Iterable[object]) -> str:
+    """In a long list, Coq would take seconds to infer the type."""
+    cells = [f"(@cons {typed} {item} " for item in items]
+    return f"{''.join(cells)}(@nil {typed}){')' * len(cells)}"
 
 
 def naturals(items: Iterable[int]) -> str:

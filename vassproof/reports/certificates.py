@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from vassproof.coq.development import MARK, PROJECT
+from vassproof.checking.targets import Selection
+from vassproof.coq.development import MARK, PROJECT, Claimed
 from vassproof.language.source import InputError, counted
 from vassproof.reports import files
 from vassproof.reports.as_json import SCHEMA, place_json
 from vassproof.reports.layout import indented, where
-from vassproof.resolving.modules import LemmaSource
+from vassproof.resolving.modules import Step
 
 _COMPILED = (".vo", ".vok", ".vos", ".glob")
 
@@ -54,37 +55,49 @@ def _is_ours(path: Path) -> bool:
     return False
 
 
-def certify_json(
-    lemmas: Sequence[LemmaSource], reasons: Mapping[LemmaSource, str], checked: bool
-) -> dict[str, Any]:
-    listed = [
-        {
-            "name": one.syntax.name,
+def _name(claimed: Claimed) -> str:
+    return claimed.syntax.theorem.name if isinstance(claimed, Step) else claimed.syntax.name
+
+
+def certify_json(selection: Selection, reasons: Mapping[Claimed, str], checked: bool) -> dict[str, Any]:
+    def entry(one: Claimed) -> dict[str, Any]:
+        return {
+            "name": _name(one),
             **place_json(one.syntax.place),
             "certified": one not in reasons,
             "reason": reasons.get(one, ""),
         }
-        for one in lemmas
-    ]
-    return {"schema": SCHEMA, "ok": not reasons, "checked": checked, "lemmas": listed}
+
+    return {
+        "schema": SCHEMA,
+        "ok": not reasons,
+        "checked": checked,
+        "lemmas": list(map(entry, selection.lemmas)),
+        "steps": [{**entry(step), "label": step.syntax.label} for step in selection.steps],
+    }
 
 
 def certify_lines(
-    lemmas: Sequence[LemmaSource], reasons: Mapping[LemmaSource, str], checked: bool, folder: Path
+    selection: Selection, reasons: Mapping[Claimed, str], checked: bool, folder: Path
 ) -> list[str]:
-    lines = []
-    for source, reason in reasons.items():
+    lines, total = [], len(selection.lemmas) + len(selection.steps)
+    for claimed, reason in reasons.items():
         lines += [
-            f"FAIL not certified  {source.syntax.name}  ({where(source.syntax.place)})",
+            f"FAIL not certified  {_name(claimed)}  ({where(claimed.syntax.place)})",
             *indented([reason]),
             "",
         ]
-    done = counted(len(lemmas) - len(reasons), "statement")
+    steps = [step for step in selection.steps if step not in reasons]
+    if steps:
+        lines.append("Checked only by Coq:" if checked else "Checked only by Coq, and not by this run:")
+        lines += indented([f"{step.syntax.label}: {step.syntax.text} ({_name(step)})" for step in steps])
+    done = counted(total - len(reasons), "statement")
     if checked:
-        summary = f"Coq has checked {done}, with no axiom. Read {folder / 'Statements.v'}."
+        others = dict.fromkeys(f" and {one.path.name}" for step in steps for one in step.statement)
+        summary = f"Coq has checked {done}, with no axiom. Read {folder / 'Statements.v'}{''.join(others)}."
     else:
         summary = f"Wrote the proofs of {done} to {folder}. Coq has not checked them: --check does that."
     return [
         *lines,
-        f"FAIL {len(reasons)} of {len(lemmas)} not certified. {summary}" if reasons else f"ok   {summary}",
+        f"FAIL {len(reasons)} of {total} not certified. {summary}" if reasons else f"ok   {summary}",
     ]

@@ -16,6 +16,11 @@ from vassproof.syntax.tree import HeadingKind
 _IN_SIGHT = 2
 _MOST_CAUSES = 5
 _LONGEST_GIST = 240
+_UNCHECKED = {
+    HeadingKind.COQ: "Checked only by Coq, with certify --check, and not by this run",
+    HeadingKind.ARGUED: "Argued on paper, not checked",
+    HeadingKind.CITED: "Cited, not proved",
+}
 
 
 def summary_lines(selection: Selection, outcomes: Sequence[Outcome]) -> Iterator[str]:
@@ -81,8 +86,6 @@ def results_by_status(selection: Selection, outcomes: Sequence[Outcome]) -> dict
             sorted_out[failed].append(result)
         elif len(found) == sum(lemma.result is result for lemma in found[0].source.module.own_lemmas):
             sorted_out[refuted if any(o.verdict is Verdict.REFUTED for o in found) else proved].append(result)
-    sorted_out["Argued on paper, not checked"] = [
-        h for h in selection.unchecked if h.kind is HeadingKind.ARGUED
-    ]
-    sorted_out["Cited, not proved"] = [h for h in selection.unchecked if h.kind is HeadingKind.CITED]
+    for kind, title in _UNCHECKED.items():
+        sorted_out[title] = [heading for heading in selection.unchecked if heading.kind is kind]
     return {title: headings for title, headings in sorted_out.items() if headings}

@@ -95,7 +95,9 @@ class Labels:
     @property
     def turns(self) -> list[dict[str, Expr]]:
         """The values that the variables of its `for` loops have together, in each body."""
-        return [one.turns for one in self._places.values() if isinstance(one.command, Call) and one.command.turn]
+        return [
+            one.turns for one in self._places.values() if isinstance(one.command, Call) and one.command.turn
+        ]
 
     def place_of(self, command: Command) -> Labelled:
         return self._places[command.site]

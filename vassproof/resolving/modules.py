@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from enum import StrEnum, auto
 from pathlib import Path
@@ -11,8 +12,9 @@ from typing import NamedTuple
 
 from vassproof.language.limits import MAX_FUNCTIONS
 from vassproof.language.programs import Origin
-from vassproof.language.source import InputError, Place, Source
+from vassproof.language.source import InputError, Place, Source, did_you_mean
 from vassproof.language.variables import Counter
+from vassproof.resolving.coq_files import CoqFile, as_coq_spells, coq_files, stems_in
 from vassproof.syntax import tree
 from vassproof.syntax.parser import parse_file
 from vassproof.syntax.reading import read_source
@@ -98,6 +100,23 @@ class LemmaSource:
         return Entry(self.syntax, self.module)
 
 
+@dataclass(frozen=True, eq=False)
+class Step:
+    """A `coq` step. The files of its `statement` and of its `proof` each end with the one that it names."""
+
+    module: Module
+    syntax: tree.CoqStep
+    lemmas: list[LemmaSource]
+    statement: list[CoqFile]
+    proof: list[CoqFile]
+
+    def named_in(self, files: Collection[CoqFile]) -> list[Entry]:
+        """Each declaration and lemma in scope that these may speak of."""
+        stems = stems_in(files)
+        entries = [*self.module.names.values(), *(source.entry for source in self.module.lemmas.values())]
+        return [entry for entry in entries if as_coq_spells(entry.declaration.name) in stems]
+
+
 @dataclass(eq=False)
 class Module:
     """Lemmas have names of their own. `turns` has the variable of each `for` in a program in scope."""
@@ -107,6 +126,7 @@ class Module:
     names: dict[Key, Entry] = field(default_factory=dict)
     lemmas: dict[str, LemmaSource] = field(default_factory=dict)
     headings: list[tree.Heading] = field(default_factory=list)
+    steps: list[Step] = field(default_factory=list)
     turns: set[str] = field(default_factory=set)
 
     @property
@@ -132,6 +152,7 @@ class Loader:
         self._modules: dict[str, Module] = {}
         self._open: dict[str, Path] = {}
         self._trees: dict[str, tuple[tree.TopLevel, ...]] = {}
+        self._coq_sources: dict[Path, Source] = {}
         self.sources: list[Source] = []
 
     @property
@@ -140,7 +161,7 @@ class Loader:
 
     @property
     def paths(self) -> list[Path]:
-        return [module.path for module in self.modules]
+        return [*(module.path for module in self.modules), *self._coq_sources]
 
     def with_text(self, path: Path, source: Source) -> Loader:
         """A loader that sees the same files, but this text in one of them."""
@@ -193,7 +214,29 @@ class Loader:
             raise InputError(
                 f"a file can see at most {MAX_FUNCTIONS} functions", functions[MAX_FUNCTIONS].place
             )
+        module.steps = [self._step(module, one) for one in module.headings if isinstance(one, tree.CoqStep)]
         return module
+
+    def _step(self, module: Module, step: tree.CoqStep) -> Step:
+        if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_']*", step.theorem.name):
+            raise InputError(
+                "the name of a theorem is ASCII letters, digits, `_` and `'`", step.theorem.place
+            )
+        for one in step.lemmas:
+            if one.name not in module.lemmas:
+                hint = did_you_mean(one.name, module.lemmas)
+                raise InputError(f"there is no lemma `{one.name}`{hint}", one.place)
+        statement, proof = (
+            coq_files(module.path.parent / path.name, path.place, self._coq_source)
+            for path in (step.statement, step.proof)
+        )
+        return Step(module, step, [module.lemmas[one.name] for one in step.lemmas], statement, proof)
+
+    def _coq_source(self, path: Path, named_at: Place) -> Source:
+        if path not in self._coq_sources:
+            self._before_reading(path)
+            self._coq_sources[path] = read_source(path, named_at)
+        return self._coq_sources[path]
 
 
 def _merge(module: Module, imported: Module, place: Place) -> None:

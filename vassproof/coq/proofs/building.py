@@ -245,7 +245,9 @@ class Builder:
         walk = self._walk
         if speaks_of_words(rounds):  # each fact about the stack would repeat its cases
             knowns = [*attempt.origin.knowns, *attempt.knowns]
-            rounds = walk.arithmetic.with_fewer_cases(rounds, [attempt.guard, *(one.formula for one in knowns)])
+            rounds = walk.arithmetic.with_fewer_cases(
+                rounds, [attempt.guard, *(one.formula for one in knowns)]
+            )
         if rounds.parts and len(str(rounds)) > _LONGEST_COPIED_DECISION:
             name, proof = walk.fresh("k"), walk.fresh("H")
             attempt.script.append(f"destruct (named_value {rounds}) as [{name} {proof}].")

@@ -10,7 +10,7 @@ from vassproof.coq.proofs import formulas as fo
 from vassproof.coq.proofs.formulas import COMPARISONS, Kind, Node
 from vassproof.coq.proofs.linear import Literal, Problem, comparisons, unknowns
 from vassproof.coq.proofs.sheet import Sheet
-from vassproof.coq.text import Uncertifiable, applied, listed
+from vassproof.coq.text import Uncertifiable, applied, typed_list
 
 _MOST_CONFLICTS = 3000
 _MOST_CASES = 30_000
@@ -36,16 +36,28 @@ def refutation(premises: Sequence[Node], sheet: Sheet) -> str:
     atoms = {atom: position for position, atom in enumerate(comparisons(premises))}
     conflicts = _conflicts(premises, sheet.z3_context)
     tree = _Cases(premises, conflicts, atoms).tree()
-    lists = listed(listed(f"({atoms[atom]}, {str(sign).lower()})" for atom, sign in one) for one in conflicts)
+    lists = [
+        "".join(f"({'is_so' if sign else 'is_not'} {atoms[atom]} " for atom, sign in one)
+        + "nil"
+        + ")" * len(one)
+        for one in conflicts
+    ]
 
     def skeleton(formula: Node) -> str:
         if formula.kind in COMPARISONS:
             return applied("SAtom", atoms[formula])
         return applied(f"S{formula.kind}", *map(skeleton, formula.parts))
 
+    # Coq reads these faster where no variable is in scope.
+    shapes = sheet.constant(typed_list("skeleton", map(skeleton, premises)), "list skeleton")
+    cases = (
+        sheet.constant(typed_list("(list literal)", lists), "list (list literal)"),
+        sheet.constant(tree, "tree"),
+    )
+
     def write(general: Callable[[Node], Node]) -> tuple[str, str]:
-        statement = f"refuted {listed(map(general, atoms))} {listed(map(skeleton, premises))}"
-        return statement, f"refute ({lists}%nat : list (list literal)) {tree}"
+        forms = typed_list("form", map(general, atoms))
+        return f"refuted {forms} {shapes}", f"refute {' '.join(cases)}"
 
     return sheet.for_all(unknowns(premises), write)
 

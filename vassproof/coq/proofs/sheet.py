@@ -19,18 +19,24 @@ class Sheet:
 
     def __init__(self) -> None:
         self.modules: dict[str, Entry] = {}
-        self._closed: dict[tuple[str, str], str] = {}
+        self._closed: dict[tuple[str, str, str], str] = {}
+        self._constants: dict[tuple[str, str], str] = {}
         self.z3_context = new_context()
         self._serials = itertools.count(1)
 
     def fresh(self, stem: str) -> str:
         return f"{stem}{next(self._serials)}"
 
-    def closed(self, statement: str, proof: str) -> str:
+    def constant(self, text: str, typed: str) -> str:
+        if (text, typed) not in self._constants:
+            self._constants[text, typed] = self.fresh("constant")
+        return self._constants[text, typed]
+
+    def closed(self, statement: str, proof: str, variables: str = "") -> str:
         """The name of a lemma that speaks of nothing in the proof around it, so that `lia` sees no more than it needs."""
-        if (statement, proof) not in self._closed:
-            self._closed[statement, proof] = self.fresh("arithmetic")
-        return self._closed[statement, proof]
+        if (key := (variables, statement, proof)) not in self._closed:
+            self._closed[key] = self.fresh("arithmetic")
+        return self._closed[key]
 
     def for_all(
         self,
@@ -44,9 +50,7 @@ class Sheet:
         """
         names = {node: fo.variable(f"x{position}") for position, node in enumerate(opaque)}
         statement, proof = write(lambda node: fo.substituted(node, names))
-        if bound := " ".join(map(str, names.values())):
-            statement, proof = f"forall {bound} : Z, {statement}", f"intros {bound}; {proof}"
-        return applied(self.closed(statement, proof), *(values or opaque))
+        return applied(self.closed(statement, proof, " ".join(map(str, names.values()))), *(values or opaque))
 
     def text(self, body: Iterable[str]) -> str:
         lines = [require(["Tactics"], imported=True), require(["Statements", "General", *self.modules])]
@@ -56,7 +60,15 @@ class Sheet:
             "Open Scope Z_scope.",
             'Set Default Proof Using "All".',
         ]
-        lines += [lemma(name, statement, [f"{proof}."]) for (statement, proof), name in self._closed.items()]
+        lines += [
+            f"Definition {name} : {typed} := {text}." for (text, typed), name in self._constants.items()
+        ]
+        for (variables, statement, proof), name in self._closed.items():
+            text = lemma(name, statement, [f"{proof}."])
+            # Under `forall`, Coq would go over the statement once for each variable.
+            lines += (
+                ["Section All.", f"Variables {variables} : Z.", text, "End All."] if variables else [text]
+            )
         return "\n".join([*lines, *body, ""])
 
 

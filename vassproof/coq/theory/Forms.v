@@ -144,16 +144,18 @@ Qed.
 
 (** Refutation. A skeleton is a formula whose comparisons are numbered. *)
 
-Inductive skeleton := SAtom (i : nat) | STop | SNot (s : skeleton) | SAnd (s t : skeleton) | SOr (s t : skeleton).
-Definition literal := (nat * bool)%type.
+Inductive skeleton := SAtom (i : N) | STop | SNot (s : skeleton) | SAnd (s t : skeleton) | SOr (s t : skeleton).
+Definition literal := (N * bool)%type.
+Definition is_so i (rest : list literal) : list literal := (i, true) :: rest.
+Definition is_not i (rest : list literal) : list literal := (i, false) :: rest.
 (* A leaf names a premise that is false, or a list of literals that lia has refuted. *)
-Inductive tree := Split (i : nat) (if_true if_false : tree) | Premise (k : nat) | Conflict (k : nat).
+Inductive tree := Split (i : N) (if_true if_false : tree) | Premise (k : N) | Conflict (k : N).
 
 Section Refutation.
   Variable atoms : list form.
 
   Fixpoint decode s := match s with
-    | SAtom i => nth i atoms Top
+    | SAtom i => nth (N.to_nat i) atoms Top
     | STop => Top
     | SNot s => Not (decode s)
     | SAnd s t => And (decode s) (decode t)
@@ -163,12 +165,12 @@ Section Refutation.
 
   Fixpoint conflict (ls : list literal) : Prop := match ls with
     | [] => False
-    | (i, sign) :: ls => let P := proposition (nth i atoms Top) in (if sign then P else ~ P) -> conflict ls
+    | (i, sign) :: ls => let P := proposition (nth (N.to_nat i) atoms Top) in (if sign then P else ~ P) -> conflict ls
     end.
   Fixpoint conflicts cs : Prop := match cs with [] => True | c :: cs => conflict c /\ conflicts cs end.
 
   Fixpoint assigned (path : list literal) i sign :=
-    match path with [] => false | (j, b) :: path => if (i =? j)%nat then eqb b sign else assigned path i sign end.
+    match path with [] => false | (j, b) :: path => if (i =? j)%N then eqb b sign else assigned path i sign end.
   Fixpoint forced path s (sign : bool) := match s with
     | SAtom i => assigned path i sign
     | STop => sign
@@ -178,11 +180,11 @@ Section Refutation.
     end.
   Fixpoint closes premises cs path t := match t with
     | Split i l r => closes premises cs ((i, true) :: path) l && closes premises cs ((i, false) :: path) r
-    | Premise k => forced path (nth k premises STop) false
-    | Conflict k => match nth_error cs k with Some c => forallb (fun l => assigned path (fst l) (snd l)) c | None => false end
+    | Premise k => forced path (nth (N.to_nat k) premises STop) false
+    | Conflict k => match nth_error cs (N.to_nat k) with Some c => forallb (fun l => assigned path (fst l) (snd l)) c | None => false end
     end.
 
-  Let right path := forall i sign, assigned path i sign = true -> truth (nth i atoms Top) = sign.
+  Let right path := forall i sign, assigned path i sign = true -> truth (nth (N.to_nat i) atoms Top) = sign.
 
   Lemma forced_right path : right path -> forall s sign, forced path s sign = true -> truth (decode s) = sign.
   Proof.
@@ -195,12 +197,12 @@ Section Refutation.
   Proof.
     intros C P t; induction t as [i l L r R|k|k]; intros path A H; cbn in H.
     - apply andb_true_iff in H as [H1 H2].
-      assert (B : right ((i, truth (nth i atoms Top)) :: path)).
-      { intros j sign; cbn; destruct (Nat.eqb_spec j i); [subst; apply eqb_prop | apply A]. }
-      destruct (truth (nth i atoms Top)); eauto.
-    - apply (forced_right _ A) in H; destruct (nth_in_or_default k premises STop) as [I|E]; [|now rewrite E in H].
+      assert (B : right ((i, truth (nth (N.to_nat i) atoms Top)) :: path)).
+      { intros j sign; cbn; destruct (N.eqb_spec j i); [subst; apply eqb_prop | apply A]. }
+      destruct (truth (nth (N.to_nat i) atoms Top)); eauto.
+    - apply (forced_right _ A) in H; destruct (nth_in_or_default (N.to_nat k) premises STop) as [I|E]; [|now rewrite E in H].
       rewrite Forall_forall in P; apply P in I; congruence.
-    - revert k H; induction cs as [|c cs IH]; intros [|k] H; try easy; destruct C as [C D]; [|now apply (IH D k)].
+    - revert H; generalize (N.to_nat k); clear k; induction cs as [|c cs IH]; intros [|k] H; try easy; destruct C as [C D]; [|now apply (IH D k)].
       cbn in H; clear IH; induction c as [|[i sign] c IH]; [easy|]; cbn in H; apply andb_true_iff in H as [H%A K].
       apply IH; auto; apply C; destruct sign; rewrite <- holds_proposition; unfold holds; congruence.
   Qed.
@@ -214,4 +216,4 @@ End Refutation.
 
 Ltac refute cs t :=
   apply (by_cases_of _ cs t); [vm_cast_no_check (eq_refl true)|];
-  cbv [conflicts conflict nth proposition]; repeat (split; [lia|]); exact I.
+  cbv [cs is_so is_not conflicts conflict nth N.to_nat Pos.to_nat Pos.iter_op Nat.add proposition]; repeat apply conj; [lia.. | exact I].

@@ -158,7 +158,7 @@ class Document:
             sentences.append(
                 f"Lemmas with a “given” line ({self.assumptions}) assume that contract and nothing else."
             )
-        if not self._selection.unchecked:
+        if all(isinstance(heading, tree.CoqStep) for heading in self._selection.unchecked):
             sentences.append("Nothing is cited, or only argued on paper.")
         return sentences
 
