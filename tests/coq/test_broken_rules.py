@@ -47,8 +47,13 @@ def induction_need_not_descend(monkeypatch):
 
 
 def the_stack_has_no_order(monkeypatch):
-    monkeypatch.setattr(stack, "surely_allows", lambda summary, state, rounds: summary.allows(state, rounds))
+    monkeypatch.setattr(stack.StackEffect, "surely_allows", lambda *_: terms.TRUE)
     return "symbols s, t\nlemma wrong { some run of { push s; push t; pop s } }"
+
+
+def a_pop_finds_any_symbol(monkeypatch):
+    monkeypatch.setattr(stack.StackEffect, "allows", lambda *_: terms.TRUE)
+    return "symbols s, t\nlemma wrong { some run of { push s; push t; pop s }; ensures length(stack) >= 0 }"
 
 
 def any_two_runs_are_the_same(monkeypatch):

@@ -9,7 +9,8 @@ from seeds import in_sweep
 from vassproof.language.limits import roomy_interpreter
 from vassproof.language.programs import Change, Loop, symbols_of
 from vassproof.paper.amplify import Amplification
-from vassproof.paper.good_run import GoodRun
+from vassproof.paper.good_run import GoodRun, input_word
+from vassproof.paper.library import Library, at_level
 from vassproof.semantics.machine import Machine, State
 from vassproof.semantics.replay import replay
 
@@ -60,8 +61,8 @@ def units(step):
 )
 def test_the_run_replays(level, b, printed, stack):
     task = Amplification(level, 3 * 4**2, b, printed, stack)
-    run = GoodRun(task.program, task.start, lambda: None, with_decisions=True)
-    state = State(dict(task.start), [symbol for symbol, length in run.stack for _ in range(length)])
+    run = GoodRun(task.program, task.start, task.input_stack(), lambda: None, with_decisions=True)
+    state = State(dict(task.start), [symbol for symbol, length in task.input_stack() for _ in range(length)])
     assert all(state.stack.count(symbol) == task.start[symbol] for symbol in symbols_of(task.program))
     steps = replay(Machine(task.program, {}, task.start), state, run.decisions)
     assert steps is not None
@@ -77,10 +78,18 @@ def test_the_run_replays(level, b, printed, stack):
     assert len(task.start) - len(symbols_of(task.program)) == (level // 2 + 4 if stack else 2 * level + 4)
 
 
+@pytest.mark.parametrize(("a", "b"), [(1, 0), (1, 1), (3, 2), (20, 4)])
+def test_the_input_word_is_the_library_s(a, b):
+    stack = input_word(at_level("b", 1), at_level("c", 1), a, b)
+    written = ", ".join(f"{symbol}^{length}" for symbol, length in reversed(stack))
+    assert Library().number(f"if Word(b[1], c[1], {a}, {b}) == [{written}] then 1 else 0") == 1
+
+
 def test_the_order_of_the_stack_matters():
     task = Amplification(1, 4, 2, False, True)
-    run = GoodRun(task.program, task.start, lambda: None, with_decisions=True)
+    run = GoodRun(task.program, task.start, task.input_stack(), lambda: None, with_decisions=True)
     unshuffled = State(
-        dict(task.start), sorted((symbol for symbol, length in run.stack for _ in range(length)), key=str)
+        dict(task.start),
+        sorted((symbol for symbol, length in task.input_stack() for _ in range(length)), key=str),
     )
     assert replay(Machine(task.program, {}, task.start), unshuffled, run.decisions) is None

@@ -10,6 +10,7 @@ from vassproof.checking.arguments import find_program
 from vassproof.checking.targets import select
 from vassproof.language import programs
 from vassproof.paper.good_run import GoodRun
+from vassproof.paper.reduction import Reduction
 from vassproof.semantics.explore import Exploration
 from vassproof.semantics.machine import Machine, State
 from vassproof.semantics.replay import replay
@@ -70,8 +71,9 @@ def generator_decisions(level, bound, stack, a):
     return [decision for rounds in blocks for decision in (1, rounds)] + [0]
 
 
-def maximal_decisions(program, values):
-    return GoodRun(program, values, lambda: None, with_decisions=True).decisions
+def maximal_decisions(program, state):
+    stack = [[symbol, len(list(same))] for symbol, same in itertools.groupby(state.stack)]
+    return GoodRun(program, state.values, stack, lambda: None, with_decisions=True).decisions
 
 
 @pytest.mark.parametrize(("level", "bound"), FAST)
@@ -83,7 +85,7 @@ def test_an_accepting_machine_gives_a_run_from_zero_to_zero(tmp_path, level, bou
     state = State(dict(zero))
     decisions = generator_decisions(level, bound, stack, a=(4**bound - 1) * 4 ** (FAST[level, bound] - bound))
     assert replay(Machine(generator, {}, zero), state, decisions) is not None
-    decisions += maximal_decisions(programs.Call(0, main.place, None, "rest", tuple(rest)), state.values)
+    decisions += maximal_decisions(programs.Call(0, main.place, None, "rest", tuple(rest)), state)
     state = State(dict(zero))
     assert replay(Machine(main, {}, zero), state, decisions) is not None
     assert (state.values, state.stack) == (zero, [])
@@ -138,3 +140,17 @@ def test_loops_jumps_and_amounts_are_kept(tmp_path):
     zero = f"{' + '.join(map(str, module.declared(Sort.COUNTER)))} == 0"
     source = f'import "out.vass"\nrefute l {{ requires {zero}; no run of Main; ensures {zero} }}'
     assert verdicts(tmp_path, source) == {"l": "refuted"}
+
+
+@pytest.mark.parametrize(("d", "n"), [(1, 1), (1, 7), (2, 1), (2, 4), (3, 3), (6, 5), (9, 2)])
+@pytest.mark.parametrize("stack", [False, True])
+def test_the_size_is_as_the_manual_says(tmp_path, d, n, stack):
+    (tmp_path / "machine.vass").write_text(
+        "counters u, v\nprogram M { u += 1; u -= 1; zero? v; zero? v; zero? u }"
+    )
+    program = Reduction(find_program(select([tmp_path / "machine.vass"]), "M")[0], d, n, stack).program
+    if stack:
+        expected = 37 * d + (-2 if d % 2 else 1)
+    else:
+        expected = 23 + (n - 1) * (32 * d - 25) if d > 1 else 18 * n - 6
+    assert len(programs.updates_of(program)) == expected + 2 * 2 + 17 * 3

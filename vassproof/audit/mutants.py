@@ -90,6 +90,9 @@ def _constants(command: tree.Command) -> Iterator[Edit]:
         if isinstance(command, tree.Move) and command.amount + step >= 0:
             text = f"{command.source.place.text} -{command.amount + step}-> {command.target.place.text}"
             yield Edit(kind, place, place, text)
+        elif isinstance(command, tree.For):
+            for bound in (command.first, command.last):
+                yield Edit(kind, bound.place, bound.place, f"({bound.place.text} {step:+})")
         elif isinstance(command, tree.Update | tree.Stack):
             amount = command.amount
             known = 1 if amount is None else amount.value if isinstance(amount, tree.Literal) else None

@@ -43,8 +43,8 @@ def amplify(
 
         task = Amplification(level, natural("A", a), natural("B", b), as_printed, stack)
         rounds = itertools.count()
-        # A run has about as many rounds as its larger exponent, and with a stack it is made twice.
-        with progress(max(task.value, task.b) * (1 + stack) // _ROUNDS_PER_UPDATE + 1) as advance:
+        # A run has about as many rounds as its larger exponent.
+        with progress(max(task.value, task.b) // _ROUNDS_PER_UPDATE + 1) as advance:
             result = task.run(lambda: None if next(rounds) % _ROUNDS_PER_UPDATE else advance(""))
         if as_json:
             emit_json(amplified_json(task, result))

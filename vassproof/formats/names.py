@@ -40,6 +40,12 @@ class Names:
         return name
 
 
+def _title(call: Call) -> str:
+    if call.turn is None:
+        return call.name
+    return "Turns" if call.name.startswith("for ") else "Turn"
+
+
 class Procedures:
     """The distinct programs that a program calls, callees first, and then the program itself.
 
@@ -62,7 +68,7 @@ class Procedures:
             for inner in parts(command):
                 self._collect(inner)
         elif (shape := self._shapes.of(command)) not in self._by_shape:
-            name = self._by_shape[shape] = self._names.fresh(command.name)
+            name = self._by_shape[shape] = self._names.fresh(_title(command))
             while len(command.body) == 1 and isinstance(command.body[0], Call):
                 command = command.body[0]
             for inner in command.body:

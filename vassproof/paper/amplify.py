@@ -9,7 +9,7 @@ from vassproof.language.limits import MAX_NUMBER_BITS
 from vassproof.language.programs import footprint
 from vassproof.language.source import InputError
 from vassproof.language.variables import Counter
-from vassproof.paper.good_run import GoodRun, Stuck
+from vassproof.paper.good_run import GoodRun, Stuck, Word, input_word
 from vassproof.paper.library import Library, at_level, require_level
 from vassproof.semantics.evaluate import TooLarge
 
@@ -55,9 +55,15 @@ class Amplification:
         self.start = dict.fromkeys(footprint(self.program), 0)
         self.start |= {Counter("a"): a, at_level("b", level): b, at_level("c", level): a * (4**b - 1)}
 
+    def input_stack(self) -> Word:
+        mark, filler = at_level("b", self.level), at_level("c", self.level)
+        if not self.stack:
+            return []
+        return input_word(mark, filler, self.a, self.b) if self.level % 2 else [[mark, self.b]]
+
     def run(self, tick: Callable[[], None]) -> Amplified:
         try:
-            run = GoodRun(self.program, self.start, tick)
+            run = GoodRun(self.program, self.start, self.input_stack(), tick)
         except Stuck as stuck:
             return Amplified(None, stuck=stuck)
         end = {name: int(run.values.pop(Counter(name))) for name in "abc"}

@@ -1,8 +1,7 @@
 """The run that iterates every loop maximally, with whole flat loops in one step and a real stack.
 
-A loop that is not flat repeats as long as the counters last that it only ever lowers. A block that
-mixes symbols as it pushes them needs to know the future: a first pass, which only counts symbols,
-notes the order in which they are popped, and the second pass pushes them accordingly.
+A loop that is not flat repeats as long as the counters last that it only ever lowers. The block that
+mixes two symbols pushes the input word for the triple on a and b.
 """
 
 from __future__ import annotations
@@ -18,6 +17,11 @@ from vassproof.language.variables import Counter
 
 # Stretches of one symbol, each as [symbol, length]. In a stack the top comes last.
 Word = list[list[Any]]
+
+
+def input_word(mark: Counter, filler: Counter | None, a: int, b: int) -> Word:
+    """The library's `Word(mark, filler, a, b)`, as a stack."""
+    return [one for step in reversed(range(b)) for one in ([mark, 1], [filler, mpz(3 * a) << 2 * step])]
 
 
 class Stuck(Exception):
@@ -65,29 +69,18 @@ def _compile(command: Command) -> _Piece | _Cycle:
 
 
 class GoodRun:
-    """`decisions`, if asked for, are in the form that the interpreter replays. `stack` is that of the start."""
+    """`stack` is that of the start. `decisions`, if asked for, are in the form that the interpreter replays."""
 
     def __init__(
         self,
         program: Command,
         start: Mapping[Counter, int],
+        stack: Word,
         tick: Callable[[], None],
         with_decisions: bool = False,
     ) -> None:
         self._tick, self._with_decisions = tick, with_decisions
-        self._words: list[Word] = [[]]
-        self._listeners = {symbol: self._words[0] for symbol in symbols_of(program) if start[symbol]}
-        self._stack: Word | None = None
-        self._pass(program, start)
-        self.stack: list[tuple[Counter, int]] = []
-        if symbols_of(program):
-            self._words.reverse()
-            self._stack = self._words.pop()[::-1]
-            self.stack = [(symbol, length) for symbol, length in self._stack]
-            self._pass(program, start)
-            assert not self._stack or any(self.values[symbol] for symbol in symbols_of(program))
-
-    def _pass(self, program: Command, start: Mapping[Counter, int]) -> None:
+        self._stack = [list(stretch) for stretch in stack]
         self.values: dict[Counter, Any] = {name: mpz(value) for name, value in start.items()}
         self.decisions: list[int] = []
         body = [_compile(step) for step in opened([program])]
@@ -117,13 +110,10 @@ class GoodRun:
                 self._decide(1)
                 self._run(cycle.body)
                 self._tick()
-        elif self._stack is None:
-            self._words.append([])
-            self._listeners |= dict.fromkeys(cycle.mixes, self._words[-1])
-            self._run(cycle.body)
-            self._repeat(cycle.bare_round, self._most_rounds(cycle.bare_round))
         else:
-            self._push_word(cycle, cycle.bare_round, self._words.pop())
+            (mark,) = (symbol for symbol in cycle.mixes if symbol != cycle.bare_round.symbol)
+            word = input_word(mark, cycle.bare_round.symbol, *(self.values[Counter(name)] for name in "ab"))
+            self._push_word(cycle, cycle.bare_round, word[::-1])
         self._decide(0)
 
     def _push_word(self, cycle: _Cycle, bare_round: _Piece, word: Word) -> None:
@@ -154,7 +144,7 @@ class GoodRun:
         most = None
         for name, need, drop in piece.bounds:
             value = self.values[name]
-            if name == piece.symbol and self._stack is not None:
+            if name == piece.symbol:
                 value = self._stack[-1][1] if self._stack and self._stack[-1][0] == name else 0
             if value < need:
                 return 0
@@ -172,12 +162,8 @@ class GoodRun:
         for name, change in piece.changes:
             values[name] += times if change == 1 else change * times
         piece.times += times
-        if piece.symbol is None:
-            return
-        if self._stack is not None:
+        if piece.symbol is not None:
             _extend(self._stack, piece.symbol, piece.pushed * times)
-        elif piece.pushed < 0 and piece.symbol in self._listeners:
-            _extend(self._listeners[piece.symbol], piece.symbol, -piece.pushed * times)
 
     def _stuck(self, piece: _Piece) -> Stuck:
         return Stuck(piece.command, {name: int(self.values[name]) for name, _, _ in piece.bounds})

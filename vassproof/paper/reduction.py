@@ -5,17 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 
-from vassproof.formats.effects import Effect, amount_of
+from vassproof.formats.effects import amount_of
 from vassproof.language import expressions as ex
 from vassproof.language import programs
 from vassproof.language.limits import MAX_EXPANSION, MAX_LITERAL_DIGITS
-from vassproof.language.programs import Call, Change, Command, Loop, Program, ZeroTest
+from vassproof.language.programs import Call, Change, Command, Program, ZeroTest
 from vassproof.language.source import InputError
 from vassproof.language.variables import Counter
 from vassproof.paper.library import Library, at_level, require_level
-
-# A command and its amount count apart against the limit on expansion.
-_MOST_COMMANDS = MAX_EXPANSION // 2
 
 
 class Reduction:
@@ -34,9 +31,15 @@ class Reduction:
         homes = inner if level >= 3 and not stack else (Counter("x"), Counter("y"))
         self.homes = dict(zip(own, homes, strict=False))
         translated = replace(_translate(machine, self.homes, homes, library), name="Machine", arguments=())
-        name = "Reduction" if not stack else "OddReduction" if level % 2 else "EvenReduction"
-        program = library.program(f"{name}({level}, {bound}, M)", M=translated)
-        self.program = program if stack else _unroll(program, at_level("b", level))
+        if stack:
+            call = f"{'Odd' if level % 2 else 'Even'}Reduction({level}, {bound}, M)"
+        else:
+            call = f"SmallReduction({level}, {bound}, M)" if level > 1 else f"FirstReduction({bound}, M)"
+        try:
+            self.program = library.program(call, M=translated)
+        except InputError:
+            size = f"more than {MAX_EXPANSION} commands and amounts"
+            raise InputError(f"with this level and bound, the program would have {size}") from None
         self.symbols = programs.symbols_of(self.program)
         used = [*map(Counter, "abct"), *programs.footprint(self.program), *homes]
         self.counters = [counter for counter in dict.fromkeys(used) if counter not in self.symbols]
@@ -74,49 +77,3 @@ def _translate(
     translated = _rewrite(machine, translate)
     assert isinstance(translated, Call)
     return translated
-
-
-def _unroll(program: Call, counter: Counter) -> Call:
-    """Keep a counter in the control flow, for runs on which it goes from 0 to 0.
-
-    Its value is known up to one loop that takes 1 from it in each round, and nothing touches it after
-    that loop. So the loop runs exactly as often as is left.
-    """
-    left: int | None = 0
-
-    def without(command: Command) -> Command:
-        if not isinstance(command, Change):
-            return command
-        return replace(
-            command, updates=tuple(update for update in command.updates if update.counter != counter)
-        )
-
-    def unroll(command: Command) -> list[Command]:
-        nonlocal left
-        touches = [update for update in programs.updates_of(command) if update.counter == counter]
-        if not touches:
-            return [command]
-        assert left is not None
-        if isinstance(command, Call):
-            return [replace(command, body=tuple(step for inner in command.body for step in unroll(inner)))]
-        if isinstance(command, Change):
-            left += Effect().extend(touches).change[counter]
-            assert left >= 0
-            return [without(command)]
-        assert isinstance(command, Loop)
-        (touch,) = touches
-        assert touch.sign * amount_of(touch) == -1
-        assert any(
-            isinstance(step, Change) and touch in step.updates for step in programs.opened(command.body)
-        )
-        if left * sum(1 for _ in programs.walk(command)) + size > _MOST_COMMANDS:
-            raise InputError(
-                f"with this level and bound, the program would have more than {_MOST_COMMANDS} commands"
-            )
-        rounds, left = left, None
-        return [_rewrite(inner, without) for inner in command.body] * rounds
-
-    size = sum(1 for _ in programs.walk(program))
-    (unrolled,) = unroll(program)
-    assert isinstance(unrolled, Call)
-    return unrolled
