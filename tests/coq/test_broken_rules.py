@@ -125,6 +125,7 @@ FAULTS = {
     a_loop_needs_only_a_natural_result: "could not be turned into a proof",
     induction_need_not_descend: "could not be turned into a proof",
     the_stack_has_no_order: "could not be turned into a proof",
+    a_pop_finds_any_symbol: "could not be turned into a proof",
     any_two_runs_are_the_same: "could not be turned into a proof",
     a_power_grows_too_fast: "Coq refuses",
     any_divisor_will_do: "could not be turned into a proof",

@@ -27,3 +27,9 @@ def test_each_rule_names_its_proof():
             text = (ROOT / "vassproof" / "coq" / "theory" / file).read_text()
             for name in re.findall(r"`(\w+)`", names):
                 assert re.search(rf"\b(Lemma|Theorem) {name}\b", text), (name, file)
+
+
+def test_the_closing_theorems_are_quoted_as_they_stand():
+    quotes = re.findall(r"```coq\n([^`]*)```", (ROOT / "docs" / "paper.md").read_text())
+    assert len(quotes) == 2
+    assert all(quote in (ROOT / "obligations" / "coq" / "Theorems.v").read_text() for quote in quotes)

@@ -87,3 +87,12 @@ def test_two_files_may_use_the_same_names(tmp_path):
         (tmp_path / "files" / f"{name}.vass").write_text(text)
     assert certify(tmp_path, tmp_path / "files", "--check") == {"same": ""}
     assert re.findall(r"Theorem (\w+)", (tmp_path / "out" / "Certificate.v").read_text()) == ["same", "same_"]
+
+
+def test_a_hint_about_the_stack_changes_no_statement(tmp_path):
+    source = "symbols s\nlemma l {{ every run of {{ l: loop {{ push s }} }}; ensures s >= old(s); {} }}"
+    stated = []
+    for hint in ("", "invariant l: stack == stack"):
+        certify(tmp_path, source.format(hint))
+        stated.append((tmp_path / "out" / "Statements.v").read_text())
+    assert stated[0] == stated[1]

@@ -83,6 +83,9 @@ def test_the_gate_holds_the_statement(folder, name, old, new, reported):
         ("p.vass", "theorem is_proper", "theorem é", "the name of a theorem is"),
         ("Basis.v", "Definition", "From Vassproof Require Claim.\nDefinition", "require each other"),
         ("Claim.v", "Language", "Tactics", "a statement may rest only on"),
+        ("Claim.v", "Definition", "Require Import Vassproof.Why.\nDefinition", "may load a file only by"),
+        ("Claim.v", "Definition", 'Load "Why".\nDefinition', "may load a file only by"),
+        ("Claim.v", "Require Import", "Require Import (* all *)", "may load a file only by"),
     ],
 )
 def test_bad_input(folder, name, old, new, message):
@@ -98,6 +101,22 @@ def test_a_file_cannot_take_a_name_of_the_certificate(folder, name):
     (folder / "sub" / f"{name}.v").write_text("")
     edit(folder, "p.vass", "Why.v", f"sub/{name}.v")
     assert "a certificate needs that name" in invoke("certify", "p.vass", "-o", "out", cwd=folder).stderr
+
+
+def test_another_file_cannot_take_over_a_name(folder):
+    (folder / "a.vass").write_text(
+        "counters x\nprogram Other { x += 7 }\ndef basis = 1\nlemma Grow { every run of Other; ensures x > basis }"
+    )
+    assert invoke("certify", "a.vass", "p.vass", "-o", "out", cwd=folder).returncode == 0
+    stated = (folder / "out" / "Statements.v").read_text()
+    assert 'Definition Other : program := named "Other" (x += 2)' in stated
+    assert "Definition Grow : program" in stated
+    assert "Definition basis " not in stated
+
+
+def test_two_steps_cannot_differ_on_a_name(folder):
+    (folder / "q.vass").write_text(SOURCE)
+    assert "mean different things by" in invoke("certify", "p.vass", "q.vass", "-o", "out", cwd=folder).stderr
 
 
 @needs_coq

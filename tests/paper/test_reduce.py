@@ -149,8 +149,6 @@ def test_the_size_is_as_the_manual_says(tmp_path, d, n, stack):
         "counters u, v\nprogram M { u += 1; u -= 1; zero? v; zero? v; zero? u }"
     )
     program = Reduction(find_program(select([tmp_path / "machine.vass"]), "M")[0], d, n, stack).program
-    if stack:
-        expected = 37 * d + (-2 if d % 2 else 1)
-    else:
-        expected = 23 + (n - 1) * (32 * d - 25) if d > 1 else 18 * n - 6
+    without_stack = 23 + (n - 1) * (32 * d - 25) if d > 1 else 18 * n - 6
+    expected = 37 * d + (-2 if d % 2 else 1) if stack else without_stack
     assert len(programs.updates_of(program)) == expected + 2 * 2 + 17 * 3

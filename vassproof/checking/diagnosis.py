@@ -182,7 +182,7 @@ def _notes(case: Case, claim: Claim, translator: Translator) -> Iterator[Note]:
     shapes = knowledge.shapes
     called = {shapes.of(call) for call in walk(*claim.programs[:1]) if isinstance(call, Program)}
     for use in case.uses:
-        for given in use.statement.givens if knowledge.is_closed(use.statement.parameters) else ():
+        for given in use.statement.givens if knowledge.is_closed(use.statement.parameters, use) else ():
             if _or_none(partial(knowledge.contracts.has, given, env)) is FALSE:
                 yield Note(use.name, use.place, given.place)
         about = [other.program for other in use.statement.claims]

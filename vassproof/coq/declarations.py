@@ -22,7 +22,7 @@ class Declarations:
     def __init__(self, selection: Selection, functions: Functions) -> None:
         modules = selection.loader.modules
         self.resolver, self.names, self.functions = selection.resolver, selection.resolver.names, functions
-        self.spelling = Spelling(modules)
+        self.spelling = Spelling(modules, selection.steps)
         self._by_place = {one.declaration.place: one for module in modules for one in module.names.values()}
         lemmas = [source.syntax for module in modules for source in module.own_lemmas]
         self._serials = {

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 
-from vassproof.resolving.coq_files import as_coq_spells
-from vassproof.resolving.modules import Entry, Module, key_of
+from vassproof.resolving.coq_files import as_coq_spells, stems_in
+from vassproof.resolving.modules import Entry, Module, Step, key_of
 from vassproof.syntax import tree
 
 _KEYWORDS = """
@@ -32,18 +32,28 @@ def identity(entry: Entry) -> Hashable:
 
 
 class Spelling:
-    """A name gets underscores until it is free. Lemmas choose first. `c[]` and `P[]` become `c_` and `P_`."""
+    """A name gets underscores until it is free. What a step names chooses first, and then lemmas.
 
-    def __init__(self, modules: Iterable[Module]) -> None:
+    `c[]` and `P[]` become `c_` and `P_`.
+    """
+
+    def __init__(self, modules: Iterable[Module], steps: Sequence[Step] = ()) -> None:
         # The name in the files that a parameter must have in order to hide this one.
         self._owners: dict[str, str | None] = dict.fromkeys(_RESERVED)
         self._spelled: dict[Hashable, str] = {}
         self._parameters: dict[str, str] = {}
         modules = list(modules)
         entries = [source.entry for module in modules for source in module.own_lemmas]
-        for entry in entries + [entry for module in modules for entry in module.names.values()]:
+        entries += [entry for module in modules for entry in module.names.values()]
+        # What a step's statement says must not depend on the other files of the certificate.
+        named = {entry for step in steps for entry in step.named_in([*step.statement, *step.proof])}
+        kept = stems_in([one for step in steps for one in step.statement])
+        for entry in sorted(entries, key=lambda entry: entry not in named):
             key = key_of(entry.declaration)
-            self.fresh(identity(entry), key.name + "_" * key.indexed, str(key))
+            wanted = as_coq_spells(key.name) + "_" * key.indexed
+            while entry not in named and (wanted in kept or wanted in self._owners):
+                wanted += "_"
+            self.fresh(identity(entry), wanted, str(key))
 
     def of(self, entry: Entry) -> str:
         return self._spelled[identity(entry)]

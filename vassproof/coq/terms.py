@@ -56,10 +56,14 @@ class Terms:
                 words = self._reference(node)
                 return _bracketed(" ".join(words), _CALL if words[1:] else ARGUMENT, context)
 
-    def all_of(self, conditions: Sequence[tree.Expression], counted: Sequence[Entry] = ()) -> str:
+    def all_of(self, conditions: Sequence[tree.Expression], counted: Sequence[Entry | Local] = ()) -> str:
         """The `counted` symbols are on the stack as often as their values say."""
         level = _LEVELS["and"] - 1 if len(conditions) + len(counted) > 1 else _LOOSEST - 1
-        texts = [f"occurrences (letter {name}) STACK == {name}" for name in map(self.declared, counted)]
+        names = [
+            self.declared(one) if isinstance(one, Entry) else self.spelling.parameter(one.name)
+            for one in counted
+        ]
+        texts = [f"occurrences (letter {name}) STACK == {name}" for name in names]
         return "\n    and ".join(texts + [self.expression(node, level) for node in conditions]) or "TRUE"
 
     def _word(self, items: Sequence[tree.Expression]) -> str:

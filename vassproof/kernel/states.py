@@ -46,12 +46,17 @@ def unknown_parameter(parameter: Param) -> Term:
     return terms.variable(parameter.name, f"parameter{parameter.serial or ''}")
 
 
+def unknown_start(variable: Variable) -> Term:
+    """A counter may be named `stack`."""
+    return terms.variable(str(variable), "word") if variable is STACK else terms.variable(str(variable))
+
+
 def start_env(parameters: Iterable[Param], variables: Sequence[Variable] = ()) -> tuple[Env, Term]:
     """Unknown parameters and counters, and that they are natural."""
     numbers: dict[Param | ex.Function, Term] = {
         parameter: unknown_parameter(parameter) for parameter in parameters
     }
-    state = {v: terms.ZERO if isinstance(v, Record | Turn) else terms.variable(str(v)) for v in variables}
+    state = {v: terms.ZERO if isinstance(v, Record | Turn) else unknown_start(v) for v in variables}
     naturals = [value >= 0 for value in (*numbers.values(), *state.values())]
     return Env(numbers, state, state), conjunction(*naturals)
 

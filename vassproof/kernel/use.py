@@ -20,7 +20,7 @@ from vassproof.language import expressions as ex
 from vassproof.language.programs import Program
 from vassproof.language.shapes import Shapes
 from vassproof.language.statements import Case, Claim, Quantifier, Use
-from vassproof.language.variables import STACK, Record
+from vassproof.language.variables import STACK, Record, Turn
 from vassproof.smt.terms import TRUE, Term, conjunction, implication, negation
 from vassproof.smt.translate import Env, Partial, Translator
 from vassproof.smt.unfolding import Schema
@@ -58,7 +58,7 @@ class Knowledge:
         for use in sorted(case.uses, key=lambda use: not use.is_hypothesis):
             statement = use.statement
             self._known += [_Known(claim, use) for claim in statement.claims]
-            if statement.shows is not None and self.is_closed(statement.parameters):
+            if statement.shows is not None and self.is_closed(statement.parameters, use):
                 requires = translator.of_lines(statement.requires, own).holds
                 self.contracts.add(statement.shows, conjunction(self._applies(use, own), requires))
         self._arithmetic = [known for known in self._known if known.claim.program is None]
@@ -72,9 +72,10 @@ class Knowledge:
             if self._open(known)
         ]
 
-    def is_closed(self, parameters: Sequence[ex.Param]) -> bool:
-        """Whether all are the claim's own, so that none depends on the state or is left open."""
-        return all(parameter in self._own.parameters for parameter in parameters)
+    def is_closed(self, parameters: Sequence[ex.Param], use: Use | None) -> bool:
+        """Whether no argument depends on the state, or on the turn of a `for`, or is left open."""
+        has_turns = use is not None and ex.turns(*use.arguments)
+        return not has_turns and all(parameter in self._own.parameters for parameter in parameters)
 
     def facts_at(self, env: Env) -> Term:
         """The arithmetic lemmas, read in a state that a run reaches."""
@@ -101,13 +102,15 @@ class Knowledge:
         return [
             self._instantiate(known, self._own, ())
             for known in self._known
-            if known.claim.target is not None and self.is_closed(known.claim.parameters)
+            if known.claim.target is not None and self.is_closed(known.claim.parameters, known.use)
         ]
 
     def ensures(self, call: AtCall, after: State) -> Term:
         """The claim's own ghosts and loop counts have some values, but we do not know which."""
         records: State = {v: self._fresh(v) for v in call.claim.variables if isinstance(v, Record)}
-        return self._translator.of_lines(call.claim.ensures, call.env.at({**after, **records})).holds
+        # An argument is read where the call starts, and a `for` in the call may set the same variable.
+        turns: State = {v: value for v, value in call.env.state.items() if isinstance(v, Turn)}
+        return self._translator.of_lines(call.claim.ensures, call.env.at({**after, **records, **turns})).holds
 
     def of_any_run(self, program: Program, entry: Env, after: State) -> Term:
         """What holds of all runs of a program also holds of the runs of one that it simulates."""

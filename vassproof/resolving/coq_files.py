@@ -12,7 +12,7 @@ from vassproof.language.source import InputError, Place, Source
 from vassproof.language.traversal import postorder
 
 LIBRARY = "Vassproof"
-_REQUIRED = re.compile(rf"\bFrom\s+{LIBRARY}\s+Require\s+(?:(?:Import|Export)\s)?([\w\s]+)\.")
+_REQUIRED = re.compile(rf"\bFrom\s+{LIBRARY}\s+Require\s+(?:(?:Import|Export)\s)?([\w\s]+)\.(?!\S)")
 _NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 _WORD = re.compile(r"[\w']+")
 
@@ -29,6 +29,13 @@ class CoqFile:
 
 def required_by(text: str) -> list[str]:
     return [name for names in _REQUIRED.findall(text) for name in names.split()]
+
+
+def loads_otherwise(text: str) -> bool:
+    """Whether it may bring in a file that is not of Coq's library, and that `required_by` does not see."""
+    return bool(
+        re.search(r"\b(Require|Load)\b", re.sub(r"\bFrom\s+Coq\s+Require\b", "", _REQUIRED.sub("", text)))
+    )
 
 
 def coq_files(path: Path, place: Place, read: Callable[[Path, Place], Source]) -> list[CoqFile]:

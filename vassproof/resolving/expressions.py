@@ -175,7 +175,7 @@ class ExpressionResolver:
 
 
 def with_present_turns(expr: ex.Expr) -> ex.Expr:
-    """In a hint, `old` leaves the variable of a `for` as it is, like a parameter."""
+    """`old` leaves the variable of a `for` as it is, like a parameter."""
 
     def old(part: ex.Expr) -> ex.Expr:
         return ex.with_children(part, tuple(map(old, ex.children(part)))) if ex.turns(part) else ex.Old(part)
@@ -194,4 +194,4 @@ def require_fixed(expr: ex.Expr, what: str, place: Place) -> ex.Expr:
         raise InputError(
             f"{what} cannot depend on `{variables[0]}`, only on parameters that are numbers{advice}", place
         )
-    return expr
+    return with_present_turns(expr)

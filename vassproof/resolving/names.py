@@ -48,7 +48,7 @@ class References:
     """`used` has the lemma of each `use`, or None for the induction hypothesis.
 
     `named` and `labels` are the declarations and the labels that the meaning rests on, so not those in hints.
-    `size` counts the commands and operands there.
+    `size` counts the commands and operands there, and `names_the_stack` is likewise not about hints.
     """
 
     targets: dict[tree.Node, Entry | Local | BuiltIn] = field(default_factory=dict)
@@ -56,6 +56,7 @@ class References:
     named: dict[Entry, None] = field(default_factory=dict)
     labels: list[tree.Name] = field(default_factory=list)
     size: int = 0
+    names_the_stack: bool = False
 
     def as_letter(self, item: tree.Expression) -> tuple[tree.Reference, tree.Expression | None] | None:
         """The symbol and the exponent, unless this item of a word is a word itself."""
@@ -82,22 +83,25 @@ class Names:
         """Each declaration that is part of this one's meaning, at any distance."""
         return postorder(self.of(entry).named, lambda other: self.of(other).named)
 
-    def counted_symbols(self, lemma: tree.Lemma, entry: Entry) -> list[Entry]:
+    def counted_symbols(self, lemma: tree.Lemma, entry: Entry) -> list[Entry | Local]:
         """Those that a claim takes to be on the stack as often as their values say.
 
-        They are the declared symbols of its lemma or contract, if that speaks of the stack, itself or in a def.
+        They are the symbols of its lemma or contract, if that speaks of the stack, itself or in a def.
         """
         if lemma.contracts(tree.Role.SHOWS) or any(run.target for run in lemma.all(tree.Run)):
             return []
 
         def defs(one: Entry) -> list[Entry]:
-            named = [target for target in self.of(one).targets.values() if isinstance(target, Entry)]
-            return [other for other in named if isinstance(other.declaration, tree.Definition)]
+            return [other for other in self.of(one).named if isinstance(other.declaration, tree.Definition)]
 
-        if not any(BuiltIn.STACK in self.of(one).targets.values() for one in postorder([entry], defs)):
+        if not any(self.of(one).names_the_stack for one in postorder([entry], defs)):
             return []
         found = {one.declaration.name: one for one in self.rests_on(entry) if _sort(one) is Sort.SYMBOL}
-        return [found[name] for name in sorted(found)]
+        assert isinstance(entry.declaration, tree.WithLines)
+        own = [
+            Local(name, sort) for name, sort in signature(entry.declaration).items() if sort is Sort.SYMBOL
+        ]
+        return [*(found[name] for name in sorted(found)), *own]
 
 
 def references_in(node: tree.Expression, sort: Sort, module: Module, local: Mapping[str, Sort]) -> References:
@@ -209,6 +213,7 @@ class _Reader:
                     self._indexed(node, Sort.INDEXED)
                 case tree.Name() | tree.Apply() if node.name in ON_WORDS and not self._sort_of(node):
                     self.found.targets[node] = BuiltIn(node.name)
+                    self.found.names_the_stack |= node.name == BuiltIn.STACK
                     self._arguments(node, ON_WORDS[BuiltIn(node.name)])
                 case tree.Apply() if node.name in BUILT_IN:
                     self._built_in(node, BuiltIn(node.name))

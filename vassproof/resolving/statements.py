@@ -130,10 +130,15 @@ class StatementResolver:
         return self.programs.numbered(self.programs.program(node, scope))
 
     def requires(self, lemma: tree.Lemma, within: Entry, scope: Scope) -> tuple[Line, ...]:
-        counted = [Counter(entry.declaration.name) for entry in self.names.counted_symbols(lemma, within)]
-        lines = [
-            Line(is_counted(image), lemma.place) for symbol in counted for image in scope.renaming(symbol)
-        ]
+        lines = []
+        for symbol in self.names.counted_symbols(lemma, within):
+            images = (
+                scope.renaming(Counter(symbol.declaration.name))
+                if isinstance(symbol, Entry)
+                else scope.values[symbol.name]
+            )
+            assert isinstance(images, tuple)
+            lines += [Line(is_counted(image), lemma.place) for image in images]
         return (*lines, *self._conditions(lemma, ConditionKind.REQUIRES, scope))
 
     def _claim(
