@@ -28,7 +28,7 @@ from vassproof.coq.proofs.words import operation
 from vassproof.coq.text import Uncertifiable, applied, listed, string
 from vassproof.language import expressions as ex
 from vassproof.language import graph as gr
-from vassproof.language.programs import Goto, Program, symbols_of
+from vassproof.language.programs import Goto, Loop, Program, symbols_of
 from vassproof.language.statements import Hints, Quantifier, as_case
 from vassproof.language.variables import STACK, Counter, Type, Variable
 from vassproof.resolving.modules import LemmaSource
@@ -286,8 +286,8 @@ class _Refutation:
                 rule, arguments = "proved_miss", [claims_a_run, shown(section, runs, walk, post)]
             case Fault.NO_MATCH:
                 raise AssertionError("only a simulation has no match")
-        script = [f"refine {applied(f'{rule} _ _', walk.described, post, below, *arguments)}; {_COMPUTE}."]
-        fails = section.lemma("fails", applied("fails _ _", walk.described, post, below, kind), script)
+        script = [f"refine {applied(f'{rule} _ _', post, below, *arguments)}; {_COMPUTE}."]
+        fails = section.lemma("fails", walk.rule("Fails", post, below, kind), script)
         done = section.restated(applied("refute_runs _ _", walk.described, kind, post, now, fails))
         computations = section.computations(env)
         use = f"refine {applied(done, real, *'_' * 2 * len(computations), '_ _ _ S', start, 'eq_refl _ _')}"
@@ -326,6 +326,7 @@ def _natural(value: Node) -> str:
 
 def _moves(walk: Walk, decisions: Sequence[int]) -> Iterator[_Move]:
     node, remaining = walk.table.graph.start, iter(decisions)
+    rounds_left: dict[gr.Node, int] = {}
     while node.successors:
         steps, way = walk.table.steps[node], 0
         if isinstance(node, gr.Flat):
@@ -333,7 +334,13 @@ def _moves(walk: Walk, decisions: Sequence[int]) -> Iterator[_Move]:
             yield from itertools.repeat(True, min(rounds, _MOST_MOVES + 1)) if stacks else [(rounds,)]
             yield from [False] * len(steps.rows)
         elif node.successors[1:]:
-            way = next(remaining)
+            if isinstance(node.command, Loop) and node.command.flat_body is not None:
+                # To the interpreter it is flat, though it mixes symbols.
+                left = rounds_left.pop(node) if node in rounds_left else next(remaining)
+                rounds_left |= {node: left - 1} if left else {}
+                way = min(left, 1)
+            else:
+                way = next(remaining)
             yield from [True] * way + [False] * (
                 (way < len(node.successors) - 1) + isinstance(node.command, Goto)
             )

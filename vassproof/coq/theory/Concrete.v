@@ -221,6 +221,7 @@ Section Computing.
     - destruct (One Q) as (w & [X%(same_words W) U] & G); exact (No _ (always_ends T F (proj1 A) (conj X U)) G).
   Qed.
 End Computing.
+Definition Fails {z nodes p L} (T : describes z nodes p L) := @fails z nodes L.
 
 Lemma refute_plainly {ps e now} post : plainly e now -> reads ps [] e post -> truth (met (post (view ps now) (view ps now) [])) = false -> False.
 Proof. intros H E; apply (reads_start now E) in H; now rewrite H. Qed.
