@@ -80,3 +80,16 @@ def test_all_noticed_is_status_0_and_a_false_lemma_stops_it(tmp_path):
         result = cli("mutate", tmp_path / "a.vass", "--json")
         assert result.returncode == status
         assert len(json.loads(result.stdout)["mutants"]) == (0 if status else 4)
+
+
+def test_no_change_to_a_for_is_taken_for_harmless(tmp_path):
+    (tmp_path / "a.vass").write_text(
+        "counters x\nprogram P(number n) { for i in 1..n { x += i } }\n"
+        "lemma adds(n) { every run of P(n); invariant loop1: 2 * (x - old(x)) == i * (i - 1)\n"
+        "ensures 2 * (x - old(x)) == n * (n + 1) }"
+    )
+    found = json.loads(cli("mutate", tmp_path / "a.vass", "--json").stdout)["mutants"]
+    assert len(found) == 8
+    # A turn for i = 0 adds nothing, but no rule knows that.
+    assert [one["after"] for one in found if one["status"] not in ("refuted", "broken")] == ["(1 - 1)"]
+    assert "harmless" not in {one["status"] for one in found}

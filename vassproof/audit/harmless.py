@@ -8,6 +8,7 @@ from dataclasses import replace
 from vassproof.audit.mutants import Edit
 from vassproof.kernel.flat_loops import Summary
 from vassproof.kernel.prover import Prover
+from vassproof.kernel.states import State
 from vassproof.language import expressions as ex
 from vassproof.language import programs
 from vassproof.language.programs import (
@@ -16,6 +17,7 @@ from vassproof.language.programs import (
     Change,
     Choice,
     Command,
+    For,
     Goto,
     Loop,
     Update,
@@ -31,9 +33,10 @@ class Comparison:
 
     def __init__(self, original: Call, mutant: Call, prover: Prover) -> None:
         self._original, self._mutant, self._prover = original, mutant, prover
-        amounts = [update.amount for program in (original, mutant) for update in programs.updates_of(program)]
-        self._parameters = ex.parameters(*amounts)
-        self._env = Env({parameter: terms.variable(parameter.name) for parameter in self._parameters})
+        numbers = [number for program in (original, mutant) for number in programs.numbers_in(program)]
+        self._parameters = ex.parameters(*numbers)
+        turns: State = {turn: terms.variable(turn.name, f"turn{turn.serial}") for turn in ex.turns(*numbers)}
+        self._env = Env({parameter: terms.variable(parameter.name) for parameter in self._parameters}, turns)
 
     def same_runs(self, edit: Edit) -> str | None:
         pair = (self._original, self._mutant)
@@ -79,15 +82,22 @@ class Comparison:
             if (jumps and command.label) or not isinstance(command, Change):
                 form += [self._effect(stretch), command.label if jumps else None]
                 stretch = []
-            if isinstance(command, Change):
-                stretch += command.updates
-            elif isinstance(command, Choice | Loop | Call):
-                blocks = programs.blocks_of(command)
-                form.append((type(command).__name__, *[self._form(block, jumps) for block in blocks]))
-            elif isinstance(command, Goto | ZeroTest):
-                form.append(command.targets if isinstance(command, Goto) else command.counter)
-            elif isinstance(command, AbstractCall):
-                form.append(command.program)
+            match command:
+                case Change():
+                    stretch += command.updates
+                case Choice() | Loop() | Call():
+                    blocks = programs.blocks_of(command)
+                    form.append((type(command).__name__, *[self._form(block, jumps) for block in blocks]))
+                case For():
+                    meaning = Translator(self._prover.functions).meaning
+                    bounds = [meaning(bound, self._env) for bound in (command.first, command.last)]
+                    form.append((command.turn, command.step, *bounds, self._form(command.body, jumps)))
+                case Goto():
+                    form.append(command.targets)
+                case ZeroTest():
+                    form.append(command.counter)
+                case AbstractCall():
+                    form.append(command.program)
         return (*form, self._effect(stretch))
 
     def _effect(self, updates: list[Update]) -> Hashable:

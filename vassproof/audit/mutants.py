@@ -92,7 +92,9 @@ def _constants(command: tree.Command) -> Iterator[Edit]:
             yield Edit(kind, place, place, text)
         elif isinstance(command, tree.For):
             for bound in (command.first, command.last):
-                yield Edit(kind, bound.place, bound.place, f"({bound.place.text} {step:+})")
+                yield Edit(
+                    kind, bound.place, bound.place, f"({bound.place.text} {'+' if step > 0 else '-'} 1)"
+                )
         elif isinstance(command, tree.Update | tree.Stack):
             amount = command.amount
             known = 1 if amount is None else amount.value if isinstance(amount, tree.Literal) else None

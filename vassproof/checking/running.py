@@ -45,13 +45,13 @@ def run_program(
         if not equals:
             raise InputError(f"expected a start value such as `x=3`, found `{assignment}`")
         name = _counter(written, start)
-        if name in assigned:
+        if name in assigned and name not in symbols:
             raise InputError(f"`{name}` has two start values")
         assigned.add(name)
-        start.values[name] = natural(str(name), value, module)
+        start.values[name] += (number := natural(str(name), value, module))
         if name in symbols and start.values[name] > budget:
             raise InputError(f"a stack of that many `{name}` is beyond the budget of {budget}")
-        start.stack += [name] * start.values[name] if name in symbols else []
+        start.stack += [name] * number if name in symbols else []
     zeroed = [_counter(name, start) for name in zeroing]
     try:
         exploration = Exploration(Machine(program, {}, start.values), start, budget)

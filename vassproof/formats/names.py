@@ -43,7 +43,7 @@ class Names:
 def _title(call: Call) -> str:
     if call.turn is None:
         return call.name
-    return "Turns" if call.name.startswith("for ") else "Turn"
+    return "Turns" if call.is_whole_for else "Turn"
 
 
 class Procedures:

@@ -146,6 +146,11 @@ class Call(_Command):
         """A statement cannot name the labels in such a call, as it also speaks of other programs in that place."""
         return self.is_argument or self.family is not None or self.turn is not None
 
+    @property
+    def is_whole_for(self) -> bool:
+        """Whether it is a `for` that is written out, with a call for each turn."""
+        return self.turn is not None and self.name.startswith("for ")
+
     @cached_property
     def size(self) -> int:
         """The number of its commands. It is quick to find even where calls share a body."""

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from vassproof.checking.outcomes import Outcome
 from vassproof.checking.running import Ends
 from vassproof.language import programs
-from vassproof.language.printer import command_text
+from vassproof.language.printer import command_text, expression_text
 from vassproof.language.programs import AbstractCall, Call, Choice, Command, For, Loop, Program
 from vassproof.language.source import counted
 from vassproof.reports.layout import indented, number, table, where
@@ -50,6 +50,8 @@ def _rows(block: tuple[Command, ...], forms: ClosedForms, depth: int) -> Iterato
     margin = "  " * depth
     for command in block:
         line, text = str(command.place.line), margin + command_text(command)
+        if isinstance(command, Call) and command.turn and not command.is_whole_for:
+            text = f"{margin}{command.turn[0]} = {expression_text(command.turn[1])}:"
         if isinstance(command, Loop) and command.flat_body is not None:
             yield line, text
             yield "", f"{margin}  # {loop_summary(command, forms)}"
@@ -89,7 +91,7 @@ def ends_lines(result: Ends) -> list[str]:
     lines = []
     if result.ends:
         names = [name for name in result.ends[0].state.values if name not in result.symbols]
-        rows = [["runs", *map(str, names), *(["stack"] if result.symbols else [])]]
+        rows = [["runs", *map(str, names), *(["stack, top last"] if result.symbols else [])]]
         for end in result.ends[:_MOST_ROWS]:
             runs = "infinite" if end.endless else ("" if result.complete else ">= ") + number(end.runs)
             stack = [" ".join(map(str, end.state.stack))] if result.symbols else []

@@ -26,9 +26,8 @@ from vassproof.kernel.reasons import (
 from vassproof.language.levels import LevelSet
 from vassproof.language.statements import HintKind, Restriction
 
-_ORDER_OF_THE_STACK = (
-    "A loop or a call forgets the order of the stack, unless its invariant or lemma speaks of `stack`."
-)
+_WITNESS = "`witness LABEL: e` gives the number of rounds of a flat loop."
+_ORDER_OF_THE_STACK = "After a loop or a call, only its invariant or lemma says what `stack` and each symbol are."
 
 
 def title(step: ProofStep) -> str:
@@ -183,8 +182,12 @@ def advice(step: ProofStep, failure: Failure) -> list[str]:
     """It never asks for a hint that is there."""
     lines = [_for_the_reason(step.reason, failure)]
     if step.status is Status.UNKNOWN:
-        lines += [_for_resources(step.reason, failure)] if lines[0] in (None, _ORDER_OF_THE_STACK) else []
-    elif failure.inexact and not failure.has_words:
+        lines += (
+            [_for_resources(step.reason, failure)]
+            if (lines[0] or _ORDER_OF_THE_STACK).startswith(_ORDER_OF_THE_STACK)
+            else []
+        )
+    elif failure.inexact and not (failure.has_words or failure.pops):
         facts = "It does not follow from the facts tried about powers and functions."
         lines.insert(0, f"{facts} Try {_for_arithmetic(step.reason, failure)}.")
     return [line for line in lines if line]
@@ -243,7 +246,10 @@ def _for_a_segment(goal: Goal, origin: Spot, failure: Failure) -> str | None:
         )
         return f"The {'loop' if origin.is_loop else 'cycle'} on line {origin.place.line} has no invariant. {add}."
     if failure.pops or failure.has_words:
-        return _ORDER_OF_THE_STACK
+        is_built = (
+            goal in (Goal.SOME_WAY_ON, Goal.SOME_WAY_TO_THE_END) and HintKind.WITNESS not in failure.hints
+        )
+        return f"{_ORDER_OF_THE_STACK} {_WITNESS}" if is_built else _ORDER_OF_THE_STACK
     if (
         goal is Goal.AT_MOST_ONE_WAY
         and HintKind.INVARIANT in failure.hints
@@ -256,8 +262,4 @@ def _for_a_segment(goal: Goal, origin: Spot, failure: Failure) -> str | None:
         return (
             f"`decreases {origin.label or 'LABEL'}: e` says what each round lowers, if the guess was wrong."
         )
-    return (
-        None
-        if HintKind.WITNESS in failure.hints
-        else "`witness LABEL: e` gives the number of rounds of a flat loop."
-    )
+    return None if HintKind.WITNESS in failure.hints else _WITNESS
