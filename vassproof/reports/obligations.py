@@ -27,7 +27,9 @@ from vassproof.language.levels import LevelSet
 from vassproof.language.statements import HintKind, Restriction
 
 _WITNESS = "`witness LABEL: e` gives the number of rounds of a flat loop."
-_ORDER_OF_THE_STACK = "After a loop or a call, only its invariant or lemma says what `stack` and each symbol are."
+_ORDER_OF_THE_STACK = (
+    "After a loop or a call, only its invariant or lemma says what `stack` and each symbol are."
+)
 
 
 def title(step: ProofStep) -> str:

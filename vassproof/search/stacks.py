@@ -21,6 +21,7 @@ from vassproof.semantics.evidence import Counterexample, Start
 
 _SIZES = (0, *[1] * 20, *[2] * 30, *[3] * 30, *[4] * 10, *range(5, 41), 64, 101)
 _REPAIRS = 3
+_CALLS_FOR_A_START = 300
 _CONFIGURATIONS_FOR_AN_EXAMPLE = 3000
 _LEAST_CONFIGURATIONS = 200
 # No file can name these.
@@ -48,7 +49,9 @@ class OnStacks:
         self._counted = [
             one for one in claim.counters if is_real and (one in own or is_counted(one) in self._required)
         ]
-        self._numbers = Starts(replace(claim, requires=without_words(claim.requires)), claim.variables)
+        self._numbers = Starts(
+            replace(claim, requires=without_words(claim.requires)), claim.variables, calls=_CALLS_FOR_A_START
+        )
 
     @cached_property
     def _found(self) -> Iterator[Start]:

@@ -19,9 +19,16 @@ _LARGEST_EXPONENT = 6
 
 
 class Starts:
-    """Records start at 0. With `requires` left out, each start will do."""
+    """Records start at 0. With `requires` left out, each start will do. A try makes at most that many `calls`."""
 
-    def __init__(self, claim: Claim, variables: Iterable[Variable], with_requires: bool = True) -> None:
+    def __init__(
+        self,
+        claim: Claim,
+        variables: Iterable[Variable],
+        with_requires: bool = True,
+        calls: int | None = None,
+    ) -> None:
+        self._calls = calls
         self._parameters, self._variables = claim.parameters, list(variables)
         lines = claim.requires if with_requires else ()
         self._conditions = [part for line in lines for part in ex.flattened("and", line.expr)]
@@ -53,6 +60,7 @@ class Starts:
         state: dict[Any, int] = {v: wish(v) if isinstance(v, Counter) else 0 for v in self._variables}
         at = Valuation(parameters, state, state)
         self._evaluator = Evaluator()
+        self._evaluator.ration(self._calls)
         for _ in range(_SWEEPS):
             failing = [condition for condition in self._conditions if not self._holds(condition, at)]
             if not failing:

@@ -151,7 +151,9 @@ def _costlier_facts(formula: Term, model: Model, unfolding: Unfolding, stalls: i
         facts += refinement.new_terms(model)
     if stalls > _STALL_FOR_NEW_TERMS:
         facts += refinement.residue_facts(formula, model)
-    return facts + word_facts.WordModel(model).rarer_facts(stalls)
+    # The costly facts about words wait until the powers have had their new terms.
+    has_powers = any(atom.op == "scale" for atom in model.guessed)
+    return facts + word_facts.WordModel(model).rarer_facts(stalls - _STALL_FOR_NEW_TERMS * has_powers)
 
 
 def _narrowed(formula: Term, model: Model, stalls: int, depth: int) -> Iterator[tuple[Term, int]]:
