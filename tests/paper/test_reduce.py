@@ -62,6 +62,12 @@ def test_number_of_counters(tmp_path, level, stack):
     assert not any(isinstance(command, programs.ZeroTest) for command in programs.walk(main))
 
 
+def parts(main):
+    """The generator comes first. Without a stack, it lies in the prelude."""
+    first, *rest = main.body
+    return [*first.body, *rest] if first.name.endswith("Prelude") else main.body
+
+
 def generator_decisions(level, bound, stack, a):
     if not (stack and level % 2):
         return [a - 1]
@@ -81,7 +87,7 @@ def maximal_decisions(program, state):
 def test_an_accepting_machine_gives_a_run_from_zero_to_zero(tmp_path, level, bound, stack):
     main, _, _ = reduced(tmp_path, machine(FAST[level, bound]), level, bound, *["--stack"] * stack)
     zero = dict.fromkeys(programs.footprint(main), 0)
-    generator, *rest = main.body
+    generator, *rest = parts(main)
     state = State(dict(zero))
     decisions = generator_decisions(level, bound, stack, a=(4**bound - 1) * 4 ** (FAST[level, bound] - bound))
     assert replay(Machine(generator, {}, zero), state, decisions) is not None
@@ -122,7 +128,7 @@ def test_only_the_right_machine_has_a_run_on_a_real_stack(tmp_path, level, bound
         tmp_path, machine(FAST[level, bound] + extra, cheats), level, bound, *["--stack"] * stack
     )
     zero = dict.fromkeys(programs.footprint(main), 0)
-    generator, *rest = main.body
+    generator, *rest = parts(main)
     state = State(dict(zero))
     replay(Machine(generator, {}, zero), state, generator_decisions(level, bound, stack, a))
     runs = Exploration(
