@@ -87,6 +87,7 @@ def _terminal(token: Token, following: Token, terminals: dict[str, str], parser:
         return terminals[token.text]
     if token.kind == "NAME" and terminals.get(token.text) in parser.choices():
         names_something = following.text in _FOLLOWS_A_NAME or following.kind == "AMOUNT_ARROW"
+        names_something |= token.text == "for" and following.kind != "NAME"  # a program may have that name
         if not (names_something and "NAME" in parser.choices()):
             return terminals[token.text]
     return token.kind
