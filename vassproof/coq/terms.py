@@ -10,7 +10,7 @@ from functools import reduce
 from vassproof.coq.spelling import Spelling
 from vassproof.coq.text import listed, string
 from vassproof.language.expressions import COMPARISONS, Operator
-from vassproof.resolving.modules import ON_WORDS, BuiltIn, Entry
+from vassproof.resolving.modules import CAN_BE_HIDDEN, BuiltIn, Entry
 from vassproof.resolving.names import Local, References, label_of
 from vassproof.resolving.sorts import arguments_of, signature
 from vassproof.syntax import tree
@@ -30,8 +30,8 @@ _LEVELS: dict[Operator, int] = {
 }
 _LEVELS |= {"or": 85, "==>": 90, "<==>": 95, "if": _LOOSEST, "min": _CALL, "max": _CALL}
 _LEVELS |= dict.fromkeys(COMPARISONS, 70)
-_ON_WORDS = {BuiltIn.STACK: "STACK", BuiltIn.TOP: "top_of", BuiltIn.BELOW: "below_top"}
-_ON_WORDS |= {BuiltIn.LENGTH: "length_of", BuiltIn.OCCURRENCES: "occurrences"}
+_NAMES_IN_COQ = {BuiltIn.STACK: "STACK", BuiltIn.TOP: "top_of", BuiltIn.BELOW: "below_top"}
+_NAMES_IN_COQ |= {BuiltIn.LENGTH: "length_of", BuiltIn.OCCURRENCES: "occurrences"}
 _LONGEST_BLOCK_ON_A_LINE = 80
 
 
@@ -112,8 +112,11 @@ class Terms:
         """A name with its arguments. They are passed as expressions, so a def is an abbreviation here too."""
         target = self.references.targets[node]
         if isinstance(target, BuiltIn):
-            if target in ON_WORDS:
-                return [_ON_WORDS[target], *map(self._argument, ON_WORDS[target], arguments_of(node))]
+            if target in CAN_BE_HIDDEN:
+                return [
+                    _NAMES_IN_COQ.get(target, target),
+                    *map(self._argument, CAN_BE_HIDDEN[target], arguments_of(node)),
+                ]
             if target in (BuiltIn.COUNT, BuiltIn.MAXIMAL):
                 return [target, label_text(label_of(node))]
             first, *others = [self.expression(argument, ARGUMENT) for argument in arguments_of(node)]

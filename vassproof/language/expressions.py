@@ -14,7 +14,7 @@ from vassproof.language.variables import Variable as Variable
 
 Operator = Literal[
     "if", "<==>", "==>", "or", "and", "not", "==", "!=", "<", "<=", ">", ">=",
-    "+", "*", "/", "%", "negate", "^", "min", "max",
+    "+", "*", "/", "%", "negate", "^", "min", "max", "gcd", "lcm",
     "letter", "repeat", "concat", "empty", "top", "below", "length", "occurrences",
 ]  # fmt: skip
 
@@ -78,6 +78,7 @@ class Function:
     result: Type = Type.NUMBER
     body: Expr = ZERO
     decreases: tuple[Expr, ...] = ()
+    bound: Param | None = None
 
     @property
     def is_condition(self) -> bool:

@@ -31,7 +31,9 @@ def expression_text(expr: ex.Expr, context: int = 0) -> str:
             return expression_text(counter)
         case ex.Op("concat" | "empty"):
             return f"[{', '.join(_items(expr))}]"
-        case ex.Op("min" | "max" | "top" | "below" | "length" | "occurrences" as name, operands):
+        case ex.Op(
+            "min" | "max" | "gcd" | "lcm" | "top" | "below" | "length" | "occurrences" as name, operands
+        ):
             return call_text(name, [expression_text(operand) for operand in operands])
         case ex.Op(operator, operands):
             return operation_text(operator, operands, context, expression_text, _negated)

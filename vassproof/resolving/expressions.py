@@ -11,8 +11,8 @@ from vassproof.language.printer import call_text
 from vassproof.language.source import InputError, Place
 from vassproof.language.variables import STACK, Counter, Counters, Record, Turn, Type
 from vassproof.resolving.expansion import Expansion
-from vassproof.resolving.levels import BadArguments, Levels
-from vassproof.resolving.modules import ON_WORDS, BuiltIn, Entry
+from vassproof.resolving.levels import Levels
+from vassproof.resolving.modules import CAN_BE_HIDDEN, BuiltIn, Entry
 from vassproof.resolving.names import label_of
 from vassproof.resolving.scope import Scope, Value, value_text
 from vassproof.resolving.sorts import TYPES, arguments_of, signature
@@ -91,8 +91,6 @@ class ExpressionResolver:
             return ex.Op(operator, (*test, left, self.typed(operands[-1], scope, ex.type_of(left))))
         wanted = Type.CONDITION if operator in ex.CONNECTIVES else Type.NUMBER
         resolved = tuple([self.typed(operand, scope, wanted) for operand in operands])
-        if operator == "^" and not any(map(ex.is_constant, resolved)):
-            raise BadArguments("the base of a power with a variable exponent must be a constant", node.place)
         return ex.Op(operator, resolved)
 
     def _built_in(self, which: BuiltIn, node: tree.Reference, scope: Scope) -> ex.Expr:
@@ -115,8 +113,10 @@ class ExpressionResolver:
                 return ex.Named(f"{which}({label.name})", meaning)
             case BuiltIn.STACK:
                 return STACK
-            case BuiltIn.TOP | BuiltIn.BELOW | BuiltIn.LENGTH | BuiltIn.OCCURRENCES:
-                arguments = zip(ON_WORDS[which], arguments_of(node), strict=True)
+            case (
+                BuiltIn.TOP | BuiltIn.BELOW | BuiltIn.LENGTH | BuiltIn.OCCURRENCES | BuiltIn.GCD | BuiltIn.LCM
+            ):
+                arguments = zip(CAN_BE_HIDDEN[which], arguments_of(node), strict=True)
                 operands = tuple([self.value(sort, argument, scope) for sort, argument in arguments])
                 return ex.Op(cast(ex.Operator, which.value), operands)
 

@@ -31,16 +31,20 @@ class BuiltIn(StrEnum):
     BELOW = auto()
     LENGTH = auto()
     OCCURRENCES = auto()
+    GCD = auto()
+    LCM = auto()
 
 
 BUILT_IN = frozenset({BuiltIn.OLD, BuiltIn.COUNT, BuiltIn.MAXIMAL, BuiltIn.MIN, BuiltIn.MAX})
 # A declaration or a parameter hides one of these. Each has the sorts of its arguments.
-ON_WORDS = {
+CAN_BE_HIDDEN = {
     BuiltIn.STACK: (),
     BuiltIn.TOP: (tree.Sort.WORD, tree.Sort.NUMBER),
     BuiltIn.BELOW: (tree.Sort.WORD, tree.Sort.NUMBER),
     BuiltIn.LENGTH: (tree.Sort.WORD,),
     BuiltIn.OCCURRENCES: (tree.Sort.LETTER, tree.Sort.WORD),
+    BuiltIn.GCD: (tree.Sort.NUMBER, tree.Sort.NUMBER),
+    BuiltIn.LCM: (tree.Sort.NUMBER, tree.Sort.NUMBER),
 }
 _PARITIES = {None: (0, 1), "even": (0,), "odd": (1,)}
 

@@ -13,7 +13,7 @@ from vassproof.language.source import InputError, counted, did_you_mean
 from vassproof.language.traversal import postorder
 from vassproof.resolving.modules import (
     BUILT_IN,
-    ON_WORDS,
+    CAN_BE_HIDDEN,
     BuiltIn,
     Entry,
     Family,
@@ -211,10 +211,10 @@ class _Reader:
                         self._item(item)
                 case tree.Indexed():
                     self._indexed(node, Sort.INDEXED)
-                case tree.Name() | tree.Apply() if node.name in ON_WORDS and not self._sort_of(node):
+                case tree.Name() | tree.Apply() if node.name in CAN_BE_HIDDEN and not self._sort_of(node):
                     self.found.targets[node] = BuiltIn(node.name)
                     self.found.names_the_stack |= node.name == BuiltIn.STACK
-                    self._arguments(node, ON_WORDS[BuiltIn(node.name)])
+                    self._arguments(node, CAN_BE_HIDDEN[BuiltIn(node.name)])
                 case tree.Apply() if node.name in BUILT_IN:
                     self._built_in(node, BuiltIn(node.name))
                 case tree.Name() | tree.Apply():

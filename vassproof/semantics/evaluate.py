@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import operator
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
@@ -25,6 +26,8 @@ _BINARY: dict[ex.Operator, Callable[[int, int], int]] = {
     "top": lambda word, height: words.split(word, height)[0],
     "below": lambda word, height: words.split(word, height)[1],
     "occurrences": words.occurrences,
+    "gcd": math.gcd,
+    "lcm": math.lcm,
 }
 
 
@@ -192,6 +195,8 @@ def _operate(name: ex.Operator, values: list[int]) -> int:
             if divisor <= 0:
                 raise Undefined(f"the divisor {divisor} is not positive")
             return dividend // divisor if name == "/" else dividend % divisor
+        case "gcd" | "lcm", _ if min(values) < 0:
+            raise Undefined(f"`{name}` gets the negative argument {min(values)}")
         case "empty", _:
             return 0
         case "length", [word]:

@@ -116,10 +116,17 @@ def _operate(term: Term, args: list[int], evaluator: exact.Evaluator) -> int:
             while number and number % term.data == 0:
                 number, times = number // term.data, times + 1
             return times
+        case "power":
+            return exact.power(args[0], max(args[1], 0))
+        case "gcd":
+            return math.gcd(*args)
+        case "lcm":
+            return math.lcm(*args)
         case "apply":
             if term.data.can_be_evaluated:
                 closure = term.data.closure(list(args))
-                return 0 if min(args, default=0) < 0 else int(evaluator.call(closure))
+                takes_them = term.data.function.bound is not None or min(args, default=0) >= 0
+                return int(evaluator.call(closure)) if takes_them else 0
         case "exists":
             pass
     raise exact.TooLarge("a quantifier or an unknown function cannot be evaluated")

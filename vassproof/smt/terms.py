@@ -20,13 +20,13 @@ _LARGEST_FOLDED_EXPONENT = 100_000
 _LARGEST_EXPANDED_PRODUCT = 256
 
 Operation = Literal[
-    "variable", "sum", "product", "quotient", "scale", "valuation", "apply", "shared", "if",
+    "variable", "sum", "product", "quotient", "scale", "valuation", "power", "gcd", "lcm", "apply", "shared", "if",
     "le", "eq", "not", "and", "or", "exists",
 ]  # fmt: skip
 
 # What a solver sees as constants: it has a definition of some, and only facts about the others.
 DEFINED = frozenset({"shared", "quotient"})
-GUESSED = frozenset({"scale", "apply", "valuation"})
+GUESSED = frozenset({"scale", "apply", "valuation", "power", "gcd", "lcm"})
 ATOMS = DEFINED | GUESSED | {"variable"}
 
 
@@ -202,6 +202,19 @@ def _quotient(dividend: Term, divisor: Term) -> Term:
 def valuation(base: int, term: Term) -> Term:
     """How many times `base` divides `term`."""
     return _make("valuation", (term,), base)
+
+
+def power(base: Term, exponent: Term) -> Term:
+    """`base^max(exponent, 0)`, for a base that is not a constant."""
+    return _make("power", (base, exponent))
+
+
+def gcd(left: Term, right: Term) -> Term:
+    return _make("gcd", (left, right))
+
+
+def lcm(left: Term, right: Term) -> Term:
+    return _make("lcm", (left, right))
 
 
 def application(symbol: Hashable, arguments: Iterable[Term]) -> Term:

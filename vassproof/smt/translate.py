@@ -210,6 +210,9 @@ def _strict(expr: ex.Op, values: list[Term]) -> Meaning:
             return Meaning(dividend % divisor, divisor > 0)
         case "^", [base, exponent]:
             return Meaning(power(base, exponent), exponent >= 0)
+        case "gcd" | "lcm", [left, right]:
+            value = (terms.gcd if expr.operator == "gcd" else terms.lcm)(left, right)
+            return Meaning(value, conjunction(left >= 0, right >= 0))
         case "repeat" | "top" | "below", [_, number]:
             return Meaning(words.operation(expr.operator, *values), number >= 0)
         case "concat" | "length" | "occurrences", _:
@@ -242,9 +245,7 @@ def power(base: Term, exponent: Term) -> Term:
         return terms.lift(exact.power(known_base, max(known_exponent, 0)))
     if known_base is None:
         if known_exponent is None or known_exponent > MAX_DEGREE:
-            raise exact.TooLarge(
-                f"a power needs a constant base, or a constant exponent of at most {MAX_DEGREE}"
-            )
+            return terms.power(base, exponent)
         return reduce(Term.__mul__, [base] * max(known_exponent, 0), ONE)
     if known_base == 0:
         return choose(exponent <= 0, ONE, ZERO)

@@ -20,7 +20,7 @@ from vassproof.coq.proofs.sheet import Sheet
 from vassproof.coq.proofs.words import known as known_of_words
 from vassproof.coq.text import Uncertifiable, applied
 from vassproof.language.expressions import Expr
-from vassproof.smt import powers, terms, unfolding, words
+from vassproof.smt import powers, quantifiers, terms, unfolding, words
 from vassproof.smt.facts import Fact
 from vassproof.smt.models import Symbol
 from vassproof.smt.solver import Answer, Solver, Solvers
@@ -49,6 +49,8 @@ class Calls(Protocol):
     def natural(self, call: Node) -> Known | None: ...
 
     def equation(self, call: Node) -> Known | None: ...
+
+    def about_all(self, fact: Fact, nodes: Sequence[Node]) -> Known | None: ...
 
     def letter(self, symbol: Expr) -> Node: ...
 
@@ -186,6 +188,9 @@ class Arithmetic:
         if fact.source is unfolding.true_value:
             return self._links.value_at(self.normal.node(fact.about[0]), *fact.about[1:])
         module = getattr(fact.source, "__module__", None)
+        if module == quantifiers.__name__:
+            nodes = [self.normal.node(one) for one in fact.about if isinstance(one, Term)]
+            return self._calls.about_all(fact, nodes)
         if module == words.__name__:
             return known_of_words(fact, self._sheet, self.normal)
         return self._powers.known(fact) if module == powers.__name__ else self._instances.get(fact.formula)

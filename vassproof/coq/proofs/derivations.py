@@ -20,6 +20,8 @@ _RULES = {
     "negate": "negate",
     "min": "min",
     "max": "max",
+    "gcd": "gcd",
+    "lcm": "lcm",
 }
 _RULES |= {"==": "eq", "!=": "ne", "<": "lt", "<=": "le", ">": "gt", ">=": "ge", "if": "if"}
 _RULES |= {name: name for name in ex.ON_WORDS}
@@ -41,7 +43,7 @@ _WRITTEN = {
     "<": "comparison Z.ltb {} {}", "<=": "comparison Z.leb {} {}",
     ">": "comparison (fun m n => (n <? m)%Z) {} {}", ">=": "comparison (fun m n => (n <=? m)%Z) {} {}",
     "repeat": "copies {} {}", "concat": "arithmetic Word.concat {} {}", "empty": "EMPTY", "top": "top_of {} {}",
-    "below": "below_top {} {}", "length": "length_of {}",
+    "below": "below_top {} {}", "gcd": "gcd {} {}", "lcm": "lcm {} {}", "length": "length_of {}",
 }  # fmt: skip
 
 

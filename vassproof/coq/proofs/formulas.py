@@ -27,6 +27,8 @@ class Kind(StrEnum):
     QUOTIENT = "quotient"
     POWER = "power"
     VALUATION = "valuation"
+    GCD = "Z.gcd"
+    LCM = "Z.lcm"
     CALL = "call"
     TOP = "Top"
     NOT = "Not"

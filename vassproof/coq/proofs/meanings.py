@@ -17,6 +17,7 @@ from vassproof.coq.text import applied
 from vassproof.language import expressions as ex
 from vassproof.language.statements import Line
 from vassproof.language.variables import Turn, Variable
+from vassproof.smt.facts import Fact
 from vassproof.smt.models import Symbol
 from vassproof.smt.words import is_built_in
 
@@ -200,6 +201,9 @@ class Meanings:
             )
         return None
 
+    def about_all(self, fact: Fact, nodes: Sequence[Node]) -> Known | None:
+        return None
+
     def equation(self, node: Node) -> Known | None:
         call = Closure.of(node.data, iter(node.parts))
         body = self.as_number(call)
@@ -256,6 +260,9 @@ def _operation(expr: ex.Op, operands: list[Meaning]) -> Meaning:
             )
         case "^":
             return Meaning(fo.make(Kind.POWER, left, right), fo.both(defined, fo.natural(right)))
+        case "gcd" | "lcm":
+            value = fo.make(Kind.GCD if expr.operator == "gcd" else Kind.LCM, left, right)
+            return Meaning(value, fo.both(defined, fo.and_(fo.natural(left), fo.natural(right))))
         case "repeat" | "top" | "below":
             return Meaning(words.operation(expr.operator, *values), fo.both(defined, fo.natural(right)))
         case "concat" | "length" | "occurrences":

@@ -52,6 +52,10 @@ class Normal:
                 return translate.power(*parts)
             case Kind.VALUATION:
                 return terms.valuation(node.parts[0].data, parts[1])
+            case Kind.GCD:
+                return terms.gcd(*parts)
+            case Kind.LCM:
+                return terms.lcm(*parts)
             case Kind.CALL:
                 return self._call(node.data.symbol, parts)
             case Kind.TOP | Kind.AND:
@@ -98,6 +102,12 @@ class Normal:
                 return power if parts[0] is fo.ONE else parts[0] * power
             case "valuation":
                 return fo.make(Kind.VALUATION, fo.constant(term.data), *parts)
+            case "power":
+                return fo.make(Kind.POWER, *parts)
+            case "gcd":
+                return fo.make(Kind.GCD, *parts)
+            case "lcm":
+                return fo.make(Kind.LCM, *parts)
             case "apply":
                 return fo.make(Kind.CALL, *parts, data=self._head(term.data))
             case "if":

@@ -37,6 +37,9 @@ Section Rules.
     den m (Op (fun m n => if h n then Some (g m n) else None) a b) v (both (both d e) r).
   Proof. unfold den at 3; rewrite truth_both; intros -> G; destruct (h y) eqn:H; [rewrite <- G by easy|]; compute_den; now rewrite H. Qed.
 
+  Lemma den_on_naturals g : den m a x d -> den m b y e -> den m (on_naturals g a b) (g x y) (both (both d e) (And (Le 0 x) (Le 0 y))).
+  Proof. unfold on_naturals; destruct (0 <=? x) eqn:X, (0 <=? y) eqn:Y; compute_den; rewrite ?X, ?Y; compute_den; now rewrite ?X, ?Y. Qed.
+
   Lemma den_not : denc m a p d -> denc m (Ite a FALSE TRUE) (Not p) d. Proof. compute_den. Qed.
   Lemma den_and : denc m a p d -> denc m b q e -> denc m (Ite a b FALSE) (And p q) (both d (provided p e)). Proof. compute_den. Qed.
   Lemma den_or : denc m a p d -> denc m b q e -> denc m (Ite a TRUE b) (Or p q) (both d (provided (Not p) e)). Proof. compute_den. Qed.
@@ -84,6 +87,8 @@ Section Operators.
   Qed.
   Lemma den_pow : den m (exponential a b) (power x y) (both (both d e) (Le 0 y)).
   Proof. refine (den_partial Z.pow (Z.leb 0) (Le 0 y) _ eq_refl _ A B); intros H%Z.leb_le; unfold power; now rewrite Z.max_l. Qed.
+  Definition den_gcd := den_on_naturals Z.gcd A B.
+  Definition den_lcm := den_on_naturals Z.lcm A B.
   Definition den_concat := den_op Word.concat A B.
   Definition den_occurrences := den_op Word.occurrences A B.
   Definition den_counted g := den_partial g (Z.leb 0) (Le 0 y) _ eq_refl (fun _ => eq_refl) A B.

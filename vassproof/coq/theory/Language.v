@@ -66,6 +66,9 @@ Definition negative := arithmetic (fun _ n => - n) (Const 0).
 Notation integer := Z (only parsing).
 Definition min := arithmetic Z.min.
 Definition max := arithmetic Z.max.
+Definition on_naturals (f : Z -> Z -> Z) := Op (fun m n => if (0 <=? m) && (0 <=? n) then Some (f m n) else None).
+Definition gcd := on_naturals Z.gcd.
+Definition lcm := on_naturals Z.lcm.
 Definition old := Old.
 Definition TRUE := Const 1.
 Definition FALSE := Const 0.

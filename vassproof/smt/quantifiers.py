@@ -1,0 +1,1 @@
+"""The trusted facts about `all`."""
