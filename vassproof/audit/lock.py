@@ -13,6 +13,7 @@ from vassproof.audit.canonical import canonical
 from vassproof.checking.targets import Selection
 from vassproof.language.source import InputError, Place
 from vassproof.resolving.modules import Declaration, Entry, Family, key_of
+from vassproof.resolving.shipped import file_name
 from vassproof.resolving.sorts import sort_of
 from vassproof.syntax import tree
 from vassproof.syntax.reading import read_source
@@ -85,11 +86,16 @@ def _keys(entries: Collection[Entry], folder: Path) -> dict[Entry, str]:
     plain = {entry: _plain_key(entry.declaration) for entry in entries}
     times = Counter(key for entry, key in plain.items() if not isinstance(entry.declaration, tree.Declared))
     return {
-        entry: key
-        if times[key] <= 1
-        else f"{key} in {Path(os.path.relpath(entry.module.path, folder)).as_posix()}"
-        for entry, key in plain.items()
+        entry: key if times[key] <= 1 else f"{key} in {_path(entry, folder)}" for entry, key in plain.items()
     }
+
+
+def _path(entry: Entry, folder: Path) -> str:
+    """A file that is imported by name is the same wherever vassproof is installed."""
+    path = entry.module.path
+    if entry.module.is_shipped:
+        return Path(file_name(str(path))).as_posix()
+    return Path(os.path.relpath(path, folder)).as_posix()
 
 
 def _plain_key(declaration: Declaration) -> str:

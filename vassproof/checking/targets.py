@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import re
 import stat
 from collections import deque
 from collections.abc import Callable, Iterable, Sequence
@@ -14,19 +13,12 @@ from vassproof.language.source import InputError, did_you_mean
 from vassproof.language.traversal import postorder
 from vassproof.resolving.modules import LemmaSource, Loader, Module, Step
 from vassproof.resolving.resolver import Resolver
+from vassproof.resolving.shipped import group_of, library_folder
 from vassproof.syntax import tree
-
-_PACKAGE = Path(__file__).resolve().parent.parent
-
-
-def library_folder() -> Path:
-    """Inside the package in a wheel, and beside it in a checkout."""
-    shipped = _PACKAGE / "obligations"
-    return shipped if shipped.is_dir() else _PACKAGE.parent / "obligations"
 
 
 def group_name(module: Module) -> str:
-    return re.sub(r"^\d+_", "", module.path.stem)
+    return group_of(module.path)
 
 
 @dataclass(frozen=True)

@@ -43,11 +43,12 @@ def gate(
         outputs.withdraw_earlier_results()
         from vassproof.audit import lock as locks
         from vassproof.audit.differences import differences as compare
-        from vassproof.checking.targets import library_folder, select
+        from vassproof.checking.targets import select
         from vassproof.reports import ci, verdicts
         from vassproof.reports.files import Content, require_writable, write_atomically
         from vassproof.reports.summary import summary_lines
         from vassproof.resolving.modules import Loader
+        from vassproof.resolving.shipped import library_folder
 
         if target is None and lock is None and Path(_LOCK).exists():
             tell(f"warning: this checks the paper's library, and not ./{_LOCK}; name a TARGET")

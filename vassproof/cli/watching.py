@@ -20,8 +20,9 @@ from vassproof.cli.console import emit
 from vassproof.cli.failures import BAD_INPUT, NOT_OK, reporting_errors
 from vassproof.cli.streams import StdoutLost
 from vassproof.language.source import counted
-from vassproof.reports.layout import abridged, file_name
+from vassproof.reports.layout import abridged
 from vassproof.resolving.modules import Loader
+from vassproof.resolving.shipped import file_name
 
 _SECONDS_BETWEEN_LOOKS = 0.05
 _SECONDS_TO_STOP = 2

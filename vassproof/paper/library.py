@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-from vassproof.checking.targets import library_folder
 from vassproof.language.limits import MAX_LEVEL
 from vassproof.language.programs import Call, Program
 from vassproof.language.source import InputError, Source
 from vassproof.language.variables import Counter, Index
 from vassproof.resolving.modules import Loader
 from vassproof.resolving.resolver import Resolver
+from vassproof.resolving.shipped import shipped_files
 from vassproof.semantics.evaluate import Valuation, evaluate
 from vassproof.syntax.parser import parse_expression
 
 
 class Library:
     def __init__(self) -> None:
-        self._module = Loader().load(max(library_folder().glob("*.vass")))  # the last imports the rest
+        self._module = Loader().load(shipped_files()["library"])
         self._resolver = Resolver()
 
     def program(self, text: str, **programs: Program) -> Call:

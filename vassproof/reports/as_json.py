@@ -10,8 +10,8 @@ from vassproof.checking.running import Ends
 from vassproof.checking.targets import Selection
 from vassproof.language.printer import command_text
 from vassproof.language.source import InputError, Place
-from vassproof.reports.layout import file_name
 from vassproof.reports.obligations import title
+from vassproof.resolving.shipped import file_name
 
 SCHEMA = 1
 

@@ -11,8 +11,9 @@ from typing import Literal
 from vassproof.audit.differences import Change, Difference
 from vassproof.checking.outcomes import Outcome
 from vassproof.language.source import InputError, Place, printable
-from vassproof.reports.layout import abridged, file_name, indented, where
+from vassproof.reports.layout import abridged, indented, where
 from vassproof.reports.verdicts import outcome_lines
+from vassproof.resolving.shipped import file_name
 
 _MOST_NAMES = 8
 

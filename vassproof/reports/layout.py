@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from vassproof.checking.targets import library_folder
 from vassproof.language.source import Place
+from vassproof.resolving.shipped import file_name
 
 _LONGEST_NUMBER = 40
 
@@ -45,15 +44,6 @@ def abridged(names: Sequence[str], most: int) -> str:
 
 def indented(lines: Iterable[str], depth: int = 2) -> list[str]:
     return [" " * depth + line if line else "" for line in lines]
-
-
-def file_name(name: str) -> str:
-    """A file of the library is named without the folder where the package happens to be."""
-    return (
-        name.removeprefix(f"{library_folder().parent}{os.sep}")
-        if name.startswith(str(library_folder()))
-        else name
-    )
 
 
 def where(place: Place) -> str:

@@ -12,8 +12,9 @@ from vassproof.language import expressions as ex
 from vassproof.language.printer import expression_text
 from vassproof.language.variables import Maximal, Record, Saved
 from vassproof.reports.counterexample import counterexample_lines, sides
-from vassproof.reports.layout import abridged, file_name, indented, table, valuation, where
+from vassproof.reports.layout import abridged, indented, table, valuation, where
 from vassproof.reports.obligations import advice, moment_text, note_text, title
+from vassproof.resolving.shipped import file_name
 from vassproof.semantics.evaluate import NoValue
 from vassproof.semantics.evidence import Fault
 

@@ -13,8 +13,10 @@ from typing import NamedTuple
 from vassproof.language.limits import MAX_FUNCTIONS
 from vassproof.language.programs import Origin
 from vassproof.language.source import InputError, Place, Source, did_you_mean
+from vassproof.language.traversal import postorder
 from vassproof.language.variables import Counter
 from vassproof.resolving.coq_files import CoqFile, as_coq_spells, coq_files, stems_in
+from vassproof.resolving.shipped import shipped_file
 from vassproof.syntax import tree
 from vassproof.syntax.parser import parse_file
 from vassproof.syntax.reading import read_source
@@ -123,7 +125,10 @@ class Step:
 
 @dataclass(eq=False)
 class Module:
-    """Lemmas have names of their own. `turns` has the variable of each `for` in a program in scope."""
+    """Lemmas have names of their own. `turns` has the variable of each `for` in a program in scope.
+
+    It `is_shipped` if some file imports it by name, or through one that it imports by name.
+    """
 
     path: Path
     imports: list[Module] = field(default_factory=list)
@@ -132,6 +137,7 @@ class Module:
     headings: list[tree.Heading] = field(default_factory=list)
     steps: list[Step] = field(default_factory=list)
     turns: set[str] = field(default_factory=set)
+    is_shipped: bool = False
 
     @property
     def own_lemmas(self) -> list[LemmaSource]:
@@ -200,7 +206,7 @@ class Loader:
                 module.turns.update(tree.turns_in(node.body))
             match node:
                 case tree.Import():
-                    _merge(module, self.load(path.parent / node.path, node.place), node.place)
+                    _merge(module, self._imported(node, path.parent), node.place)
                 case tree.Heading():
                     module.headings.append(node)
                     result = node if node.has_lemmas else result
@@ -220,6 +226,14 @@ class Loader:
             )
         module.steps = [self._step(module, one) for one in module.headings if isinstance(one, tree.CoqStep)]
         return module
+
+    def _imported(self, line: tree.Import, folder: Path) -> Module:
+        if isinstance(line.path, str):
+            return self.load(folder / line.path, line.place)
+        imported = self.load(shipped_file(line.path.name, line.path.place), line.place)
+        for module in postorder([imported], lambda one: one.imports):
+            module.is_shipped = True
+        return imported
 
     def _step(self, module: Module, step: tree.CoqStep) -> Step:
         if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_']*", step.theorem.name):

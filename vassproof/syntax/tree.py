@@ -301,7 +301,9 @@ class Parameter(Node):
 
 @_node
 class Import(Node):
-    path: str
+    """A path, or the name of a file that comes with vassproof."""
+
+    path: str | Name
 
 
 @_node

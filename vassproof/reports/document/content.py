@@ -19,10 +19,11 @@ from vassproof.reports import summary, verdicts
 from vassproof.reports.counterexample import Story, story
 from vassproof.reports.document import formulas
 from vassproof.reports.document.formulas import Line, Math
-from vassproof.reports.layout import file_name, where
+from vassproof.reports.layout import where
 from vassproof.reports.listings import loop_summary
 from vassproof.reports.obligations import title
 from vassproof.resolving.modules import Entry, Family, LemmaSource
+from vassproof.resolving.shipped import file_name
 from vassproof.search.closed_forms import ClosedForms
 from vassproof.semantics.evaluate import NoValue
 from vassproof.smt.translate import Translator
