@@ -14,7 +14,7 @@ Definition stack_symbol d z := is_b (fun i => 1 <= i <= d) z \/ is_c (fun i => 1
 
 Lemma only_family allowed cases highest :
   (forall d self, 1 <= d <= highest -> (forall e, 1 <= fixed e < d -> only allowed (text (self e))) ->
-    only allowed (by_cases (cases self (Const d)) d)) ->
+    only allowed (by_cases (Do [Undefined]) (cases self (Const d)) d)) ->
   forall e, 1 <= fixed e <= highest -> only allowed (text (family cases e)).
 Proof.
   intros Step e E; cbn [family families member text]; set (s := Stages _ _ _).

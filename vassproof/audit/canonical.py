@@ -7,8 +7,8 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator
 
-from vassproof.language.printer import call_text, operation_text, range_text
-from vassproof.resolving.modules import BuiltIn, Declaration, Family, key_of
+from vassproof.language.printer import PRECEDENCE, all_text, call_text, operation_text, range_text
+from vassproof.resolving.modules import BuiltIn, Declaration, Family, LevelledDef, key_of
 from vassproof.resolving.sorts import as_written, signature
 from vassproof.syntax import tree
 
@@ -34,12 +34,10 @@ def canonical(declaration: Declaration, labels: Collection[str]) -> list[str]:
             return [
                 line
                 for case in declaration.cases
-                for line in _program(
-                    f"program {case.name}[{case.parity + ' ' if case.parity else ''}{_text(case.level)}]",
-                    case.body,
-                    labels,
-                )
+                for line in _program(f"program {_head(declaration, _at_level(case))}", case.body, labels)
             ]
+        case LevelledDef():
+            return [f"def {_at_level(case)} = {_text(case.body)}" for case in declaration.cases]
         case tree.Declared():
             return [f"{declaration.sort}s {key_of(declaration)}"]
         case tree.Definition() | tree.Function():
@@ -57,9 +55,14 @@ def _with_lines(declaration: tree.Lemma | tree.Contract, labels: Collection[str]
     return [f"{kind} {_head(declaration)} {{", *(f"  {line}" for _, lines in parts for line in lines), "}"]
 
 
-def _head(declaration: tree.Parameterised) -> str:
+def _at_level(case: tree.LevelCase) -> str:
+    return f"{case.name}[{case.parity + ' ' if case.parity else ''}{_text(case.level)}]"
+
+
+def _head(declaration: tree.Parameterised | Family, name: str = "") -> str:
     return call_text(
-        declaration.name, [f"{as_written(sort)} {name}" for name, sort in signature(declaration).items()]
+        name or declaration.name,
+        [f"{as_written(sort)} {name}" for name, sort in signature(declaration).items()],
     )
 
 
@@ -121,7 +124,7 @@ def _command(command: tree.Command, labels: Collection[str]) -> list[str]:
             return [f"zero? {_text(command.counter)}"]
         case tree.Stack():
             times = "" if command.amount is None else f"^({_text(command.amount)})"
-            return [f"{'push' if command.sign > 0 else 'pop'} {command.symbol.name}{times}"]
+            return [f"{'push' if command.sign > 0 else 'pop'} {_text(command.symbol)}{times}"]
         case tree.Goto():
             return [f"goto {' or '.join(target.name for target in command.targets)}"]
         case tree.Invoke():
@@ -131,6 +134,11 @@ def _command(command: tree.Command, labels: Collection[str]) -> list[str]:
         case tree.For():
             turns = range_text(_text(command.first), _text(command.last), command.step)
             return _program(f"for {command.name} in {turns}", command.body, labels)
+        case tree.Mirror():
+            weight = _text(command.weight, PRECEDENCE["^"]) if command.weight else "1"
+            sources = ", ".join(map(_text, command.sources))
+            head = f"mirror {sources} in {_text(command.target)} by {'-' * (command.sign < 0)}{weight}"
+            return _program(head, command.body, labels)
         case tree.Choice():
             lines = [line for branch in command.branches for line in ("} or {", *_block(branch, labels))]
             return ["choice {", *lines[1:], "}"]
@@ -149,7 +157,10 @@ def _text(node: tree.Expression, context: int = 0) -> str:
         case tree.Apply():
             return call_text(node.name, [_text(argument) for argument in node.arguments])
         case tree.Indexed():
-            return f"{node.name}[{_text(node.index)}{'' if node.last is None else '..' + _text(node.last)}]"
+            name = f"{node.name}[{_text(node.index)}{'' if node.last is None else '..' + _text(node.last)}]"
+            return call_text(name, [_text(argument) for argument in node.arguments])
+        case tree.All():
+            return all_text(node.name, *map(_text, (node.first, node.last, node.body)))
         case tree.Word():
             return f"[{', '.join(map(_text, node.items))}]"
         case tree.Operation():

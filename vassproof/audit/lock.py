@@ -12,7 +12,7 @@ from pathlib import Path
 from vassproof.audit.canonical import canonical
 from vassproof.checking.targets import Selection
 from vassproof.language.source import InputError, Place
-from vassproof.resolving.modules import Declaration, Entry, Family, key_of
+from vassproof.resolving.modules import ByLevel, Declaration, Entry, key_of
 from vassproof.resolving.shipped import file_name
 from vassproof.resolving.sorts import sort_of
 from vassproof.syntax import tree
@@ -103,7 +103,7 @@ def _plain_key(declaration: Declaration) -> str:
         return declaration.name
     if isinstance(declaration, tree.Declared):
         return f"{declaration.sort} {key_of(declaration)}"
-    return f"{'program' if isinstance(declaration, Family) else sort_of(declaration)} {key_of(declaration)}"
+    return f"{declaration.keyword if isinstance(declaration, ByLevel) else sort_of(declaration)} {key_of(declaration)}"
 
 
 def lock_text(lock: Lock) -> str:

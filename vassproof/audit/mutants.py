@@ -80,6 +80,8 @@ def _operands(command: tree.Command) -> tuple[tree.Expression, ...]:
             return command.source, command.target
         case tree.Stack():
             return (command.symbol,)
+        case tree.Mirror():
+            return *command.sources, command.target
         case _:
             return ()
 
@@ -90,8 +92,12 @@ def _constants(command: tree.Command) -> Iterator[Edit]:
         if isinstance(command, tree.Move) and command.amount + step >= 0:
             text = f"{command.source.place.text} -{command.amount + step}-> {command.target.place.text}"
             yield Edit(kind, place, place, text)
-        elif isinstance(command, tree.For):
-            for bound in (command.first, command.last):
+        elif isinstance(command, tree.For | tree.Mirror):
+            for bound in (
+                (command.first, command.last)
+                if isinstance(command, tree.For)
+                else filter(None, [command.weight])
+            ):
                 yield Edit(
                     kind, bound.place, bound.place, f"({bound.place.text} {'+' if step > 0 else '-'} 1)"
                 )
@@ -106,7 +112,7 @@ def _constants(command: tree.Command) -> Iterator[Edit]:
                     kind,
                     place,
                     place,
-                    f"{'push' if command.sign > 0 else 'pop'} {command.symbol.name}^{text}",
+                    f"{'push' if command.sign > 0 else 'pop'} {command.symbol.place.text}^{text}",
                 )
             else:
                 yield Edit(

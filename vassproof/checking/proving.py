@@ -123,8 +123,7 @@ class Proving:
         return next((proof for proof in others if proof.is_valid), first)
 
     def _other_splits(self, lemma: Lemma) -> Iterator[Sequence[Case]]:
-        if lemma.cases_ruling_out != lemma.cases:
-            yield lemma.cases_ruling_out
+        yield from lemma.other_cases
         if finer := self._resolver.finer(lemma):
             yield finer.cases
 

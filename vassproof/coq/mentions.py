@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -32,21 +31,10 @@ def kept_records(lemma: tree.Lemma, within: Entry, names: Names) -> list[Kept]:
     """The ghosts, and each `count` and `maximal`, also in the defs that the lemma names."""
     ghosts = [ghost.name for line in lemma.all(tree.Ghosts) for ghost in line.names]
     kept = [Kept(RecordKind.GHOST, name, f"(Ghost {string(name)})") for name in ghosts]
-    nodes = [value for line in lemma.all(tree.After) for _, value in line.assignments]
-    nodes += [line.expression for line in lemma.conditions(tree.ConditionKind.ENSURES)]
-    texts, seen = [(node, within) for node in nodes], set()
-    for root, entry in texts:
-        for node in _references(root):
-            target = names.of(entry).targets.get(node)
-            if target in (BuiltIn.COUNT, BuiltIn.MAXIMAL):
-                kind, label = (
-                    RecordKind.COUNT if target is BuiltIn.COUNT else RecordKind.MAXIMAL,
-                    label_of(node),
-                )
-                kept.append(Kept(kind, label.name, f"({kind} {label_text(label)})"))
-            elif isinstance(target, Entry) and isinstance(target.declaration, tree.Definition):
-                texts += [] if target in seen else [(target.declaration.body, target)]
-                seen.add(target)
+    for node, which in names.watched_by(lemma, within):
+        if which in (BuiltIn.COUNT, BuiltIn.MAXIMAL):
+            kind, label = RecordKind.COUNT if which is BuiltIn.COUNT else RecordKind.MAXIMAL, label_of(node)
+            kept.append(Kept(kind, label.name, f"({kind} {label_text(label)})"))
     return list(dict.fromkeys(kept))
 
 
@@ -63,20 +51,7 @@ def counted_parameters(declaration: tree.WithLines, within: Entry, names: Names)
         theirs = counted_parameters(contract, entry, names) if line.kind is not tree.Role.GIVEN else []
         arguments = zip(signature(contract), arguments_of(line.contract), strict=True)
         counted += [argument for name, argument in arguments if name in theirs]
-    mentioned = {node.name for root in counted for node in _references(root) if isinstance(node, tree.Name)}
+    mentioned = {
+        node.name for root in counted for node in tree.references_in(root) if isinstance(node, tree.Name)
+    }
     return [name for name in program_parameters(declaration) if name in mentioned]
-
-
-def _references(node: tree.Node) -> Iterator[tree.Reference]:
-    inner: list[tree.Node] = []
-    if isinstance(node, tree.Reference):
-        yield node
-        inner += arguments_of(node)
-    elif isinstance(node, tree.Operation):
-        inner += node.operands
-    elif isinstance(node, tree.Word):
-        inner += node.items
-    elif isinstance(node, tree.Block):
-        inner += [command.program for command in tree.nested(node) if isinstance(command, tree.Invoke)]
-    for part in inner:
-        yield from _references(part)

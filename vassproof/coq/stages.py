@@ -11,8 +11,8 @@ from typing import NamedTuple
 from vassproof.coq.text import Uncertifiable
 from vassproof.language.limits import MAX_LEVEL_CASES
 from vassproof.language.variables import Index
+from vassproof.resolving.levels import level_value
 from vassproof.resolving.modules import Entry, Family
-from vassproof.resolving.programs import level_value
 from vassproof.resolving.resolver import Resolver
 from vassproof.resolving.scope import Scope
 from vassproof.semantics.evaluate import Valuation, evaluate
@@ -43,8 +43,8 @@ def stages_of(cycle: list[Entry], resolver: Resolver) -> Stages:
         (stage(entry, level), stage(*called))
         for entry in cycle
         for level in range(min(_family(entry).bases), highest)
-        for called in _calls(entry, level, resolver)
-        if called[0] in cycle and called[1] >= min(_family(called[0]).bases)
+        for called in _calls(entry, level, cycle, resolver)
+        if called[1] >= min(_family(called[0]).bases)
     ]
     for _ in range(size + 1):
         before = dict(unknowns)
@@ -59,14 +59,15 @@ def stages_of(cycle: list[Entry], resolver: Resolver) -> Stages:
     raise Uncertifiable(f"No order was found in which the members of {names} call only earlier ones.")
 
 
-def _calls(entry: Entry, level: int, resolver: Resolver) -> Iterator[tuple[Entry, int]]:
-    """Each name with an index in the text of this member."""
+def _calls(entry: Entry, level: int, cycle: list[Entry], resolver: Resolver) -> Iterator[tuple[Entry, int]]:
+    """Each member of the cycle that the text of this member calls."""
     family, references = _family(entry), resolver.names.of(entry)
     if case := family.bases.get(level) or family.general.get(level % 2):
         scope = Scope(references, level_value(case, Index(None, level)))
         for node, target in references.targets.items():
             is_here = case.place.start <= node.place.start < case.place.end
-            if is_here and isinstance(node, tree.Indexed) and isinstance(target, Entry):
+            if is_here and isinstance(node, tree.Indexed) and target in cycle:
+                assert isinstance(target, Entry)
                 yield (
                     target,
                     evaluate(resolver.statements().expressions.number(node.index, scope), Valuation()),

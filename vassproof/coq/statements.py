@@ -12,7 +12,7 @@ from vassproof.coq.terms import ARGUMENT, Terms, label_text, program_parameters
 from vassproof.coq.text import applied, comment, listed, string
 from vassproof.language.printer import expression_text
 from vassproof.language.source import Source
-from vassproof.resolving.modules import Entry, Family, LemmaSource
+from vassproof.resolving.modules import Entry, Family, LemmaSource, LevelledDef
 from vassproof.resolving.names import references_in
 from vassproof.resolving.sorts import signature
 from vassproof.syntax import tree
@@ -65,7 +65,7 @@ class Statements:
         sealed = program_parameters(declaration) if isinstance(declaration, tree.WithLines) else []
         return Terms(self._spelling, self._declarations.names.of(entry), self.name, sealed)
 
-    def binders(self, declaration: tree.Parameterised, types: Mapping[Sort, str] = _TYPES) -> str:
+    def binders(self, declaration: tree.Parameterised | Family, types: Mapping[Sort, str] = _TYPES) -> str:
         sorts = signature(declaration).items()
         return "".join(
             f" ({self._spelling.parameter(name)} : {types.get(sort, 'expr')})" for name, sort in sorts
@@ -91,6 +91,8 @@ class Statements:
                 return f"{head}{self.binders(declaration)} : program := {body}."
             case Family():
                 return self._families(group)
+            case LevelledDef():
+                return f"{head} := by_level (fun {self._spelling.of(entry)} {self._cases(entry, group)})."
             case tree.Contract():
                 parts = textwrap.indent(" /\\\n".join(self._contract(entry, declaration)), "  ")
                 return f"{_described(declaration)}{head}{self.binders(declaration)} : Prop :=\n{parts}."
@@ -156,23 +158,55 @@ class Statements:
     def _families(self, group: list[Entry]) -> str:
         first, names = group[0], list(map(self._spelling.of, group))
         cases = [self._cases(entry, group) for entry in group]
-        if len(group) == 1:
+        if len(group) == 1 and not _family(first).parameters:
             return f"{self.head(first)} := family (fun {names[0]} {cases[0]})."
         cycle, (size, offsets, low) = self.part_of(first, "cycle"), self._declarations.stages(first)
-        bound = "".join(f"let {name} := again {position}%nat in " for position, name in enumerate(names))
-        bodies = ";\n".join(f"{comment(name)} fun {text}" for name, text in zip(names, cases, strict=True))
+        bound = "".join(
+            f"let {name}{self._called(one, f'again {at}%nat')} in "
+            for at, (name, one) in enumerate(zip(names, group, strict=True))
+        )
+        bodies = ";\n".join(
+            f"{comment(name)} fun {self._passed(one)}{text}"
+            for name, one, text in zip(names, group, cases, strict=True)
+        )
         listings = listed(listed(levels.items()) for levels in low.values())
         stages = f"(Stages {size} {listed(offsets.values())}%Z {listings}%Z)"
         lines = [f"{self.head(first, cycle)} := families {stages} (fun again => {bound}[\n{bodies}])."]
-        return "\n".join(
-            lines
-            + [f"{self.head(one)} := {self.name(first, cycle)} {at}%nat." for at, one in enumerate(group)]
+        lines += [
+            f"{self.head(one)}{self._called(one, f'{self.name(first, cycle)} {at}%nat')}."
+            for at, one in enumerate(group)
+        ]
+        return "\n".join(lines)
+
+    def _by_sort(self, entry: Entry) -> tuple[list[str], list[str]]:
+        """A family's parameters that are counters, and those that are numbers."""
+        sorts = signature(_family(entry)).items()
+        counters, numbers = (
+            [self._spelling.parameter(name) for name, sort in sorts if (sort is Sort.NUMBER) == wanted]
+            for wanted in (False, True)
         )
+        return counters, numbers
+
+    def _called(self, entry: Entry, family: str) -> str:
+        """The rest of a definition that takes the level, and then the arguments one by one."""
+        level = self._spelling.fresh("level", "this_level")
+        passed = applied("passing", *map(listed, self._by_sort(entry)))
+        return f" ({level} : expr){self.binders(_family(entry))} := {family} {passed} {level}"
+
+    def _passed(self, entry: Entry) -> str:
+        """What stands between `fun` and the level."""
+        given = self._spelling.fresh("arguments", "its_arguments")
+        names = [
+            f"let {name} := {kind}_passed {given} {at}%nat in "
+            for kind, names in zip(("counter", "number"), self._by_sort(entry), strict=True)
+            for at, name in enumerate(names)
+        ]
+        return f"{given} => {''.join(names)}fun "
 
     def _cases(self, entry: Entry, group: list[Entry]) -> str:
         """As a function of the level, without its `fun`."""
         family = entry.declaration
-        assert isinstance(family, Family)
+        assert isinstance(family, Family | LevelledDef)
         terms = replace(
             self.terms(entry), declared=lambda one: self._spelling.of(one) if one in group else self.name(one)
         )
@@ -181,7 +215,11 @@ class Statements:
         if len(names) == 1 and names.isdisjoint(one.declaration.name for one in terms.references.named):
             level = self._spelling.parameter(*names)
         for case in family.cases:
-            body = terms.block(case.body)
+            body = (
+                terms.block(case.body)
+                if isinstance(case.body, tree.Block)
+                else f"({terms.expression(case.body)} : expr)"
+            )
             if isinstance(case.level, tree.Literal):
                 cases.append(f"(level {case.level.value}, {body})")
                 continue
@@ -246,7 +284,9 @@ class Statements:
             case [], []:
                 lines.append(f"ensures {ensures}")
             case [], [tree.Run(target=None) as run]:
-                lines.append(f"{run.kind}_run_of {terms.program(run.program)};")
+                program = terms.program(run.program)
+                is_timed = self._declarations.names.counts_steps(lemma, within)
+                lines.append(f"{run.kind}_run_of {applied('timed', program) if is_timed else program};")
                 lines += ["watching [" + ";\n    ".join(watchers) + "];"] if watchers else []
                 lines.append(f"ensures {ensures}")
             case [], [run] if run.target:
@@ -256,6 +296,11 @@ class Statements:
             case _:
                 raise AssertionError("a lemma claims one thing")
         return "\n  ".join(lines)
+
+
+def _family(entry: Entry) -> Family:
+    assert isinstance(entry.declaration, Family)
+    return entry.declaration
 
 
 def _described(declaration: tree.WithLines) -> str:

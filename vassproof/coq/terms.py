@@ -50,6 +50,10 @@ class Terms:
                 return str(node.value).upper()
             case tree.Operation():
                 return _bracketed(self._operation(node), _LEVELS[node.operator], context)
+            case tree.All():
+                first, last = (self.expression(bound, ARGUMENT) for bound in (node.first, node.last))
+                each = f"(fun {self.spelling.parameter(node.name)} => {self.expression(node.body)})"
+                return _bracketed(f"for_all {first} {last} {each}", _CALL, context)
             case tree.Word():
                 return self._word(node.items)
             case tree.Name() | tree.Apply() | tree.Indexed():
@@ -129,7 +133,8 @@ class Terms:
             name = self.declared(target)
         if isinstance(node, tree.Indexed):
             indices = [self.expression(index, ARGUMENT) for index in (node.index, node.last) if index]
-            return ["sum", name, *indices] if node.last else [name, *indices]
+            arguments = [self.expression(argument, ARGUMENT) for argument in node.arguments]
+            return ["sum", name, *indices] if node.last else [name, *indices, *arguments]
         if isinstance(target, Entry) and isinstance(target.declaration, tree.Function):
             return [name, *map(self._argument, signature(target.declaration).values(), arguments_of(node))]
         return [name, *(self.expression(argument, ARGUMENT) for argument in arguments_of(node))]
@@ -172,6 +177,13 @@ class Terms:
                 first, last = (self.expression(bound, ARGUMENT) for bound in (node.first, node.last))
                 body = f"(fun {self.spelling.parameter(node.name)} => {self.block(node.body)})"
                 return f"for_{'up' if node.step > 0 else 'down'} {first} {last} {body}"
+            case tree.Mirror():
+                sources, target = (
+                    listed(map(self.expression, node.sources)),
+                    self.expression(node.target, ARGUMENT),
+                )
+                weight = self.expression(node.weight, ARGUMENT) if node.weight else "1"
+                return f"mirror{'_against' * (node.sign < 0)} {sources} {target} {weight} {self.block(node.body)}"
             case tree.Choice():
                 return _choice(list(map(self.block, node.branches)))
             case tree.Goto():

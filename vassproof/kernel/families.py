@@ -4,29 +4,29 @@ Assumes: of such a member, a guess: its footprint, whether it may use the stack,
 levels of each family that it may run.
 Shows: that the descent holds the member itself; and for each defining case at a level in the descent, that
 its calls are in the descent, its counters in the footprint, and that it uses the stack only if that was guessed.
-Where the member is run, also that the amounts of those cases are natural, and that no counter is both on the
-stack and off it. Of a lemma, that its cases leave no level out.
+A counter that a member is passed counts as one that its caller uses. Where the member is run, also that the amounts
+of those cases and the numbers passed are natural, and that no counter is both on the stack and off it. Of a lemma, that its cases leave no level out.
 Follows: by induction on the depth of calls, each command of the member lies in a case in the descent. So the
 member keeps to the guess, at every level.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
-from vassproof.kernel.for_loops import proper_numbers
+from vassproof.kernel.for_loops import each_command, proper_numbers
 from vassproof.kernel.obligations import Checker, Obligation, Watched, side_condition
 from vassproof.kernel.reasons import FamilyGoal, Moment, OfFamily, Plain, When
 from vassproof.kernel.states import start_env
 from vassproof.language import expressions as ex
 from vassproof.language import programs
 from vassproof.language.levels import INNER_LEVEL, OUTER_LEVEL, value_of
-from vassproof.language.programs import DefiningCase, Member, Origin, Program
+from vassproof.language.programs import AbstractCall, Command, DefiningCase, Member, Origin, Program, Turns
 from vassproof.language.source import Place
 from vassproof.language.statements import Case
-from vassproof.language.variables import Counter, Prefix
+from vassproof.language.variables import Counter, Param, Prefix, Slot
 from vassproof.smt import terms
-from vassproof.smt.terms import FALSE, TRUE, Term, conjunction, disjunction, equal, negation
+from vassproof.smt.terms import FALSE, TRUE, Term, conjunction, disjunction, equal, implication, negation
 from vassproof.smt.translate import Env, Translator
 
 
@@ -51,11 +51,24 @@ class _Descent:
         self._member, self._env, self._translator = member, env, translator
         self.outer = translator.meaning(value_of(member.level), env).value
         self.inner = terms.variable("level", name)
-        self.inside = self._at(self.inner)
+        self.inside = Env({**env.parameters, **self._numbers(name), **self._at(self.inner).parameters})
         self.watched: Watched = (
             (Moment(When.PARAMETERS), env.numbers),
             (Moment(When.INNER_LEVEL), {OUTER_LEVEL: self.inner}),
         )
+
+    def _numbers(self, name: str) -> dict[Param | ex.Function, Term]:
+        """A parameter is any natural, but for one that always keeps the value which this member is passed."""
+        member = self._member
+        called = [member, *programs.members_in(*(case.body for case in member.cases))]
+        numbers: dict[Param | ex.Function, Term] = {
+            p: terms.variable(p.name, name) for one in called for p in one.passed_numbers
+        }
+        self.naturals = conjunction(*[number >= 0 for number in numbers.values()])
+        for parameter, argument in kept_numbers(member).items():
+            if all(one in self._env.parameters for one in ex.parameters(argument)):
+                numbers[parameter] = self._translator.meaning(argument, self._env).value
+        return numbers
 
     def _at(self, level: Term) -> Env:
         return Env({OUTER_LEVEL: self.outer, INNER_LEVEL: level})
@@ -70,21 +83,33 @@ class _Descent:
         return conjunction(exists, self._holds([self._member.descent.get(family, ex.FALSE)], level))
 
     def runs(self, case: DefiningCase) -> Term:
-        return self._holds(
-            [self._member.descent.get(case.family, ex.FALSE), *case.levels.conditions], self.inner
-        )
+        conditions = [self._member.descent.get(case.family, ex.FALSE), *case.levels.conditions]
+        return conjunction(self._holds(conditions, self.inner), self.naturals)
+
+    def starts(self) -> Term:
+        member = self._member
+        passed = terms.truth(set(member.passed_counters) <= set(member.footprint))
+        return conjunction(self.includes(member.family, self.outer), passed)
 
     def keeps_to_the_guess(self, case: DefiningCase) -> Term:
-        calls = [
-            self.includes(called.family, self._translator.meaning(value_of(called.level), self.inside).value)
-            for called in programs.members_in(case.body)
-        ]
-        counters = [self._in_the_footprint(counter) for _, counter, _ in programs.accesses(case.body)]
-        stack = terms.truth(self._member.has_stack or not programs.symbols_of(case.body))
-        return conjunction(*calls, *counters, stack)
+        goals = [terms.truth(self._member.has_stack or not programs.symbols_of(case.body))]
+        for command, here, is_run in each_command(case.body, self.inside, self._translator):
+            own = [
+                self._in_the_footprint(one, here)
+                for one in programs.named_by(command)
+                if not isinstance(one, Slot)
+            ]
+            if isinstance(command, AbstractCall):
+                if isinstance(called := command.base, Turns) or not isinstance(called, Member):
+                    return FALSE
+                own.append(
+                    self.includes(called.family, self._translator.meaning(value_of(called.level), here).value)
+                )
+            goals += [implication(is_run(), conjunction(*own))] if own else []
+        return conjunction(*goals)
 
-    def _in_the_footprint(self, counter: Counter) -> Term:
-        index = _index(counter, self.inside, self._translator)
+    def _in_the_footprint(self, counter: Counter, here: Env) -> Term:
+        index = _index(counter, here, self._translator)
         ways = []
         for other in self._member.footprint:
             if _name(other) == _name(counter):
@@ -95,6 +120,20 @@ class _Descent:
                     else equal(index, last)
                 )
         return disjunction(*ways)
+
+
+def kept_numbers(member: Member) -> dict[Param, ex.Expr]:
+    """Those of its numbers that each call of its family passes on as they are, in a case of that family."""
+    return {
+        parameter: argument
+        for parameter, argument in member.passed_numbers.items()
+        if all(
+            case.family == member.family and called.passed_numbers[parameter] == parameter
+            for case in member.cases
+            for called in programs.members_in(case.body)
+            if called.family == member.family
+        )
+    }
 
 
 def _name(counter: Counter) -> tuple[str, bool]:
@@ -119,9 +158,7 @@ def guesses(case: Case, checker: Checker) -> Iterator[Obligation]:
     for member, place in members.items():
         descent = _Descent(member, env, checker.translator)
         reason = OfFamily(FamilyGoal.STARTS_ITS_DESCENT, member.name)
-        yield checker.check(
-            reason, place, known, descent.includes(member.family, descent.outer), descent.watched[:1]
-        )
+        yield checker.check(reason, place, known, descent.starts(), descent.watched[:1])
         for defining in member.cases:
             reason = OfFamily(FamilyGoal.KEEPS_TO_THE_GUESS, member.name, defining.body.name)
             hypothesis, goal = (
@@ -155,15 +192,35 @@ def _uses(
     program: Program, on_stack: bool, index: Term, env: Env, translator: Translator
 ) -> dict[tuple[str, bool], Term]:
     """For each name, when the program uses the counter at `index` in that way."""
-    bodies = [(program, env, TRUE)]
+    tag = "on the stack" if on_stack else "off the stack"
+    bodies: list[tuple[Command, Env, Term]] = [(program, env, TRUE)]
     for member in programs.members_in(program):
-        descent = _Descent(member, env, translator, "on the stack" if on_stack else "off the stack")
+        descent = _Descent(member, env, translator, tag)
         bodies += [(case.body, descent.inside, descent.runs(case)) for case in member.cases]
+    slots = _slots_used([body for body, _, _ in bodies], on_stack)
     uses: dict[tuple[str, bool], Term] = {}
-    for body, where, is_run in bodies:
-        for counter in dict.fromkeys(
-            one for _, one, stacked in programs.accesses(body) if stacked is on_stack
-        ):
-            there = conjunction(is_run, equal(index, _index(counter, where, translator)))
-            uses[_name(counter)] = disjunction(uses.get(_name(counter), FALSE), there)
+    for body, where, is_reached in bodies:
+        for command, here, is_run in each_command(body, where, translator, tag):
+            for counter in _used_by(command, on_stack, slots):
+                if not isinstance(counter, Slot):
+                    there = conjunction(is_reached, is_run(), equal(index, _index(counter, here, translator)))
+                    uses[_name(counter)] = disjunction(uses.get(_name(counter), FALSE), there)
     return uses
+
+
+def _used_by(command: Command, on_stack: bool, slots: Collection[Slot]) -> list[Counter]:
+    used = [counter for counter, stacked in programs.own_accesses(command) if stacked is on_stack]
+    if isinstance(command, AbstractCall) and isinstance(member := command.base, Member):
+        pairs = zip(member.parameters, member.arguments, strict=True)
+        used += [argument for slot, argument in pairs if slot in slots and isinstance(argument, Counter)]
+    return used
+
+
+def _slots_used(bodies: Sequence[Command], on_stack: bool) -> set[Slot]:
+    """The parameters of families that are used in that way, or passed for one that is."""
+    slots: set[Slot] = set()
+    while True:
+        used = [one for command in programs.walk(*bodies) for one in _used_by(command, on_stack, slots)]
+        if (found := {one for one in used if isinstance(one, Slot)}) == slots:
+            return slots
+        slots = found

@@ -58,6 +58,8 @@ class Functions:
 
     def may_unfold(self, symbol: Symbol) -> bool:
         outer, *passed = symbol.functions
+        if outer.is_opaque:
+            return False
         return self._check(outer).terminates and all(map(self.is_natural, passed))
 
     def obligations(self, exprs: Iterable[ex.Expr]) -> list[Obligation]:
@@ -66,8 +68,8 @@ class Functions:
         return list({id(o): o for function in used for o in self._check(function).obligations}.values())
 
     def _check(self, function: ex.Function) -> _Checked:
-        if function.is_unknown:
-            return _Checked(True, True)
+        if function.is_unknown or function.bound:
+            return _Checked(True, function.is_unknown)
         if function not in self._checked:
             group = [other for other in self._callees(function) if function in self._callees(other)]
             # The result must not depend on which of them is asked about first.

@@ -99,7 +99,7 @@ class ClaimProof:
         self._case, self._claim, self._translator, self._fresh = case, claim, translator, Fresh()
         self._variables = dict.fromkeys([*variables_of(case, claim), *[STACK] * follows_stack])
         self.env, naturals = start_env(claim.parameters, list(self._variables))
-        self.knowledge = Knowledge(case, self.env, translator, self._fresh)
+        self.knowledge = Knowledge(case, self.env, translator, self._fresh, [claim])
         self._checker = Checker(solver, translator, self.knowledge.schemas)
         self._known = conjunction(naturals, self.knowledge.facts_at(self.env))
         self._hypothesis = conjunction(self._known, translator.of_lines(claim.requires, self.env).holds)

@@ -14,7 +14,17 @@ from vassproof.kernel.obligations import Watched
 from vassproof.kernel.reasons import Moment, When
 from vassproof.language import expressions as ex
 from vassproof.language.statements import Case, Claim
-from vassproof.language.variables import STACK, Counter, Param, Record, Rounds, Stack, Turn, Variable
+from vassproof.language.variables import (
+    STACK,
+    Contents,
+    Counter,
+    Param,
+    Record,
+    Rounds,
+    Stack,
+    Turn,
+    Variable,
+)
 from vassproof.smt import terms
 from vassproof.smt.terms import Term, conjunction
 from vassproof.smt.translate import Env
@@ -37,7 +47,7 @@ class Fresh:
         naturals = [
             value >= 0
             for variable, value in unknowns.items()
-            if isinstance(variable, Counter | Rounds | Stack)
+            if isinstance(variable, Counter | Contents | Rounds | Stack)
         ]
         return unknowns, conjunction(*naturals)
 
@@ -65,7 +75,9 @@ def variables_of(case: Case, claim: Claim) -> list[Variable]:
     """The claim's variables, and those that its hints and the statements that it uses bring in."""
     others = [c for use in case.uses for c in use.statement.claims]
     others += [c for given in case.statement.givens for c in given.claims]
-    theirs = [one for other in others for one in other.variables if isinstance(one, Counter) or one is STACK]
+    theirs = [
+        one for other in others for one in other.variables if isinstance(one, Counter | Contents | Stack)
+    ]
     bound = [argument for use in case.uses for argument in (*use.arguments, *dict(use.bound).values())]
     return list(dict.fromkeys([*claim.variables, *ex.variables(*case.hints.expressions, *bound), *theirs]))
 

@@ -15,6 +15,7 @@ from functools import cache, partial
 
 from vassproof.kernel.contracts import KnownContracts, are_natural
 from vassproof.kernel.induction import is_smaller
+from vassproof.kernel.mirrors import carried_over
 from vassproof.kernel.states import Fresh, State
 from vassproof.language import expressions as ex
 from vassproof.language.programs import Program
@@ -46,7 +47,10 @@ class _Known:
 
 
 class Knowledge:
-    def __init__(self, case: Case, own: Env, translator: Translator, fresh: Fresh) -> None:
+    def __init__(
+        self, case: Case, own: Env, translator: Translator, fresh: Fresh, claims: Sequence[Claim] = ()
+    ) -> None:
+        """It also knows what follows for the mirrored calls in the `claims`."""
         self._own, self._translator, self._fresh = own, translator, fresh
         self._numbers = tuple(own.numbers.values())
         self.shapes = Shapes()
@@ -61,6 +65,11 @@ class Knowledge:
             if statement.shows is not None and self.is_closed(statement.parameters, use):
                 requires = translator.of_lines(statement.requires, own).holds
                 self.contracts.add(statement.shows, conjunction(self._applies(use, own), requires))
+        uses = {known.claim: known.use for known in self._known}
+        programs = [program for claim in claims for program in claim.programs[:1]]
+        for one in carried_over(programs, list(uses), self.shapes):
+            uses[one.claim] = uses[one.source] if one.source else None
+            self._known.append(_Known(one.claim, uses[one.claim]))
         self._arithmetic = [known for known in self._known if known.claim.program is None]
         self._about: dict[int, list[_Known]] = {}
         for known in self._known:

@@ -7,15 +7,15 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from vassproof.language.source import Place
+from vassproof.language.variables import Contents, Stack, Turn
 from vassproof.language.variables import Param as Param
-from vassproof.language.variables import Stack, Turn
 from vassproof.language.variables import Type as Type
 from vassproof.language.variables import Variable as Variable
 
 Operator = Literal[
     "if", "<==>", "==>", "or", "and", "not", "==", "!=", "<", "<=", ">", ">=",
     "+", "*", "/", "%", "negate", "^", "min", "max", "gcd", "lcm",
-    "letter", "repeat", "concat", "empty", "top", "below", "length", "occurrences",
+    "letter", "repeat", "concat", "empty", "top", "below", "length", "occurrences", "entry",
 ]  # fmt: skip
 
 # The operand of `letter` is a counter, which stands for its symbol. A `repeat` is always the first operand of a `concat`.
@@ -69,7 +69,11 @@ EMPTY = Op("empty", ())
 
 @dataclass(eq=False, repr=False)
 class Function:
-    """An unknown function is a parameter: it stands for any function from naturals to naturals."""
+    """An unknown function is a parameter: it stands for any function from naturals to naturals.
+
+    With a `bound`, it stands for an `all`: that the body holds for each value of the bound, from the first
+    argument to the second. Its arguments are any integers. The solver gets no equation of one that `is_opaque`.
+    """
 
     name: str
     place: Place
@@ -79,6 +83,7 @@ class Function:
     body: Expr = ZERO
     decreases: tuple[Expr, ...] = ()
     bound: Param | None = None
+    is_opaque: bool = False
 
     @property
     def is_condition(self) -> bool:
@@ -166,7 +171,13 @@ def type_of(expr: Expr) -> Type:
         case Param():
             return expr.type
         case Variable():
-            return Type.WORD if isinstance(expr, Stack) else Type.NUMBER
+            return (
+                Type.WORD
+                if isinstance(expr, Stack)
+                else Type.CONTENTS
+                if isinstance(expr, Contents)
+                else Type.NUMBER
+            )
 
 
 def is_condition(expr: Expr) -> bool:

@@ -24,7 +24,7 @@ from vassproof.language.programs import (
 )
 from vassproof.language.statements import GhostUpdate, Line
 from vassproof.language.traversal import postorder
-from vassproof.language.variables import STACK, Saved, Variable
+from vassproof.language.variables import STACK, Contents, Prefix, Saved, Variable
 
 
 class Treatment(Enum):
@@ -213,7 +213,9 @@ class Graph:
             case Enter():
                 return [Saved(variable, node.command.site) for variable in self.variables]
             case Step() | Closed():
-                return [*footprint(node.command, with_tests=False), *self._stack_of(node)]
+                changed = footprint(node.command, with_tests=False)
+                contents = [Contents(one) for one in changed if isinstance(one, Prefix)]
+                return [*changed, *filter(self.variables.__contains__, contents), *self._stack_of(node)]
             case Flat():
                 records = [one for one in (node.command.count, node.command.maximal) if one in self.variables]
                 return [*footprint(node.command), *records, *self._stack_of(node)]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import TypeVar
 
 from vassproof.language import expressions as ex
@@ -25,6 +26,10 @@ def expression_text(expr: ex.Expr, context: int = 0) -> str:
             return text
         case ex.Old(body):
             return f"old({expression_text(body)})"
+        case ex.Apply(ex.Function(bound=ex.Param() as bound) as function, arguments):
+            first, last = map(expression_text, arguments[:2])
+            body = ex.substitute(function.body, dict(zip(function.parameters, arguments, strict=True)))
+            return all_text(bound.name, first, last, expression_text(body))
         case ex.Apply(function, arguments):
             return call_text(function.name, [expression_text(argument) for argument in arguments])
         case ex.Op("letter", (counter,)):
@@ -32,7 +37,8 @@ def expression_text(expr: ex.Expr, context: int = 0) -> str:
         case ex.Op("concat" | "empty"):
             return f"[{', '.join(_items(expr))}]"
         case ex.Op(
-            "min" | "max" | "gcd" | "lcm" | "top" | "below" | "length" | "occurrences" as name, operands
+            "min" | "max" | "gcd" | "lcm" | "top" | "below" | "length" | "occurrences" | "entry" as name,
+            operands,
         ):
             return call_text(name, [expression_text(operand) for operand in operands])
         case ex.Op(operator, operands):
@@ -51,6 +57,10 @@ def _items(word: ex.Expr) -> list[str]:
 
 def _times(amount: ex.Expr) -> str:
     return "" if amount == ex.ONE else f"^{expression_text(amount, PRECEDENCE['^'] + 1)}"
+
+
+def all_text(name: str, first: str, last: str, body: str) -> str:
+    return f"(all {name} in {first}..{last}: {body})"
 
 
 def range_text(first: str, last: str, step: int) -> str:
@@ -95,17 +105,27 @@ def command_text(command: programs.Command) -> str:
     return f"{command.label}: {_unlabelled(command)}" if command.label else _unlabelled(command)
 
 
+def _is_move(loss: programs.Update, gain: programs.Update) -> bool:
+    return (
+        isinstance(loss.amount, ex.Const)
+        and (loss.sign, loss.amount, loss.on_stack) == (-1, gain.amount, False)
+        and gain.sign > 0
+    )
+
+
 def _unlabelled(command: programs.Command) -> str:
     match command:
         case programs.Change(updates=(update,)):
             if update.on_stack:
                 return f"{'push' if update.sign > 0 else 'pop'} {update.counter}{_times(update.amount)}"
             return f"{update.counter} {'+' if update.sign > 0 else '-'}= {expression_text(update.amount)}"
-        case programs.Change(updates=(loss, gain)):
+        case programs.Change(updates=(loss, gain)) if _is_move(loss, gain):
             arrow = "->" if loss.amount == ex.ONE else f"-{expression_text(loss.amount)}->"
             return f"{loss.counter} {arrow} {gain.counter}"
         case programs.Change():
-            return "skip"
+            return (
+                "; ".join(_unlabelled(replace(command, updates=(one,))) for one in command.updates) or "skip"
+            )
         case programs.ZeroTest():
             return f"zero? {command.counter}"
         case programs.Loop() if command.flat_body is not None:

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
-from typing import Any, TypeVar
+from functools import cache, cached_property
+from typing import Any, TypeVar, cast
 
 from vassproof.language import expressions as ex
 from vassproof.language.expressions import Expr
 from vassproof.language.levels import LevelSet
 from vassproof.language.source import Place
-from vassproof.language.variables import Counter, Counters, Index, Maximal, Rounds, Turn
+from vassproof.language.variables import Counter, Counters, Index, Maximal, Param, Rounds, Slot, Turn
 
 
 @dataclass(frozen=True)
@@ -40,6 +40,26 @@ class Update:
     sign: int
     amount: Expr
     on_stack: bool = False
+
+
+@dataclass(frozen=True)
+class Mirror:
+    """Follows each change of a source by `sign * weight` times that change of the target.
+
+    Without `sources`, it follows every update by adding 1 to the target.
+    """
+
+    sources: Counters | None
+    target: Counter
+    sign: int = 1
+    weight: Expr = ex.ONE
+
+    def after(self, update: Update) -> tuple[Update, ...]:
+        if self.sources is None:
+            return (Update(self.target, 1, ex.ONE),)
+        amounts = [amount for amount in (update.amount, self.weight) if amount != ex.ONE]
+        amount = ex.Op("*", tuple(amounts)) if amounts[1:] else [*amounts, ex.ONE][0]
+        return (Update(self.target, self.sign * update.sign, amount),) * (update.counter in self.sources)
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,7 +147,7 @@ class Goto(_Command):
 class Call(_Command):
     """It may be a member of a `family`, and may have been passed to a lemma or a contract as an argument.
 
-    The body of a `for` has that variable and its value as its `turn`.
+    The body of a `for` has that variable and its value as its `turn`. A call in a `mirror` has its `original`.
     """
 
     name: str
@@ -136,6 +156,7 @@ class Call(_Command):
     family: Origin | None = None
     is_argument: bool = False
     turn: tuple[str, Expr] | None = None
+    original: tuple[Mirror, Call] | None = None
 
     @property
     def text(self) -> str:
@@ -171,7 +192,10 @@ class Unknown:
 
 @dataclass(frozen=True, eq=False)
 class DefiningCase:
-    """One case of a family, at `INNER_LEVEL`. Each member that its body calls is left abstract."""
+    """One case of a family, at `INNER_LEVEL`. Each member that its body calls is left abstract.
+
+    Its body keeps each `for`, and an index may be the variable of one.
+    """
 
     family: Origin
     levels: LevelSet
@@ -182,8 +206,9 @@ class DefiningCase:
 class Member:
     """A member of a family that is not unfolded. `cases` are all those of each family that it may call.
 
-    The other fields are guesses, which the kernel checks against the cases. `descent` has a condition
-    for each family: if this member, at `OUTER_LEVEL`, runs that family at `INNER_LEVEL`, then it holds.
+    It passes `arguments` for the `parameters` that the family's cases name. The other fields are guesses, which
+    the kernel checks against the cases. `descent` has a condition for each family: if this member, at
+    `OUTER_LEVEL`, runs that family at `INNER_LEVEL`, then it holds.
     """
 
     family: Origin
@@ -192,15 +217,60 @@ class Member:
     has_stack: bool = False
     cases: tuple[DefiningCase, ...] = field(default=(), compare=False)
     descent: Mapping[Origin, Expr] = field(default_factory=dict, compare=False)
+    parameters: tuple[Slot | Param, ...] = field(default=(), compare=False)
+    arguments: tuple[Expr, ...] = ()
+    name: str = field(default="", compare=False)
+
+    @property
+    def passed_counters(self) -> list[Counter]:
+        return [argument for argument in self.arguments if isinstance(argument, Counter)]
+
+    @property
+    def passed_numbers(self) -> dict[Param, Expr]:
+        pairs = zip(self.parameters, self.arguments, strict=True)
+        return {parameter: argument for parameter, argument in pairs if isinstance(parameter, Param)}
+
+
+@dataclass(frozen=True)
+class Turns(Member):
+    """A `for` over indices up to a symbolic level. Its first case is that `for`, which names the lemma's own level.
+
+    Two have the same `structure` only if they have the same commands.
+    """
+
+    structure: Hashable = None
+
+
+@dataclass(frozen=True)
+class Mirrored:
+    mirror: Mirror
+    inner: Abstract
 
     @property
     def name(self) -> str:
-        return f"{self.family.name}[{self.level}]"
+        return self.inner.name
+
+    @property
+    def footprint(self) -> Counters:
+        return tuple(dict.fromkeys([*self.inner.footprint, self.mirror.target]))
+
+
+Abstract = Unknown | Member | Mirrored
 
 
 @dataclass(frozen=True, eq=False)
 class AbstractCall(_Command):
-    program: Unknown | Member
+    program: Abstract
+
+    @property
+    def base(self) -> Unknown | Member:
+        return unmirrored(self.program)
+
+    @property
+    def original(self) -> tuple[Mirror, AbstractCall] | None:
+        if isinstance(self.program, Mirrored):
+            return self.program.mirror, replace(self, program=self.program.inner)
+        return None
 
     @property
     def text(self) -> str:
@@ -210,6 +280,35 @@ class AbstractCall(_Command):
 Command = Change | ZeroTest | Loop | For | Choice | Goto | Call | AbstractCall
 Program = Call | AbstractCall
 _C = TypeVar("_C", bound=Command)
+
+
+def unmirrored(program: Abstract) -> Unknown | Member:
+    return unmirrored(program.inner) if isinstance(program, Mirrored) else program
+
+
+def mirrors_on(command: Command) -> list[Mirror]:
+    """The outermost first."""
+    original = command.original if isinstance(command, Program) else None
+    return [original[0], *mirrors_on(original[1])] if original else []
+
+
+def mirrored(mirror: Mirror, program: _C) -> _C:
+    @cache
+    def changed(command: Command) -> Command:
+        match command:
+            case Change():
+                return replace(
+                    command,
+                    updates=tuple(new for one in command.updates for new in (one, *mirror.after(one))),
+                )
+            case AbstractCall():
+                return replace(command, program=Mirrored(mirror, command.program))
+            case Call():
+                return with_parts(command, changed, original=(mirror, command))
+            case _:
+                return with_parts(command, changed)
+
+    return cast(_C, changed(program))
 
 
 def blocks_of(command: Command) -> tuple[tuple[Command, ...], ...]:
@@ -258,9 +357,17 @@ def for_loops(*programs: Command) -> list[For]:
 
 
 def numbers_in(program: Command) -> list[Expr]:
-    """Its amounts, and the bounds of each `for`."""
+    """Its amounts, the bounds of each `for`, and the numbers that it passes to mirrors and members."""
     bounds = [bound for loop in for_loops(program) for bound in (loop.first, loop.last)]
-    return [update.amount for update in updates_of(program)] + bounds
+    weights = {mirror.weight: None for command in walk(program) for mirror in mirrors_on(command)}
+    passed = [
+        number
+        for member in members_in(program)
+        for number in (
+            numbers_in(member.cases[0].body) if isinstance(member, Turns) else member.passed_numbers.values()
+        )
+    ]
+    return [*(update.amount for update in updates_of(program)), *bounds, *weights, *passed]
 
 
 def within_for_loops(program: Command) -> Iterator[tuple[Command, tuple[For, ...]]]:
@@ -287,19 +394,32 @@ def symbols_of(program: Command) -> list[Counter]:
     return list(dict.fromkeys(update.counter for update in updates_of(program) if update.on_stack))
 
 
+def own_accesses(command: Command) -> list[tuple[Counter, bool]]:
+    """Each counter that this very command changes or tests, and whether that is on the stack."""
+    if isinstance(command, Change):
+        return [(update.counter, update.on_stack) for update in command.updates]
+    if isinstance(command, ZeroTest):
+        return [(command.counter, False)]
+    # In the text of a member, two counters that look different may be one. So any target may be changed.
+    return [(mirror.target, False) for mirror in mirrors_on(command)]
+
+
 def accesses(program: Command) -> Iterator[tuple[Command, Counter, bool]]:
-    """Each counter that one of the program's own commands changes or tests, and whether that is on the stack."""
-    for command in walk(program):
-        if isinstance(command, Change):
-            yield from ((command, update.counter, update.on_stack) for update in command.updates)
-        elif isinstance(command, ZeroTest):
-            yield command, command.counter, False
+    return ((command, *access) for command in walk(program) for access in own_accesses(command))
+
+
+def named_by(command: Command) -> list[Counter]:
+    """The counters that this very command changes, tests, or passes to a member."""
+    member = command.base if isinstance(command, AbstractCall) else None
+    return [counter for counter, _ in own_accesses(command)] + (
+        member.passed_counters if isinstance(member, Member) else []
+    )
 
 
 def members_in(*programs: Command) -> dict[Member, Place]:
     """The members of families that are not unfolded, each with a place where it is called."""
     calls = [call for call in walk(*programs) if isinstance(call, AbstractCall)]
-    return {call.program: call.place for call in calls if isinstance(call.program, Member)}
+    return {call.base: call.place for call in calls if isinstance(call.base, Member)}
 
 
 def may_use_stack(program: Command) -> bool:
@@ -309,7 +429,7 @@ def may_use_stack(program: Command) -> bool:
 def may_change_stack(program: Command) -> bool:
     """A program parameter may, whatever its footprint is."""
     calls = [call for call in walk(program) if isinstance(call, AbstractCall)]
-    return may_use_stack(program) or any(isinstance(call.program, Unknown) for call in calls)
+    return may_use_stack(program) or any(isinstance(call.base, Unknown) for call in calls)
 
 
 def raised_by(program: Command) -> list[Counter]:
@@ -329,6 +449,15 @@ def footprint(program: Command, with_tests: bool = True) -> list[Counter]:
         elif isinstance(command, AbstractCall):
             counters += command.program.footprint
     return list(dict.fromkeys(counters))
+
+
+def counters_in(program: Command) -> list[Counter]:
+    """Its footprint, and those that a `mirror` names though it changes none."""
+    mirrors = {mirror: None for command in walk(program) for mirror in mirrors_on(command)}
+    return [
+        *footprint(program),
+        *(one for mirror in mirrors for one in (*(mirror.sources or ()), mirror.target)),
+    ]
 
 
 def cycle_heads(program: Command) -> list[Command]:

@@ -17,6 +17,7 @@ from vassproof.language.programs import (
     Loop,
     Program,
     ZeroTest,
+    blocks_of,
 )
 
 
@@ -36,11 +37,11 @@ class Shapes:
             if isinstance(command, Call) and len(command.body) == 1 and isinstance(command.body[0], Program):
                 self._known[command] = self.of(command.body[0])
             else:
-                key: Any = (type(command), self._content(command))
+                key: Any = (type(command), self.content(command))
                 self._known[command] = self._numbers.setdefault(key, len(self._numbers))
         return self._known[command]
 
-    def _content(self, command: Command) -> Hashable:
+    def content(self, command: Command) -> Hashable:
         match command:
             case Change():
                 return tuple(replace(u, on_stack=False) if self._counting else u for u in command.updates)
@@ -59,3 +60,18 @@ class Shapes:
 
     def _sequence(self, commands: tuple[Command, ...]) -> Hashable:
         return tuple([(command.label, self.of(command)) for command in commands])
+
+
+def structure(command: Command) -> Hashable:
+    """Like a shape, but it also tells apart what a `mirror` was put around, and needs no numbering."""
+    if isinstance(command, Program) and command.original:
+        return command.label, command.original[0], structure(command.original[1])
+    own: Hashable = None if blocks_of(command) else Shapes().content(command)
+    if isinstance(command, For):
+        own = command.turn, command.first, command.last, command.step
+    return (
+        type(command).__name__,
+        command.label,
+        own,
+        tuple(tuple(map(structure, block)) for block in blocks_of(command)),
+    )

@@ -9,7 +9,7 @@ from functools import cached_property
 
 from vassproof.language.expressions import Expr, Op, has_words, variables
 from vassproof.language.levels import LevelSet
-from vassproof.language.programs import Origin, Program, footprint, for_loops, numbers_in
+from vassproof.language.programs import Origin, Program, counters_in, for_loops, numbers_in
 from vassproof.language.source import Place
 from vassproof.language.variables import STACK, Counter, Counters, Ghost, Param, Renaming, Variable
 
@@ -88,7 +88,7 @@ class Claim:
 
     @cached_property
     def variables(self) -> list[Variable]:
-        touched = [counter for program in self.programs for counter in footprint(program)]
+        touched = [counter for program in self.programs for counter in counters_in(program)]
         ghosts = [update.ghost for update in self.ghost_updates]
         turns = [loop.turn for loop in for_loops(*self.programs)]
         return list(dict.fromkeys([*touched, *variables(*self.expressions), *ghosts, *turns]))
@@ -172,7 +172,7 @@ class Statement:
     @property
     def counters(self) -> list[Counter]:
         """Each that it speaks of anywhere."""
-        found = [counter for program in self.programs for counter in footprint(program)]
+        found = [counter for program in self.programs for counter in counters_in(program)]
         found += [counter for claim in self._all_claims for counter in claim.counters]
         for instance in self._instances:
             groups = [argument for argument in instance.arguments if isinstance(argument, frozenset)]

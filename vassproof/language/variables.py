@@ -11,12 +11,13 @@ from weakref import WeakValueDictionary
 
 
 class Type(StrEnum):
-    """Words and their letters are held as natural numbers, on which no expression can do arithmetic."""
+    """Words, their letters and the contents of groups are held as natural numbers, on which no expression can do arithmetic."""
 
     NUMBER = auto()
     CONDITION = auto()
     WORD = auto()
     SYMBOL = auto()
+    CONTENTS = auto()
 
 
 @dataclass(frozen=True)
@@ -33,9 +34,9 @@ class Param:
 
 @dataclass(frozen=True)
 class Index:
-    """The number `offset`, or a symbolic level plus `offset`."""
+    """The number `offset`, or a symbolic level plus `offset`. In the text of a member, also a turn plus `offset`."""
 
-    level: Param | None
+    level: Param | Turn | None
     offset: int
 
     def __add__(self, step: int) -> Index:
@@ -71,7 +72,15 @@ class Counter(Variable):
     index: Index | None = None
 
     def __str__(self) -> str:
-        return self.name if self.index is None else f"{self.name}[{self.index}]"
+        return "steps" if self is STEPS else self.name if self.index is None else f"{self.name}[{self.index}]"
+
+
+# A run whose length is spoken of adds 1 to this at each update. No file can name it.
+STEPS = Counter("#steps", Index(None, 0))
+
+
+class Slot(Counter):
+    """A parameter of a family, in a case that defines it."""
 
 
 class Prefix(Counter):
@@ -79,6 +88,16 @@ class Prefix(Counter):
 
     def __str__(self) -> str:
         return f"{self.name}[1..{self.index}]"
+
+
+@dataclass(frozen=True, eq=False)
+class Contents(Variable):
+    """The list of the values in a prefix, as one natural number. It may change whenever the prefix may."""
+
+    prefix: Prefix
+
+    def __str__(self) -> str:
+        return f"the values of {self.prefix}"
 
 
 class Stack(Variable):

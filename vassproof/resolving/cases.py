@@ -31,6 +31,10 @@ class Splitter:
         self._inductive = [Param(name) for name in induction_parameters(self._lemma)]
         self.readers: dict[Claim, HintReader] = {}
         self._left_out: dict[Case, dict[tree.Hint, NoMeaning]] = {}
+        self._without_zero: dict[Case, Case] = {}
+        # Under induction, the last turn of each `for` over indices in the statement is written out.
+        self._last_turns: list[int] = []
+        self._unfolds_turns: int | None = None
 
     def cases(self) -> tuple[Case, ...]:
         cases = self._split()
@@ -46,6 +50,9 @@ class Splitter:
         survey = partial(Survey, ex.parameters(*expressions_among(self._unknowns)), self._inductive)
         surveys = [survey(0)]
         only = self._case(surveys[0], None)
+        if self._last_turns and surveys[0].parameter in self._inductive:
+            self._unfolds_turns = min(self._last_turns)
+            self._case(surveys[0], None)
         parameter = surveys[0].parameter
         if parameter is None:
             return (only,)
@@ -57,13 +64,15 @@ class Splitter:
         least = max(one.least for one in surveys)
         high = [LevelSet(parameter, least, True, parity) for parity in parities]
         general = [self._case(Symbolic(levels, parameter in self._inductive), levels) for levels in high]
-        return (*(self._low_case(LevelSet(parameter, level)) for level in range(least)), *general)
+        means_zero = surveys[0].has_met_zero
+        return (*(self._low_case(LevelSet(parameter, level), means_zero) for level in range(least)), *general)
 
     def _scope(self, resolver: StatementResolver, where: LevelSet | None) -> Scope:
         fixed = {where.parameter.name: ex.Const(where.least)} if where and not where.upwards else {}
         return Scope(resolver.names.of(self._source.entry), {**self._unknowns, **fixed})
 
     def _case(self, levels: Levels, where: LevelSet | None) -> Case:
+        levels.unfolds_turns = self._unfolds_turns
         resolver = self._resolver_for(levels)
         scope = self._scope(resolver, where)
         assumed = (
@@ -71,6 +80,7 @@ class Splitter:
         )
         programs = self._programs(self._resolver_for(levels), scope)
         statement, scope = resolver.statement(self._source, scope.with_values(programs), tuple(assumed))
+        self._last_turns = list(levels.last_turns)
         proof = ProofResolver(resolver, self._source, statement, scope)
         (hints, left_out), uses = proof.hints(), proof.written_uses()
         for use in uses if where is None and levels.parameter is None else ():
@@ -101,7 +111,12 @@ class Splitter:
             name: replace(call, program=Unknown(name, stated[call.program])) for name, call in calls.items()
         }
 
-    def ruling_out(self, cases: tuple[Case, ...]) -> tuple[Case, ...]:
+    def others(self, cases: tuple[Case, ...]) -> list[tuple[Case, ...]]:
+        without_zero = tuple(self._without_zero.get(case, case) for case in cases)
+        found = (self._ruling_out(cases), without_zero, self._ruling_out(without_zero))
+        return [other for other in dict.fromkeys(found) if other != cases]
+
+    def _ruling_out(self, cases: tuple[Case, ...]) -> tuple[Case, ...]:
         """These cases, but that each low level which lost a hint is taken to be ruled out by `requires`."""
         return tuple(
             self._ruled_out(case.levels)
@@ -110,8 +125,22 @@ class Splitter:
             for case in cases
         )
 
-    def _low_case(self, where: LevelSet) -> Case:
-        case = attempt(partial(self._case, Levels(), where))
+    def _low_case(self, where: LevelSet, means_zero: bool) -> Case:
+        """A lemma that gets to the index 0 only at a low level may well mean to rule that level out."""
+        levels, from_one = Levels(), Levels()
+        from_one.lowest_index = 1
+        try:
+            case = self._at(levels, where)
+        except InputError:
+            if means_zero or not levels.has_met_zero:
+                raise
+            return self._at(from_one, where)
+        if levels.has_met_zero and not means_zero:
+            self._without_zero[case] = self._at(from_one, where)
+        return case
+
+    def _at(self, levels: Levels, where: LevelSet) -> Case:
+        case = attempt(partial(self._case, levels, where))
         return case if isinstance(case, Case) else self._ruled_out(where)
 
     def _ruled_out(self, where: LevelSet) -> Case:

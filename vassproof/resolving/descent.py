@@ -14,8 +14,17 @@ from typing import NamedTuple
 from vassproof.language import expressions as ex
 from vassproof.language.levels import INNER_LEVEL, OUTER_LEVEL, has_residue
 from vassproof.language.limits import MAX_LEVEL, MAX_LEVEL_CASES
-from vassproof.language.programs import DefiningCase, Origin, footprint, members_in, symbols_of
-from vassproof.language.variables import Counter, Counters, Index
+from vassproof.language.programs import (
+    AbstractCall,
+    DefiningCase,
+    Member,
+    Origin,
+    named_by,
+    symbols_of,
+    within_for_loops,
+)
+from vassproof.language.variables import Counter, Counters, Index, Slot
+from vassproof.resolving.levels import extremes
 
 _LONGEST_PERIOD = 12
 _FAR_LEVEL = 1000 * MAX_LEVEL
@@ -59,7 +68,7 @@ class _Zone:
 
 @dataclass(frozen=True)
 class Extent:
-    """At level d, a member uses the `plain` counters, and of each `c[]` at most `c[1..d + reach[c]]`."""
+    """At level d, a member uses the `plain` counters, which may include a `c[0]`, and of each `c[]` at most `c[1..d + reach[c]]`."""
 
     plain: Counters
     reach: dict[str, int]
@@ -70,13 +79,31 @@ class Extent:
         return dict([*((counter, 1) for counter in self.plain), *self.reach.items(), (None, self.has_stack)])
 
 
+def calls_in(case: DefiningCase) -> Iterator[tuple[Origin, Index, Index]]:
+    """Each family that it calls, with the lowest and the highest level."""
+    for command, around in within_for_loops(case.body):
+        if isinstance(command, AbstractCall) and isinstance(member := command.base, Member):
+            yield member.family, *extremes(member.level, around, command.place)
+
+
+def _counters_in(case: DefiningCase) -> Iterator[tuple[Counter, Index | None]]:
+    """Each that it names but for its parameters, at its highest index, and with its lowest."""
+    for command, around in within_for_loops(case.body):
+        for counter in named_by(command):
+            if counter.index:
+                low, high = extremes(counter.index, around, command.place)
+                yield Counter(counter.name, high), low
+            elif not isinstance(counter, Slot):
+                yield counter, None
+
+
 class Descent:
     def __init__(self, family: Origin, cases: tuple[DefiningCase, ...]) -> None:
         self.family, self.cases = family, cases
         self.first = min(case.levels.least for case in cases if case.family == family)
-        self._calls = {case: list(members_in(case.body)) for case in cases}
-        self._uses = {case: (footprint(case.body), bool(symbols_of(case.body))) for case in cases}
-        steps = [call.level.offset for calls in self._calls.values() for call in calls]
+        self._calls = {case: list(calls_in(case)) for case in cases}
+        self._uses = {case: (list(_counters_in(case)), bool(symbols_of(case.body))) for case in cases}
+        steps = [high.offset for calls in self._calls.values() for _, _, high in calls]
         period = math.lcm(2, *(step for step in steps if step < 0))
         self._period = period if period <= _LONGEST_PERIOD else 2
         # Only a recursion gets further than all calls together.
@@ -99,7 +126,7 @@ class Descent:
                 found[zone.kind] = zone
                 for case, inside in self._in_cases(zone):
                     pending += [
-                        self._after_call(inside, call.family, call.level) for call in self._calls[case]
+                        after for call in self._calls[case] for after in self._after_call(inside, *call)
                     ]
         return list(found.values())
 
@@ -124,9 +151,20 @@ class Descent:
                 if inside := self._tightened(replace(zone, inner=inner)):
                     yield case, inside
 
-    def _after_call(self, zone: _Zone, family: Origin, level: Index) -> _Zone:
-        kind = _Kind(family, zone.kind.outer_residue, (zone.kind.inner_residue + level.offset) % self._period)
-        return _Zone(kind, zone.outer, zone.inner.shifted(level.offset), zone.gap.shifted(level.offset))
+    def _after_call(self, zone: _Zone, family: Origin, low: Index, high: Index) -> Iterator[_Zone]:
+        inner = _Range(
+            low.offset + (zone.inner.low if low.level else 0),
+            high.offset + (zone.inner.high if high.level else 0),
+        )
+        gap = _Range(
+            low.offset + (zone.gap.low if low.level else -zone.outer.high),
+            high.offset + (zone.gap.high if high.level else -zone.outer.low),
+        )
+        residues = (
+            [(zone.kind.inner_residue + low.offset) % self._period] if low == high else range(self._period)
+        )
+        for residue in residues:
+            yield _Zone(_Kind(family, zone.kind.outer_residue, residue), zone.outer, inner, gap)
 
     @cached_property
     def conditions(self) -> dict[Origin, ex.Expr]:
@@ -147,17 +185,22 @@ class Descent:
     def extent(self, lowest: int) -> Extent:
         """Of all levels from `lowest` on."""
         highest: dict[DefiningCase, tuple[float, float]] = {}
+        least: dict[DefiningCase, float] = {}
         for zone in self._zones:
             for case, inside in self._in_cases(replace(zone, outer=zone.outer.meet(lowest, math.inf))):
                 moving, fixed = highest.get(case, (-math.inf, -math.inf))
                 highest[case] = max(moving, inside.gap.high), max(fixed, -inside.outer.low)
+                least[case] = min(least.get(case, math.inf), inside.inner.low)
         plain: dict[Counter, None] = {}
         reach: dict[str, int] = {}
         for case in filter(highest.__contains__, self.cases):
-            for counter in self._uses[case][0]:
-                if counter.index is None:
+            for counter, low in self._uses[case][0]:
+                if counter.index is None or low is None:
                     plain[counter] = None
-                else:
+                    continue
+                if low.offset + (least[case] if low.level else 0) <= 0:
+                    plain[Counter(counter.name, Index(None, 0))] = None
+                if counter.index != Index(None, 0):
                     above = int(highest[case][counter.index.level is None]) + counter.index.offset
                     reach[counter.name] = max(above, reach.get(counter.name, above))
         return Extent(tuple(plain), reach, any(self._uses[case][1] for case in highest))

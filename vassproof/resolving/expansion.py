@@ -89,7 +89,10 @@ class Expansion:
         """The result of `expand`, for a scope that `inside` has made."""
         # Equal expressions may be written differently, and messages show how.
         values = tuple((value, value_text(value)) for value in scope.values.values())
-        key, depth = (scope.callers[-1], values, scope.renaming, scope.find_loop), len(scope.callers)
+        key, depth = (
+            (scope.callers[-1], values, scope.renaming, scope.find_loop, scope.fixed_below),
+            len(scope.callers),
+        )
         if done := self._done.get(key):
             self.spend(done.size, place)
             self._reach(depth + done.height, place)

@@ -9,11 +9,13 @@ from typing import cast
 from vassproof.language import expressions as ex
 from vassproof.language.printer import call_text
 from vassproof.language.source import InputError, Place
-from vassproof.language.variables import STACK, Counter, Counters, Record, Turn, Type
+from vassproof.language.variables import STACK, STEPS, Counter, Counters, Index, Record, Turn, Type
 from vassproof.resolving.expansion import Expansion
-from vassproof.resolving.levels import Levels
-from vassproof.resolving.modules import CAN_BE_HIDDEN, BuiltIn, Entry
+from vassproof.resolving.levelled import Levelled
+from vassproof.resolving.levels import BadArguments, Levels, Ranging
+from vassproof.resolving.modules import CAN_BE_HIDDEN, BuiltIn, Entry, LevelledDef
 from vassproof.resolving.names import label_of
+from vassproof.resolving.ranges import All, reading, span
 from vassproof.resolving.scope import Scope, Value, value_text
 from vassproof.resolving.sorts import TYPES, arguments_of, signature
 from vassproof.syntax import tree
@@ -48,13 +50,53 @@ class ExpressionResolver:
             case tree.Word():
                 return self._word(node.items, scope)
             case tree.Indexed():
-                members = ex.total(list(self.indexed(node, scope)))
-                return members if node.last is None else ex.Named(node.place.text, members)
+                return self._at_an_index(node, scope)
+            case tree.All():
+                return self._all(node, scope)
             case tree.Name() | tree.Apply():
                 return self._reference(node, scope)
 
+    def _all(self, node: tree.All, scope: Scope) -> ex.Expr:
+        def each(value: ex.Expr) -> ex.Expr:
+            return self.condition(node.body, scope.with_values({node.name: value}))
+
+        return All(
+            node, self.number(node.first, scope), self.number(node.last, scope), each, self.levels
+        ).resolved()
+
+    def _at_an_index(self, node: tree.Indexed, scope: Scope) -> ex.Expr:
+        entry, first, last = scope.entry(node), *self._ends(node, scope)
+        if isinstance(entry.declaration, LevelledDef):
+            return Levelled(entry, self.expansion, self.levels, self.expression).at(first, scope, node.place)
+        ranges = any(
+            isinstance(end.level, Ranging) or (scope.fixed_below and end.level is None)
+            for end in (first, last)
+        )
+        if not ranges or first == last == Index(None, 0):
+            members = ex.total(list(self.indexed(node, scope)))
+        elif first.level == last.level:
+            self.expansion.spend(max(last.offset - first.offset, 0), node.place)
+            members = ex.total(
+                [self._reading(node, first + step, scope) for step in range(last.offset - first.offset + 1)]
+            )
+        else:
+            raise BadArguments(
+                "this range has too many lengths; write its sum as a def with a level", node.place
+            )
+        return members if node.last is None else ex.Named(node.place.text, members)
+
+    def _reading(self, node: tree.Indexed, index: Index, scope: Scope) -> ex.Expr:
+        if index.level is not None:
+            return reading(node.name, index, span(index), self.levels, node.place)
+        assert scope.fixed_below is not None
+        is_a_probe = isinstance(scope.fixed_below.level, Ranging)
+        within = None if is_a_probe else (index.offset, scope.fixed_below + index.offset)
+        return reading(node.name, index, within, self.levels, node.place)
+
     def _letter(self, node: tree.Expression, scope: Scope) -> ex.Expr:
         found = self.expression(node, scope)
+        if isinstance(node, tree.Indexed) and not isinstance(found, Counter):
+            raise BadArguments("the index of a symbol in a word cannot range", node.place)
         return ex.Op("letter", (found,)) if isinstance(found, Counter) else found
 
     def _word(self, items: Sequence[tree.Expression], scope: Scope) -> ex.Expr:
@@ -103,10 +145,12 @@ class ExpressionResolver:
                 if any(isinstance(variable, Record) for variable in ex.variables(body)):
                     raise InputError("`count`, `maximal` and ghosts have no old value", node.place)
                 return ex.Old(body)
-            case BuiltIn.COUNT | BuiltIn.MAXIMAL:
+            case BuiltIn.COUNT | BuiltIn.MAXIMAL | BuiltIn.STEPS:
                 if scope.find_loop is None:
                     message = f"`{which}` speaks of a run, so it belongs in the `ensures` or hints of one"
                     raise InputError(message, node.place)
+                if which is BuiltIn.STEPS:
+                    return ex.Named(which.value, ex.Op("+", (STEPS, ex.Op("negate", (ex.Old(STEPS),)))))
                 label = label_of(node)
                 loop = scope.find_loop(label, which is BuiltIn.MAXIMAL)
                 meaning = loop.count if which is BuiltIn.COUNT else ex.Op("==", (loop.maximal, ex.ONE))
@@ -162,16 +206,19 @@ class ExpressionResolver:
         ]
         return ex.Apply(head.function, (*head.arguments, *arguments))
 
-    def indexed(self, node: tree.Indexed, scope: Scope) -> Counters:
-        name = scope.entry(node).declaration.name
+    def _ends(self, node: tree.Indexed, scope: Scope) -> tuple[Index, Index]:
         first = self.levels.index(self.number(node.index, scope), node.index.place)
+        return first, self.levels.index(
+            self.number(node.last, scope), node.last.place
+        ) if node.last else first
+
+    def indexed(self, node: tree.Indexed, scope: Scope) -> Counters:
+        first, last = self._ends(node, scope)
         if node.last is None:
-            members = [self.levels.counter(name, first, node.place)]
-        else:
-            last = self.levels.index(self.number(node.last, scope), node.last.place)
-            members = self.levels.counters(name, first, last, node.place)
-            self.expansion.spend(len(members), node.place)
-        return tuple(image for member in members for image in scope.renaming(member))
+            return (self.levels.counter(node.name, first, node.place),)
+        members = self.levels.counters(node.name, first, last, node.place)
+        self.expansion.spend(len(members), node.place)
+        return tuple(members)
 
 
 def with_present_turns(expr: ex.Expr) -> ex.Expr:

@@ -9,7 +9,7 @@ from vassproof.language.variables import Type
 from vassproof.resolving.expansion import Expansion
 from vassproof.resolving.expressions import ExpressionResolver, require_fixed
 from vassproof.resolving.levels import BadArguments, Levels
-from vassproof.resolving.modules import BuiltIn, Entry
+from vassproof.resolving.modules import BuiltIn, Entry, LevelledDef
 from vassproof.resolving.names import Local, Names
 from vassproof.resolving.scope import Scope
 from vassproof.resolving.sorts import TYPES, signature
@@ -47,6 +47,11 @@ class Functions:
                 raise InputError(fault.message, fault.place) from None
             for expr in (function.body, *function.decreases):
                 require_fixed(expr, "a function", node.body.place)
+        for entry, function in new.items():
+            if any(inner.bound and function in ex.callees(inner) for inner in ex.callees(function)):
+                raise InputError(
+                    f"`{function.name}` cannot call itself inside an `all`", entry.declaration.place
+                )
         return new
 
     def _head(self, entry: Entry, node: tree.Function) -> ex.Function:
@@ -62,6 +67,8 @@ class Functions:
         match node:
             case tree.Literal():
                 return ex.type_of(ex.Const(node.value))
+            case tree.All():
+                return Type.CONDITION
             case tree.Word():
                 return Type.WORD
             case tree.Operation(operator="if"):
@@ -73,6 +80,9 @@ class Functions:
                 target = self._names.of(within).targets[node]
         if isinstance(target, Local):
             return TYPES[target.sort] if target.sort in (Sort.CONDITION, Sort.WORD) else Type.NUMBER
+        if isinstance(target, Entry) and isinstance(target.declaration, LevelledDef) and target not in seen:
+            seen.add(target)
+            return self._likely_type(target.declaration.cases[0].body, target, seen)
         if not (
             isinstance(target, Entry) and isinstance(target.declaration, tree.Definition | tree.Function)
         ):

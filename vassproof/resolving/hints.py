@@ -11,7 +11,7 @@ from vassproof.language.printer import call_text
 from vassproof.language.programs import Call, Command, Loop, walk
 from vassproof.language.source import InputError, Source
 from vassproof.language.statements import Claim, HintKind, Line, Quantifier
-from vassproof.language.variables import Ghost, Type
+from vassproof.language.variables import STEPS, Ghost, Type
 from vassproof.resolving.expressions import ExpressionResolver, with_present_turns
 from vassproof.resolving.labels import Labelled, Labels, NoLabel
 from vassproof.resolving.modules import Key, LemmaSource
@@ -76,6 +76,8 @@ class HintReader:
             _check_target(hint, found)
             scope = scope_near(found, self._labels, self._scope)
             exprs = [self._expressions.typed(node, scope, wanted) for node in hint.expressions]
+            if STEPS in ex.variables(*exprs) and STEPS not in self._claim.variables:
+                raise InputError("a hint can speak of `steps` only if the `ensures` does", hint.place)
             lines += [(found.command.site, Line(with_present_turns(expr), hint.place)) for expr in exprs]
         return lines
 

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field
 from enum import StrEnum, auto
 from pathlib import Path
-from typing import NamedTuple
+from typing import Generic, NamedTuple, TypeVar, cast
 
 from vassproof.language.limits import MAX_FUNCTIONS
 from vassproof.language.programs import Origin
@@ -33,6 +33,7 @@ class BuiltIn(StrEnum):
     BELOW = auto()
     LENGTH = auto()
     OCCURRENCES = auto()
+    STEPS = auto()
     GCD = auto()
     LCM = auto()
 
@@ -41,6 +42,7 @@ BUILT_IN = frozenset({BuiltIn.OLD, BuiltIn.COUNT, BuiltIn.MAXIMAL, BuiltIn.MIN, 
 # A declaration or a parameter hides one of these. Each has the sorts of its arguments.
 CAN_BE_HIDDEN = {
     BuiltIn.STACK: (),
+    BuiltIn.STEPS: (),
     BuiltIn.TOP: (tree.Sort.WORD, tree.Sort.NUMBER),
     BuiltIn.BELOW: (tree.Sort.WORD, tree.Sort.NUMBER),
     BuiltIn.LENGTH: (tree.Sort.WORD,),
@@ -51,26 +53,57 @@ CAN_BE_HIDDEN = {
 _PARITIES = {None: (0, 1), "even": (0,), "odd": (1,)}
 
 
+_Case = TypeVar("_Case", bound=tree.LevelCase)
+
+
 @dataclass(eq=False)
-class Family:
-    """The cases `program P[1]`, `program P[2]`, ... and the general `program P[d]`, or `P[even d]` and `P[odd d]`."""
+class ByLevel(Generic[_Case]):
+    """The cases `P[1]`, `P[2]`, ... and the general `P[d]`, or `P[even d]` and `P[odd d]`."""
 
     name: str
     place: Place
-    bases: dict[int, tree.FamilyCase] = field(default_factory=dict)
-    general: dict[int, tree.FamilyCase] = field(default_factory=dict)  # by the parity of the level
+    bases: dict[int, _Case] = field(default_factory=dict)
+    general: dict[int, _Case] = field(default_factory=dict)  # by the parity of the level
 
     @property
     def origin(self) -> Origin:
         return Origin(self.name, self.place)
 
     @property
-    def cases(self) -> tuple[tree.FamilyCase, ...]:
+    def cases(self) -> tuple[_Case, ...]:
         return (*self.bases.values(), *dict.fromkeys(case for _, case in sorted(self.general.items())))
+
+    @property
+    def parameters(self) -> tuple[tree.Parameter, ...]:
+        return self.cases[0].parameters
+
+    @property
+    def lowest_levels(self) -> list[int]:
+        """One or more for each case."""
+        return [*self.bases, *(max(self.bases) + step for step in (1, 2) if self.general)]
+
+    @property
+    def keyword(self) -> str:
+        return "program" if isinstance(self, Family) else "def"
+
+
+class Family(ByLevel[tree.FamilyCase]):
+    pass
+
+
+class LevelledDef(ByLevel[tree.DefCase]):
+    pass
 
 
 Declaration = (
-    tree.Declared | tree.Definition | tree.Function | tree.Program | tree.Contract | tree.Lemma | Family
+    tree.Declared
+    | tree.Definition
+    | tree.Function
+    | tree.Program
+    | tree.Contract
+    | tree.Lemma
+    | Family
+    | LevelledDef
 )
 
 
@@ -85,7 +118,7 @@ class Key(NamedTuple):
 
 
 def key_of(node: Declaration | tree.Reference) -> Key:
-    indexed = node.indexed if isinstance(node, tree.Declared) else isinstance(node, Family | tree.Indexed)
+    indexed = node.indexed if isinstance(node, tree.Declared) else isinstance(node, ByLevel | tree.Indexed)
     return Key(node.name, indexed)
 
 
@@ -213,7 +246,9 @@ class Loader:
                 case tree.Lemma():
                     _add_lemma(module, LemmaSource(module, result, node), node.place)
                 case tree.FamilyCase():
-                    _add_family_case(module, node)
+                    _add_case(module, Family(node.name, node.place), node)
+                case tree.DefCase():
+                    _add_case(module, LevelledDef(node.name, node.place), node)
                 case tree.Declared() | tree.Definition() | tree.Function() | tree.Program() | tree.Contract():
                     if (key := key_of(node)) in declared_here:
                         raise _clash(key, module.names[key].declaration.place, node.place)
@@ -271,8 +306,8 @@ def _add(module: Module, entry: Entry, place: Place) -> None:
     check_plain_name(str(key), place)
     if key.name in BUILT_IN and isinstance(new, tree.Definition | tree.Function):
         raise InputError(f"`{key}` is built in and cannot be defined again", place)
-    if isinstance(new, tree.Declared) and new.indexed and new.sort is not tree.Sort.COUNTER:
-        raise InputError("only counters can have an index", place)
+    if isinstance(new, tree.Declared) and new.indexed and new.sort is tree.Sort.GROUP:
+        raise InputError("only counters and symbols can have an index", place)
     old = module.names.setdefault(key, entry).declaration
     same_counter = isinstance(old, tree.Declared) and isinstance(new, tree.Declared) and old.sort is new.sort
     if old is not new and not same_counter:
@@ -286,11 +321,12 @@ def _add_lemma(module: Module, lemma: LemmaSource, place: Place) -> None:
         raise _clash(lemma.syntax.name, old.syntax.place, place)
 
 
-def _add_family_case(module: Module, case: tree.FamilyCase) -> None:
-    entry = module.names.setdefault(Key(case.name, True), Entry(Family(case.name, case.place), module))
-    family = entry.declaration
-    if not isinstance(family, Family) or entry.module is not module:
-        raise _clash(Key(case.name, True), family.place, case.place)
+def _add_case(module: Module, new: Family | LevelledDef, case: tree.LevelCase) -> None:
+    entry = module.names.setdefault(Key(case.name, True), Entry(new, module))
+    if type(entry.declaration) is not type(new) or entry.module is not module:
+        raise _clash(Key(case.name, True), entry.declaration.place, case.place)
+    family = cast(ByLevel[tree.LevelCase], entry.declaration)
+    _check_parameters(family, case)
     parities = _PARITIES.get(case.parity)
     if parities is None or (case.parity and not isinstance(case.level, tree.Name)):
         raise InputError("a level is a number, a name, or a name after `even` or `odd`", case.level.place)
@@ -301,9 +337,26 @@ def _add_family_case(module: Module, case: tree.FamilyCase) -> None:
             raise InputError(f"expected level {max(family.bases) + 1} of `{case.name}`", case.level.place)
         family.bases[case.level.value] = case
     elif not family.bases:
-        raise InputError(f"`{case.name}` needs a first level, such as `program {case.name}[1]`", case.place)
+        raise InputError(
+            f"`{case.name}` needs a first level, such as `{family.keyword} {case.name}[1]`", case.place
+        )
     else:
         family.general |= dict.fromkeys(parities, case)
+
+
+def _check_parameters(family: ByLevel[tree.LevelCase], case: tree.LevelCase) -> None:
+    def written(parameters: Iterable[tree.Parameter]) -> list[tuple[str, str]]:
+        return [(one.sort or tree.Sort.COUNTER, one.name) for one in parameters]
+
+    if case.parameters and isinstance(case, tree.DefCase):
+        raise InputError("a def with a level takes no parameters", case.parameters[0].place)
+    if family.bases and written(case.parameters) != written(family.parameters):
+        raise InputError(f"each case of `{case.name}` needs the parameters of its first", case.level.place)
+    for parameter in case.parameters:
+        if isinstance(case.level, tree.Name) and parameter.name == case.level.name:
+            raise InputError(
+                f"`{parameter.name}` is the level, and cannot also be a parameter", parameter.place
+            )
 
 
 def check_plain_name(name: str, place: Place) -> None:

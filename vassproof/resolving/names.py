@@ -19,6 +19,7 @@ from vassproof.resolving.modules import (
     Family,
     Key,
     LemmaSource,
+    LevelledDef,
     Module,
     check_plain_name,
     key_of,
@@ -32,6 +33,7 @@ _IN_EXPRESSIONS = (
     Sort.WORD,
 )  # fmt: skip
 _AS_A_LETTER = (Sort.SYMBOL, Sort.COUNTER, Sort.LETTER)
+_INDEXED = {Sort.COUNTER: Sort.INDEXED, Sort.SYMBOL: Sort.INDEXED_SYMBOL}
 _IN_A_CLAUSE = (tree.Description, tree.Condition, tree.Run, tree.Ghosts, tree.After)
 
 
@@ -65,7 +67,7 @@ class References:
             target := self.targets[base], BuiltIn
         ):
             return None
-        return (base, exponent) if _sort(target) in (*_AS_A_LETTER, Sort.INDEXED) else None
+        return (base, exponent) if _sort(target) in (*_AS_A_LETTER, *_INDEXED.values()) else None
 
 
 class Names:
@@ -83,6 +85,24 @@ class Names:
         """Each declaration that is part of this one's meaning, at any distance."""
         return postorder(self.of(entry).named, lambda other: self.of(other).named)
 
+    def watched_by(self, lemma: tree.Lemma, within: Entry) -> list[tuple[tree.Reference, BuiltIn]]:
+        """The built-in names in the lines that watch its run, also through defs."""
+        nodes = [value for line in lemma.all(tree.After) for _, value in line.assignments]
+        nodes += [line.expression for line in lemma.conditions(tree.ConditionKind.ENSURES)]
+        texts, seen, found = [(node, within) for node in nodes], set(), []
+        for root, entry in texts:
+            for node in tree.references_in(root):
+                target = self.of(entry).targets.get(node)
+                if isinstance(target, BuiltIn):
+                    found.append((node, target))
+                elif isinstance(target, Entry) and isinstance(target.declaration, tree.Definition):
+                    texts += [] if target in seen else [(target.declaration.body, target)]
+                    seen.add(target)
+        return found
+
+    def counts_steps(self, lemma: tree.Lemma, within: Entry) -> bool:
+        return any(which is BuiltIn.STEPS for _, which in self.watched_by(lemma, within))
+
     def counted_symbols(self, lemma: tree.Lemma, entry: Entry) -> list[Entry | Local]:
         """Those that a claim takes to be on the stack as often as their values say.
 
@@ -92,7 +112,11 @@ class Names:
             return []
 
         def defs(one: Entry) -> list[Entry]:
-            return [other for other in self.of(one).named if isinstance(other.declaration, tree.Definition)]
+            return [
+                other
+                for other in self.of(one).named
+                if isinstance(other.declaration, tree.Definition | LevelledDef)
+            ]
 
         if not any(self.of(one).names_the_stack for one in postorder([entry], defs)):
             return []
@@ -137,8 +161,10 @@ class _Reader:
                 pass
             case Family():
                 for case in declaration.cases:
-                    level = {case.level.name: Sort.NUMBER} if isinstance(case.level, tree.Name) else {}
-                    self._seeing(level).program(case.body)
+                    self._seeing({**_level_of(case), **signature(declaration)}).program(case.body)
+            case LevelledDef():
+                for def_case in declaration.cases:
+                    self._seeing(_level_of(def_case)).expression(def_case.body)
             case tree.Definition():
                 self._seeing(signature(declaration)).expression(declaration.body)
             case tree.Function():
@@ -210,7 +236,11 @@ class _Reader:
                     for item in node.items:
                         self._item(item)
                 case tree.Indexed():
-                    self._indexed(node, Sort.INDEXED)
+                    self._indexed(node, *_INDEXED.values(), *[Sort.LEVELLED] * (node.last is None))
+                case tree.All():
+                    check_plain_name(node.name, node.place)
+                    self.expression(node.first, node.last)
+                    self._seeing({node.name: Sort.NUMBER}).expression(node.body)
                 case tree.Name() | tree.Apply() if node.name in CAN_BE_HIDDEN and not self._sort_of(node):
                     self.found.targets[node] = BuiltIn(node.name)
                     self.found.names_the_stack |= node.name == BuiltIn.STACK
@@ -220,13 +250,14 @@ class _Reader:
                 case tree.Name() | tree.Apply():
                     self._call(node, *_IN_EXPRESSIONS)
 
-    def _sort_of(self, node: tree.Name | tree.Apply) -> Sort | None:
+    def _sort_of(self, node: tree.Reference) -> Sort | None:
         entry = self.module.names.get(key_of(node))
-        return self.local.get(node.name) or (_sort(entry) if entry else None)
+        local = None if isinstance(node, tree.Indexed) else self.local.get(node.name)
+        return local or (_sort(entry) if entry else None)
 
     def _item(self, item: tree.Expression) -> None:
         base, exponent = _split_power(item)
-        if isinstance(base, tree.Indexed) or (
+        if (isinstance(base, tree.Indexed) and self._sort_of(base) is not Sort.LEVELLED) or (
             isinstance(base, tree.Name) and self._sort_of(base) in _AS_A_LETTER
         ):
             self.argument(Sort.LETTER, base)
@@ -234,8 +265,8 @@ class _Reader:
         else:
             self.expression(item)
 
-    def _indexed(self, node: tree.Indexed, sort: Sort) -> None:
-        self._find(node, sort)
+    def _indexed(self, node: tree.Indexed, *wanted: Sort) -> None:
+        self._arguments(node, _parameters(self._find(node, *wanted)))
         self.expression(node.index, *filter(None, [node.last]))
 
     def _built_in(self, node: tree.Apply, which: BuiltIn) -> None:
@@ -263,16 +294,16 @@ class _Reader:
 
     def _counter(self, node: tree.Expression, *wanted: Sort) -> None:
         if isinstance(node, tree.Indexed) and node.last is None:
-            self._indexed(node, Sort.INDEXED)
+            self._indexed(node, *(_INDEXED[sort] for sort in wanted if sort in _INDEXED))
         elif isinstance(node, tree.Name):
             self._find(node, *wanted)
         else:
             raise InputError(f"expected a {wanted[0]}", node.place)
 
-    def program(self, node: tree.Expression | tree.Block, in_for: bool = False) -> None:
+    def program(self, node: tree.Expression | tree.Block, within: str = "program") -> None:
         if isinstance(node, tree.Block):
-            _check_labels(node, in_for)
-            for command in tree.nested(node, into_for=False):
+            _check_labels(node, within)
+            for command in tree.nested(node, into_scopes=False):
                 self._command(command)
         elif isinstance(node, tree.Indexed) and node.last is None:
             self._indexed(node, Sort.FAMILY)
@@ -300,7 +331,13 @@ class _Reader:
             case tree.For():
                 check_plain_name(command.name, command.place)
                 self.expression(command.first, command.last)
-                self._seeing({command.name: Sort.NUMBER}).program(command.body, in_for=True)
+                self._seeing({command.name: Sort.NUMBER}).program(command.body, "`for`")
+            case tree.Mirror():
+                for source in command.sources:
+                    self._counter(source, Sort.COUNTER, Sort.SYMBOL)
+                self._counter(command.target, Sort.COUNTER)
+                self.expression(*filter(None, [command.weight]))
+                self.program(command.body, "`mirror`")
             case tree.Skip() | tree.Goto() | tree.Loop() | tree.Choice() | tree.Labelled():
                 pass
 
@@ -380,6 +417,8 @@ class _Reader:
         return ghosts
 
     def _use(self, line: tree.Use, user: tree.WithLines) -> None:
+        if isinstance(line.lemma, tree.Indexed):
+            raise InputError(f"`{line.lemma.name}` takes no index", line.lemma.place)
         used = self.found.used[line] = self._lemma(line.lemma, user)
         self._arguments(line.lemma, signature(used.syntax if used else user).values(), wildcards=True)
         theirs = _Reader(used.module if used else self.module, {}, self.found)
@@ -404,6 +443,10 @@ class _Reader:
         return lemmas[name]
 
 
+def _level_of(case: tree.LevelCase) -> dict[str, Sort]:
+    return {case.level.name: Sort.NUMBER} if isinstance(case.level, tree.Name) else {}
+
+
 def _split_power(item: tree.Expression) -> tuple[tree.Expression, tree.Expression | None]:
     if isinstance(item, tree.Operation) and item.operator == "^":
         return item.operands[0], item.operands[1]
@@ -418,12 +461,12 @@ def _parameters(target: Entry | Local) -> list[Sort]:
     if isinstance(target, Local):
         return [Sort.NUMBER] if target.sort is Sort.FUNCTION else []
     declaration = target.declaration
-    return list(signature(declaration).values()) if isinstance(declaration, tree.Parameterised) else []
+    return (
+        list(signature(declaration).values()) if isinstance(declaration, tree.Parameterised | Family) else []
+    )
 
 
 def _exactly(expected: int, call: tree.Reference) -> tuple[tree.Expression, ...]:
-    if isinstance(call, tree.Indexed):
-        raise InputError(f"`{call.name}` takes no index", call.place)
     if len(arguments := arguments_of(call)) != expected:
         raise InputError(
             f"`{call.name}` takes {counted(expected, 'argument')}, not {len(arguments)}", call.place
@@ -431,7 +474,7 @@ def _exactly(expected: int, call: tree.Reference) -> tuple[tree.Expression, ...]
     return arguments
 
 
-def _check_labels(block: tree.Block, in_for: bool) -> None:
+def _check_labels(block: tree.Block, within: str) -> None:
     labels: set[str] = set()
     for label in tree.labels_in(block):
         check_plain_name(label.name, label.place)
@@ -440,7 +483,7 @@ def _check_labels(block: tree.Block, in_for: bool) -> None:
         labels.add(label.name)
     for target in tree.targets_in(block):
         if target.name not in labels:
-            message = f"there is no label `{target.name}` in this {'`for`' if in_for else 'program'}"
+            message = f"there is no label `{target.name}` in this {within}"
             raise InputError(message + did_you_mean(target.name, labels), target.place)
 
 

@@ -3,20 +3,43 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import TypeVar
+from typing import Protocol, TypeVar, cast
 
 from vassproof.language import expressions as ex
 from vassproof.language import programs
-from vassproof.language.levels import value_of
+from vassproof.language.levels import INNER_LEVEL, LevelSet, value_of
 from vassproof.language.printer import range_text
-from vassproof.language.programs import AbstractCall, Call, Command, Member, Program, Update
-from vassproof.language.source import InputError, Place
+from vassproof.language.programs import (
+    AbstractCall,
+    Call,
+    Command,
+    DefiningCase,
+    Member,
+    Mirror,
+    Origin,
+    Program,
+    Turns,
+    Update,
+)
+from vassproof.language.shapes import structure
+from vassproof.language.source import InputError, Place, Source
 from vassproof.language.variables import Counter, Counters, Index, Turn
-from vassproof.resolving.expansion import require_size
+from vassproof.resolving.expansion import Expansion, require_size
 from vassproof.resolving.expressions import ExpressionResolver, require_fixed
-from vassproof.resolving.levels import BadArguments, Levels, NoMeaning, linear
+from vassproof.resolving.levels import (
+    BadArguments,
+    Defining,
+    Levels,
+    NoMeaning,
+    TurnAsIndex,
+    case_at,
+    is_below,
+    level_value,
+    linear,
+    require_case,
+)
 from vassproof.resolving.modules import Entry, Family
 from vassproof.resolving.scope import Scope, Value, value_text
 from vassproof.resolving.sorts import arguments_of, signature
@@ -24,17 +47,25 @@ from vassproof.semantics.evaluate import NoValue, Undefined, Valuation, evaluate
 from vassproof.syntax import tree
 from vassproof.syntax.tree import Sort
 
-# What stands for a member of a family that is not unfolded.
-Members = Callable[[Entry, Index, Levels, Place], Member]
+
+class Members(Protocol):
+    """What stands for a member of a family that is not unfolded."""
+
+    def bare(self, entry: Entry, level: Index, arguments: Sequence[ex.Expr]) -> Member: ...
+
+    def guessed(self, member: Member, levels: Levels, place: Place, finely: bool) -> Member: ...
+
+
 _P = TypeVar("_P", bound=Program)
 _NO_SITE = 0
+_FOR = Origin("for", Place(Source("built in", ""), 0, 0))
 
 
 class ProgramResolver:
     """Equal calls share their commands, which have no sites yet. `numbered` takes them apart."""
 
-    def __init__(self, expressions: ExpressionResolver, members: Members) -> None:
-        self.expressions, self.members = expressions, members
+    def __init__(self, expressions: ExpressionResolver, members: Members, finely: bool = False) -> None:
+        self.expressions, self.members, self.finely = expressions, members, finely
         self._expansion, self._levels = expressions.expansion, expressions.levels
         self._sites, self._commands = itertools.count(1), 0
 
@@ -48,7 +79,8 @@ class ProgramResolver:
             return self.body("{ ... }", node, scope, node.place)
         if isinstance(node, tree.Indexed):
             level = self._levels.index(self.expressions.number(node.index, scope), node.index.place)
-            return self.member(scope.entry(node), level, scope, node.place)
+            entry = scope.entry(node)
+            return self.member(entry, level, self.arguments(entry, node, scope), scope, node.place)
         assert isinstance(node, tree.Reference)
         found = scope.find(node)
         if isinstance(found, Program):
@@ -63,37 +95,64 @@ class ProgramResolver:
         arguments = tuple(map(value_text, values.values()))
         return replace(self._called(declaration.name, declaration.body, inner, place), arguments=arguments)
 
-    def member(self, entry: Entry, level: Index, scope: Scope, place: Place) -> Program:
+    def member(
+        self, entry: Entry, level: Index, values: Mapping[str, Value], scope: Scope, place: Place
+    ) -> Program:
         family = entry.declaration
         assert isinstance(family, Family)
         name, last_base = f"{family.name}[{level}]", max(family.bases)
         above = next((index for caller, index in reversed(scope.callers) if caller is family), None)
-        if above is not None and not _is_below(level, above, last_base):
+        if above is not None and not is_below(level, above, last_base):
             raise InputError(f"`{name}` must be a lower level than the one being defined", place)
         self._levels.require(level, min(family.bases), f"the level of `{family.name}`", place)
-        case = family.bases.get(level.offset) if level.level is None else None
-        if case is None and len(family.general) < 2:
-            message = f"`{name}` needs a general case for all levels, such as `program {family.name}[d]`"
-            raise (BadArguments if level.level else InputError)(message, place)
+        require_case(family, level, place)
         if not self._levels.unfolds(level):
-            member = self.members(entry, level, self._levels, place)
-            for counter in member.footprint:
-                if scope.renaming(counter) != (counter,):
-                    raise InputError(f"`{counter}` cannot be renamed, since `{name}` uses it", place)
-            return AbstractCall(_NO_SITE, place, None, member)
-        if case is None:
-            self._levels.require(level, last_base + 1, "the level", place)
-            by_parity = family.general[0] is not family.general[1]
-            case = family.general[self._levels.parity_of(level) if by_parity else 0]
-        inner = self._expansion.inside(entry, level_value(case, level), scope, place, level)
-        return replace(self._called(name, case.body, inner, place), family=family.origin)
+            arguments = [value[0] if isinstance(value, tuple) else value for value in values.values()]
+            return self._abstract(
+                self.members.bare(entry, level, cast(list[ex.Expr], arguments)), scope, place
+            )
+        case = case_at(family, level, self._levels, place)
+        inner = self._expansion.inside(entry, {**level_value(case, level), **values}, scope, place, level)
+        texts = tuple(map(value_text, values.values()))
+        return replace(self._called(name, case.body, inner, place), family=family.origin, arguments=texts)
+
+    def _abstract(self, member: Member, scope: Scope, place: Place) -> AbstractCall:
+        call = AbstractCall(_NO_SITE, place, None, member)
+        if self._levels.keeps_turns:
+            return call
+        own = {loop.turn for case in member.cases for loop in programs.for_loops(case.body)}
+        if turns := [turn for turn in ex.turns(*programs.numbers_in(call)) if turn not in own]:
+            raise BadArguments(
+                f"`{member.name}` cannot depend on `{turns[0]}`, the variable of a `for` around it", place
+            )
+        member = self.members.guessed(member, self._levels, place, self.finely)
+        declared = [case for case in member.cases if case.family != _FOR]
+        for counter in (
+            one for case in declared for command in programs.walk(case.body) for one in _mentioned(command)
+        ):
+            if scope.renaming(counter) != (counter,):
+                raise InputError(f"`{counter}` cannot be renamed, since `{member.name}` uses it", place)
+        footprint = tuple(dict.fromkeys([*member.footprint, *member.passed_counters]))
+        return replace(call, program=replace(member, footprint=footprint))
+
+    def _mirror(self, node: tree.Mirror, scope: Scope) -> Call:
+        *sources, target = named = [self._counter(one, scope) for one in (*node.sources, node.target)]
+        if len(set(named)) < len(named):
+            raise NoMeaning("the counters of a `mirror` must all differ", node.place)
+        weight = self._amount(node.weight, scope) if node.weight else ex.ONE
+        body = self.body("{ ... }", node.body, scope, node.place)
+        self._expansion.spend(
+            sum(len(one.updates) for one in programs.walk(body) if isinstance(one, programs.Change)),
+            node.place,
+        )
+        return programs.mirrored(Mirror(tuple(sources), target, node.sign, weight), body)
 
     def _called(self, name: str, block: tree.Block, scope: Scope, place: Place) -> Call:
         call = self._expansion.once(scope, place, lambda inner: self.body(name, block, inner, place))
         return replace(call, place=place)
 
     def arguments(self, entry: Entry, call: tree.Reference, scope: Scope) -> dict[str, Value]:
-        assert isinstance(entry.declaration, tree.Parameterised)
+        assert isinstance(entry.declaration, tree.Parameterised | Family)
         values: dict[str, Value] = {}
         passed: set[Counter] = set()
         for (name, sort), argument in zip(
@@ -158,6 +217,8 @@ class ProgramResolver:
                 return programs.Loop(*mark, self._block(node.body, scope, targets), entered)
             case tree.For():
                 return self._for(node, scope)
+            case tree.Mirror():
+                return self._mirror(node, scope)
             case tree.Choice():
                 return programs.Choice(*mark, tuple([self._block(b, scope, targets) for b in node.branches]))
             case tree.Goto():
@@ -184,31 +245,87 @@ class ProgramResolver:
             require_fixed(self.expressions.number(bound, scope), "the bound of a `for`", bound.place)
             for bound in (node.first, node.last)
         )
+        if ex.is_constant(first) and ex.is_constant(last):
+            start, end = _bound(first, node.first.place), _bound(last, node.last.place)
+            return self._written_out(node, Index(None, start), Index(None, end), scope)
+        try:
+            return self._loop(node, first, last, scope)
+        except TurnAsIndex as fault:
+            if fault.turn in _turns_named(scope.values.values()):
+                raise
+        ends = self._levels.index(first, node.first.place), self._levels.index(last, node.last.place)
+        if ends[0].level == ends[1].level:
+            return self._written_out(node, *ends, scope)
+        low, high = ends[:: node.step]
+        if low.level is not None:
+            raise BadArguments(
+                f"`{node.name}` is an index, so the lower bound of its `for` must be a number", node.place
+            )
+        self._levels.last_turns.append(high.offset)
+        return self._over_indices(node, low, high, scope)
 
-        def turn(value: ex.Expr) -> Call:
-            body = self.body("{ ... }", node.body, scope.with_values({node.name: value}), node.place)
-            return replace(body, turn=(node.name, value))
+    def _turn(self, node: tree.For, value: ex.Expr, scope: Scope) -> Call:
+        body = self.body("{ ... }", node.body, scope.with_values({node.name: value}), node.place)
+        return replace(body, turn=(node.name, value))
 
-        if not (ex.is_constant(first) and ex.is_constant(last)):
-            # Its variable must capture none that an argument names, and hide none that an inner `for` sets.
-            taken = _turns_named(scope.values.values())
-            for variable in (Turn(node.name, serial) for serial in itertools.count()):
-                body = None if variable in taken else turn(variable)
-                if body and all(inner.turn is not variable for inner in programs.for_loops(body)):
-                    return programs.For(_NO_SITE, node.place, None, variable, first, last, node.step, (body,))
-        start, end = _bound(first, node.first.place), _bound(last, node.last.place)
-        self._expansion.spend(max(node.step * (end - start), 0), node.place)
-        turns = tuple([turn(ex.Const(value)) for value in range(start, end + node.step, node.step)])
-        name = f"for {node.name} in {range_text(str(start), str(end), node.step)}"
-        return Call(_NO_SITE, node.place, None, name, turns, turn=(node.name, ex.Const(start)))
+    def _loop(self, node: tree.For, first: ex.Expr, last: ex.Expr, scope: Scope) -> programs.For:
+        """Its variable must capture none that an argument names, and hide none that an inner `for` sets."""
+        taken = _turns_named(scope.values.values())
+        for variable in (Turn(node.name, serial) for serial in itertools.count()):
+            body = None if variable in taken else self._turn(node, variable, scope)
+            if body and all(inner.turn is not variable for inner in programs.for_loops(body)):
+                return programs.For(_NO_SITE, node.place, None, variable, first, last, node.step, (body,))
+        raise AssertionError("some serial is free")
+
+    def _written_out(self, node: tree.For, first: Index, last: Index, scope: Scope) -> Call:
+        steps = range(0, last.offset - first.offset + node.step, node.step)
+        self._expansion.spend(max(node.step * (last.offset - first.offset), 0), node.place)
+        return _whole(node, first, last, [self._turn(node, value_of(first + step), scope) for step in steps])
+
+    def _over_indices(self, node: tree.For, low: Index, high: Index, scope: Scope) -> Program:
+        """From a number up to the level, or down from it: a member that is not unfolded, or that and the highest turn."""
+        levels, (first, last) = self._levels, (low, high)[:: node.step]
+        if levels.unfolds_turns is not None and high.offset >= levels.unfolds_turns:
+            levels.require(high, low.offset, "the bound of the `for`", node.place)
+            parts = [self._over_indices(node, low, high + -1, scope), self._turn(node, value_of(high), scope)]
+            return _whole(node, first, last, parts[:: node.step])
+        expressions = ExpressionResolver(
+            Expansion(self._expansion.names), Defining(levels), self.expressions.functions
+        )
+        inner = replace(scope, callers=tuple(pair for pair in scope.callers if pair[1] is None))
+        loop = ProgramResolver(expressions, self.members)._loop(node, value_of(first), value_of(last), inner)
+        if any(isinstance(one, AbstractCall) and type(one.base) is not Member for one in programs.walk(loop)):
+            raise BadArguments(
+                f"`{node.name}` is an index, so its `for` cannot run this program parameter", node.place
+            )
+        name = _whole(node, first, last, []).name
+        case = DefiningCase(
+            _FOR, LevelSet(INNER_LEVEL, 0, upwards=True), Call(_NO_SITE, node.place, None, name, (loop,))
+        )
+        return self._abstract(
+            Turns(_FOR, Index(high.level, 0), cases=(case,), name=name, structure=structure(loop)),
+            scope,
+            node.place,
+        )
 
     def _amount(self, node: tree.Expression, scope: Scope) -> ex.Expr:
         amount = require_fixed(self.expressions.number(node, scope), "an amount", node.place)
-        if (form := linear(amount)) and len(form) == 1 and form[None] < 0:
+        if not ex.turns(amount) and (form := linear(amount)) and len(form) == 1 and form[None] < 0:
             raise (InputError if _has_no_name(node) else NoMeaning)(
                 "an amount cannot be negative", node.place
             )
         return amount
+
+
+def _whole(node: tree.For, first: Index, last: Index, parts: Sequence[Command]) -> Call:
+    name = f"for {node.name} in {range_text(str(first), str(last), node.step)}"
+    return Call(_NO_SITE, node.place, None, name, tuple(parts), turn=(node.name, value_of(first)))
+
+
+def _mentioned(command: Command) -> list[Counter]:
+    return programs.named_by(command) + [
+        one for mirror in programs.mirrors_on(command) for one in mirror.sources or ()
+    ]
 
 
 def _bound(expr: ex.Expr, place: Place) -> int:
@@ -222,13 +339,19 @@ def _bound(expr: ex.Expr, place: Place) -> int:
 def _turns_named(values: Iterable[Value]) -> list[Turn]:
     exprs: list[ex.Expr] = []
     for value in values:
-        if not isinstance(value, tuple):
-            exprs += programs.numbers_in(value) if isinstance(value, Program) else [value]
+        if isinstance(value, Program):
+            exprs += programs.numbers_in(value)
+        counters = (
+            programs.footprint(value)
+            if isinstance(value, Program)
+            else value
+            if isinstance(value, tuple)
+            else ()
+        )
+        exprs += [value_of(one.index) for one in counters if one.index] + (
+            [value] if isinstance(value, ex.Expr) else []
+        )
     return ex.turns(*exprs)
-
-
-def level_value(case: tree.FamilyCase, level: Index) -> dict[str, Value]:
-    return {case.level.name: value_of(level)} if isinstance(case.level, tree.Name) else {}
 
 
 def require_one_home(program: _P) -> _P:
@@ -245,16 +368,15 @@ def require_one_home(program: _P) -> _P:
 def _require_apart(passed: set[Counter], place: Place) -> None:
     """At some level, a counter at a fixed index may be one whose index moves with the level."""
     fixed, moving = (
-        {c.name for c in passed if c.index and (c.index.level is None) == wanted} for wanted in (True, False)
+        {
+            c.name
+            for c in passed
+            if c.index and c.index != Index(None, 0) and (c.index.level is None) == wanted
+        }
+        for wanted in (True, False)
     )
     if both := fixed & moving:
         raise NoMeaning(f"at some level, one counter of `{min(both)}[]` may be passed twice here", place)
-
-
-def _is_below(level: Index, above: Index, last_base: int) -> bool:
-    if level.level == above.level:
-        return level.offset < above.offset
-    return level.level is None and level.offset <= last_base
 
 
 def _has_no_name(node: tree.Expression) -> bool:

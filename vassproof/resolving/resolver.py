@@ -19,8 +19,9 @@ from vassproof.resolving.expressions import ExpressionResolver
 from vassproof.resolving.families import Families
 from vassproof.resolving.functions import Functions
 from vassproof.resolving.hints import HintReader
+from vassproof.resolving.levelled import Levelled
 from vassproof.resolving.levels import BadArguments, Levels, Survey
-from vassproof.resolving.modules import Entry, Family, LemmaSource, Module
+from vassproof.resolving.modules import Entry, Family, LemmaSource, LevelledDef, Module
 from vassproof.resolving.names import Names, References, references_in
 from vassproof.resolving.programs import ProgramResolver
 from vassproof.resolving.scope import Scope
@@ -33,13 +34,13 @@ from vassproof.syntax.tree import Sort
 
 @dataclass(frozen=True, eq=False)
 class Lemma:
-    """To prove `cases_ruling_out` is another way to prove it."""
+    """To prove one of the `other_cases` is another way to prove it."""
 
     source: LemmaSource
     cases: tuple[Case, ...]
     uses: tuple[LemmaSource, ...]
     readers: Mapping[Claim, HintReader]
-    cases_ruling_out: tuple[Case, ...]
+    other_cases: list[tuple[Case, ...]]
 
     @property
     def level(self) -> Param | None:
@@ -79,7 +80,7 @@ class Resolver:
         expressions = ExpressionResolver(
             expansion or Expansion(self.names), levels or Levels(), self._functions.of
         )
-        return StatementResolver(ProgramResolver(expressions, partial(self._families.member, finely=finely)))
+        return StatementResolver(ProgramResolver(expressions, self._families, finely))
 
     def program(
         self, node: tree.Expression, module: Module, given: Mapping[str, Program] | None = None
@@ -128,10 +129,20 @@ class Resolver:
         declaration = entry.declaration
         match declaration:
             case Family():
-                programs = self.statements(None, expansion).programs
-                general = [max(declaration.bases) + step for step in (1, 2)] if declaration.general else []
-                for level in [*declaration.bases, *general]:
-                    programs.member(entry, Index(None, level), Scope(References()), declaration.place)
+                values = unknowns(declaration, _Placeholder)
+                programs = self.statements(
+                    Survey(ex.parameters(*expressions_among(values))), expansion
+                ).programs
+                for level in declaration.lowest_levels:
+                    with suppress(*[BadArguments] * bool(values)):  # other arguments may do
+                        programs.member(
+                            entry, Index(None, level), values, Scope(References()), declaration.place
+                        )
+            case LevelledDef():
+                expressions = self.statements(None, expansion).expressions
+                levelled = Levelled(entry, expressions.expansion, expressions.levels, expressions.expression)
+                for level in declaration.lowest_levels:
+                    levelled.at(Index(None, level), Scope(References()), declaration.place)
             case tree.Function():
                 self._functions.of(entry)
             case tree.Definition() | tree.Program() | tree.Contract():
@@ -165,7 +176,7 @@ class Resolver:
     def _split(self, source: LemmaSource, finely: bool = False) -> Lemma:
         splitter = Splitter(source, partial(self.statements, finely=finely))
         cases, uses = splitter.cases(), tuple(used_by(source, self.names))
-        return Lemma(source, cases, uses, splitter.readers, splitter.ruling_out(cases))
+        return Lemma(source, cases, uses, splitter.readers, splitter.others(cases))
 
     def by_induction(self, lemma: Lemma, parameters: Iterable[str]) -> Lemma | None:
         """The lemma as if it had an `induction` line, if that can be read."""

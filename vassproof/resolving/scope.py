@@ -23,13 +23,17 @@ _LONGEST_TEXT = 2000
 
 @dataclass(frozen=True)
 class Scope:
-    """`values` are those of the parameters. `renaming` applies to declared counters, also in what is called."""
+    """`values` are those of the parameters. `renaming` applies to declared counters, also in what is called.
+
+    In a def that is not unfolded, the fixed index i is known to be at most `fixed_below + i`.
+    """
 
     references: References
     values: Mapping[str, Value] = field(default_factory=dict)
     renaming: Renaming = field(default_factory=Renaming)
     find_loop: Callable[[tree.Name, bool], Loop] | None = None
     callers: tuple[tuple[Declaration, Index | None], ...] = ()
+    fixed_below: Index | None = None
 
     def find(self, node: tree.Reference) -> Value | Entry | BuiltIn:
         target = self.references.targets[node]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from vassproof.language.source import InputError
 from vassproof.language.variables import Type
-from vassproof.resolving.modules import Declaration, Family, check_plain_name
+from vassproof.resolving.modules import Declaration, Family, LevelledDef, check_plain_name
 from vassproof.syntax import tree
 from vassproof.syntax.tree import Sort
 
@@ -13,6 +13,7 @@ _PARAMETER_SORTS = {
     tree.Definition: (Sort.NUMBER, Sort.CONDITION, Sort.FUNCTION, Sort.WORD, Sort.SYMBOL),
     tree.Function: (Sort.NUMBER, Sort.FUNCTION, Sort.WORD, Sort.SYMBOL),
     tree.Program: (Sort.COUNTER, Sort.PROGRAM, Sort.NUMBER, Sort.SYMBOL),
+    Family: (Sort.COUNTER, Sort.NUMBER, Sort.SYMBOL),
     tree.Contract: (Sort.COUNTER, Sort.GROUP, Sort.PROGRAM, Sort.FUNCTION, Sort.NUMBER, Sort.SYMBOL),
     tree.Lemma: (Sort.NUMBER, Sort.PROGRAM, Sort.FUNCTION, Sort.WORD),
 }
@@ -27,7 +28,8 @@ TYPES = {
 def sort_of(declaration: Declaration) -> Sort:
     match declaration:
         case tree.Declared():
-            return Sort.INDEXED if declaration.indexed else declaration.sort
+            indexed = Sort.INDEXED_SYMBOL if declaration.sort is Sort.SYMBOL else Sort.INDEXED
+            return indexed if declaration.indexed else declaration.sort
         case tree.Definition():
             return Sort.DEF
         case tree.Function():
@@ -38,11 +40,13 @@ def sort_of(declaration: Declaration) -> Sort:
             return Sort.CONTRACT
         case Family():
             return Sort.FAMILY
+        case LevelledDef():
+            return Sort.LEVELLED
         case tree.Lemma():
             raise AssertionError("only `use` names a lemma")
 
 
-def signature(declaration: tree.Parameterised) -> dict[str, Sort]:
+def signature(declaration: tree.Parameterised | Family) -> dict[str, Sort]:
     """The sort of each parameter."""
     allowed = _PARAMETER_SORTS[type(declaration)]
     sorts: dict[str, Sort] = {}
@@ -64,4 +68,4 @@ def as_written(sort: Sort) -> Sort:
 
 
 def arguments_of(reference: tree.Reference) -> tuple[tree.Expression, ...]:
-    return reference.arguments if isinstance(reference, tree.Apply) else ()
+    return reference.arguments if not isinstance(reference, tree.Name) else ()

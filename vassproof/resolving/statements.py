@@ -8,7 +8,17 @@ from dataclasses import replace
 from functools import partial
 
 from vassproof.language import expressions as ex
-from vassproof.language.programs import AbstractCall, Call, Goto, Origin, Program, Unknown, may_use_stack
+from vassproof.language.programs import (
+    AbstractCall,
+    Call,
+    Goto,
+    Mirror,
+    Origin,
+    Program,
+    Unknown,
+    may_use_stack,
+    mirrored,
+)
 from vassproof.language.source import InputError, Place
 from vassproof.language.statements import (
     Argument,
@@ -21,10 +31,10 @@ from vassproof.language.statements import (
     Statement,
     is_counted,
 )
-from vassproof.language.variables import Counter, Ghost, Param, Renaming
+from vassproof.language.variables import STEPS, Counter, Ghost, Param, Renaming
 from vassproof.resolving.expressions import ExpressionResolver, require_fixed
 from vassproof.resolving.labels import Labelled, Labels
-from vassproof.resolving.modules import Entry, LemmaSource
+from vassproof.resolving.modules import Entry, Family, LemmaSource
 from vassproof.resolving.programs import ProgramResolver, require_one_home
 from vassproof.resolving.scope import Scope, Value
 from vassproof.resolving.sorts import TYPES, signature
@@ -87,7 +97,7 @@ class StatementResolver:
         """One whose work does not count against this one's limits."""
         own = self.expressions
         expressions = ExpressionResolver(own.expansion.anew(), own.levels, own.functions)
-        return StatementResolver(ProgramResolver(expressions, self.programs.members))
+        return StatementResolver(ProgramResolver(expressions, self.programs.members, self.programs.finely))
 
     def givens(self, lemma: tree.Lemma, scope: Scope) -> tuple[Instance, ...]:
         return tuple(self._instance(line.contract, scope) for line in lemma.contracts(Role.GIVEN))
@@ -151,6 +161,8 @@ class StatementResolver:
         if not runs:
             return self._arithmetic(claim, lemma, scope), scope
         program = require_one_home(self._program(runs[0].program, scope))
+        if self.names.counts_steps(lemma, within):
+            program = mirrored(Mirror(None, STEPS), program)
         claim, labels = replace(claim, kind=runs[0].kind, program=program), Labels(program)
         if runs[0].target is not None:
             return self._with_target(claim, lemma, runs[0].target, scope), replace(
@@ -217,7 +229,7 @@ class StatementResolver:
         return tuple(updates)
 
 
-def unknowns(declaration: tree.Parameterised, counter: type[Counter] = Counter) -> dict[str, Value]:
+def unknowns(declaration: tree.Parameterised | Family, counter: type[Counter] = Counter) -> dict[str, Value]:
     """Each parameter as an unknown of its sort. Nothing is known of the footprint of a program."""
     values: dict[str, Value] = {}
     place = declaration.place

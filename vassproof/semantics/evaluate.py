@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import operator
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from vassproof.language import expressions as ex
@@ -110,6 +111,8 @@ class Evaluator:
                 return self.value(body, replace(at, state=at.start), depth)
             case ex.Named(_, body):
                 return self.value(body, at, depth)
+            case ex.Apply(ex.Function(bound=ex.Param())):
+                return self._all(self._closure(expr, at, depth), depth)
             case ex.Apply():
                 return self.call(self._closure(expr, at, depth), depth)
             case ex.Op("letter", (counter,)):
@@ -135,7 +138,7 @@ class Evaluator:
             if isinstance(parameter, ex.Function):
                 assert isinstance(argument, ex.Apply)
                 arguments.append(self._closure(argument, at, depth))
-            elif (number := self.value(argument, at, depth)) >= 0:
+            elif (number := self.value(argument, at, depth)) >= 0 or expr.function.bound:
                 arguments.append(number)
             else:
                 raise Undefined(f"`{expr.function.name}` gets the negative argument {number}")
@@ -158,10 +161,41 @@ class Evaluator:
                 pending.append(deep.closure)
         return self._results[closure]
 
+    def _all(self, closure: Closure, depth: int) -> bool:
+        miss, last = self.call(closure, depth), closure.arguments[1]
+        assert isinstance(last, int)
+        return miss > last or bool(self._each(closure, miss, depth))  # which is false, or has no value
+
+    def _first_miss(self, closure: Closure, depth: int) -> int:
+        """The first number that is past the range of an `all`, or for which its condition does not hold."""
+        number, last = closure.arguments[:2]
+        assert isinstance(number, int)
+        assert isinstance(last, int)
+        with suppress(Undefined):
+            while number <= last and self._each(closure, number, depth):
+                number += 1
+        return number
+
+    def _each(self, closure: Closure, number: int, depth: int) -> int:
+        function = closure.function
+        assert function.bound is not None
+        self._count_call(function)
+        values = dict(zip((*function.parameters, function.bound), (*closure.arguments, number), strict=True))
+        return self.value(function.body, Valuation(values), depth)
+
     def _enter(self, closure: Closure, depth: int) -> int:
         function = closure.function
         if function.is_unknown:
             raise TooLarge(f"`{function.name}` stands for any function")
+        if function.bound:
+            self._results[closure] = self._first_miss(closure, depth)
+        else:
+            self._count_call(function)
+            at = Valuation(dict(zip(function.parameters, closure.arguments, strict=True)))
+            self._results[closure] = self.value(function.body, at, depth + 1)
+        return self._results[closure]
+
+    def _count_call(self, function: ex.Function) -> None:
         if self._ration_ends is None:
             self._calls += 1
             if self._calls > MAX_CALLS:
@@ -170,9 +204,6 @@ class Evaluator:
             self._rationed_calls += 1
         else:
             raise TooLarge(f"`{function.name}` needs more than its ration of calls")
-        at = Valuation(dict(zip(function.parameters, closure.arguments, strict=True)))
-        result = self._results[closure] = self.value(function.body, at, depth + 1)
-        return result
 
 
 def _operate(name: ex.Operator, values: list[int]) -> int:
@@ -199,6 +230,8 @@ def _operate(name: ex.Operator, values: list[int]) -> int:
             raise Undefined(f"`{name}` gets the negative argument {min(values)}")
         case "empty", _:
             return 0
+        case "entry", _:
+            raise TooLarge("it speaks of all levels at once")
         case "length", [word]:
             return words.length(word)
         case "concat", [upper, lower]:

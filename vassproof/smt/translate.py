@@ -154,11 +154,15 @@ class Translator:
             else:
                 meaning = self.meaning(argument, env)
                 arguments.append(meaning.value)
-                conditions.append(meaning.is_natural)
+                conditions.append(meaning.defined if expr.function.bound else meaning.is_natural)
         return Partial(head.function, tuple(arguments)), conjunction(*conditions)
 
     def call(self, call: Partial) -> Meaning:
         function = call.function
+        if function.bound:
+            miss = terms.application(call.symbol, call.numbers)
+            holds = miss > call.numbers[1]
+            return Meaning(holds, terms.disjunction(holds, self.each(call, miss).defined))
         if not function.is_unknown and not self.theory.is_recursive(function):
             self._inlined.add(call)
             if len(self._inlined) > MAX_INLINED_CALLS:
@@ -177,6 +181,13 @@ class Translator:
                 result = terms.lift(exact.Evaluator().call(call.symbol.closure(known)))
         defined = TRUE if function.is_unknown else self.theory.may_call(call)
         return Meaning(equal(result, 1) if function.is_condition else result, defined)
+
+    def each(self, call: Partial, number: Term) -> Meaning:
+        """The condition of an `all`, for one number."""
+        function = call.function
+        assert function.bound is not None
+        values = zip((*function.parameters, function.bound), (*call.arguments, number), strict=True)
+        return self.meaning(function.body, Env(dict(values)))
 
     def body(self, call: Partial) -> Meaning:
         if call not in self._bodies:
@@ -215,7 +226,7 @@ def _strict(expr: ex.Op, values: list[Term]) -> Meaning:
             return Meaning(value, conjunction(left >= 0, right >= 0))
         case "repeat" | "top" | "below", [_, number]:
             return Meaning(words.operation(expr.operator, *values), number >= 0)
-        case "concat" | "length" | "occurrences", _:
+        case "concat" | "length" | "occurrences" | "entry", _:
             value = words.operation(expr.operator, *values)
         case "empty", _:
             value = words.EMPTY

@@ -8,8 +8,9 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from vassproof.semantics.evaluate import NoValue
-from vassproof.smt import terms, words
+from vassproof.smt import quantifiers, terms, words
 from vassproof.smt.facts import Fact, fact
+from vassproof.smt.instances import Instances
 from vassproof.smt.models import Model
 from vassproof.smt.terms import Term, conjunction, equal, implication
 from vassproof.smt.translate import Partial, Translator
@@ -54,6 +55,7 @@ class Unfolding:
     def __init__(self, translator: Translator, schemas: Sequence[Schema]) -> None:
         self._translator = translator
         self._schemas = schemas
+        self._of_all = Instances(translator)
         self._calls: dict[Term, None] = {}
         self._frontier: list[Term] = []
         self._instantiated: set[tuple[Schema, tuple[Term, ...]]] = set()
@@ -72,6 +74,7 @@ class Unfolding:
         on_words = sum(1 for atom in model.guessed if words.name_of(atom))
         is_small = len(self._calls) < _MOST_CALLS and on_words < _MOST_OPERATIONS_ON_WORDS
         facts = self._deepen() if is_small else []
+        facts += self._notice(self._of_all.more_facts(model))
         for call in model.guessed:
             if call.op == "apply" and self._translator.theory.may_unfold(call.data):
                 numbers = [model.proposed(argument) for argument in call.args]
@@ -97,7 +100,9 @@ class Unfolding:
                 self._calls[call] = None
                 self._frontier.append(call)
                 function = call.data.function
-                if function.is_unknown or self._translator.theory.is_natural(function):
+                if function.bound:
+                    facts.append(fact(quantifiers.starts, call))
+                elif function.is_unknown or self._translator.theory.is_natural(function):
                     facts.append(fact(is_natural, call))
         return facts
 

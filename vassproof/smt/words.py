@@ -15,7 +15,17 @@ from vassproof.smt.models import Symbol
 from vassproof.smt.terms import ZERO, Term, conjunction, disjunction, either, equal, implication, negation
 
 Name = Literal[
-    "repeat", "concat", "top", "below", "length", "occurrences", "first", "stretch", "beyond", "without"
+    "repeat",
+    "concat",
+    "top",
+    "below",
+    "length",
+    "occurrences",
+    "first",
+    "stretch",
+    "beyond",
+    "without",
+    "entry",
 ]
 
 _BUILT_IN = Place(Source("built in", ""), 0, 0)

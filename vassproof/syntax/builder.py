@@ -14,12 +14,14 @@ from vassproof.syntax import tree
 # Rules whose children are the fields of a node, in order.
 _PLAIN: dict[str, Any] = {
     "after": lambda place, label, *assignments: tree.After(place, label, assignments),
+    "all": tree.All,
     "apply": lambda place, name, *arguments: tree.Apply(place, name, arguments),
     "block": lambda place, *commands: tree.Block(place, commands),
     "choice": lambda place, *branches: tree.Choice(place, branches),
     "condition": tree.Condition,
     "conditional": lambda place, *operands: tree.Operation(place, "if", operands),
     "contract": lambda place, name, parameters, *lines: tree.Contract(place, name, parameters, lines),
+    "def_case": tree.DefCase,
     "definition": tree.Definition,
     "description": tree.Description,
     "family": tree.FamilyCase,
@@ -31,7 +33,9 @@ _PLAIN: dict[str, Any] = {
     "hint": tree.Hint,
     "import_": tree.Import,
     "includes": lambda place, contract: tree.ContractLine(place, tree.Role.INCLUDES, contract),
-    "indexed": tree.Indexed,
+    "indexed": lambda place, name, index, last, arguments: tree.Indexed(
+        place, name, index, last, arguments or ()
+    ),
     "induction": lambda place, *names: tree.Induction(place, names),
     "infix": lambda place, left, operator, right: tree.Operation(place, operator, (left, right)),
     "instance": tree.ContractLine,
@@ -109,6 +113,16 @@ def _node(rule: str, place: Place, children: list[Any]) -> Any:
             return tree.Move(place, source, target, int(arrow[0][1:-2]) if arrow else 1)
         case "stack", [kind, symbol, amount]:
             return tree.Stack(place, symbol, 1 if kind == "push" else -1, amount)
+        case "mirror", [sources, target, weight, body]:
+            is_negative = isinstance(weight, tree.Operation) and weight.operator == "negate"
+            return tree.Mirror(
+                place,
+                sources,
+                target,
+                -1 if is_negative else 1,
+                weight.operands[0] if is_negative else weight,
+                body,
+            )
         case "prefix", [operator, operand]:
             return tree.Operation(place, "not" if operator == "not" else "negate", (operand,))
         case "disjunction" | "conjunction", _:
@@ -117,7 +131,17 @@ def _node(rule: str, place: Place, children: list[Any]) -> Any:
             return _comparison(place, children)
         case "sum", _:
             return _sum(place, children)
-        case "parameters" | "expressions" | "renaming" | "brackets" | "theorem" | "premises", _:
+        case (
+            "parameters"
+            | "expressions"
+            | "arguments"
+            | "counters"
+            | "renaming"
+            | "brackets"
+            | "theorem"
+            | "premises",
+            _,
+        ):
             return tuple(children)
         case _:
             (only,) = children

@@ -22,6 +22,7 @@ _NEEDS_WHAT_FOLLOWS = ("requires", "ensures", "of", "with")
 # No rule leaves more than this on the parser's stack, for one level of the tree.
 _MOST_SYMBOLS_PER_LEVEL = 12
 _TOKENS_BETWEEN_LOOKS = 1000
+_LOOKAHEAD = 3
 
 
 def parse_file(source: Source) -> tuple[tree.TopLevel, ...]:
@@ -45,7 +46,7 @@ def _parse(source: Source, start: str) -> Any:
     grammar, terminals = _grammar(start)
     parser: Any = grammar.parse_interactive("")
     unread = tokenize(source)
-    tokens = [next(unread)]
+    tokens = list(islice(unread, _LOOKAHEAD))
     kind = ""
     for index, token in enumerate(tokens):
         tokens += islice(unread, 1)
@@ -55,7 +56,7 @@ def _parse(source: Source, start: str) -> Any:
             continue
         if kind == terminals.get(":") and token.text in ("\n", "}") and "SKIP" in parser.choices():
             _feed(parser, "SKIP", tokens[index - 1])  # a label at the end of a block
-        kind = _terminal(token, tokens[min(index + 1, len(tokens) - 1)], terminals, parser)
+        kind = _terminal(token, tokens[index + 1 : index + 1 + _LOOKAHEAD], terminals, parser)
         try:
             parsed = _feed(parser, kind, token)
         except lark.UnexpectedToken:
@@ -82,15 +83,23 @@ def _feed(parser: Any, kind: str, token: Token) -> Any:
     return parser.feed_token(lark.Token(kind, token.text, token.place.start, 0, 0, 0, 0, token.place.end))
 
 
-def _terminal(token: Token, following: Token, terminals: dict[str, str], parser: Any) -> str:
+def _terminal(token: Token, ahead: list[Token], terminals: dict[str, str], parser: Any) -> str:
     if token.kind == "SYMBOL" or (token.kind == "NAME" and token.text in RESERVED):
         return terminals[token.text]
-    if token.kind == "NAME" and terminals.get(token.text) in parser.choices():
-        names_something = following.text in _FOLLOWS_A_NAME or following.kind == "AMOUNT_ARROW"
-        names_something |= token.text == "for" and following.kind != "NAME"  # a program may have that name
-        if not (names_something and "NAME" in parser.choices()):
-            return terminals[token.text]
+    may_be_keyword = token.kind == "NAME" and terminals.get(token.text) in parser.choices()
+    if may_be_keyword and not (_names_something(token, ahead) and "NAME" in parser.choices()):
+        return terminals[token.text]
     return token.kind
+
+
+def _names_something(word: Token, ahead: list[Token]) -> bool:
+    following = ahead[0]
+    if word.text == "all":
+        is_range = [token.text for token in ahead[1:2]] == ["in"] and ahead[2].text not in "\n;},:["
+        return not (following.kind == "NAME" and is_range)
+    if word.text in ("for", "mirror"):  # a program may have that name
+        return following.kind != "NAME"
+    return following.text in _FOLLOWS_A_NAME or following.kind == "AMOUNT_ARROW"
 
 
 def _syntax_error(tokens: list[Token], index: int, terminals: dict[str, str], parser: Any) -> InputError:

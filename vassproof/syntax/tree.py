@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from enum import StrEnum, auto
 from typing import TypeVar, dataclass_transform
@@ -35,7 +35,9 @@ class Sort(StrEnum):
     DEF = auto()
     CONTRACT = auto()
     INDEXED = "counter with an index"
+    INDEXED_SYMBOL = "symbol with an index"
     FAMILY = "family of programs"
+    LEVELLED = "def with a level"
 
 
 class ConditionKind(StrEnum):
@@ -90,11 +92,12 @@ class Apply(Node):
 
 @_node
 class Indexed(Node):
-    """`c[i]`, or the range `c[i..last]`."""
+    """`c[i]`, the range `c[i..last]`, or the member `P[i](arguments)`."""
 
     name: str
     index: Expression
     last: Expression | None
+    arguments: tuple[Expression, ...] = ()
 
 
 @_node
@@ -112,8 +115,40 @@ class Word(Node):
     items: tuple[Expression, ...]
 
 
+@_node
+class All(Node):
+    name: str
+    first: Expression
+    last: Expression
+    body: Expression
+
+
 Reference = Name | Apply | Indexed
-Expression = Literal | Operation | Word | Reference
+Expression = Literal | Operation | Word | All | Reference
+
+
+def references_in(node: Node) -> Iterator[Reference]:
+    """In an expression at any depth, or in the calls of a block."""
+    inner: Sequence[Node | None] = ()
+    match node:
+        case Name():
+            yield node
+        case Apply():
+            yield node
+            inner = node.arguments
+        case Indexed():
+            yield node
+            inner = (node.index, node.last, *node.arguments)
+        case Operation(operands=parts) | Word(items=parts):
+            inner = parts
+        case All():
+            inner = (node.first, node.last, node.body)
+        case Block():
+            inner = [command.program for command in nested(node) if isinstance(command, Invoke)]
+        case _:
+            pass
+    for part in filter(None, inner):
+        yield from references_in(part)
 
 
 # Commands
@@ -140,7 +175,7 @@ class ZeroTest(Node):
 
 @_node
 class Stack(Node):
-    symbol: Name
+    symbol: Name | Indexed
     sign: int
     amount: Expression | None
 
@@ -172,6 +207,17 @@ class For(Node):
 
 
 @_node
+class Mirror(Node):
+    """The weight is `sign * weight`, or `sign` alone. The body has labels of its own, like a program."""
+
+    sources: tuple[Reference, ...]
+    target: Reference
+    sign: int
+    weight: Expression | None
+    body: Block
+
+
+@_node
 class Choice(Node):
     branches: tuple[Block, ...]
 
@@ -192,24 +238,24 @@ class Labelled(Node):
     command: Command
 
 
-Command = Update | Move | ZeroTest | Stack | Skip | Loop | For | Choice | Goto | Invoke | Labelled
+Command = Update | Move | ZeroTest | Stack | Skip | Loop | For | Mirror | Choice | Goto | Invoke | Labelled
 
 
 def blocks_of(command: Command) -> tuple[Block, ...]:
     if isinstance(command, Choice):
         return command.branches
-    return (command.body,) if isinstance(command, Loop | For) else ()
+    return (command.body,) if isinstance(command, Loop | For | Mirror) else ()
 
 
-def nested(block: Block, into_for: bool = True) -> Iterator[Command]:
+def nested(block: Block, into_scopes: bool = True) -> Iterator[Command]:
     """All commands in a block at any depth. A labelled command comes twice: with its label, and without."""
     for command in block.commands:
         yield command
         if isinstance(command, Labelled):
             command = command.command
             yield command
-        for inner in blocks_of(command) if into_for or not isinstance(command, For) else ():
-            yield from nested(inner, into_for)
+        for inner in blocks_of(command) if into_scopes or not isinstance(command, For | Mirror) else ():
+            yield from nested(inner, into_scopes)
 
 
 def turns_in(block: Block) -> list[str]:
@@ -217,11 +263,11 @@ def turns_in(block: Block) -> list[str]:
 
 
 def labels_in(block: Block) -> list[Name]:
-    return [command.label for command in nested(block, into_for=False) if isinstance(command, Labelled)]
+    return [command.label for command in nested(block, into_scopes=False) if isinstance(command, Labelled)]
 
 
 def targets_in(block: Block) -> list[Name]:
-    commands = nested(block, into_for=False)
+    commands = nested(block, into_scopes=False)
     return [target for command in commands if isinstance(command, Goto) for target in command.targets]
 
 
@@ -359,11 +405,21 @@ class Program(Parameterised):
 
 
 @_node
-class FamilyCase(Node):
+class LevelCase(Node):
     name: str
     parity: str | None
     level: Expression
+    parameters: tuple[Parameter, ...]
+
+
+@_node
+class FamilyCase(LevelCase):
     body: Block
+
+
+@_node
+class DefCase(LevelCase):
+    body: Expression
 
 
 @_node
@@ -397,4 +453,6 @@ class Contract(WithLines):
 Line = (
     Description | Condition | Run | Hint | Use | Induction | ContractLine | Footprint | Ghosts | After | Lemma
 )
-TopLevel = Import | Heading | Declared | Definition | Function | Program | FamilyCase | Contract | Lemma
+TopLevel = (
+    Import | Heading | Declared | Definition | DefCase | Function | Program | FamilyCase | Contract | Lemma
+)

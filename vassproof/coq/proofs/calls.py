@@ -13,7 +13,8 @@ from vassproof.coq.proofs.formulas import Head, Node
 from vassproof.coq.proofs.sheet import Sheet
 from vassproof.coq.text import Uncertifiable, applied
 from vassproof.language import expressions as ex
-from vassproof.language.source import Place
+from vassproof.language.source import Place, Source
+from vassproof.language.variables import Type
 from vassproof.smt.models import Symbol
 from vassproof.smt.terms import Term
 from vassproof.smt.translate import Partial
@@ -65,13 +66,21 @@ class Calls:
     """For each function, `functions.py` proves lemmas that are named by their role. It is also the solver's theory."""
 
     def __init__(self, declarations: Declarations, sheet: Sheet) -> None:
-        self._declarations, self._sheet, self._kernel = declarations, sheet, declarations.functions
+        self._declarations, self.sheet, self._kernel = declarations, sheet, declarations.functions
         self.parameters: dict[tuple[str, Place], Parameter] = {}
         self.local: dict[ex.Function, str] = {}
         self.recursion = Recursion()
+        # The terms of the functions that stand for an `all` or a def, which no file declares.
+        self.anonymous: dict[ex.Function, str] = {}
 
     def parameter(self, function: ex.Function) -> Parameter:
         return self.parameters[function.name, function.place]
+
+    def unknown(self, graph: str, result: Type = Type.NUMBER, is_natural: bool = False) -> ex.Function:
+        """A function that a proof binds under this name. `G` proves that it is natural, if it is."""
+        function = ex.Function(self.sheet.fresh(graph), Place(Source("a proof", ""), 0, 0), result=result)
+        self.parameters[function.name, function.place] = Parameter(graph, "G" * is_natural, "", "")
+        return function
 
     def name(self, role: str, function: ex.Function) -> str:
         if function in self.local:
@@ -83,7 +92,7 @@ class Calls:
             raise Uncertifiable(
                 f"It is not proved that the function `{function.name}` ends for all arguments."
             )
-        self._sheet.modules[module := self._declarations.module_of(entry)] = entry
+        self.sheet.modules[module := self._declarations.module_of(entry)] = entry
         return f"{module}.{role}_{self._declarations.spelling.of(entry)}"
 
     def written(self, function: ex.Function) -> str:
@@ -101,7 +110,9 @@ class Calls:
         function = symbol.function
         if is_built_in(function):
             return words.head(function.name, len(symbol.arguments))
-        name = self.parameter(function).graph if function.is_unknown else self.name("value", function)
+        name = self.anonymous.get(function) or (
+            self.parameter(function).graph if function.is_unknown else self.name("value", function)
+        )
         return Head(function, name, tuple(self.head(part) if part else None for part in symbol.arguments))
 
     def text(self, argument: Node | Closure) -> str:

@@ -13,6 +13,7 @@ from vassproof.coq.proofs.context import Context, Records
 from vassproof.coq.proofs.formulas import Known, Node, Reach
 from vassproof.coq.proofs.knowledge import Knowledge
 from vassproof.coq.proofs.meanings import Env, Meaning, State
+from vassproof.coq.proofs.mirrors import carried
 from vassproof.coq.proofs.sheet import Script, dispatched
 from vassproof.coq.proofs.tables import Table
 from vassproof.coq.proofs.usage import Usage
@@ -57,11 +58,11 @@ class Section:
         ]
         self.knowns.append(Known(outer, "Outer"))
         self.arithmetic = Arithmetic(context.sheet, context.meanings)
+        self.usage = Usage(context, self.arithmetic, self.knowns, uses.obeys)
         self.knowledge = Knowledge(context, uses.usable, self.env)
         for pattern in self.knowledge.patterns():
             self.arithmetic.add_pattern(pattern)
         self.knowns += self.knowledge.facts_at(start, fo.TOP, real)
-        self.usage = Usage(context, self.arithmetic, self.knowns, uses.obeys)
         # How to match each of the section's functions on records with the statement, given its parameters.
         self._computed: list[ex.Expr | Loop] = []
 
@@ -105,8 +106,11 @@ class Section:
 
     def run(self, programs: Sequence[Program], records: Records) -> None:
         """Prepares for tables of these programs."""
-        self.records = records
+        self.records, self._whole = records, programs[0]
         self.knowns += self.usage.natural_amounts(programs, self.env)
+        self.knowledge.add(
+            carried(self.context, self.uses.usable, self.usage, self.arithmetic, programs[0], self.env)
+        )
         self.lines.append(
             f"Let z := Build_setting ps {listed(one.text for one in records.kept)} {self._start}."
         )
@@ -200,7 +204,13 @@ class Section:
         for source in self._computed:
             if isinstance(source, Loop):
                 rule = f"eapply (computes_exhausted _ _ {listed(self._ops(source, env))})"
-                tactics.append(dispatched(rule, "reflexivity", f"same_events {context.amounts(source, env)}"))
+                tactics.append(
+                    dispatched(
+                        rule,
+                        "reflexivity",
+                        f"{context.with_mirrors(self._whole)}same_events {context.amounts(source, env)}",
+                    )
+                )
             else:
                 tactics.append(f"apply computes_den; {context.reads(source, env, self.records)}")
         return tactics

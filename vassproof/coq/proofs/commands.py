@@ -13,7 +13,7 @@ from vassproof.coq.proofs import formulas as fo
 from vassproof.coq.proofs.formulas import Node, Reach
 from vassproof.coq.proofs.layout import Layout
 from vassproof.coq.proofs.regions import Range, Region
-from vassproof.coq.text import applied, listed, number, string
+from vassproof.coq.text import applied, listed, naturals, number, string
 from vassproof.language import expressions as ex
 from vassproof.language import programs
 from vassproof.language.programs import AbstractCall, Command, Member, Unknown, Update
@@ -48,6 +48,26 @@ class Op(NamedTuple):
         return f"Change {self.action} {self.position} {self.amount}"
 
 
+class Device(NamedTuple):
+    """A mirror, on positions."""
+
+    sources: tuple[int, ...] | None
+    target: int
+    is_against: bool
+    weight: Node
+
+    @property
+    def ops(self) -> list[Op]:
+        return [Op(action, self.target, self.weight) for action in (Action.ADD, Action.TAKE)]
+
+    def __str__(self) -> str:
+        target = applied("counter_at ps", self.target)
+        if self.sources is None:
+            return applied("stepping", target)
+        sources = applied("map (counter_at ps)", naturals(self.sources))
+        return applied("echo", sources, target, str(self.is_against).lower(), self.weight)
+
+
 class Note(NamedTuple):
     """The `event` that sets a record, and its `effect` on vectors."""
 
@@ -76,7 +96,8 @@ class Form(StrEnum):
     GOTO = "Goto"  # data: the label
     CALL = "Call"
     SHUT = "shut"  # a call that a table does not enter
-    OPAQUE = "unknown"  # data: an unknown program or a member, and its text
+    MIRRORED = "rewritten"  # data: a `Device`; its part is opaque, or mirrored too
+    OPAQUE = "unknown"  # data: an unknown program or a member, its text, and the parameters in that
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +108,7 @@ class Cmd:
 
     @cached_property
     def reach(self) -> Reach:
-        own = [op.amount.reach for op in self.data] if self.form is Form.DO else []
+        own = [number.reach for number in self._numbers]
         own += [self.data.first.reach, self.data.last.reach] if self.form is Form.FOR else []
         has_notes = (self.form in (Form.NOTES, Form.LOOP) and self.data) or (
             self.form is Form.LABEL and any(self.data[1:])
@@ -97,7 +118,7 @@ class Cmd:
     @cached_property
     def turns(self) -> list[Node]:
         """The variables of the `for` loops around it that it depends on."""
-        numbers = [op.amount for op in self.data] if self.form is Form.DO else []
+        numbers = self._numbers
         inner = [turn for part in self.parts for turn in part.turns]
         if self.form is Form.FOR:
             numbers, inner = (
@@ -106,12 +127,20 @@ class Cmd:
             )
         return list(dict.fromkeys([*filter(fo.is_turn, fo.within(numbers)), *inner]))
 
+    @property
+    def _own_ops(self) -> Sequence[Op]:
+        return self.data if self.form is Form.DO else self.data.ops if self.form is Form.MIRRORED else ()
+
+    @property
+    def _numbers(self) -> list[Node]:
+        return list(self.data[2]) if self.form is Form.OPAQUE else [op.amount for op in self._own_ops]
+
     def within(self) -> list[Cmd]:
         return postorder([self], lambda cmd: cmd.parts)
 
     @property
     def ops(self) -> Iterator[Op]:
-        return (op for cmd in self.within() if cmd.form is Form.DO for op in cmd.data)
+        return (op for cmd in self.within() for op in cmd._own_ops)
 
     @property
     def opaque(self) -> list[Cmd]:
@@ -140,7 +169,7 @@ class Commands:
     def __init__(
         self,
         layout: Layout,
-        opaque: Callable[[Unknown | Member], str],
+        opaque: Callable[[Unknown | Member, Manner], str],
         define: Callable[[str, Reach, str, Sequence[Node]], str],
     ) -> None:
         self._layout, self._opaque, self._define = layout, opaque, define
@@ -173,7 +202,13 @@ class Commands:
             case programs.Goto():
                 return self._nested(Form.CHOICE, [self.make(Form.GOTO, target) for target in command.targets])
             case AbstractCall():
-                return self.make(Form.OPAQUE, (command.program, self._opaque(command.program)))
+                if command.original:
+                    mirror, inner = command.original
+                    return self.make(
+                        Form.MIRRORED, self.device(mirror, manner), self.of(inner, Manner(manner.amount))
+                    )
+                named = tuple(map(manner.amount, ex.parameters(*programs.numbers_in(command))))
+                return self.make(Form.OPAQUE, (command.base, self._opaque(command.base, manner), named))
             case programs.Call():
                 body = command.body
                 is_wrapper = (
@@ -187,6 +222,11 @@ class Commands:
                     else self.make(Form.CALL, None, self._block(body, manner))
                 )
                 return self.make(Form.SHUT, None, call) if manner.is_followed(command) else call
+
+    def device(self, mirror: programs.Mirror, manner: Manner) -> Device:
+        index = self._layout.index
+        sources = None if mirror.sources is None else tuple(index[one] for one in mirror.sources)
+        return Device(sources, index[mirror.target], mirror.sign < 0, manner.amount(mirror.weight))
 
     def _op(self, update: Update, manner: Manner) -> Op:
         actions = (Action.PUSH, Action.POP) if update.on_stack else (Action.ADD, Action.TAKE)
@@ -239,6 +279,8 @@ class Commands:
                 return applied("Call", '(Some "")', *parts)
             case Form.SHUT:
                 return applied("Call", "None", *parts)
+            case Form.MIRRORED:
+                return applied("Call", "None", applied("rewritten", cmd.data, *parts))
             case Form.OPAQUE:
                 return applied("unknown", cmd.data[1])
 

@@ -16,11 +16,20 @@ from vassproof.coq.proofs.derivations import Derivation
 from vassproof.coq.proofs.formulas import Known, Node, Reach
 from vassproof.coq.proofs.layout import Layout
 from vassproof.coq.proofs.meanings import Env, Meanings
+from vassproof.coq.proofs.members import MemberTexts
 from vassproof.coq.proofs.sheet import Script, Sheet, lemma
 from vassproof.coq.text import Uncertifiable, applied
 from vassproof.language import expressions as ex
-from vassproof.language.levels import value_of
-from vassproof.language.programs import Command, Loop, Member, Origin, Program, Unknown, numbers_in
+from vassproof.language.programs import (
+    Command,
+    Loop,
+    Member,
+    Program,
+    Unknown,
+    mirrors_on,
+    numbers_in,
+    walk,
+)
 from vassproof.language.statements import Claim
 from vassproof.language.variables import Ghost, Maximal, Record, Rounds, Variable
 from vassproof.resolving.labels import Labels
@@ -98,18 +107,12 @@ class Context:
 
     @cached_property
     def disjoint(self) -> str:
-        return self.lemma("disjoint", "disjoint ps", [f"split; [reflexivity|]; {self.layout.apartness}."])
+        return self.lemma("disjoint", "disjoint ps", [f"split; [repeat split|]; {self.layout.apartness}."])
 
-    def program_text(self, program: Unknown | Member) -> str:
+    def program_text(self, program: Unknown | Member, manner: Manner) -> str:
         if isinstance(program, Unknown):
             return self.parameters.programs[program.name]
-        return self.member_text(program.family, self.meanings.of(value_of(program.level), self.env).value)
-
-    def member_text(self, family: Origin, level: Node) -> str:
-        entry = self.declarations.at(family.place)
-        assert entry is not None
-        roots = [self.layout.root(root.declaration.name) for root in self.declarations.roots(entry)]
-        return applied(f"General.{self.declarations.spelling.of(entry)}", *roots, applied("Const", level))
+        return MemberTexts(self.declarations, self.layout, manner).of(program)
 
     def manner(self, env: Env) -> Manner:
         fixed = env.at({})
@@ -120,7 +123,11 @@ class Context:
 
     def same_program(self, program: Program, env: Env) -> str:
         """The tactic that matches a program in a statement with its `Cmd`."""
-        return f"same_program {self.amounts(program, env)}"
+        return f"{self.with_mirrors(program)}same_program {self.amounts(program, env)}"
+
+    def with_mirrors(self, program: Command) -> str:
+        """Which commands a mirror follows rests on the counters being apart."""
+        return f"pose proof {self.disjoint}; " if any(map(mirrors_on, walk(program))) else ""
 
     def amounts(self, program: Command, env: Env) -> str:
         derivation = Derivation(self.meanings)
@@ -165,7 +172,7 @@ class Context:
         derived = Derivation(self.meanings, positions, proof).whole(
             expr, Env(env.parameters, {**inner.state, **state}, start, inner.labelled)
         )
-        return f"(intros {old} {now} {notes} {noted} {proof}; cbv zeta; {derived})"
+        return f"(intros {old} {now} {notes} {noted} {proof} ? ?; cbv zeta; {derived})"
 
 
 def any_of(tactics: Iterable[str]) -> str:

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
+from vassproof.coq.proofs import formulas as fo
 from vassproof.coq.proofs.formulas import Node
 from vassproof.coq.proofs.meanings import Env, Meanings, in_pairs
 from vassproof.coq.proofs.sheet import dispatched
 from vassproof.coq.text import Uncertifiable, applied, number
 from vassproof.language import expressions as ex
+from vassproof.language.unfolded import AtAnyLevel, AtLevel, Quantified, Reading, WrittenOut
 from vassproof.language.variables import Counter, Stack, Turn
 
 _RULES = {
@@ -73,8 +75,21 @@ class Derivation:
                 return self._by(
                     "den_old_test" if ex.is_condition(body) else "den_old", env.at(env.start), body
                 )
+            case Quantified() | WrittenOut():
+                return self._all(expr, env)
+            case Reading():
+                return f"read_counter {self._meanings.of(expr, env).value}"
+            case AtLevel():
+                level = self._meanings.of(expr.level, env).value
+                if not expr.exists:
+                    return f"(refine (den_as (x := {_number(expr, self._meanings.of(expr, env).value)}) (d := Not Top) _ eq_refl eq_refl); the_level {level}; no_case)"
+                return f"(the_level {level}; refine (den_level _ _); [lia | the_case; {self.of(expr.body, env)}])"
+            case AtAnyLevel():
+                return self._at_any_level(expr, env)
             case ex.Named(_, body):
                 return self.of(body, env.inside(expr))
+            case ex.Apply(function, _) if function.is_opaque:
+                raise Uncertifiable("Certificates do not cover this `all` or def in an argument.")
             case ex.Apply(function, arguments):
                 calls = self._meanings.theory
                 if function.is_unknown:
@@ -98,14 +113,99 @@ class Derivation:
                 rules = _ON_CONDITIONS if ex.is_condition(pair.operands[-1]) else _RULES
                 return self._by(f"den_{rules[pair.operator]}", env, *pair.operands)
 
+    def _all(self, expr: Quantified | WrittenOut, env: Env) -> str:
+        first, last = (expr.first, expr.last) if isinstance(expr, WrittenOut) else ex.children(expr.body)[:2]
+        inner = self._written_out(expr, env) if isinstance(expr, WrittenOut) else self._each_of(expr, env)
+        return dispatched("refine (den_for_all _ _ _)", self.of(first, env), self.of(last, env), inner)
+
+    def _each_of(self, expr: Quantified, env: Env) -> str:
+        number = fo.variable(self._meanings.theory.sheet.fresh("j"))
+        inside = env.binding({expr.variable: number})
+        bounds = [self._meanings.of(bound, env).value for bound in ex.children(expr.body)[:2]]
+        conditions = [f"(fun {number} : Z => {part})" for part in self._meanings.of(expr.each, inside)]
+        return f"(refine {applied('den_each_of', *bounds, *conditions, '_')}; intros {number} ?; cbv beta; {self.whole(expr.each, inside)})"
+
+    def _written_out(self, expr: WrittenOut, env: Env) -> str:
+        items = [f"cbv beta; {self.of(item, env)}" for item in expr.items]
+        tactic = (
+            dispatched("refine (den_each_one _ _)", "lia", items.pop())
+            if items
+            else "(refine (den_each_none _); lia)"
+        )
+        for item in reversed(items):
+            tactic = dispatched("refine (den_each_first _ _ _)", "lia", item, tactic)
+        if expr.below is None:
+            return tactic
+        split = self._meanings.of(ex.children(expr.below.body)[1], env).value
+        return dispatched(
+            f"refine (den_each_below {split} _ _ _)", "lia", self._each_of(expr.below, env), tactic
+        )
+
+    def _at_any_level(self, expr: AtAnyLevel, env: Env) -> str:
+        assert isinstance(expr.body, ex.Apply)
+        function, meanings = expr.body.function, self._meanings
+        level, *numbers = [meanings.of(argument, env).value for argument in expr.body.arguments]
+        if not expr.cases:
+            lower = dispatched(
+                f"refine (Lower_{meanings.lower_levels[function].name} _ {level} _ _)", "exact_number", "lia"
+            )
+            return f"(refine (den_bit _); {lower})" if function.is_condition else lower
+        lemmas, fresh = meanings.levelled(function), meanings.theory.sheet.fresh
+        naturals, inner = [fresh("N") for _ in numbers], fo.variable(fresh("k"))
+        graph, natural = fresh("g"), fresh("G")
+        meanings.lower_levels[function] = lower_levels = meanings.theory.unknown(graph, function.result)
+        inside, conditions, tactics = (
+            env.binding({expr.variable: inner}),
+            [fresh("C") for _ in expr.cases[1:]],
+            [],
+        )
+        for position, (_, body) in enumerate(expr.cases):
+            tests = conditions[: position + 1]
+            known = applied(
+                lemmas.case(position, len(expr.cases)),
+                *numbers,
+                *naturals,
+                graph,
+                natural,
+                inner,
+                "ltac:(lia)",
+                *tests,
+            )
+            opened = "".join(f"as_proposition {test}; " for test in tests)
+            tactics.append(f"refine (den_known {known} _); {opened}the_case; {self.whole(body, inside)}")
+        del meanings.lower_levels[function]
+        tactic = tactics.pop()
+        for (test, _), name, own in reversed(list(zip(expr.cases, conditions, tactics, strict=False))):
+            tactic = dispatched(
+                f"destruct (decided {meanings.of(test, inside).value}) as [{name}|{name}]", own, tactic
+            )
+        shown = "(fun n => ite (Eq n 1) 1 0)" if function.is_condition else "(fun n => n)"
+        rule = applied(
+            "den_any_level", shown, str(lemmas.is_natural).lower(), applied(lemmas.step, *numbers), expr.first,
+            meanings.of(expr.highest, env).value, level, lemmas.keeps_natural(numbers, naturals), "_ _",
+        )  # fmt: skip
+        asserted = "".join(
+            f"assert ({name} : 0 <= {one}) by natural_value; "
+            for name, one in zip(naturals, numbers, strict=True)
+        )
+        step = f"intros ? {graph} {inner} ? {natural} Lower_{lower_levels.name}; {tactic}"
+        value = _number(expr, meanings.of(expr, env).value)
+        return f"(refine (den_as (x := {value}) (d := Top) _ eq_refl eq_refl); the_level {level}; {asserted}refine {rule}; [lia | {step}])"
+
     def _by(self, rule: str, env: Env, *operands: ex.Expr) -> str:
         return dispatched(
             f"refine {applied(rule, *'_' * len(operands))}", *[self.of(one, env) for one in operands]
         )
 
 
+def _number(expr: ex.Expr, value: Node) -> Node:
+    return fo.ite(value, fo.ONE, fo.ZERO) if ex.is_condition(expr) else value
+
+
 def _is_sum(expr: ex.Expr) -> bool:
     """Groups, ranges and levels are sums that the resolver may have grouped in its own way."""
+    if isinstance(expr, Reading | AtLevel):
+        return False
     if isinstance(expr, ex.Named) or (isinstance(expr, ex.Op) and expr.operator in ("+", "negate")):
         return all(map(_is_sum, ex.children(expr)))
     if isinstance(expr, ex.Op):
@@ -130,6 +230,8 @@ def written(expr: ex.Expr, meanings: Meanings, parameters: Mapping[ex.Param, str
         case ex.Old():
             return applied("Old", *parts)
         case ex.Apply(function, _):
+            if function.is_opaque:
+                raise Uncertifiable("Certificates do not cover this `all` or def in an argument.")
             return applied(meanings.theory.written(function), *parts)
         case ex.Op():
             pair = in_pairs(expr)

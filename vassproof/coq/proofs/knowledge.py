@@ -41,8 +41,11 @@ class Knowledge:
     """A `guard` says when the state or the call is real, and `real` or `ran` proves that under it."""
 
     def __init__(self, context: Context, usable: Sequence[Usable], env: Env) -> None:
-        self._context, self._usable, self._env = context, usable, env
+        self._context, self._usable, self._env = context, list(usable), env
         self._numbers = [value for value in env.parameters.values() if isinstance(value, Node)]
+
+    def add(self, usable: Sequence[Usable]) -> None:
+        self._usable += usable
 
     def _open(self, usable: Usable) -> list[ex.Param]:
         bound = dict(usable.use.bound) if usable.use else {}

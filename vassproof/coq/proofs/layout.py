@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 
@@ -11,8 +11,8 @@ from vassproof.coq.proofs import formulas as fo
 from vassproof.coq.proofs.formulas import Node, Reach
 from vassproof.coq.text import Uncertifiable, applied, listed, number, string
 from vassproof.language.levels import LevelSet
-from vassproof.language.variables import STACK, Counter, Index, Prefix, Renaming, Variable
-from vassproof.resolving.modules import LemmaSource
+from vassproof.language.variables import STACK, STEPS, Contents, Counter, Index, Prefix, Renaming, Variable
+from vassproof.resolving.modules import BuiltIn, LemmaSource
 from vassproof.syntax import tree
 
 
@@ -46,6 +46,11 @@ def names_of(source: LemmaSource, declarations: Declarations) -> Names:
     counters = {entry.declaration.name for entry in declared if is_root(entry) and not is_group(entry)}
     groups = {entry.declaration.name for entry in declared if is_group(entry)}
     indexed = {entry.declaration.name for entry in declared if not is_root(entry)}
+    if any(
+        BuiltIn.STEPS in declarations.names.of(one).targets.values()
+        for one in (source.entry, *declarations.below(source.entry))
+    ):
+        indexed.add(STEPS.name)
     for line, used in declarations.names.of(source.entry).used.items():
         if used is not None:
             theirs, stated = (
@@ -68,11 +73,19 @@ class Layout:
     """`texts` has the Coq term of each counter, and the list of each of the `groups`. `apartness` proves any `apart`."""
 
     def __init__(
-        self, texts: Mapping[Counter, str], groups: Iterable[Counter], apartness: str, tracks_stack: bool
+        self,
+        texts: Mapping[Counter, str],
+        groups: Iterable[Counter],
+        apartness: str,
+        tracks_stack: bool,
+        contents: Collection[Variable] = (),
     ) -> None:
         self.texts, self._groups, self.apartness = dict(texts), set(groups), apartness
         self.tracks_stack = tracks_stack
-        shown: list[Variable] = [*[STACK] * tracks_stack, *texts]
+        shown: list[Variable] = [STACK] * tracks_stack
+        for counter in texts:
+            own = [Contents(counter)] if isinstance(counter, Prefix) else []
+            shown += [counter, *filter(contents.__contains__, own)]
         self.index = {variable: position for position, variable in enumerate(shown)}
         self.letters: dict[Node, int] = {}
 
@@ -80,7 +93,7 @@ class Layout:
     def general(
         names: Names,
         roots: Sequence[str],
-        counters: Iterable[Counter],
+        variables: Collection[Variable],
         levels: LevelSet | None,
         level: str,
         tracks_stack: bool,
@@ -90,9 +103,15 @@ class Layout:
         groups: list[Counter] = [Counter(name) for name in names.groups]
         moving, tops = levels.parameter if levels and levels.upwards else None, []
         offsets: dict[str, list[int]] = {}
-        for counter in counters:
-            if counter.index and counter.name in names.indexed and counter.index.level == moving:
-                offsets.setdefault(counter.name, []).append(counter.index.offset)
+        for counter in variables:
+            if isinstance(counter, Counter) and counter.index and counter.name in names.indexed:
+                is_zero = moving and counter.index == Index(None, 0)
+                if is_zero:
+                    texts[counter] = f"({string(f'{counter.name}[]')}, 0)"
+                if is_zero or counter.index.level == moving:
+                    offsets.setdefault(counter.name, []).append(
+                        -levels.least if levels and is_zero else counter.index.offset
+                    )
         for name, seen in sorted(offsets.items()):
             base, before = string(f"{name}[]"), -levels.least if levels and moving else min(1, *seen) - 1
 
@@ -107,12 +126,18 @@ class Layout:
                 for at in range(before + 1, max(seen) + 1)
             }
             tops.append(f"({base}, {position(max(seen))})")
-        return Layout(texts, groups, f"apartness Apart ({listed(tops)} : list (string * Z))", tracks_stack)
+        return Layout(
+            texts, groups, f"apartness Apart ({listed(tops)} : list (string * Z))", tracks_stack, variables
+        )
 
     @property
     def pieces(self) -> str:
-        pieces = [f"{'Many' if one in self._groups else 'Single'} {text}" for one, text in self.texts.items()]
-        return listed(["Stacked"] * self.tracks_stack + pieces)
+        return listed(map(self._piece, self.index))
+
+    def _piece(self, variable: Variable) -> str:
+        if isinstance(variable, Counter):
+            return f"{'Many' if variable in self._groups else 'Single'} {self.texts[variable]}"
+        return f"Coded {self.texts[variable.prefix]}" if isinstance(variable, Contents) else "Stacked"
 
     def letter(self, symbol: object) -> Node:
         """`letters` has the position of each that a proof has named."""
@@ -123,6 +148,8 @@ class Layout:
 
     def read(self, variable: Variable, values: str) -> Node:
         """Its entry in the vector of these values."""
+        if isinstance(variable, Contents):
+            return fo.variable(applied("code", values, self.texts[variable.prefix]))
         if not isinstance(variable, Counter):
             return fo.variable(f"(Word.of_stack (stack_of {values}))")
         members = self.texts[variable] if variable in self._groups else f"[{self.texts[variable]}]"

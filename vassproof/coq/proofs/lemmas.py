@@ -19,10 +19,10 @@ from vassproof.coq.text import applied, listed, string
 from vassproof.kernel.prover import may_follow_stack
 from vassproof.kernel.states import variables_of
 from vassproof.language import expressions as ex
-from vassproof.language.programs import footprint
+from vassproof.language.programs import counters_in
 from vassproof.language.source import Place
 from vassproof.language.statements import Case
-from vassproof.language.variables import STACK, Counter, Index
+from vassproof.language.variables import STACK, Index, Variable
 from vassproof.resolving.levels import Levels
 from vassproof.resolving.modules import LemmaSource
 from vassproof.resolving.scope import Scope
@@ -207,14 +207,13 @@ class _Lemma:
                 ("High", f"{levels.least} <= {level}{parity}"),
             ]
         requires = self._requires(case)
-        counters = [*case.statement.counters, *(one for use in case.uses for one in use.statement.counters)]
-        counters += [
-            one for one in ex.variables(*case.hints.expressions, requires) if isinstance(one, Counter)
-        ]
-        counters += [one for use in case.uses for _, image in use.renaming.pairs for one in image]
+        statements = [case.statement, *(use.statement for use in case.uses)]
         arguments = [one for use in case.uses for one in (*use.arguments, *dict(use.bound).values())]
-        counters += [one for one in ex.variables(*arguments) if isinstance(one, Counter)]
-        counters += [one for use in case.uses for program in use.programs for one in footprint(program)]
+        variables: list[Variable] = [one for statement in statements for one in statement.counters]
+        variables += ex.variables(*case.hints.expressions, requires, *arguments)
+        variables += [one for claim in case.statement.claims for one in variables_of(case, claim)]
+        variables += [one for use in case.uses for _, image in use.renaming.pairs for one in image]
+        variables += [one for use in case.uses for program in use.programs for one in counters_in(program)]
         parameters = Parameters(
             {p: value for p, value in numbers.items() if p.name not in fixed},
             {ex.Param(name): f"a{self._sorts[name][0]}" for name in values},
@@ -225,7 +224,7 @@ class _Lemma:
             self._declarations,
             self.sheet,
             self._calls,
-            Layout.general(self._names, self._roots, counters, levels, level, tracks_stack),
+            Layout.general(self._names, self._roots, variables, levels, level, tracks_stack),
             parameters,
         )
         if levels and levels.upwards:

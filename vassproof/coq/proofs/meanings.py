@@ -13,10 +13,13 @@ from vassproof.coq.proofs import words
 from vassproof.coq.proofs.calls import Calls, Closure, Values
 from vassproof.coq.proofs.formulas import Head, Kind, Known, Node
 from vassproof.coq.proofs.layout import Layout
+from vassproof.coq.proofs.levelled import LevelledLemmas
 from vassproof.coq.text import applied
 from vassproof.language import expressions as ex
 from vassproof.language.statements import Line
+from vassproof.language.unfolded import AtLevel
 from vassproof.language.variables import Turn, Variable
+from vassproof.smt import quantifiers
 from vassproof.smt.facts import Fact
 from vassproof.smt.models import Symbol
 from vassproof.smt.words import is_built_in
@@ -83,6 +86,9 @@ class Meanings:
         self.theory, self._layout, self._disjoint = calls, layout, disjoint
         self._turns: dict[Turn, Node] = {}
         self.body = cache(self._body)
+        # For each def that is not unfolded: what stands for its lower levels inside it, and its lemmas.
+        self.lower_levels: dict[ex.Function, ex.Function] = {}
+        self.levelled = cache(self._levelled)
 
     def of(self, expr: ex.Expr, env: Env) -> Meaning:
         match expr:
@@ -102,8 +108,21 @@ class Meanings:
                 return Meaning(env.state.get(expr, fo.ZERO), fo.TOP)
             case ex.Old(body):
                 return self.of(body, env.at(env.start))
+            case AtLevel(exists=False):
+                return Meaning(fo.TOP if ex.is_condition(expr) else fo.ZERO, fo.BOTTOM)
             case ex.Named(_, body):
                 return self.of(body, env.inside(expr))
+            case ex.Apply(function, arguments) if function in self.lower_levels:
+                return self.of(ex.Apply(self.lower_levels[function], arguments[:1]), env)
+            case ex.Apply(function, arguments) if function.is_opaque:
+                call = self._closure(expr, env)[0]
+                if function.bound is None:
+                    result = self.result(call)
+                    return Meaning(fo.eq(result, fo.ONE) if function.is_condition else result, fo.TOP)
+                first, last = (self.of(bound, env) for bound in arguments[:2])
+                miss = self.result(call)
+                at_the_miss = fo.provided(fo.le(miss, last.value), self.each(call, miss).defined)
+                return Meaning(fo.lt(last.value, miss), fo.both(first.defined, last.defined, at_the_miss))
             case ex.Apply():
                 call, conditions = self._closure(expr, env)
                 result, defined = self._call(call)
@@ -181,15 +200,62 @@ class Meanings:
         value = self.body(call).value
         return fo.ite(value, fo.ONE, fo.ZERO) if call.function.is_condition else value
 
+    def each(self, call: Closure, number: Node) -> Meaning:
+        """The condition of an `all`, for one number."""
+        function = call.function
+        assert function.bound is not None
+        return self.of(
+            function.body,
+            Env(dict(zip((*function.parameters, function.bound), (*call.arguments, number), strict=True))),
+        )
+
+    def _condition(self, call: Closure) -> str:
+        number = fo.variable(self.theory.sheet.fresh("j"))
+        return f"(fun {number} : Z => {self.each(call, number).met})"
+
     def head(self, symbol: Symbol) -> Head:
-        return self.theory.head(symbol)
+        function, calls = symbol.function, self.theory
+        if function.is_opaque and function not in calls.anonymous:
+            calls.anonymous[function] = (
+                self._first_miss(function) if function.bound else self.levelled(function).value
+            )
+        return calls.head(symbol)
+
+    def _first_miss(self, function: ex.Function) -> str:
+        calls, binders = self.theory, ""
+        arguments: list[Node | Closure] = []
+        for parameter in function.parameters:
+            name = calls.sheet.fresh("x")
+            arguments.append(
+                Closure(calls.unknown(name)) if isinstance(parameter, ex.Function) else fo.variable(name)
+            )
+            binders += f" ({name} : Z{' -> Z' * isinstance(parameter, ex.Function)})"
+        text = f"(fun{binders} => first_miss {arguments[0]} {arguments[1]} {self._condition(Closure(function, tuple(arguments)))})"
+        return text if calls.local else calls.sheet.constant(text, "_")
+
+    def _levelled(self, function: ex.Function) -> LevelledLemmas:
+        inner = Meanings(self.theory)
+        inner.lower_levels[function] = lower = self.theory.unknown(
+            "g", function.result, self.theory.is_natural(function)
+        )
+        return LevelledLemmas(
+            function, lower, self.theory, inner, lambda values, expr: inner.of(expr, Env(values))
+        )
 
     def natural(self, node: Node) -> Known | None:
         call, calls = Closure.of(node.data, iter(node.parts)), self.theory
         if is_built_in(call.function):
             return words.is_natural(node)
+        if call.function.bound:
+            return Known(
+                fo.le(node.parts[0], node), applied("starts", *node.parts[:2], self._condition(call))
+            )
+        if call.function.is_opaque:
+            lemmas = self.levelled(call.function)
+            return _fact(fo.natural(node), lambda need: lemmas.natural(node.parts, need))
         if call.function.is_unknown:
-            graph = calls.parameter(call.function).natural
+            if not (graph := calls.parameter(call.function).natural):
+                return None
             return _fact(
                 fo.natural(node),
                 lambda need: f"(as_form ({graph} _ (as_bound {need(fo.natural(node.parts[0]))})))",
@@ -202,7 +268,16 @@ class Meanings:
         return None
 
     def about_all(self, fact: Fact, nodes: Sequence[Node]) -> Known | None:
-        return None
+        miss, *numbers = nodes
+        call, (first, last) = Closure.of(miss.data, iter(miss.parts)), miss.parts[:2]
+        if fact.source is quantifiers.starts:
+            return None
+        if numbers:
+            is_earlier = fo.both(fo.le(first, *numbers), fo.le(numbers[0], last), fo.lt(numbers[0], miss))
+            formula = fo.implies(is_earlier, self.each(call, *numbers).met)
+        else:
+            formula = fo.or_(fo.lt(last, miss), fo.not_(self.each(call, miss).met))
+        return Known(formula, applied(fact.source.__name__, first, last, self._condition(call), *numbers))
 
     def equation(self, node: Node) -> Known | None:
         call = Closure.of(node.data, iter(node.parts))
@@ -265,7 +340,7 @@ def _operation(expr: ex.Op, operands: list[Meaning]) -> Meaning:
             return Meaning(value, fo.both(defined, fo.and_(fo.natural(left), fo.natural(right))))
         case "repeat" | "top" | "below":
             return Meaning(words.operation(expr.operator, *values), fo.both(defined, fo.natural(right)))
-        case "concat" | "length" | "occurrences":
+        case "concat" | "length" | "occurrences" | "entry":
             return Meaning(words.operation(expr.operator, *values), defined)
         case "==" | "!=" | "<==>":
             same = (fo.iff if ex.is_condition(expr.operands[0]) else fo.eq)(left, right)

@@ -243,7 +243,7 @@ class _Refutation:
         if claim.program is None:
             return [
                 dispatched(
-                    f"refine (refute_plainly (ps := ps) {context.reading(ensures, env)} S _ _)",
+                    f"refine (refute_plainly (ps := ps) {context.reading(ensures, env)} S (listed_natural _ _) _ _)",
                     context.reads(ensures, env),
                     "vm_compute; reflexivity",
                 )

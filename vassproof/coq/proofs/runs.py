@@ -149,7 +149,7 @@ class _Claim:
     def _arithmetic(self) -> Script:
         context, post = self._context, conjunction(self._claim.ensures)
         holds = self._section.holds(context.meanings.of(post, self._section.env).met)
-        arguments = context.reading(post, self._env), self._now, "_", self._closed(holds)
+        arguments = context.reading(post, self._env), self._now, self._natural, "_", self._closed(holds)
         rule = f"refine {applied('show_plainly (ps := ps)', *arguments)}"
         return [dispatched(rule, context.reads(post, self._env)) + "."]
 

@@ -12,16 +12,17 @@ from vassproof.coq.proofs.commands import Cmd
 from vassproof.coq.proofs.context import Context, Records
 from vassproof.coq.proofs.contracts import Part, Written, all_parts, are_same, carried_over, taking
 from vassproof.coq.proofs.derivations import Derivation, written
+from vassproof.coq.proofs.descents import Induction
 from vassproof.coq.proofs.formulas import Node
 from vassproof.coq.proofs.layout import names_of
 from vassproof.coq.proofs.meanings import Env, conjunction
 from vassproof.coq.proofs.sheet import Script, dispatched, each_part, focused
-from vassproof.coq.proofs.usage import Induction, permit_of
+from vassproof.coq.proofs.usage import permit_of
 from vassproof.coq.statements import Statements
 from vassproof.coq.terms import program_parameters
 from vassproof.coq.text import Uncertifiable, applied, naturals
 from vassproof.language import expressions as ex
-from vassproof.language.programs import AbstractCall, Member, Program, Unknown, numbers_in
+from vassproof.language.programs import AbstractCall, Member, Mirrored, Program, Unknown, numbers_in
 from vassproof.language.statements import Case, Footprint, Instance, Quantifier, Restriction, Use
 from vassproof.language.variables import Turn
 from vassproof.resolving.modules import LemmaSource
@@ -63,7 +64,7 @@ class Usable:
         self._own = {parameter: fo.variable(context.sheet.fresh("n")) for parameter in own}
         self.free, self.env = (*source.free, *own), source.env.binding(self._own)
         self.turns = source.turns
-        self.variables = _variables(context, self.env, self.free, self.turns)
+        self.variables = variables_for(context, self.env, self.free, self.turns)
         self.pre, self.post = conjunction(self.claim.requires), conjunction(self.claim.ensures)
         fixed = [context.meanings.of(self.pre, self.env).met] if self.claim.target else []
         self.premise = fo.all_of([source.condition, *map(fo.natural, self._own.values()), *fixed])
@@ -161,7 +162,7 @@ class Uses:
         givens = [self.condition_for(given, env) for given in statement.givens]
         condition = fo.all_of([*conditions, smaller if use.is_hypothesis else fo.TOP, *givens])
         turns = _turns_of(use, context, env)
-        values = _variables(context, env, free, turns)
+        values = variables_for(context, env, free, turns)
         name = cache(partial(self._instance, use, used, env, free, condition, " ".join(map(str, values))))
         source = Source(
             env, free, condition, lambda proof: [f"pose proof {applied(name(), *values, proof)} as S."], turns
@@ -302,8 +303,8 @@ class Uses:
 
     def program_text(self, program: Program, env: Env) -> str:
         """An argument of a lemma."""
-        if isinstance(program, AbstractCall):
-            return self._context.program_text(program.program)
+        if isinstance(program, AbstractCall) and not isinstance(program.program, Mirrored):
+            return self._context.program_text(program.program, self._context.manner(env))
         return applied("block", self._context.commands.name(self._context.cmd(program, env)))
 
     def without_stack(self, program: Program, env: Env) -> Script:
@@ -315,7 +316,7 @@ class Uses:
         return [*(f"pose proof {self._stackless(one)}." for one in cmd.opaque), "keeps_off_the_stack."]
 
     def _stays_off_the_stack(self, cmd: Cmd) -> str:
-        context, (program, text) = self._context, cmd.data
+        context, (program, text, _) = self._context, cmd.data
         return context.lemma(
             "stackless", f"only stackless (unknown {text})", self._off_the_stack(cmd, program)
         )
@@ -324,8 +325,8 @@ class Uses:
         context = self._context
         if isinstance(program, Member):
             return Induction(
-                context, context.arithmetic, context.parameters.knowns, program, "stackless"
-            ).script(with_amounts=False)
+                context, context.arithmetic, context.parameters.knowns, program, context.env
+            ).script()
         if program.name in self._counted:
             position = self._premises - 1 - len(self._counted) + self._counted.index(program.name)
             return ["pose proof Given as S.", *taking(position, self._premises), "exact S."]
@@ -376,7 +377,7 @@ def _turns_of(use: Use, context: Context, env: Env) -> tuple[Turn, ...]:
     return tuple(dict.fromkeys([*ex.turns(*use.arguments, *dict(use.bound).values()), *inside]))
 
 
-def _variables(context: Context, env: Env, free: Sequence[ex.Param], turns: Sequence[Turn]) -> list[Node]:
+def variables_for(context: Context, env: Env, free: Sequence[ex.Param], turns: Sequence[Turn]) -> list[Node]:
     return [context.meanings.of(parameter, env).value for parameter in free] + list(
         map(context.meanings.turn, turns)
     )

@@ -13,7 +13,13 @@ from vassproof.smt import words
 from vassproof.smt.facts import Fact
 
 _NAMES = {name: f"Word.{name}" for name in ("repeat", "concat", "top", "below", "length", "occurrences")}
-_NAMES |= {"first": "first_letter", "stretch": "stretch", "beyond": "beyond", "without": "without"}
+_NAMES |= {
+    "first": "first_letter",
+    "stretch": "stretch",
+    "beyond": "beyond",
+    "without": "without",
+    "entry": "entry_of",
+}
 
 
 def head(name: str, arity: int) -> Head:

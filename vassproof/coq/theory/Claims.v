@@ -7,26 +7,26 @@ Definition met (m : meaning) := both (fst m) (snd m).
 Definition missed (m : meaning) := both (fst m) (Not (snd m)).
 Definition reading := vector -> vector -> vector -> meaning.
 
-Definition reads ps rs e (f : reading) := forall old now notes r, map notes rs = map Some r ->
+Definition reads ps rs e (f : reading) := forall (old now : values) notes r, map notes rs = map Some r -> nonnegative old -> nonnegative now ->
   let m := f (view ps old) (view ps now) r in denc (Build_moment true old now notes) e (snd m) (fst m).
 
-Lemma reads_state {ps rs e f} s r : reads ps rs e f -> map (noted s) rs = map Some r ->
+Lemma reads_state {ps rs e f} s r : reads ps rs e f -> map (noted s) rs = map Some r -> nonnegative (initial s) -> nonnegative (value s) ->
   let m := f (view ps (initial s)) (view ps (value s)) r in
   (has_value e s <-> holds (fst m) /\ faulty s = false) /\ (is_true e s <-> holds (met m) /\ faulty s = false).
 Proof.
-  intros H R m; specialize (H (initial s) (value s) _ _ R); fold m in H; unfold met, has_value, is_true; rewrite holds_both.
+  intros H R M N m; specialize (H (initial s) (value s) _ _ R M N); fold m in H; unfold met, has_value, is_true; rewrite holds_both.
   unfold denc, den, eval_at, holds, ite in *; cbn in H; destruct (truth (fst m)), (truth (snd m)); rewrite H; intuition discriminate.
 Qed.
-Lemma reads_start {ps e f} now : reads ps [] e f -> let m := f (view ps now) (view ps now) [] in
+Lemma reads_start {ps e f} (now : values) : reads ps [] e f -> nonnegative now -> let m := f (view ps now) (view ps now) [] in
   (has_value e (start now []) <-> holds (fst m)) /\ (is_true e (start now []) <-> holds (met m)).
-Proof. intro H; pose proof (reads_state (start now []) [] H eq_refl); cbn in *; tauto. Qed.
+Proof. intros H N; pose proof (reads_state (start now []) [] H eq_refl N N); cbn in *; tauto. Qed.
 Lemma reads_end {z e f s v r} : reads (pieces z) (keeps z) e f -> sees z s v r ->
   (has_value e s <-> holds (fst (f (olds z) v r))) /\ (is_true e s <-> holds (met (f (olds z) v r))).
-Proof. intros H (_ & <- & <- & R & F); pose proof (reads_state s r H R); cbv zeta in *; tauto. Qed.
+Proof. intros H (N & <- & [<- M] & R & F); pose proof (reads_state s r H R M N); cbv zeta in *; tauto. Qed.
 
-Lemma computes_den z e f : (forall old now notes r, map notes (keeps z) = map Some r ->
+Lemma computes_den z e f : (forall (old now : values) notes r, map notes (keeps z) = map Some r -> nonnegative old -> nonnegative now ->
   let m := f (view (pieces z) old) (view (pieces z) now) r in den (Build_moment true old now notes) e (snd m) (fst m)) -> computes z (eval e) f.
-Proof. intros H old now notes r R m D; specialize (H old now notes r R); fold m in H; red in H; now rewrite D in H. Qed.
+Proof. intros H old now notes r R M N m D; specialize (H old now notes r R M N); fold m in H; red in H; now rewrite D in H. Qed.
 Lemma computes_reset z : computes z (fun _ _ _ => Some 0) (fun _ _ _ => (Top, 0)).
 Proof. easy. Qed.
 
@@ -38,7 +38,7 @@ Fixpoint some_zero ops v := match ops with
 Lemma computes_exhausted z es ops : forallb (fun '(Change _ i _) => is_single (pieces z) i) ops = true -> es = events (pieces z) ops ->
   computes z (exhausted es) (fun _ v _ => (Top, ite (some_zero ops v) 1 0)).
 Proof.
-  intros S -> old now notes r _ m _; unfold exhausted, m, ite, Z.b2z; cbn [snd]; clear m.
+  intros S -> old now notes r _ _ _ m _; unfold exhausted, m, ite, Z.b2z; cbn [snd]; clear m.
   enough (existsb _ (events (pieces z) ops) = truth (some_zero ops (view (pieces z) now))) as -> by easy.
   induction ops as [|[a i n] ops IH]; [easy|]; apply andb_true_iff in S as [I S]; cbn [events map existsb]; fold (events (pieces z) ops).
   rewrite IH by easy; destruct a; cbn [some_zero truth orb]; auto; rewrite view_entry; unfold is_single, counter_at in *;
@@ -50,9 +50,9 @@ Qed.
 Lemma show_assuming {ps e} {c : claim} pre : reads ps [] e pre ->
   (forall now : values, nonnegative now -> let m := pre (view ps now) (view ps now) [] in holds (fst m) /\ (holds (met m) -> c now)) ->
   assuming e c.
-Proof. intros E H now N; destruct (reads_start now E) as [-> ->]; now apply H. Qed.
-Lemma show_plainly {ps e} post now : reads ps [] e post -> holds (met (post (view ps now) (view ps now) [])) -> plainly e now.
-Proof. intro E; apply (reads_start now E). Qed.
+Proof. intros E H now N; destruct (reads_start now E N) as [-> ->]; now apply H. Qed.
+Lemma show_plainly {ps e} post (now : values) : nonnegative now -> reads ps [] e post -> holds (met (post (view ps now) (view ps now) [])) -> plainly e now.
+Proof. intros N E; apply (reads_start now E N). Qed.
 Lemma real_view ps {now : values} : nonnegative now -> Real ps (view ps now).
 Proof. red; eauto. Qed.
 
@@ -149,24 +149,24 @@ Lemma confined_obeys {xs p} ps is : only (confined xs) p -> (forall v, total v x
   only (obeys ps (Permit is is is)) p.
 Proof. intros O X; revert O; apply only_weaker; intros [[] x| | |]; cbn; rewrite <- ?(same_members _ _ X); tauto. Qed.
 
-Definition unfolding s cases i d := stages_below s cases (S (Z.to_nat (stage s i d))) i d.
-Lemma lower_stage s cases n i d : 0 <= stage s i d < Z.of_nat n -> stages_below s cases n i d = unfolding s cases i d.
+Definition unfolding s cases i a d := stages_below s cases (S (Z.to_nat (stage s i d))) i a d.
+Lemma lower_stage s cases n i a d : 0 <= stage s i d < Z.of_nat n -> stages_below s cases n i a d = unfolding s cases i a d.
 Proof.
   induction n as [|n IH]; [lia|]; intro D; destruct (Z.eq_dec (stage s i d) (Z.of_nat n)) as [E|N]; [unfold unfolding; now rewrite E, Nat2Z.id|].
   cbn [stages_below]; rewrite (proj2 (Z.eqb_neq _ _) N); apply IH; lia.
 Qed.
-Lemma unfold_level s cases i d p : 0 <= stage s i d ->
-  by_cases (nth i (cases (fun j => member (stages_below s cases (Z.to_nat (stage s i d)) j))) (fun _ => []) (Const d)) d = p ->
-  unfolding s cases i d = p.
+Lemma unfold_level s cases i a d p : 0 <= stage s i d ->
+  by_cases (Do [Undefined]) (nth i (cases (fun j b => member (stages_below s cases (Z.to_nat (stage s i d)) j b))) (fun _ _ => []) a (Const d)) d = p ->
+  unfolding s cases i a d = p.
 Proof. intros D <-; unfold unfolding; cbn [stages_below]; now rewrite Z2Nat.id, Z.eqb_refl. Qed.
 Definition has_level l d := match l with
   | level n => d = n | above n => n < d | even_above n => n < d /\ d mod 2 = 0 | odd_above n => n < d /\ d mod 2 = 1
   end.
 Lemma has_spec l d : has l d = true <-> has_level l d.
 Proof. destruct l; cbn; now rewrite ?andb_true_iff, ?Z.eqb_eq, ?Z.ltb_lt. Qed.
-Lemma this_case l p cases d : has_level l d -> by_cases ((l, p) :: cases) d = p.
+Lemma this_case A none l (p : A) cases d : has_level l d -> by_cases none ((l, p) :: cases) d = p.
 Proof. now intros H%has_spec; cbn; rewrite H. Qed.
-Lemma later_case l p cases d q : ~ has_level l d -> by_cases cases d = q -> by_cases ((l, p) :: cases) d = q.
+Lemma later_case A none l (p : A) cases d q : ~ has_level l d -> by_cases none cases d = q -> by_cases none ((l, p) :: cases) d = q.
 Proof. rewrite <- has_spec; cbn; now destruct has. Qed.
 
 (** Using a statement. *)
@@ -192,14 +192,14 @@ Definition Used ps q p (pre post : reading) :=
 
 Lemma use_assuming {ps e} {c : claim} pre (now : values) : assuming e c -> reads ps [] e pre -> nonnegative now ->
   holds (met (pre (view ps now) (view ps now) [])) -> c now.
-Proof. intros H E N M; now apply H, (reads_start now E). Qed.
+Proof. intros H E N M; now apply H, (reads_start now E N). Qed.
 Lemma use_shown {ps e} {C : Prop} pre : assuming e (fun _ => C) -> reads ps [] e pre ->
   holds (met (pre (view ps zero) (view ps zero) [])) -> C.
 Proof. intros H E; now apply (use_assuming pre zero H E). Qed.
 
 Definition OfNumbers ps (pre post : reading) := forall v, Real ps v -> holds (met (pre v v [])) -> holds (met (post v v [])).
 Lemma use_plainly {ps r e} pre post : assuming r (plainly e) -> reads ps [] r pre -> reads ps [] e post -> OfNumbers ps pre post.
-Proof. intros H R E v (now & N & <-) M; apply (reads_start now E), (use_assuming pre now H R N M). Qed.
+Proof. intros H R E v (now & N & <-) M; apply (reads_start now E N), (use_assuming pre now H R N M). Qed.
 
 Theorem use_runs {ps r q written ws e} p pre post : assuming r (runs q written ws e) -> reads ps [] r pre -> reads ps (kept ws) e post ->
   equal exactly written p -> Used ps q p pre post.
@@ -208,28 +208,30 @@ Proof.
   assert (C : forall s, nonnegative (value s) -> holds (met (pre (view ps (value s)) (view ps (value s)) [])) ->
     runs q written ws e (value s)) by (intros s N; exact (use_assuming pre _ H R N)).
   destruct (watched_unwatched ws written) as [Down Up].
-  assert (F : forall s w, exists r, let t := after w (from s) in let m := post (view ps (value s)) (view ps (value t)) r in
+  assert (F : forall s w, nonnegative (value s) -> proper written -> run (watched ws written) (from s) w -> exists r, let t := after w (from s) in let m := post (view ps (value s)) (view ps (value t)) r in
     is_true e t <-> holds (met m) /\ faulty t = false).
-  { intros s w; destruct (stays_noted (kept ws) w (from s)) as [x X].
+  { intros s w N O [(u & W & Y)%Down B]; destruct (similar_runs w u (from s) s) as [B' V]; try easy; destruct (stays_noted (kept ws) w (from s)) as [x X].
     - exists (map (fun _ => 0) (kept ws)); rewrite map_map; apply map_ext_in; intros; cbn; now destruct in_dec.
-    - exists x; pose proof (reads_state _ _ E X) as [_ G]; now rewrite after_initial in G. }
+    - exists x; destruct (reads_state _ _ E X) as [_ G]; [now rewrite after_initial | | now rewrite after_initial in G].
+      rewrite <- V; exact (stays_natural u (proper_amounts O W) s N B'). }
   assert (U : forall s u, run p s u -> exists w, run (watched ws written) (from s) w /\
     flat_map unwatched u = flat_map unwatched w /\ value (after w (from s)) = value (after u s)).
   { intros s u [(w & W & X)%(same_words P)%Up B]; destruct (similar_runs u w s (from s)); try easy; now exists w. }
   assert (S : forall v, holds (met (pre v v [])) -> q = Exists \/ q = Unique -> Has ps p v (fun v' => Witnessed (fun r => met (post v v' r)))).
-  { intros v M Q s N <-; destruct (C s N M) as (_ & X & _).
-    assert (exists w, run (watched ws written) (from s) w /\ is_true e (after w (from s))) as (w & [(u & W%(same_words P) & Y)%Down B] & G)
+  { intros v M Q s N <-; destruct (C s N M) as (O & X & _).
+    assert (exists w, run (watched ws written) (from s) w /\ is_true e (after w (from s))) as (w & K & G)
       by (destruct Q; subst q; [exact X | destruct X as (w & ? & _); eauto]).
+    pose proof K as [(u & W%(same_words P) & Y)%Down B].
     destruct (similar_runs w u (from s) s) as [B' V]; try easy; exists u; split; [easy|].
-    destruct (F s w) as [x X']; exists x; rewrite V; now apply X'. }
+    destruct (F s w N O K) as [x X']; exists x; rewrite V; now apply X'. }
   destruct q; cbn [Used]; try split; try (intros v M; now apply S; auto).
-  1, 3: intros v v' (s & u & N & <- & (w & W & _ & <-)%U & <-) M; destruct (C s N M) as (_ & X & D), (F s w) as [x G]; exists x.
+  1, 3: intros v v' (s & u & N & <- & (w & W & _ & <-)%U & <-) M; destruct (C s N M) as (O & X & D), (F s w N O W) as [x G]; exists x.
   - now apply G, X.
   - apply holds_not; intro; apply (X w W), G; split; auto; apply D; auto.
   - intros v v1 v2 M G1 G2 s u1 u2 N <- R1 R2 <- <-; destruct (C s N M) as (O & (w & _ & X) & D).
     enough (K : forall u, run p s u -> (forall r, holds (met (post (view ps (value s)) (view ps (value (after u s))) r))) -> u = flat_map unwatched w)
       by now rewrite (K u1), (K u2).
-    intros u Q G; destruct (U s u Q) as (x & W & Y & V), (F s x) as [n I]; rewrite (X x), <- Y.
+    intros u Q G; destruct (U s u Q) as (x & W & Y & V), (F s x N O W) as [n I]; rewrite (X x), <- Y.
     + symmetry; apply (proper_unwatched O), (same_words P), Q.
     + split; auto; apply I; rewrite V; split; auto; apply D; auto.
 Qed.
@@ -262,19 +264,23 @@ End Facts.
 (** One statement, written in two ways. *)
 
 Lemma same_assuming {ps e e'} {c c' : claim} pre : assuming e c -> reads ps [] e pre -> reads ps [] e' pre ->
-  (forall now, c now -> c' now) -> assuming e' c'.
+  (forall now : values, nonnegative now -> c now -> c' now) -> assuming e' c'.
 Proof.
-  intros H E E' I now N; specialize (H now N); destruct (reads_start now E), (reads_start now E'); intuition.
+  intros H E E' I now N; specialize (H now N); destruct (reads_start now E N), (reads_start now E' N); intuition.
 Qed.
-Lemma same_plainly {ps e e'} post : reads ps [] e post -> reads ps [] e' post -> forall now, plainly e now -> plainly e' now.
-Proof. intros E E' now; unfold plainly; destruct (reads_start now E), (reads_start now E'); tauto. Qed.
+Lemma same_plainly {ps e e'} post : reads ps [] e post -> reads ps [] e' post -> forall now : values, nonnegative now -> plainly e now -> plainly e' now.
+Proof. intros E E' now N; unfold plainly; destruct (reads_start now E N), (reads_start now E' N); tauto. Qed.
 Lemma same_runs {ps q p p' e e'} post : reads ps [] e post -> reads ps [] e' post -> equal exactly p' p ->
-  forall now, runs q p [] e now -> runs q p' [] e' now.
+  forall now : values, nonnegative now -> runs q p [] e now -> runs q p' [] e' now.
 Proof.
-  intros E E' P now (O & H & D); split; [exact (only_same _ _ _ P O)|]; cbn [watched] in *.
+  intros E E' P now N (O & H & D); split; [exact (only_same _ _ _ P O)|]; cbn [watched] in *.
   assert (R : forall s w, run p' s w <-> run p s w) by (intros; unfold run; now rewrite (same_words P)).
-  assert (B : forall s, (has_value e' s <-> has_value e s) /\ (is_true e' s <-> is_true e s)).
-  { intro s; destruct (reads_state s [] E eq_refl), (reads_state s [] E' eq_refl); tauto. }
+  set (s := start now []) in *.
+  assert (B : forall w, run p s w -> (has_value e' (after w s) <-> has_value e (after w s)) /\ (is_true e' (after w s) <-> is_true e (after w s))).
+  { intros w [W U]; pose proof (stays_natural w (proper_amounts O W) s N U) as M; assert (I : nonnegative (initial (after w s))) by now rewrite after_initial.
+    destruct (reads_state _ [] E eq_refl I M), (reads_state _ [] E' eq_refl I M); tauto. }
   split; [|intros Q w W%R; now apply B, D].
-  destruct q; cbn [how_many] in *; unfold unique in *; setoid_rewrite R; now setoid_rewrite (fun s => proj2 (B s)).
+  assert (G : forall w, run p' s w /\ is_true e' (after w s) <-> run p s w /\ is_true e (after w s)) by (intro w; rewrite R; specialize (B w); tauto).
+  destruct q; cbn [how_many] in *; unfold unique in *; try now setoid_rewrite G.
+  all: intros w W%R; rewrite (proj2 (B w W)); auto.
 Qed.

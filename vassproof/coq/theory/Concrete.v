@@ -223,8 +223,8 @@ Section Computing.
 End Computing.
 Definition Fails {z nodes p L} (T : describes z nodes p L) := @fails z nodes L.
 
-Lemma refute_plainly {ps e now} post : plainly e now -> reads ps [] e post -> truth (met (post (view ps now) (view ps now) [])) = false -> False.
-Proof. intros H E; apply (reads_start now E) in H; now rewrite H. Qed.
+Lemma refute_plainly {ps e now} post : plainly e now -> nonnegative now -> reads ps [] e post -> truth (met (post (view ps now) (view ps now) [])) = false -> False.
+Proof. intros H N E; apply (reads_start now E N) in H; now rewrite H. Qed.
 
 (* The moves lead q to the vector last, in which no run of p ends. *)
 Definition unmatched {z nodes others q p L M} (T : describes z nodes q L) (U : describes z others p M) ms last below :=
@@ -240,5 +240,5 @@ Proof.
   destruct (ending_run _ _ T _ _ _ _ A F) as (w & W%(at_first T)%(same_words Q) & B & v & r & (_ & <- & _) & H1).
   destruct (H w (conj W B)) as (u & [X%(same_words P)%(at_first U) Y] & E), (all_runs _ _ U _ _ _ A G u X Y) as (v & r' & (_ & <- & _) & H2%holds_not).
   apply H2; revert H1; clear - E; revert last; induction (pieces z) as [|x ps IH]; intros [|n last]; auto; cbn [view map same_counts].
-  rewrite !holds_both; unfold shown; rewrite (total_agrees _ _ _ (fun y _ => E y)); destruct is_stack; intuition.
+  rewrite !holds_both; unfold shown; rewrite (total_agrees _ _ _ (fun y _ => E y)); destruct is_stack, is_coded; intuition.
 Qed.

@@ -34,6 +34,7 @@ Inductive expr :=
 | Ite (test a b : expr)                                             (* only the branch taken must be defined *)
 | Natural (argument : expr) (body : Z -> expr)                      (* a call of a function, on a natural *)
 | Passing (argument : Z -> expr) (body : (Z -> option Z) -> expr)   (* the same, on a function *)
+| With (bound : expr) (body : Z -> expr)                            (* the same, on any integer *)
 | Result (n : option Z).
 
 Fixpoint total (v : counter -> Z) xs := match xs with [] => 0 | x :: xs => v x + total v xs end.
@@ -50,6 +51,7 @@ Fixpoint eval e (old now : values) (notes : records) : option Z :=
   | Ite test a b => with_value test (fun t => if t =? 0 then eval b old now notes else eval a old now notes)
   | Natural e body => with_value e (fun n => if 0 <=? n then eval (body n) old now notes else None)
   | Passing f body => with_value (f 0) (fun _ => eval (body (fun n => eval (f n) old now notes)) old now notes)
+  | With e body => with_value e (fun n => eval (body n) old now notes)
   | Result n => n
   end.
 
@@ -75,6 +77,8 @@ Definition FALSE := Const 0.
 Definition counter_value x := Total [x].
 Definition maximal loop := comparison Z.eqb (Noted (Maximal loop)) (Const 1).
 Definition count loop := Noted (Count loop).
+Definition clock : counter := ("#steps[]"%string, 0).
+Definition steps := arithmetic Z.add (counter_value clock) (negative (Old (counter_value clock))).
 
 Definition EMPTY := Const 0.
 Definition letter x := Const (Word.letter x).
@@ -162,6 +166,31 @@ Definition each step first last (body : Z -> cmd) := sequence (map (fun i => Cal
 Definition for_up first last body := Call None (each 1 (fixed first) (fixed last) (fun i => body (Const i))).
 Definition for_down first last body := Call None (each (-1) (fixed first) (fixed last) (fun i => body (Const i))).
 
+(* An `all` is its condition, written out for each number and joined by `and`. *)
+Definition each_of first last (body : expr -> expr) := fold_right (fun j rest => Ite (body (Const j)) rest FALSE) TRUE (turns 1 first last).
+Definition for_all first last body := With first (fun i => With last (fun j => each_of i j body)).
+
+(* A mirror follows each change of a source by one of the target. A statement about `steps` follows each update by one of the clock. *)
+Fixpoint rewritten (f : event -> list event) p := match p with
+  | Do es => Do (flat_map f es)
+  | Seq p q => Seq (rewritten f p) (rewritten f q)
+  | Choice p q => Choice (rewritten f p) (rewritten f q)
+  | Loop p es => Loop (rewritten f p) (flat_map f es)
+  | Label l es p fs => Label l (flat_map f es) (rewritten f p) (flat_map f fs)
+  | Goto l => Goto l
+  | Call name p => Call name (rewritten f p)
+  end.
+Definition echo sources target (against : bool) weight e := e :: match e with
+  | Act Test _ _ => []
+  | Act a x m => if existsb (same x) sources
+                 then [Act (if xorb against (match a with Take | Pop => true | _ => false end) then Take else Add) target (m * weight)] else []
+  | _ => []
+  end.
+Definition stepping target e := e :: match e with Act Test _ _ => [] | Act _ _ _ => [Act Add target 1] | _ => [] end.
+Definition mirror sources target weight p := Call (Some ""%string) (rewritten (echo sources target false (fixed weight)) p).
+Definition mirror_against sources target weight p := Call (Some ""%string) (rewritten (echo sources target true (fixed weight)) p).
+Definition timed p := {| title := title p; text := rewritten (stepping clock) (text p) |}.
+
 (* A family is defined by recursion on the level: each case may call the levels below its own. *)
 Inductive levels := level (n : Z) | above (n : Z) | even_above (n : Z) | odd_above (n : Z).
 Definition has l d := match l with
@@ -170,8 +199,12 @@ Definition has l d := match l with
   | even_above n => (n <? d) && (d mod 2 =? 0)
   | odd_above n => (n <? d) && (d mod 2 =? 1)
   end.
-Fixpoint by_cases (cases : list (levels * cmd)) d :=
-  match cases with [] => Do [Undefined] | (l, p) :: cases => if has l d then p else by_cases cases d end.
+Fixpoint by_cases {A} (none : A) (cases : list (levels * A)) d :=
+  match cases with [] => none | (l, p) :: cases => if has l d then p else by_cases none cases d end.
+Record arguments := Arguments_of { counters_passed : list counter; numbers_passed : list Z }.
+Definition passing xs es := Arguments_of xs (map fixed es).
+Definition counter_passed a i := nth i (counters_passed a) (plain "").
+Definition number_passed a i := Const (nth i (numbers_passed a) 0).
 Definition member (texts : Z -> cmd) d := {| title := None; text := texts (fixed d) |}.
 (* Families that call each other order their members by stages, and a member may call the lower stages.
    Level d of family i has the stage that is listed for it, or else size * d + offset i. *)
@@ -179,14 +212,22 @@ Record stages := Stages { size_of_cycle : Z; offsets : list Z; first_stages : li
 Definition stage s i d :=
   fold_right (fun listed other => if d =? fst listed then snd listed else other)
     (size_of_cycle s * d + nth i (offsets s) 0) (nth i (first_stages s) []).
-Fixpoint stages_below s (cases : (nat -> expr -> program) -> list (expr -> list (levels * cmd))) n i d := match n with
+Fixpoint stages_below s (cases : (nat -> arguments -> expr -> program) -> list (arguments -> expr -> list (levels * cmd))) n i a d := match n with
   | O => Do [Undefined]
   | S n => if stage s i d =? Z.of_nat n
-           then by_cases (nth i (cases (fun j => member (stages_below s cases n j))) (fun _ => []) (Const d)) d
-           else stages_below s cases n i d
+           then by_cases (Do [Undefined]) (nth i (cases (fun j b => member (stages_below s cases n j b))) (fun _ _ => []) a (Const d)) d
+           else stages_below s cases n i a d
   end.
-Definition families s cases i := member (fun d => stages_below s cases (S (Z.to_nat (stage s i d))) i d).
-Definition family cases := families (Stages 1 [0] []) (fun all => [cases (all O)]) O.
+Definition families s cases i a := member (fun d => stages_below s cases (S (Z.to_nat (stage s i d))) i a d).
+Definition family cases := families (Stages 1 [0] []) (fun all => [fun _ => cases (all O (passing [] []))]) O (passing [] []).
+
+(* A def by recursion on the level, in the same way. *)
+Fixpoint levels_below (cases : (expr -> expr) -> expr -> list (levels * expr)) n d := match n with
+  | O => Result None
+  | S n => if d =? Z.of_nat n then by_cases (Result None) (cases (fun e => levels_below cases n (fixed e)) (Const d)) d
+           else levels_below cases n d
+  end.
+Definition by_level cases e := levels_below cases (S (Z.to_nat (fixed e))) (fixed e).
 
 (** Labels. A label means the commands that it names in the fewest calls, and none in a sealed call. *)
 

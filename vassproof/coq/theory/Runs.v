@@ -20,7 +20,7 @@ Lemma ran_tallied {ps p g v v'} i : tracks ps && is_single ps i = true -> only (
 Proof.
   intros [K I]%andb_true_iff O R; apply holds_provided; intros (s & w & _ & <- & [W U] & <-)%R; apply holds_eq.
   pose proof (keeps_surplus _ _ (O w W) s U) as E; rewrite !view_entry; unfold surplus, stack, is_single, counter_at in *.
-  destruct (piece_at ps i); try easy; destruct ps as [|[]]; try easy; cbn [piece_at nth shown is_stack counters total]; lia.
+  destruct (piece_at ps i); try easy; destruct ps as [|[]]; try easy; cbn [piece_at nth shown is_stack is_coded counters total]; lia.
 Qed.
 Lemma spared {c : bool} {p w} : (if c then only stackless p else True) -> spells p w -> c = true -> Forall stackless w.
 Proof. intros H W ->; auto. Qed.

@@ -170,9 +170,9 @@ Proof.
   apply (mimics_from _ _ _ (start (value s) [])); auto; try easy; intro x; now rewrite E, V.
 Qed.
 
-Lemma same_simulates q p q' p' : equal exactly q' q -> equal exactly p' p -> forall now, simulates q p now -> simulates q' p' now.
+Lemma same_simulates q p q' p' : equal exactly q' q -> equal exactly p' p -> forall now : values, nonnegative now -> simulates q p now -> simulates q' p' now.
 Proof.
-  intros Q P now (A & B & C & S); repeat split; try (eapply only_same; eassumption).
+  intros Q P now _ (A & B & C & S); repeat split; try (eapply only_same; eassumption).
   unfold run in *; setoid_rewrite (same_words Q); now setoid_rewrite (same_words P).
 Qed.
 
@@ -183,20 +183,20 @@ Proof.
   intros D H R [(s & w & N & <- & [W U] & <-)%R (A & _ & L & S)%H]%holds_both; destruct (S s w N W (A w W) U) as (u & X & M).
   destruct (M (L u X) s) as [Y E]; [easy|]; exists s, u; repeat split; auto; apply same_entries; rewrite ?with_stack_length, !view_length; auto.
   intros j J; rewrite with_stack_entry, !view_entry by now rewrite ?view_length.
-  unfold shown; destruct (is_stack (piece_at ps j)) eqn:K; [|apply total_agrees; auto].
+  destruct (is_stack (piece_at ps j)) eqn:K; [unfold shown; rewrite K | apply shown_agrees; auto].
   rewrite stack_is_first in K by easy; apply andb_true_iff in K as [K ->%Nat.eqb_eq]; rewrite stack_is_first, K by easy.
   fold (stack (after u s)); now rewrite after_stack, (proj1 (unstacked _ _ (L u X))).
 Qed.
 
 Fixpoint same_counts ps (v w : vector) := match ps, v, w with
-  | p :: ps, m :: v, n :: w => both (if is_stack p then Top else Eq m n) (same_counts ps v w)
+  | p :: ps, m :: v, n :: w => both (if is_stack p || is_coded p then Top else Eq m n) (same_counts ps v w)
   | _, _, _ => Top
   end.
 Lemma same_counts_views ps (v w : values) :
   holds (same_counts ps (view ps v) (view ps w)) <-> Forall (fun p => total v (counters p) = total w (counters p)) ps.
 Proof.
   induction ps as [|p ps IH]; [easy|]; cbn [view map same_counts]; rewrite holds_both, Forall_cons_iff, <- IH.
-  destruct p; cbn [is_stack shown counters]; now rewrite ?holds_eq.
+  destruct p; cbn [is_stack is_coded orb shown counters]; now rewrite ?holds_eq.
 Qed.
 
 Definition EndsAlike z q p := forall (now : values) w, nonnegative now -> view (pieces z) now = olds z -> let t := start now [] in

@@ -36,6 +36,10 @@ Lemma skipn_past {A} (u w : list A) n : skipn (length u + n) (u ++ w) = skipn n 
 Proof. now induction u. Qed.
 
 Lemma repeat_natural l n : 0 <= Word.repeat l n. Proof. apply number_natural. Qed.
+(* The values of some counters as one natural, and the one at a position from 1 on. *)
+Definition code (v : counter -> Z) xs := Numbering.number (map (fun x => Z.to_pos (v x + 1)) xs).
+Definition entry_of w j := Z.pos (nth (Z.to_nat (j - 1)) (Numbering.letters w) xH) - 1.
+Lemma entry_natural w j : 0 <= entry_of w j. Proof. unfold entry_of; lia. Qed.
 Lemma concat_natural u w : 0 <= Word.concat u w. Proof. apply number_natural. Qed.
 Lemma top_natural w n : 0 <= Word.top w n. Proof. apply number_natural. Qed.
 Lemma below_natural w n : 0 <= Word.below w n. Proof. apply number_natural. Qed.

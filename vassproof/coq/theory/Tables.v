@@ -73,7 +73,7 @@ Section Checking.
     | Assign i f j, (b, Do (Note r e :: es) :: k) :: c =>
         r = record_at z i /\ (i <? length (keeps z))%nat = true /\ leads ((b, Do es :: k) :: c) j /\ computes z e f
     | Closed p uses is j, (b, Call None q :: k) :: c =>
-        q = p /\ leads ((b, k) :: c) j /\ subset (raised uses) is && subset (lowered uses) is = true /\ only (obeys (pieces z) uses) p /\
+        q = p /\ leads ((b, k) :: c) j /\ may_change (pieces z) uses is = true /\ only (obeys (pieces z) uses) p /\
         if spares (pieces z) is then only stackless p else True
     | Watched p i j, (b, Call None q :: k) :: c => q = p /\ leads ((b, k) :: c) j /\ leads [(p, [p])] i
     | _, _ => False
@@ -96,7 +96,7 @@ Definition equation z (L : nat -> language) (here : language) n := match n with
   | Jump j => forall w, here w <-> prefixed [Pick true] (L j) w
   | Assign i f j => exists e, (forall w, here w <-> prefixed [Note (record_at z i) e] (L j) w) /\ (i < length (keeps z))%nat /\ computes z e f
   | Closed p uses is j =>
-      (forall w, here w <-> followed p (L j) w) /\ subset (raised uses) is && subset (lowered uses) is = true /\ only (obeys (pieces z) uses) p /\
+      (forall w, here w <-> followed p (L j) w) /\ may_change (pieces z) uses is = true /\ only (obeys (pieces z) uses) p /\
       if spares (pieces z) is then only stackless p else True
   | Watched p i j => (forall w, here w <-> followed p (L j) w) /\ forall w, L i w <-> spells p w
   end.

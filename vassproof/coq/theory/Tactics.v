@@ -1,11 +1,12 @@
 (* Tactics that match what a statement says with what a proof was found for. They compute, and search for little. *)
-From Vassproof Require Export Concrete.
+From Vassproof Require Export Concrete Ranges Mirrors.
 
 (* When Coq compares two terms, it should run these functions, and leave arithmetic as it stands. *)
 Strategy expand [entry update once times merged ticked fits allows guard change changed both provided met missed part decode
   all_equal less some_zero amount node_at zeros view Imp Either Iff fst snd nth olds
-  passable after_ops repeatable after_rounds with_stack finds piled shifted begins_with is_blind shown same_counts is_turn in_order].
-Strategy 100 [Z.add Z.mul Z.opp Z.sub total ite quotient power valuation truth holds recursive spun each says
+  passable after_ops repeatable after_rounds with_stack finds piled shifted begins_with is_blind shown same_counts is_turn in_order
+  restored sum_at signed].
+Strategy 100 [Z.add Z.mul Z.opp Z.sub total ite quotient power valuation truth holds recursive spun each says code entry_of first_miss at_level
   Word.letter Word.of_stack Word.repeat Word.concat Word.top Word.below Word.length Word.occurrences first_letter stretch beyond without].
 
 Ltac by_arithmetic :=
@@ -33,6 +34,12 @@ Proof. now intros ->%(range_empty name). Qed.
 Lemma total_of_last v name i j k n : i <= j -> j - 1 = k -> total v (range name i k) = n -> total v (range name i j) = n + total v [(name, j)].
 Proof. intros ->%(range_last name) <- <-; apply total_app. Qed.
 
+Lemma total_from_zero v name j n : 0 <= j -> total v (range name 1 j) = n -> total v (range name 0 j) = total v [(name, 0)] + n.
+Proof.
+  intros J <-; rewrite <- total_app; f_equal; unfold range; replace (Z.to_nat (j + 1 - 0)) with (S (Z.to_nat (j + 1 - 1))) by lia.
+  cbn [seq map app]; rewrite <- seq_shift, map_map; f_equal; apply map_ext; intro; f_equal; lia.
+Qed.
+
 Ltac canonical :=
   let closed t := let n := eval vm_compute in t in exact (eq_refl n) in
   lazymatch goal with
@@ -47,6 +54,7 @@ Ltac peel :=
   let last := first [apply total_of_none; lia | eapply total_of_last; [lia | canonical | peel]] in
   lazymatch goal with
   | _ : split_at ?d ?least |- total _ (range _ 1 (?d + ?n)) = _ => lazymatch eval vm_compute in (n + least) with 0 => reflexivity | _ => last end
+  | _ : split_at ?d _ |- total _ (range _ 0 (?d + _)) = _ => eapply total_from_zero; [lia | peel]
   | _ => last
   end.
 
@@ -55,8 +63,9 @@ Ltac evaluate := lazymatch goal with |- eval_at ?m ?e = ?v =>
   lazymatch e with
   | Const (Word.letter _) => eapply eval_letter; counter
   | STACK => cbv [eval_at eval now_values earlier old_values]; reflexivity
-  | Const ?n => let n := eval cbn [number] in n in exact (eq_refl (Some n))
+  | Const ?n => let n := eval cbn [number nth numbers_passed] in n in exact (eq_refl (Some n))
   | Total _ => eapply eval_total; cbn [now_values earlier old_values]; sum_up
+  | Old ?e => change (eval_at (earlier m) e = v); evaluate
   | Op _ _ _ => eapply eval_op; [evaluate | evaluate | cbv beta; reflexivity]
   | _ => lazymatch goal with H : is_number e _ |- _ => exact (proj2 H m) end
   end end
@@ -80,6 +89,19 @@ with sum_up := lazymatch goal with |- total ?v ?xs = ?n =>
   | _ => reflexivity
   end end.
 
+(* A counter with its index as it is computed, for an index that has a variable other than the level. *)
+Ltac raw_counter := lazymatch goal with |- ?x = ?y => lazymatch eval hnf in x with
+  | (?name, ?i) => let name := eval cbv in name in change ((name, i) = y); eapply (f_equal (pair name)); number_in
+  | ?x => exact (eq_refl x)
+  end end.
+Ltac same_counter := etransitivity; [raw_counter|]; symmetry; etransitivity; [raw_counter|];
+  lazymatch goal with |- ?x = ?x => reflexivity | |- (?name, _) = (?name, _) => apply (f_equal (pair name)); ring end.
+Ltac each_item same := lazymatch goal with |- ?xs = ?ys =>
+  lazymatch eval hnf in xs with
+  | [] => reflexivity
+  | ?x :: ?rest => change (x :: rest = ys); eapply (f_equal2 cons); [same | each_item same]
+  end end.
+
 Ltac leaf v := refine (den_leaf (x := v) _); eapply eval_as; [evaluate | same_number].
 Ltac same_sums := intro; etransitivity; [sum_up|]; etransitivity; [|symmetry; sum_up]; same_number.
 
@@ -89,7 +111,7 @@ Ltac apartness A tops :=
   let expand H := lazymatch type of H with context [total (mark x) ?xs] => eassert (total (mark x) xs = _) by sum_up end in
   let rec bound tops := lazymatch tops with
     | [] => idtac
-    | (?name, ?top) :: ?tops => let H := fresh in pose proof (range_is_named x name 1 top) as H; expand H; bound tops
+    | (?name, ?top) :: ?tops => let H := fresh in pose proof (range_is_named x name 0 top) as H; expand H; bound tops
     end in
   intro x; let H := fresh in pose proof (A x) as H; expand H; bound tops;
   lazymatch goal with |- total _ ?xs + _ <= _ => eassert (total (mark x) xs = _) by sum_up end;
@@ -100,6 +122,31 @@ Ltac apartness A tops :=
     lazymatch goal with _ : 0 <= named_so x name |- _ => fail | _ => pose proof (named_so_natural x name) end end;
   lia.
 
+(** Ranges, and defs with a level. *)
+Ltac by_level_arithmetic := cbv [has_level]; by_arithmetic.
+Ltac find_case := lazymatch goal with |- by_cases ?none ?cases ?d = ?p =>
+  let cases := eval hnf in cases in change (by_cases none cases d = p);
+  first [eapply this_case; by_level_arithmetic | eapply later_case; [by_level_arithmetic | find_case]]
+  end.
+Ltac exact_number := etransitivity; [number_in | same_number].
+Ltac the_level k := lazymatch goal with
+  | |- context [levels_below] => cbv beta; refine (den_lower_level k _ _ _); [exact_number | lia |]
+  | _ => fail
+  end || (refine (den_top_level k _ _); [exact_number|]).
+Ltac the_case := eapply den_case; [find_case | cbv beta zeta].
+Ltac no_case := first [apply den_negative_level; lia | refine (den_level _ _); [lia | exact (fun _ => eq_refl)]].
+Ltac read_options := lazymatch goal with
+  | |- _ = ite (Eq _ _) _ _ => apply read_if; [lia | intro; apply read_single; lia | intro; read_options]
+  | |- _ = ite (Le _ _) _ _ => apply read_entry; [assumption | lia | lia]
+  | _ => apply read_single; lia
+  end.
+Ltac read_counter v := refine (den_leaf (x := v) _); lazymatch goal with |- eval_at ?m ?e = ?n =>
+  lazymatch eval hnf in e with Total [?x] =>
+    change (eval_at m (Total [x]) = n); apply eval_total; cbn [now_values earlier old_values];
+    let E := fresh in eassert (E : x = _) by raw_counter; rewrite E; clear E; read_options
+  end end.
+Ltac natural_value := first [apply total_natural; assumption | apply Numbering.number_natural | lia].
+
 (** Programs. *)
 
 Definition unknown p := Call None (text p).
@@ -109,49 +156,112 @@ Ltac text_of p := lazymatch p with
   | _ => p
   end.
 
-Lemma at_top_level s cases i d v : d = v -> stages_below s cases (S (Z.to_nat (stage s i d))) i d = unfolding s cases i v.
-Proof. now intros <-. Qed.
-Lemma at_lower_level s cases n i d v : d = v -> 0 <= stage s i v < n -> stages_below s cases (Z.to_nat n) i d = unfolding s cases i v.
-Proof. intros <- D; apply lower_stage; lia. Qed.
+Lemma at_top_level s cases i a b d v : d = v -> a = b -> stages_below s cases (S (Z.to_nat (stage s i d))) i a d = unfolding s cases i b v.
+Proof. now intros <- <-. Qed.
+Lemma at_lower_level s cases n i a b d v : d = v -> a = b -> 0 <= stage s i v < n -> stages_below s cases (Z.to_nat n) i a d = unfolding s cases i b v.
+Proof. intros <- <- D; apply lower_stage; lia. Qed.
 Ltac by_stages := cbv [stage size_of_cycle offsets first_stages nth fold_right fst snd]; by_arithmetic.
-Ltac find_level := lazymatch goal with
-  | |- stages_below _ _ (S _) _ _ = _ => eapply at_top_level; number_in
-  | _ => eapply at_lower_level; [number_in | by_stages]
+(* `amounts` is for the amounts, bounds and arguments that are not sums. *)
+Ltac some_number amounts := lazymatch goal with
+  | |- fixed _ = _ => first [number_in | amounts | reflexivity]
+  | |- _ * _ = _ => eapply (f_equal2 Z.mul); some_number amounts
+  | _ => reflexivity
   end.
-Ltac find_case := lazymatch goal with |- by_cases ?cases ?d = ?p =>
-  let cases := eval hnf in cases in change (by_cases cases d = p);
-  first [eapply this_case; cbv [has_level]; by_arithmetic | eapply later_case; [cbv [has_level]; by_arithmetic | find_case]]
+Ltac passed amounts := cbv [passing]; eapply (f_equal2 Arguments_of); [each_item raw_counter | cbv [map]; each_item ltac:(some_number amounts)].
+Ltac find_level amounts := lazymatch goal with
+  | |- stages_below _ _ (S _) _ _ _ = _ => eapply at_top_level; [number_in | passed amounts]
+  | _ => eapply at_lower_level; [number_in | passed amounts | by_stages]
   end.
-Ltac unfold_member := etransitivity; [find_level|]; eapply unfold_level; [by_stages | find_case].
+Ltac unfold_member amounts := etransitivity; [find_level amounts|]; eapply unfold_level; [by_stages | find_case].
 
 Lemma equal_as image p p' q : p = p' -> equal image p' q -> equal image p q.
 Proof. now intros ->. Qed.
-Lemma equal_members image p q s i cases cases' d e : p = unfolding s cases i d -> q = unfolding s cases' i e -> d = e -> cases = cases' -> equal image p q.
-Proof. intros -> -> -> ->; apply equal_refl. Qed.
+Lemma equal_members image p q s i cases cases' xs ys ms ns d e : p = unfolding s cases i (Arguments_of xs ms) d ->
+  q = unfolding s cases' i (Arguments_of ys ns) e -> d = e -> xs = ys -> ms = ns -> cases = cases' -> equal image p q.
+Proof. intros -> -> -> -> -> ->; apply equal_refl. Qed.
 Lemma only_as allowed p p' : p = p' -> only allowed p' -> only allowed p.
 Proof. now intros ->. Qed.
 
-Ltac same_amount amounts := first [etransitivity; [number_in | same_number] | amounts].
+Ltac same_amount amounts := first [etransitivity; [some_number amounts|]; symmetry; etransitivity; [some_number fail|]; same_number | amounts].
 Ltac some_amount := first [number_in | reflexivity].
 
-Ltac same_events amounts := lazymatch goal with |- ?es = ?fs =>
+(* The events of a rewritten command. Two counters differ if they are two pieces of the layout. *)
+Lemma flat_map_cons (f : event -> list event) e e' es first rest : e = e' -> f e' = first -> flat_map f es = rest -> flat_map f (e :: es) = first ++ rest.
+Proof. now intros <- <- <-. Qed.
+Lemma listed_cons x y y' ys a b : y = y' -> same x y' = a -> existsb (same x) ys = b -> existsb (same x) (y :: ys) = a || b.
+Proof. now intros <- <- <-. Qed.
+Lemma same_refl x : same x x = true.
+Proof. now destruct (same_spec x x). Qed.
+Ltac position x pieces := lazymatch pieces with Single x :: _ => constr:(O) | _ :: ?rest => let i := position x rest in constr:(S i) end.
+Ltac same_or_not := lazymatch goal with
+  | |- same ?x ?x = _ => exact (same_refl x)
+  | D : disjoint ?ps |- same ?x ?y = _ =>
+      let pieces := eval hnf in ps in let i := position x pieces in let j := position y pieces in exact (differ_at ps i j D eq_refl)
+  end.
+Ltac is_source := lazymatch goal with |- existsb ?f ?xs = ?b => lazymatch eval hnf in xs with
+  | [] => exact (eq_refl false)
+  | ?y :: ?ys => change (existsb f (y :: ys) = b); eapply listed_cons; [counter | same_or_not | is_source]
+  end end.
+Ltac rewritten_event := lazymatch goal with
+  | |- echo ?xs _ _ _ (Act _ ?x _) = _ =>
+      let E := fresh in eassert (E : existsb (same x) xs = _) by is_source; cbv [echo]; rewrite ?E; clear E; cbv [orb xorb]; reflexivity
+  | _ => cbv [echo stepping]; reflexivity
+  end.
+Ltac listed_events := lazymatch goal with
+  | |- flat_map ?f ?es = _ =>
+      let rec each := lazymatch goal with
+        | |- flat_map _ [] = _ => exact (eq_refl (@nil event))
+        | |- flat_map _ (?e :: _) = _ => eapply flat_map_cons; [lazymatch eval hnf in e with
+            | Act ?a ?x ?m => change e with (Act a x m); eapply (f_equal (fun y => Act a y m)); counter
+            | ?e => exact (eq_refl e) end | rewritten_event | each]
+        end in
+      etransitivity; [eapply (f_equal (flat_map f)); listed_events|]; etransitivity; [each | cbv [app]; reflexivity]
+  | |- acts ?p = _ => let p := eval hnf in p in lazymatch p with
+      | Do ?es => change (es = _); listed_events
+      | Seq ?p ?q => etransitivity; [eapply (f_equal2 (@app event) (x1 := acts p) (x2 := acts q)); listed_events | cbv [app]; reflexivity]
+      | Label _ _ ?p _ => change (acts p = _); listed_events
+      | Call _ ?p => change (acts p = _); listed_events
+      end
+  | _ => each_item reflexivity
+  end.
+
+Ltac same_listed amounts := lazymatch goal with |- ?es = ?fs =>
   let es := eval hnf in es in let fs := eval hnf in fs in
   lazymatch constr:((es, fs)) with
   | ([], []) => exact (eq_refl (@nil event))
   | (?e :: ?es, ?f :: ?fs) =>
       let e := eval hnf in e in let f := eval hnf in f in
-      refine (@f_equal2 _ _ _ cons e f es fs _ _); [|same_events amounts];
+      refine (@f_equal2 _ _ _ cons e f es fs _ _); [|same_listed amounts];
       lazymatch e with
-      | Act ?a _ _ => apply (f_equal2 (Act a)); [etransitivity; [counter | symmetry; counter] | same_amount amounts]
+      | Act ?a _ _ => apply (f_equal2 (Act a)); [same_counter | same_amount amounts]
       | _ => reflexivity
       end
   end end.
+Ltac same_events amounts := lazymatch goal with
+  | _ : disjoint _ |- _ => first [same_listed amounts | etransitivity; [listed_events | same_listed amounts]]
+  | _ => same_listed amounts
+  end.
 
-(* `amounts` is for the amounts and bounds that are not sums. *)
+Ltac same_device amounts := lazymatch goal with
+  | |- stepping _ = stepping _ => apply (f_equal stepping); same_counter
+  | |- echo _ _ _ _ = echo _ _ _ _ => apply (f_equal4 echo); [cbv [map]; each_item same_counter | same_counter | reflexivity | same_amount amounts]
+  end.
+(* Moves `rewritten` one step inwards. *)
+Ltac inwards amounts := lazymatch goal with |- rewritten ?f ?p = ?q =>
+  let through tactic := (etransitivity; [eapply (f_equal (rewritten f)); tactic | inwards amounts]) in
+  let p := text_of p in change (rewritten f p = q);
+  lazymatch p with
+  | rewritten _ _ => through ltac:(idtac; inwards amounts)
+  | stages_below _ _ _ _ _ _ => through ltac:(idtac; unfold_member amounts)
+  | each _ _ _ _ => apply rewritten_each
+  | _ => let p := eval hnf in p in let r := eval hnf in (rewritten f p) in exact (eq_refl r)
+  end end.
+Ltac listed_turns := first [apply turns_none; lia | eapply turns_more; [reflexivity | lia | listed_turns]].
+
 Ltac same_program amounts := lazymatch goal with |- equal ?image ?p ?q =>
   let opened p := lazymatch text_of p with
-    | stages_below ?s ?c ?n ?i ?d => constr:(stages_below s c n i d) | each ?s ?i ?j ?b => constr:(each s i j b)
-    | text ?x => constr:(text x) | ?p => eval hnf in p end in
+    | stages_below ?s ?c ?n ?i ?a ?d => constr:(stages_below s c n i a d) | each ?s ?i ?j ?b => constr:(each s i j b)
+    | rewritten ?f ?p => constr:(rewritten f p) | text ?x => constr:(text x) | ?p => eval hnf in p end in
   let p := opened p in let q := opened q in change (equal image p q);
   let unwrap := (idtac; lazymatch goal with
     | |- equal _ (Call _ _) _ => apply equal_call
@@ -161,13 +271,26 @@ Ltac same_program amounts := lazymatch goal with |- equal ?image ?p ?q =>
   tryif unwrap then same_program amounts else
   lazymatch p with
   | text _ => exact (equal_refl image p)
-  | each _ _ _ _ => lazymatch q with
-      | each _ _ _ (fun i => _) => apply equal_each; [same_amount amounts.. | intro i; cbv beta; same_program amounts]
-      | _ => eapply equal_as; [eapply each_written_out; [some_amount.. | vm_compute; reflexivity] | cbn [sequence map]; same_program amounts]
+  | rewritten _ _ => lazymatch q with
+      | rewritten _ _ => lazymatch image with
+          | exactly => apply equal_rewritten; [intro; reflexivity | same_device amounts | same_program amounts]
+          | _ => exact (equal_refl image p)
+          end
+      | _ => eapply equal_as; [inwards amounts | same_program amounts]
       end
-  | stages_below _ _ _ _ _ => first [
-      lazymatch q with stages_below _ _ _ _ _ => eapply equal_members; [find_level | find_level | same_number | reflexivity] end
-    | eapply equal_as; [unfold_member | same_program amounts]]
+  | each ?step ?first ?last ?body => lazymatch q with
+      | each _ _ _ (fun i => _) => apply equal_each; [same_amount amounts.. | let i := fresh i in intro i; cbv beta; same_program amounts]
+      | rewritten _ _ => apply equal_sym; eapply equal_as; [inwards amounts | apply equal_sym; same_program amounts]
+      | _ => first [
+          eapply equal_as; [eapply each_written_out; [some_amount.. | lazymatch goal with
+            | _ : split_at _ _ |- _ => listed_turns | _ => vm_compute; reflexivity end] | cbn [sequence map]; same_program amounts]
+        | eapply equal_as; [eapply (f_equal2 (fun i j => each step i j body)); number_in|];
+          eapply equal_trans; [first [apply each_highest_up | apply each_highest_down]; lia | same_program amounts]]
+      end
+  | stages_below _ _ _ _ _ _ => first [
+      lazymatch q with stages_below _ _ _ _ _ _ => eapply equal_members;
+        [find_level amounts | find_level amounts | same_number | each_item same_counter | each_item same_number | reflexivity] end
+    | eapply equal_as; [unfold_member amounts | same_program amounts]]
   | _ => apply alike_equal; same_command amounts
   end end
 with same_command amounts := lazymatch goal with |- alike ?image ?p ?q =>
@@ -186,10 +309,20 @@ with same_command amounts := lazymatch goal with |- alike ?image ?p ?q =>
 Ltac natural_amount := first [assumption | discriminate | match goal with H : context [is_turn] |- _ => eapply H; eassumption end].
 Ltac sound_ops := repeat (apply Forall_cons; [split; [reflexivity | natural_amount]|]); apply Forall_nil.
 
+Ltac scaling := clear; intros [] ? ? ? ? ? ? [->| ->]; cbn [obeys confined stackless tallied]; intuition nia.
+
 (* `events` takes a list of events, and `opaque` an unknown program or a member of a family. *)
 Ltac each_event events opaque := lazymatch goal with |- only ?allowed ?p =>
   let walk := (apply only_throughout; [intro; exact I | each_part events opaque]) in
-  lazymatch text_of p with text _ => opaque | stages_below _ _ _ _ _ => opaque
+  let as_events := (idtac; lazymatch goal with
+    | |- Forall _ [Act Add (counter_at ?ps ?c) ?w; _] => change (Forall allowed (Views.events ps [Change Add c w; Change Take c w]))
+    | |- Forall _ [Act Add (counter_at ?ps ?c) ?w] => change (Forall allowed (Views.events ps [Change Add c w]))
+    | _ => idtac end; events) in
+  let is_known := (idtac; lazymatch p with text ?x => lazymatch goal with _ : only _ (unknown x) |- _ => idtac end end) in
+  tryif is_known then opaque else
+  lazymatch text_of p with text _ => opaque | stages_below _ _ _ _ _ _ => opaque
+  | rewritten (echo _ _ _ _) _ => apply only_echo; [scaling | as_events | each_event events opaque]
+  | rewritten (stepping _) _ => apply only_stepping; [as_events | each_event events opaque]
   | each _ _ _ _ => eapply only_each; [some_amount | some_amount | reflexivity | intro; exact I | intros ? ?; cbv beta; each_event events opaque]
   | _ => walk
   end end
@@ -221,28 +354,32 @@ Lemma natural_as m n : m = n -> 0 <= n -> 0 <= m.
 Proof. congruence. Qed.
 Ltac find_counter := lazymatch goal with
   | |- In ?x (?x :: _) => left; reflexivity
+  | _ : In ?x ?xs |- In ?x ?xs => assumption
+  | |- In (?name, _) ((?name, _) :: _) => first [left; apply (f_equal (pair name)); by_arithmetic | right; find_counter]
   | |- In _ (_ :: _) => right; find_counter
   | |- In (?name, _) (range ?name _ _ ++ _) => apply in_or_app; left; apply in_range; by_arithmetic
   | |- In _ (_ ++ _) => apply in_or_app; right; find_counter
   end.
 Lemma confined_act xs a x y m : x = y -> In y xs -> 0 <= m -> confined xs (Act a x m).
 Proof. now intros ->. Qed.
-Ltac confined_event amounts := turns_as_propositions; eapply confined_act; [
-  lazymatch goal with |- ?x = ?y => lazymatch eval hnf in x with
-    | (?name, ?i) => let name := eval cbv in name in change ((name, i) = y); eapply (f_equal (pair name)); number_in
-    | ?x => exact (eq_refl x)
-    end end
-  | find_counter | first [amounts | eapply natural_as; [number_in | nia] | vm_compute; discriminate]].
+Ltac natural_here amounts :=
+  first [natural_amount | amounts | turns_as_propositions; eapply natural_as; [some_number fail | nia] | vm_compute; discriminate].
+Ltac confined_event amounts := eapply confined_act; [raw_counter | turns_as_propositions; find_counter | natural_here amounts].
 
-(* Each event of a member of a family. A hypothesis covers each member that it calls, unless that lies at a fixed level. *)
-Ltac each_event_of_member event :=
+(* Each event of a part of a member. A hypothesis covers each member that it calls, unless that lies at a fixed level. *)
+Ltac each_event_inside event amounts := each_event
+  ltac:(idtac; repeat (apply Forall_cons; [event|]); apply Forall_nil)
+  ltac:(idtac; first [
+    lazymatch goal with |- only ?allowed ?p => let p := text_of p in change (only allowed p) end; eapply only_as; [find_level fail|];
+    match goal with H : forall (d : Z) (xs : list counter) (ns : list Z), _ |- only _ (unfolding _ _ _ (Arguments_of ?xs ?ns) ?d) =>
+      refine (H d xs ns _); split; [turns_as_propositions; from_arithmetic|];
+      repeat (split; [lazymatch goal with
+        | |- In _ _ => turns_as_propositions; find_counter | |- _ = _ => same_number | _ => natural_here amounts end|]); exact I
+    end
+  | each_event_of_member event amounts])
+with each_event_of_member event amounts :=
   lazymatch goal with |- only ?allowed ?p => let p := text_of p in change (only allowed p) end;
-  eapply only_as; [unfold_member|]; each_event
-    ltac:(idtac; repeat (apply Forall_cons; [event|]); apply Forall_nil)
-    ltac:(idtac; first [
-      lazymatch goal with |- only ?allowed ?p => let p := text_of p in change (only allowed p) end; eapply only_as; [find_level|];
-      match goal with H : forall m, holds _ -> only _ _ |- only _ (unfolding _ _ _ ?d) => refine (H d _); from_arithmetic end
-    | each_event_of_member event]).
+  eapply only_as; [unfold_member fail|]; each_event_inside event amounts.
 
 Ltac each_node := lazymatch goal with
   | |- Forall2 _ [] [] => apply Forall2_nil

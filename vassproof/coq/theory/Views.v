@@ -92,31 +92,51 @@ Proof. revert i j; induction v; intros [] []; cbn; intros; try lia; auto; apply 
 Lemma same_entries (v w : vector) : length v = length w -> (forall j, (j < length v)%nat -> entry v j = entry w j) -> v = w.
 Proof. apply nth_ext. Qed.
 
-Inductive piece := Single (x : counter) | Many (xs : list counter) | Stacked.
-Definition counters p := match p with Single x => [x] | Many xs => xs | Stacked => [] end.
+Inductive piece := Single (x : counter) | Many (xs : list counter) | Stacked | Coded (xs : list counter).
+Definition counters p := match p with Single x => [x] | Many xs => xs | Stacked | Coded _ => [] end.
+Definition is_coded p := match p with Coded _ => true | _ => false end.
+Definition depends p := match p with Coded xs => xs | _ => counters p end.
 Definition is_stack p := match p with Stacked => true | _ => false end.
 Definition tracks ps := is_stack (hd (Many []) ps).
-Definition shown (v : values) p := if is_stack p then Word.of_stack (stack_of v) else total v (counters p).
+Definition shown (v : values) p := if is_stack p then Word.of_stack (stack_of v) else if is_coded p then code v (depends p) else total v (counters p).
 Definition piece_at ps i := nth i ps (Many []).
 Definition view ps (v : values) : vector := map (shown v) ps.
 Definition chosen ps (is : list nat) := flat_map (fun i => counters (piece_at ps i)) is.
-Definition disjoint ps := existsb is_stack (tl ps) = false /\ apart (flat_map counters ps) [].
+(* The contents of a group come just after its sum. *)
+Fixpoint paired before ps := match ps with [] => True | Coded xs :: ps => before = Many xs /\ paired (Coded xs) ps | p :: ps => paired p ps end.
+Definition disjoint ps := (existsb is_stack (tl ps) = false /\ paired Stacked ps) /\ apart (flat_map counters ps) [].
+Definition owner ps j := if is_coded (piece_at ps j) then pred j else j.
 Definition Real ps v := exists now : values, nonnegative now /\ view ps now = v.
 
 Lemma view_entry ps v i : entry (view ps v) i = shown v (piece_at ps i).
 Proof. exact (map_nth (shown v) ps (Many []) i). Qed.
 Lemma stack_is_first ps j : disjoint ps -> is_stack (piece_at ps j) = tracks ps && (j =? 0)%nat.
 Proof.
-  intros [D _]; destruct ps as [|p ps], j as [|j]; cbn; rewrite ?andb_true_r, ?andb_false_r; auto.
+  intros [[D _] _]; destruct ps as [|p ps], j as [|j]; cbn; rewrite ?andb_true_r, ?andb_false_r; auto.
   destruct (nth_in_or_default j ps (Many [])) as [I| ->]; auto; apply not_true_is_false; intro; cbn in D.
   enough (existsb is_stack ps = true) by congruence; apply existsb_exists; eauto.
+Qed.
+Lemma before_contents ps j xs : disjoint ps -> piece_at ps j = Coded xs -> piece_at ps (pred j) = Many xs.
+Proof.
+  intros [[_ P] _] E.
+  enough (K : forall ps before j, paired before ps -> piece_at ps j = Coded xs -> Many xs = match j with O => before | S i => piece_at ps i end).
+  { specialize (K _ _ _ P E); now destruct j. }
+  clear; induction ps as [|p ps IH]; intros before [|j] P E; try discriminate; [cbn in E; subst; symmetry; apply P|].
+  assert (Q : paired p ps) by (destruct p; apply P); rewrite (IH _ j Q E); now destruct j.
+Qed.
+Lemma depends_on_owner ps j x : disjoint ps -> In x (depends (piece_at ps j)) -> In x (counters (piece_at ps (owner ps j))).
+Proof. intro D; unfold owner; destruct (piece_at ps j) eqn:E; cbn [is_coded]; now rewrite ?E, ?(before_contents _ _ _ D E). Qed.
+Lemma shown_agrees (v w : values) p : is_stack p = false -> (forall x, In x (depends p) -> v x = w x) -> shown v p = shown w p.
+Proof.
+  unfold shown, code; intros -> H; destruct p; cbn [is_coded]; try now apply total_agrees.
+  f_equal; apply map_ext_in; intros x X; now rewrite H.
 Qed.
 Lemma view_length ps v : length (view ps v) = length ps.
 Proof. apply map_length. Qed.
 Lemma real_natural {ps v g} : (holds g -> Real ps v) -> forall i, holds (provided g (Le 0 (entry v i))).
 Proof.
   intros R i; apply holds_provided; intros (now & N & <-)%R; rewrite view_entry; apply holds_le; unfold shown.
-  destruct is_stack; [apply Numbering.number_natural | now apply total_natural].
+  destruct is_stack; [|destruct is_coded]; try apply Numbering.number_natural; now apply total_natural.
 Qed.
 
 Lemma one_piece ps x i : disjoint ps -> In x (counters (piece_at ps i)) ->
@@ -130,6 +150,13 @@ Proof.
   pose proof (marked x (counters p)); pose proof (marked x (flat_map counters ps)).
   destruct i as [|i]; intros [|j]; cbn [nth Nat.eqb] in *; [lia | | specialize (B ps i); lia | apply IH; lia].
   specialize (B ps j); pose proof (marked x (counters (nth j ps (Many [])))); lia.
+Qed.
+
+Lemma only_its_own ps x i j : disjoint ps -> piece_at ps i = Single x -> In x (depends (piece_at ps j)) -> i = j.
+Proof.
+  intros D X I; pose proof (depends_on_owner _ _ _ D I) as W; rewrite marked_in, (one_piece _ x i D) in W by (rewrite X; now left).
+  destruct (Nat.eqb_spec i (owner ps j)) as [->|]; [|lia]; unfold owner in *; destruct (piece_at ps j) eqn:E; auto.
+  cbn [is_coded] in X; now rewrite (before_contents _ _ _ D E) in X.
 Qed.
 
 (** Straight-line code on vectors. *)
@@ -199,7 +226,7 @@ Qed.
 
 Record setting := { pieces : list piece; keeps : list record; olds : vector }.
 Definition sees z s v r :=
-  nonnegative (value s) /\ view (pieces z) (value s) = v /\ view (pieces z) (initial s) = olds z /\
+  nonnegative (value s) /\ view (pieces z) (value s) = v /\ (view (pieces z) (initial s) = olds z /\ nonnegative (initial s)) /\
   map (noted s) (keeps z) = map Some r /\ faulty s = false.
 
 Lemma sees_once z s v r v' r' : sees z s v r -> sees z s v' r' -> v = v' /\ r = r'.
@@ -237,7 +264,7 @@ Lemma count_ops z ops : disjoint (pieces z) -> sound (pieces z) ops -> forall s 
 Proof.
   intro D; induction 1 as [|[a i m] ops [I M] _ IH]; intros s v r S; [now cbn|].
   cbn [events map unblocked after fits once orderly]; fold (events (pieces z) ops); rewrite holds_both, andb_true_iff, update_changed.
-  unfold is_single, counter_at in *; destruct (piece_at (pieces z) i) as [x| |] eqn:X; try easy.
+  unfold is_single, counter_at in *; destruct (piece_at (pieces z) i) as [x| | |] eqn:X; try easy.
   assert (L : length v = length (pieces z)) by (destruct S as (_ & E%(f_equal (@length Z)) & _); now rewrite view_length, with_stack_length in E).
   assert (C : forall j, (j < length v)%nat -> is_stack (piece_at (pieces z) j) = false -> entry v j = shown (value s) (piece_at (pieces z) j)).
   { intros j J K; destruct S as (_ & E & _); now rewrite <- view_entry, E, with_stack_entry, K. }
@@ -253,7 +280,11 @@ Proof.
     destruct a; cbn [guard change] in *; rewrite ?holds_le in H; lia.
   - apply same_entries; rewrite ?with_stack_length, ?update_length, !view_length; auto; intros j J.
     rewrite with_stack_entry, update_entry, view_entry by (rewrite ?update_length; (easy || lia)); unfold shown.
-    destruct (is_stack _) eqn:K; [easy|]; rewrite C by (easy || lia); unfold shown; rewrite K; cbn [step value count_of].
+    destruct (is_stack _) eqn:K; [easy|]; rewrite C by (easy || lia); destruct (is_coded (piece_at (pieces z) j)) eqn:Y.
+    { destruct (Nat.eqb_spec i j); [subst; now rewrite X in Y|]; rewrite <- (shown_agrees (value (step (Act a x m) s)) (value s)); auto.
+      - unfold shown; now rewrite K, Y.
+      - intros y O; cbn [step value count_of]; destruct (same_spec x y); [subst y|lia]; now apply (only_its_own _ _ _ _ D X) in O. }
+    unfold shown; rewrite K, Y; cbn [step value count_of].
     assert (B : forall xs, total (fun y => value s y + if same x y then change a m else 0) xs = total (value s) xs + change a m * total (mark x) xs).
     { induction xs as [|y xs IHx]; cbn [total]; [lia|]; rewrite IHx; unfold mark at 2; destruct same; lia. }
     rewrite B, (one_piece _ x i D) by (rewrite X; now left). destruct (i =? j)%nat; lia.
@@ -261,7 +292,7 @@ Qed.
 
 Definition record_at z i := nth i (keeps z) (Ghost "").
 Definition computes z (e : values -> values -> records -> option Z) (f : vector -> vector -> vector -> form * Z) :=
-  forall old now notes r, map notes (keeps z) = map Some r ->
+  forall (old now : values) notes r, map notes (keeps z) = map Some r -> nonnegative old -> nonnegative now ->
     let m := f (view (pieces z) old) (view (pieces z) now) r in holds (fst m) -> e old now notes = Some (snd m).
 
 Lemma noted_entry (notes : records) rs r i q : map notes rs = map Some r -> nth_error rs i = Some q -> notes q = Some (entry r i).
@@ -270,7 +301,7 @@ Proof. revert r i; induction rs; intros [] [] H Q; invert H; invert Q; auto; now
 Lemma run_note z s v r i e f : NoDup (keeps z) -> (i < length (keeps z))%nat -> computes z e f -> sees z s v r ->
   holds (fst (f (olds z) v r)) -> sees z (step (Note (record_at z i) e) s) v (update i (fun _ => snd (f (olds z) v r)) r).
 Proof.
-  intros D I C (N & V & O & R & F) H; cbn [step]; rewrite (C _ _ _ r R), V, O by now rewrite V, O.
+  intros D I C (N & V & [O M] & R & F) H; cbn [step]; rewrite (C _ _ _ r R M N), V, O by now rewrite V, O.
   repeat split; auto; cbn [noted]; generalize (snd (f (olds z) v r)); intro n; clear - D I R; unfold record_at.
   revert i r I R; induction D as [|q rs Q D IH]; intros i [|m r] I R; try easy; injection R as E R.
   destruct i as [|i]; cbn [nth map update length] in *.
@@ -338,16 +369,21 @@ Qed.
 
 (* A call that does not list the stack among these must leave it alone. *)
 Definition spares ps is := tracks ps && negb (among 0 is).
-Lemma run_closed z p is w s v r : disjoint (pieces z) -> subset (raised p) is && subset (lowered p) is = true ->
+Definition may_change ps p is :=
+  subset (raised p) is && subset (lowered p) is && forallb (fun i => implb (is_coded (piece_at ps (S i))) (among (S i) is)) is.
+Lemma run_closed z p is w s v r : disjoint (pieces z) -> may_change (pieces z) p is = true ->
   (spares (pieces z) is = true -> Forall stackless w) -> Forall (obeys (pieces z) p) w -> sees z s v r -> unblocked w s ->
   let new := view (pieces z) (value (after w s)) in merged is new v = new /\ sees z (after w s) new r.
 Proof.
-  intros D [A B]%andb_true_iff L O (N & <- & S) U; destruct (obeying_run _ _ _ O s N U) as (M & R & F & K); split.
+  intros D [[A B]%andb_true_iff C]%andb_true_iff L O (N & <- & S) U; destruct (obeying_run _ _ _ O s N U) as (M & R & F & K); split.
   - apply same_entries; rewrite merged_length, !view_length; auto; intros j J; rewrite merged_entry by now rewrite view_length.
-    destruct (among j is) eqn:E; auto; rewrite !view_entry; unfold shown; destruct (is_stack _) eqn:T.
-    { rewrite stack_is_first in T by easy; apply andb_true_iff in T as [T ->%Nat.eqb_eq]; unfold spares in L; rewrite T, E in L.
+    destruct (among j is) eqn:E; auto; rewrite !view_entry; destruct (is_stack (piece_at (pieces z) j)) eqn:T.
+    { unfold shown; rewrite T; rewrite stack_is_first in T by easy; apply andb_true_iff in T as [T ->%Nat.eqb_eq]; unfold spares in L; rewrite T, E in L.
       fold (stack (after w s)); now rewrite after_stack, (proj1 (unstacked _ _ (L eq_refl))). }
-    apply total_agrees; intros x X; symmetry.
-    apply K; intro I; apply (chosen_apart _ _ _ x D E); eauto using chosen_subset.
+    assert (W : among (owner (pieces z) j) is = false).
+    { unfold owner; destruct (is_coded _) eqn:Y, j as [|j]; auto; apply not_true_is_false; intros I%among_in.
+      rewrite forallb_forall in C; apply C in I; cbn [pred] in I; now rewrite Y, E in I. }
+    apply shown_agrees; auto; intros x X%depends_on_owner; auto; symmetry.
+    apply K; intro I; apply (chosen_apart _ _ _ x D W); eauto using chosen_subset.
   - red; now rewrite after_initial, R, F.
 Qed.

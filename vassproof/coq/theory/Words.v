@@ -98,6 +98,14 @@ Proof. induction w; cbn; congruence. Qed.
 Lemma same_words {p q} : equal exactly p q -> forall w, spells p w <-> spells q w.
 Proof. intros [A B] w; split; [intros (u & U & E)%A | intros (u & U & E)%B]; rewrite !exactly_all in E; now subst. Qed.
 
+Lemma equal_words p q : (forall w, spells p w <-> spells q w) -> equal exactly p q.
+Proof. intro H; split; intros u U%H; eauto. Qed.
+Lemma spells_seq n p m q w : spells (Seq (Call n p) (Call m q)) w <-> exists u v, w = u ++ v /\ spells (Call n p) u /\ spells (Call m q) v.
+Proof.
+  setoid_rewrite spells_call; split; [intro H; invert H; invert H5; invert H6; invert H7; rewrite app_nil_r; eauto|].
+  intros (u & v & -> & U & V); rewrite <- (app_nil_r v); repeat constructor; auto.
+Qed.
+
 Lemma watched_unwatched ws p : equal unwatched (watched ws p) p.
 Proof.
   destruct ws as [|w0 ws0]; [apply equal_refl|]; apply alike_equal; cbv [watched].
@@ -226,6 +234,30 @@ Lemma equal_each image step first last first' last' p q : first = first' -> last
 Proof.
   intros <- <- E; apply alike_equal; unfold each; induction (turns step first last) as [|i [|j is] IH]; repeat constructor; try apply E; auto.
 Qed.
+Lemma each_highest_up first last body : first <= last ->
+  equal exactly (each 1 first last body) (Seq (Call None (each 1 first (last - 1) body)) (Call None (body last))).
+Proof.
+  intro L; apply equal_words; intro w; rewrite spells_seq; setoid_rewrite (spells_call None (each _ _ _ _)); unfold spells at 1 2, each.
+  setoid_rewrite calls_word; setoid_rewrite app_nil_r; replace (turns 1 first last) with (turns 1 first (last - 1) ++ [last]).
+  - generalize (turns 1 first (last - 1)); intro is; generalize (sequence (map (fun i => Call None (body i)) is)) as b.
+    generalize (sequence (map (fun i => Call None (body i)) (is ++ [last]))) as c; intros c b; revert w; induction is as [|i is IH]; intro w; cbn [map app].
+    + split; [intro H; exists [], w; repeat split; [constructor | exact (calls_anywhere body [last] _ _ _ H)]|].
+      intros (u & v & -> & U & V); invert U; exact (calls_anywhere body [last] _ _ _ V).
+    + split; [intro H; invert H; apply IH in H6 as (x & v & -> & X & V); exists (u ++ x), v; rewrite app_assoc; repeat split; auto; now constructor|].
+      intros (u & v & -> & U & V); invert U; rewrite <- app_assoc; constructor; auto; apply IH; eauto.
+  - unfold turns; replace (Z.to_nat (1 * (last - first) + 1)) with (S (Z.to_nat (1 * (last - 1 - first) + 1))) by lia.
+    rewrite seq_S, map_app; cbn [map]; do 2 f_equal; lia.
+Qed.
+Lemma each_highest_down first last body : last <= first ->
+  equal exactly (each (-1) first last body) (Seq (Call None (body first)) (Call None (each (-1) (first + -1) last body))).
+Proof.
+  intro L; apply equal_words; intro w; rewrite spells_seq, spells_each by easy; cbn [in_order Z.eqb truth].
+  destruct (Z.leb_spec last first); [now setoid_rewrite spells_call | lia].
+Qed.
+Lemma turns_more step i last is : is_step step = true -> 0 <= step * (last - i) -> turns step (i + step) last = is -> turns step i last = i :: is.
+Proof. intros S H%(holds_in_order _ _ _ S) <-; now rewrite turns_from, H. Qed.
+Lemma turns_none step i last : step * (last - i) < 0 -> turns step i last = [].
+Proof. intro; unfold turns; now replace (Z.to_nat _) with O by lia. Qed.
 Lemma each_written_out step first last first' last' is body : first = first' -> last = last' -> turns step first' last' = is ->
   each step first last body = sequence (map (fun i => Call None (body i)) is).
 Proof. now intros <- <- <-. Qed.
@@ -242,6 +274,17 @@ Lemma after_app u w s : after (u ++ w) s = after w (after u s).
 Proof. revert s; induction u; cbn; auto. Qed.
 Lemma unblocked_app u w s : unblocked (u ++ w) s <-> unblocked u s /\ unblocked w (after u s).
 Proof. revert s; induction u; cbn; intro s; rewrite ?IHu; tauto. Qed.
+
+Definition natural_amounts e := match e with Act _ _ m => 0 <= m | _ => True end.
+Lemma stays_natural w : Forall natural_amounts w -> forall s, (forall x, 0 <= value s x) -> unblocked w s -> forall x, 0 <= value (after w s) x.
+Proof.
+  induction 1 as [|e w E _ IH]; intros s N U; [easy|]; destruct U as [B U]; apply IH; auto; intro y; specialize (N y).
+  destruct e as [a x m| |r f|]; cbn [step]; auto; [|now destruct f].
+  cbn [value count_of]; unfold same; destruct (String.eqb_spec (fst x) (fst y)), (Z.eqb_spec (snd x) (snd y)); cbn [andb]; try lia.
+  assert (x = y) as -> by (destruct x, y; cbn in *; congruence); destruct a; cbn in *; lia.
+Qed.
+Lemma proper_amounts {p w} : proper p -> spells p w -> Forall natural_amounts w.
+Proof. intros P W%P; revert W; apply Forall_impl; now intros []. Qed.
 
 Definition agree s t := value s = value t.
 Lemma agree_note r f s : agree (step (Note r f) s) s.

@@ -22,7 +22,7 @@ from vassproof.reports.document.formulas import Line, Math
 from vassproof.reports.layout import where
 from vassproof.reports.listings import loop_summary
 from vassproof.reports.obligations import title
-from vassproof.resolving.modules import Entry, Family, LemmaSource
+from vassproof.resolving.modules import Entry, Family, LemmaSource, LevelledDef
 from vassproof.resolving.shipped import file_name
 from vassproof.search.closed_forms import ClosedForms
 from vassproof.semantics.evaluate import NoValue
@@ -167,7 +167,7 @@ class Document:
         declaration = entry.declaration
         if isinstance(declaration, tree.Program | Family):
             kind, lines = Kind.PROGRAM, list(formulas.program(declaration, self._summaries(entry)))
-        elif isinstance(declaration, tree.Definition | tree.Function):
+        elif isinstance(declaration, tree.Definition | tree.Function | LevelledDef):
             kind, lines = Kind.FORMULA, formulas.definition(declaration)
         else:
             assert isinstance(declaration, tree.Contract)

@@ -9,7 +9,7 @@ from typing import Literal
 
 from vassproof.language.expressions import Operator
 from vassproof.language.printer import PRECEDENCE
-from vassproof.resolving.modules import Declaration, Family
+from vassproof.resolving.modules import Declaration, Family, LevelledDef
 from vassproof.resolving.sorts import signature
 from vassproof.syntax import tree
 
@@ -89,11 +89,11 @@ def _name(name: str) -> Math:
 
 
 def _call(name: str, arguments: Sequence[Math]) -> Math:
-    return (
-        _row(_name(name), Math("brackets", "()", (_joined(arguments, _op(",")),)))
-        if arguments
-        else _name(name)
-    )
+    return _with_arguments(_name(name), arguments)
+
+
+def _with_arguments(name: Math, arguments: Sequence[Math]) -> Math:
+    return _row(name, Math("brackets", "()", (_joined(arguments, _op(",")),))) if arguments else name
 
 
 def formula(node: tree.Expression, context: int = 0) -> Math:
@@ -114,7 +114,13 @@ def formula(node: tree.Expression, context: int = 0) -> Math:
                 if node.last is None
                 else _row(formula(node.index), _op("…"), formula(node.last))
             )
-            return Math("sub", "", (_name(node.name), index))
+            return _with_arguments(
+                Math("sub", "", (_name(node.name), index)), list(map(formula, node.arguments))
+            )
+        case tree.All():
+            turns = [_name(node.name), _op("∈"), formula(node.first), _op("…"), formula(node.last)]
+            whole = _row(_op("∀"), *turns, _op(":"), formula(node.body))
+            return Math("brackets", "()", (whole,)) if context else whole
         case tree.Word():
             return Math("brackets", "[]", (_joined(list(map(formula, node.items)), _op(",")),))
         case tree.Operation():
@@ -205,7 +211,16 @@ def statement(declaration: tree.WithLines, depth: int = 0) -> Iterator[Line]:
                 pass
 
 
-def definition(declaration: tree.Definition | tree.Function) -> list[Line]:
+def _at_level(case: tree.LevelCase) -> Math:
+    name = _with_arguments(
+        Math("sub", "", (_name(case.name), formula(case.level))), [_name(one.name) for one in case.parameters]
+    )
+    return _row(name, *([_word("for"), _word(case.parity), formula(case.level)] if case.parity else []))
+
+
+def definition(declaration: tree.Definition | tree.Function | LevelledDef) -> list[Line]:
+    if isinstance(declaration, LevelledDef):
+        return [Line("", _row(_at_level(case), _op(":="), formula(case.body))) for case in declaration.cases]
     return [Line("", _row(head(declaration), _op(":="), formula(declaration.body)))]
 
 
@@ -216,8 +231,7 @@ def program(declaration: tree.Program | Family, summaries: Mapping[int, str]) ->
             yield Line(f"{number}:", line.math, line.depth, line.note)
         return
     for case in declaration.cases:
-        parity = [_word("for"), _word(case.parity), formula(case.level)] if case.parity else []
-        yield Line("", _row(Math("sub", "", (_name(case.name), formula(case.level))), *parity, _op(":")))
+        yield Line("", _row(_at_level(case), _op(":")))
         for number, line in enumerate(_block(case.body, 1, summaries), 1):
             yield Line(f"{number}:", line.math, line.depth)
 
@@ -260,6 +274,20 @@ def _compound(command: tree.Command, depth: int, summaries: Mapping[int, str]) -
         yield Line("", _row(*label, _word("for"), *turns), depth)
         yield from _block(command.body, depth + 1, summaries)
         return
+    if isinstance(command, tree.Mirror):
+        weight = formula(command.weight, PRECEDENCE["negate"]) if command.weight else Math("number", "1")
+        counters = [
+            _joined(list(map(formula, command.sources)), _op(",")),
+            _word("in"),
+            formula(command.target),
+        ]
+        yield Line(
+            "",
+            _row(*label, _word("mirror"), *counters, _word("by"), *[_op("−")] * (command.sign < 0), weight),
+            depth,
+        )
+        yield from _block(command.body, depth + 1, summaries)
+        return
     for position, block in enumerate(tree.blocks_of(command)):
         word = "loop" if isinstance(command, tree.Loop) else "or" if position else "choice"
         yield Line("", _row(*([] if position else label), _word(word)), depth)
@@ -296,5 +324,5 @@ def _simple(command: tree.Command) -> Math:
             return _row(formula(command.program))
         case tree.Skip():
             return _row(_word("skip"))
-        case tree.Loop() | tree.For() | tree.Choice():
+        case tree.Loop() | tree.For() | tree.Mirror() | tree.Choice():
             raise AssertionError("a command with a block takes several lines")

@@ -29,7 +29,7 @@ _OPERATORS = {
     "≠": r"\neq", "≤": r"\leq", "≥": r"\geq", "·": r"\cdot", "∧": r"\land", "∨": r"\lor", "⟹": r"\Longrightarrow",
     "⟺": r"\Longleftrightarrow", "¬": r"\lnot", "−": "-", "⟶": r"\longrightarrow", "…": r"\ldots", "→": r"\to",
     "+=": r"\mathrel{{+}{=}}", "−=": r"\mathrel{{-}{=}}", "⌊": r"\lfloor", "⌋": r"\rfloor", "′": "{}'", "″": "{}''",
-    ",": r",\allowbreak", ":": r"\colon",
+    "∀": r"\forall", "∈": r"\in", ",": r",\allowbreak", ":": r"\colon",
 }  # fmt: skip
 _SPECIAL = {char: f"\\{char}" for char in "#$%&_{}"} | {
     "\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\textasciitilde{}", "<": "$<$", ">": "$>$", "|": "$|$", '"': "''",
