@@ -84,7 +84,7 @@ with sum_up := lazymatch goal with |- total ?v ?xs = ?n =>
   | range ?name ?i ?j => let name := eval cbv in name in eapply (total_of_range v name i j); [index | index | peel]
   | flat_map ?f ?l => lazymatch eval hnf in l with [] => again (@nil counter) | ?a :: ?l => again (f a ++ flat_map f l) end
   | members ?e => lazymatch eval hnf in e with Total ?xs => again xs | Op _ ?a ?b => again (members a ++ members b) | _ => again (@nil counter) end
-  | counters ?p => lazymatch eval hnf in p with Single ?x => again [x] | Many ?xs => again xs | Stacked => again (@nil counter) end
+  | counters ?p => lazymatch eval hnf in p with Single ?x => again [x] | Many ?xs => again xs | _ => again (@nil counter) end
   | chosen ?ps ?is => again (flat_map (fun i => counters (piece_at ps i)) is)
   | _ => reflexivity
   end end.
@@ -160,14 +160,16 @@ Lemma at_top_level s cases i a b d v : d = v -> a = b -> stages_below s cases (S
 Proof. now intros <- <-. Qed.
 Lemma at_lower_level s cases n i a b d v : d = v -> a = b -> 0 <= stage s i v < n -> stages_below s cases (Z.to_nat n) i a d = unfolding s cases i b v.
 Proof. intros <- <- D; apply lower_stage; lia. Qed.
-Ltac by_stages := cbv [stage size_of_cycle offsets first_stages nth fold_right fst snd]; by_arithmetic.
+(* In a for, an index or an amount may depend on the variable. *)
+Ltac turns_as_propositions := repeat match goal with H : holds (is_turn _ _ _ _) |- _ => cbv [is_turn in_order Z.eqb Pos.eqb] in H; as_proposition H end.
+Ltac by_stages := turns_as_propositions; cbv [stage size_of_cycle offsets first_stages nth fold_right fst snd]; by_arithmetic.
 (* `amounts` is for the amounts, bounds and arguments that are not sums. *)
 Ltac some_number amounts := lazymatch goal with
   | |- fixed _ = _ => first [number_in | amounts | reflexivity]
   | |- _ * _ = _ => eapply (f_equal2 Z.mul); some_number amounts
   | _ => reflexivity
   end.
-Ltac passed amounts := cbv [passing]; eapply (f_equal2 Arguments_of); [each_item raw_counter | cbv [map]; each_item ltac:(some_number amounts)].
+Ltac passed amounts := cbv [passing]; eapply (f_equal2 Arguments_of); [each_item ltac:(idtac; raw_counter) | cbv [map]; each_item ltac:(idtac; some_number amounts)].
 Ltac find_level amounts := lazymatch goal with
   | |- stages_below _ _ (S _) _ _ _ = _ => eapply at_top_level; [number_in | passed amounts]
   | _ => eapply at_lower_level; [number_in | passed amounts | by_stages]
@@ -244,7 +246,7 @@ Ltac same_events amounts := lazymatch goal with
 
 Ltac same_device amounts := lazymatch goal with
   | |- stepping _ = stepping _ => apply (f_equal stepping); same_counter
-  | |- echo _ _ _ _ = echo _ _ _ _ => apply (f_equal4 echo); [cbv [map]; each_item same_counter | same_counter | reflexivity | same_amount amounts]
+  | |- echo _ _ _ _ = echo _ _ _ _ => apply (f_equal4 echo); [cbv [map]; each_item ltac:(idtac; same_counter) | same_counter | reflexivity | same_amount amounts]
   end.
 (* Moves `rewritten` one step inwards. *)
 Ltac inwards amounts := lazymatch goal with |- rewritten ?f ?p = ?q =>
@@ -289,7 +291,7 @@ Ltac same_program amounts := lazymatch goal with |- equal ?image ?p ?q =>
       end
   | stages_below _ _ _ _ _ _ => first [
       lazymatch q with stages_below _ _ _ _ _ _ => eapply equal_members;
-        [find_level amounts | find_level amounts | same_number | each_item same_counter | each_item same_number | reflexivity] end
+        [find_level amounts | find_level amounts | same_number | each_item ltac:(idtac; same_counter) | each_item ltac:(idtac; same_number) | reflexivity] end
     | eapply equal_as; [unfold_member amounts | same_program amounts]]
   | _ => apply alike_equal; same_command amounts
   end end
@@ -348,8 +350,6 @@ Ltac keeps_tally apart i := each_event
   ltac:(idtac; apply tallied_ops; [exact apart | sound_ops | reflexivity])
   ltac:(idtac; lazymatch goal with H : only (obeys _ _) (unknown ?x) |- only _ (text ?x) => exact (only_body _ _ _ (obeys_tallied i apart H eq_refl)) end).
 
-(* In a for, an index or an amount may depend on the variable. *)
-Ltac turns_as_propositions := repeat match goal with H : holds (is_turn _ _ _ _) |- _ => cbv [is_turn in_order Z.eqb Pos.eqb] in H; as_proposition H end.
 Lemma natural_as m n : m = n -> 0 <= n -> 0 <= m.
 Proof. congruence. Qed.
 Ltac find_counter := lazymatch goal with
@@ -374,7 +374,7 @@ Ltac each_event_inside event amounts := each_event
     match goal with H : forall (d : Z) (xs : list counter) (ns : list Z), _ |- only _ (unfolding _ _ _ (Arguments_of ?xs ?ns) ?d) =>
       refine (H d xs ns _); split; [turns_as_propositions; from_arithmetic|];
       repeat (split; [lazymatch goal with
-        | |- In _ _ => turns_as_propositions; find_counter | |- _ = _ => same_number | _ => natural_here amounts end|]); exact I
+        | |- In _ _ => turns_as_propositions; find_counter | |- _ = _ => first [assumption | lia] | _ => natural_here amounts end|]); exact I
     end
   | each_event_of_member event amounts])
 with each_event_of_member event amounts :=
