@@ -112,7 +112,7 @@ def ends(folder, file, program, budget=BUDGET):
     result = invoke("run", file, program, "--json", "--budget", budget, cwd=folder)
     assert result.returncode == 0, f"{result.stderr}\n{(folder / file).read_text(encoding='utf-8')}"
     found = json.loads(result.stdout)
-    if found["configurations"] >= budget:
+    if not found["complete"]:
         return None
     return [
         (

@@ -126,7 +126,25 @@ def test_refusals(tmp_path, case):
 
 
 @pytest.mark.parametrize(
-    "word", ["for", "in", "down", "to", "coq", "theorem", "proof", "word", "stack", "top"]
+    "word",
+    [
+        "for",
+        "in",
+        "down",
+        "to",
+        "coq",
+        "theorem",
+        "proof",
+        "word",
+        "stack",
+        "top",
+        "all",
+        "mirror",
+        "by",
+        "steps",
+        "gcd",
+        "lcm",
+    ],
 )
 def test_a_later_word_can_still_name_anything(tmp_path, word):
     sources = [
@@ -135,6 +153,7 @@ def test_a_later_word_can_still_name_anything(tmp_path, word):
         "counters x\nprogram W[1] { x += 1 }\nlemma l { every run of { W[1]; W[1] }; ensures x > 1 }",
         "counters W\nprogram P(counter W) { W += 1; W: W -= 1; zero? W }\nlemma l { every run of P(W); ensures W == 0 }",
         "counters x\nlemma W(W) { every run of { x += W; goto W; W: }; ensures x >= W }\nlemma l { use W(1); ensures true }",
+        "counters W\nlemma l { every run of { } requires W == W ensures W == old(W) ghost g }",
         "function W(W) = W\ndef D = W(1)\nlemma l { ensures D == 1 }",
     ]
     for source in sources:

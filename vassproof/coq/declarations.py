@@ -24,7 +24,8 @@ class Declarations:
         self.resolver, self.names, self.functions = selection.resolver, selection.resolver.names, functions
         self.spelling = Spelling(modules, selection.steps)
         self._by_place = {one.declaration.place: one for module in modules for one in module.names.values()}
-        lemmas = [source.syntax for module in modules for source in module.own_lemmas]
+        self.lemmas = [source for module in modules for source in module.own_lemmas]
+        lemmas = [source.syntax for source in self.lemmas]
         self._serials = {
             one: serial
             for serial, one in enumerate([*lemmas, *(e.declaration for e in self._by_place.values())], 1)

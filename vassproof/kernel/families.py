@@ -4,8 +4,9 @@ Assumes: of such a member, a guess: its footprint, whether it may use the stack,
 levels of each family that it may run.
 Shows: that the descent holds the member itself; and for each defining case at a level in the descent, that
 its calls are in the descent, its counters in the footprint, and that it uses the stack only if that was guessed.
-A counter that a member is passed counts as one that its caller uses. Where the member is run, also that the amounts
-of those cases and the numbers passed are natural, and that no counter is both on the stack and off it. Of a lemma, that its cases leave no level out.
+A counter that a member is passed counts as one that its caller uses. Where the member is run, also that the
+amounts of those cases and the numbers passed are natural, and that no counter is both on the stack and off it.
+Of a lemma, that its cases leave no level out.
 Follows: by induction on the depth of calls, each command of the member lies in a case in the descent. So the
 member keeps to the guess, at every level.
 """

@@ -95,6 +95,7 @@ def run_json(result: Ends) -> Json:
     return {
         "schema": SCHEMA,
         "exhaustive": result.exhaustive,
+        "complete": result.complete,
         "ends": ends,
         "budget": result.budget,
         "configurations": result.configurations,

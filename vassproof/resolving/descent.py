@@ -68,7 +68,7 @@ class _Zone:
 
 @dataclass(frozen=True)
 class Extent:
-    """At level d, a member uses the `plain` counters, which may include a `c[0]`, and of each `c[]` at most `c[1..d + reach[c]]`."""
+    """At level d, a member uses the `plain` counters, such as `x` or `c[0]`, and of each `c[]` at most `c[1..d + reach[c]]`."""
 
     plain: Counters
     reach: dict[str, int]

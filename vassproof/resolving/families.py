@@ -108,7 +108,7 @@ class Families:
                     and isinstance(member.level.level, Turn)
                     and not (is_lower and is_alone)
                 ):
-                    message = f"`{member.name}` must be a lower level than the one being defined, of a family that no other calls back"
+                    message = f"`{member.name}` must be a lower level of the family being defined, which no other calls back"
                     raise InputError(message, command.place)
 
     def _cases(self, entry: Entry) -> Iterator[DefiningCase]:

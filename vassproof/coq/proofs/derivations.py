@@ -82,7 +82,7 @@ class Derivation:
             case AtLevel():
                 level = self._meanings.of(expr.level, env).value
                 if not expr.exists:
-                    return f"(refine (den_as (x := {_number(expr, self._meanings.of(expr, env).value)}) (d := Not Top) _ eq_refl eq_refl); the_level {level}; no_case)"
+                    return f"({self._taken_as(expr, env)}; the_level {level}; no_case)"
                 return f"(the_level {level}; refine (den_level _ _); [lia | the_case; {self.of(expr.body, env)}])"
             case AtAnyLevel():
                 return self._at_any_level(expr, env)
@@ -123,7 +123,8 @@ class Derivation:
         inside = env.binding({expr.variable: number})
         bounds = [self._meanings.of(bound, env).value for bound in ex.children(expr.body)[:2]]
         conditions = [f"(fun {number} : Z => {part})" for part in self._meanings.of(expr.each, inside)]
-        return f"(refine {applied('den_each_of', *bounds, *conditions, '_')}; intros {number} ?; cbv beta; {self.whole(expr.each, inside)})"
+        rule = applied("den_each_of", *bounds, *conditions, "_")
+        return f"(refine {rule}; intros {number} ?; cbv beta; {self.whole(expr.each, inside)})"
 
     def _written_out(self, expr: WrittenOut, env: Env) -> str:
         items = [f"cbv beta; {self.of(item, env)}" for item in expr.items]
@@ -189,17 +190,17 @@ class Derivation:
             for name, one in zip(naturals, numbers, strict=True)
         )
         step = f"intros ? {graph} {inner} ? {natural} Lower_{lower_levels.name}; {tactic}"
-        value = _number(expr, meanings.of(expr, env).value)
-        return f"(refine (den_as (x := {value}) (d := Top) _ eq_refl eq_refl); the_level {level}; {asserted}refine {rule}; [lia | {step}])"
+        return f"({self._taken_as(expr, env)}; the_level {level}; {asserted}refine {rule}; [lia | {step}])"
+
+    def _taken_as(self, expr: ex.Expr, env: Env) -> str:
+        value, defined = self._meanings.of(expr, env)
+        number = fo.ite(value, fo.ONE, fo.ZERO) if ex.is_condition(expr) else value
+        return f"refine (den_as (x := {number}) (d := {defined}) _ eq_refl eq_refl)"
 
     def _by(self, rule: str, env: Env, *operands: ex.Expr) -> str:
         return dispatched(
             f"refine {applied(rule, *'_' * len(operands))}", *[self.of(one, env) for one in operands]
         )
-
-
-def _number(expr: ex.Expr, value: Node) -> Node:
-    return fo.ite(value, fo.ONE, fo.ZERO) if ex.is_condition(expr) else value
 
 
 def _is_sum(expr: ex.Expr) -> bool:

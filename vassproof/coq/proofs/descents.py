@@ -111,7 +111,8 @@ class Induction:
             f"only {self._allowed} (text {self._texts.called(family, [applied('Const', level), *arguments])})"
         )
         pattern = ", ".join(map(listed, self._by_sort(family)))
-        return f"forall ({level} : Z) (xs : list counter) (ns : list Z), match xs, ns with {pattern} => {premises} -> {only} | _, _ => True end"
+        claim = f"match xs, ns with {pattern} => {premises} -> {only} | _, _ => True end"
+        return f"forall ({level} : Z) (xs : list counter) (ns : list Z), {claim}"
 
     def _introduced(self, family: Origin, level: Node) -> str:
         patterns = [

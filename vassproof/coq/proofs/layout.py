@@ -3,70 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from functools import cache
 
-from vassproof.coq.declarations import Declarations, is_group, is_root
 from vassproof.coq.proofs import formulas as fo
+from vassproof.coq.proofs.apartness import Names
 from vassproof.coq.proofs.formulas import Node, Reach
 from vassproof.coq.text import Uncertifiable, applied, listed, number, string
 from vassproof.language.levels import LevelSet
-from vassproof.language.variables import STACK, STEPS, Contents, Counter, Index, Prefix, Renaming, Variable
-from vassproof.resolving.modules import BuiltIn, LemmaSource
-from vassproof.syntax import tree
-
-
-@dataclass(frozen=True)
-class Names:
-    """A lemma is proved for any `counters` and `groups` that are apart from each other and from the `indexed` names."""
-
-    counters: tuple[str, ...]
-    groups: tuple[str, ...]
-    indexed: tuple[str, ...]
-
-    @property
-    def roots(self) -> tuple[str, ...]:
-        return self.counters + self.groups
-
-    def apart(self, texts: Sequence[str]) -> str:
-        """That is said of these, one for each root."""
-        joined = "".join(
-            f"{text} {'::' if root in self.counters else '++'} "
-            for root, text in zip(self.roots, texts, strict=True)
-        )
-        return f"apart ({joined}[]) {listed(string(f'{name}[]') for name in self.indexed)}"
-
-
-@cache
-def names_of(source: LemmaSource, declarations: Declarations) -> Names:
-    """Those of its statement, of its hints, and of the proofs of the lemmas that it uses."""
-    declared = [
-        entry for entry in declarations.below(source.entry) if isinstance(entry.declaration, tree.Declared)
-    ]
-    counters = {entry.declaration.name for entry in declared if is_root(entry) and not is_group(entry)}
-    groups = {entry.declaration.name for entry in declared if is_group(entry)}
-    indexed = {entry.declaration.name for entry in declared if not is_root(entry)}
-    if any(
-        BuiltIn.STEPS in declarations.names.of(one).targets.values()
-        for one in (source.entry, *declarations.below(source.entry))
-    ):
-        indexed.add(STEPS.name)
-    for line, used in declarations.names.of(source.entry).used.items():
-        if used is not None:
-            theirs, stated = (
-                names_of(used, declarations),
-                {one.declaration.name for one in declarations.roots(used.entry)},
-            )
-            counters |= set(theirs.counters)
-            # A renaming may take a name that only the proof of the used lemma needs. That gets a spare one.
-            images = " ".join(value.place.text for _, value in line.renaming)
-            counters |= {
-                f"{name}~{used.syntax.name}"
-                for name in theirs.counters
-                if name not in stated and name in images
-            }
-            groups, indexed = groups | set(theirs.groups), indexed | set(theirs.indexed)
-    return Names(*(tuple(sorted(names)) for names in (counters, groups, indexed)))
+from vassproof.language.variables import STACK, Contents, Counter, Index, Prefix, Renaming, Variable
 
 
 class Layout:
@@ -97,6 +40,7 @@ class Layout:
         levels: LevelSet | None,
         level: str,
         tracks_stack: bool,
+        is_tight: bool,
     ) -> Layout:
         """An indexed name has all its counters up to the highest, the first of them as a group if the level is open."""
         texts = {Counter(name): text for name, text in zip(names.roots, roots, strict=True)}
@@ -127,7 +71,11 @@ class Layout:
             }
             tops.append(f"({base}, {position(max(seen))})")
         return Layout(
-            texts, groups, f"apartness Apart ({listed(tops)} : list (string * Z))", tracks_stack, variables
+            texts,
+            groups,
+            f"apartness Apart ({listed(() if is_tight else tops)} : list (string * Z))",
+            tracks_stack,
+            variables,
         )
 
     @property
@@ -169,9 +117,7 @@ class Layout:
         """What a use puts for each root of a lemma. One that its statement does not name may be any that is free."""
         images = {name: renaming(Counter(name)) for name in stated}
         taken = [counter for image in images.values() for counter in image]
-        if len(set(taken)) < len(taken) or any(
-            counter.index and counter.name in names.indexed for counter in taken
-        ):
+        if len(set(taken)) < len(taken):
             raise Uncertifiable(
                 "A `use` renames a counter to one that the used lemma or its proof also names."
             )

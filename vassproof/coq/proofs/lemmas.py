@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from vassproof.coq.declarations import Declarations, is_group
 from vassproof.coq.proofs import formulas as fo
+from vassproof.coq.proofs.apartness import names_of, needed_by_uses, tops_of, tops_text, variables_in
 from vassproof.coq.proofs.arithmetic import Unproved
 from vassproof.coq.proofs.calls import Calls, Parameter
 from vassproof.coq.proofs.cases import CaseProof
 from vassproof.coq.proofs.context import Context, Parameters
 from vassproof.coq.proofs.formulas import Known, Node, Reach
-from vassproof.coq.proofs.layout import Layout, names_of
+from vassproof.coq.proofs.layout import Layout
 from vassproof.coq.proofs.meanings import conjunction
 from vassproof.coq.proofs.sheet import Script, Sheet, lemma
 from vassproof.coq.statements import Statements
@@ -19,10 +20,9 @@ from vassproof.coq.text import applied, listed, string
 from vassproof.kernel.prover import may_follow_stack
 from vassproof.kernel.states import variables_of
 from vassproof.language import expressions as ex
-from vassproof.language.programs import counters_in
 from vassproof.language.source import Place
 from vassproof.language.statements import Case
-from vassproof.language.variables import STACK, Index, Variable
+from vassproof.language.variables import STACK, Index
 from vassproof.resolving.levels import Levels
 from vassproof.resolving.modules import LemmaSource
 from vassproof.resolving.scope import Scope
@@ -53,6 +53,7 @@ class _Lemma:
         self._values = {name: f"v{at}" for name, (at, sort) in self._sorts.items() if sort in _NUMBERS}
         self._roots = [f"root{position}" for position in range(len(self._names.roots))]
         self._level = levels.parameter.name if (levels := cases[-1].levels) else None
+        self._tops = tops_of(source, declarations)
         pairs = next((use.induction for case in reversed(cases) for use in case.uses if use.induction), ())
         self._measure = [own.name if isinstance(own, ex.Param) else str(self._level) for _, own in pairs]
         for name, (at, sort) in self._sorts.items():
@@ -78,7 +79,7 @@ class _Lemma:
             (text, "counter" if root in self._names.counters else "list counter")
             for root, text in zip(self._names.roots, self._roots, strict=True)
         ]
-        binders.append(("Apart", self._names.apart(self._roots)))
+        binders.append(("Apart", self._names.apart(self._roots, self._tops_text(values))))
         for name, (at, sort) in self._sorts.items():
             if sort in _NUMBERS:
                 binders += [(f"a{at}", "expr"), (f"A{at}", f"is_number a{at} {values[name]}")]
@@ -91,6 +92,9 @@ class _Lemma:
             else:
                 binders.append((f"a{at}", "program"))
         return [*binders, ("Given", self._general("given"))]
+
+    def _tops_text(self, values: Mapping[str, str]) -> str | None:
+        return None if self._tops is None else tops_text(self._tops, values.get(self._level or "", ""))
 
     def _hypothesis(self, values: dict[str, str]) -> str:
         lower = {name: f"w{value}" for name, value in self._values.items()}
@@ -159,6 +163,8 @@ class _Lemma:
             listed(string(f"{name}[]") for name in names.indexed),
             "eq_refl",
         )
+        if tops := self._tops_text({name: f"(number a{at})" for name, (at, _) in self._sorts.items()}):
+            apart = f"ltac:(apart_up_to {apart} {tops})"
         given = {
             **dict.fromkeys(_NUMBERS, "(of_natural a{0}) (given_number a{0})"),
             Sort.FUNCTION: "(call a{0}) (graph a{0}) (given_function a{0})",
@@ -207,13 +213,8 @@ class _Lemma:
                 ("High", f"{levels.least} <= {level}{parity}"),
             ]
         requires = self._requires(case)
-        statements = [case.statement, *(use.statement for use in case.uses)]
-        arguments = [one for use in case.uses for one in (*use.arguments, *dict(use.bound).values())]
-        variables: list[Variable] = [one for statement in statements for one in statement.counters]
-        variables += ex.variables(*case.hints.expressions, requires, *arguments)
-        variables += [one for claim in case.statement.claims for one in variables_of(case, claim)]
-        variables += [one for use in case.uses for _, image in use.renaming.pairs for one in image]
-        variables += [one for use in case.uses for program in use.programs for one in counters_in(program)]
+        needed = needed_by_uses(self._source, case, self._declarations)
+        variables = [*variables_in(case), *ex.variables(requires), *needed]
         parameters = Parameters(
             {p: value for p, value in numbers.items() if p.name not in fixed},
             {ex.Param(name): f"a{self._sorts[name][0]}" for name in values},
@@ -224,7 +225,9 @@ class _Lemma:
             self._declarations,
             self.sheet,
             self._calls,
-            Layout.general(self._names, self._roots, variables, levels, level, tracks_stack),
+            Layout.general(
+                self._names, self._roots, variables, levels, level, tracks_stack, self._tops is not None
+            ),
             parameters,
         )
         if levels and levels.upwards:

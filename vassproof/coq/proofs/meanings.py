@@ -230,7 +230,8 @@ class Meanings:
                 Closure(calls.unknown(name)) if isinstance(parameter, ex.Function) else fo.variable(name)
             )
             binders += f" ({name} : Z{' -> Z' * isinstance(parameter, ex.Function)})"
-        text = f"(fun{binders} => first_miss {arguments[0]} {arguments[1]} {self._condition(Closure(function, tuple(arguments)))})"
+        condition = self._condition(Closure(function, tuple(arguments)))
+        text = f"(fun{binders} => first_miss {arguments[0]} {arguments[1]} {condition})"
         return text if calls.local else calls.sheet.constant(text, "_")
 
     def _levelled(self, function: ex.Function) -> LevelledLemmas:

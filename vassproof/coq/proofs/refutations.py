@@ -10,6 +10,7 @@ from vassproof.checking.instances import Special
 from vassproof.coq.declarations import Declarations, is_group
 from vassproof.coq.mentions import counted_parameters
 from vassproof.coq.proofs import formulas as fo
+from vassproof.coq.proofs.apartness import names_of
 from vassproof.coq.proofs.calls import Calls
 from vassproof.coq.proofs.claims import Section
 from vassproof.coq.proofs.commands import Action
@@ -18,7 +19,7 @@ from vassproof.coq.proofs.contracts import Written, all_parts
 from vassproof.coq.proofs.derivations import Derivation, written
 from vassproof.coq.proofs.formulas import Node, Reach
 from vassproof.coq.proofs.functions import sample_function
-from vassproof.coq.proofs.layout import Layout, names_of
+from vassproof.coq.proofs.layout import Layout
 from vassproof.coq.proofs.meanings import conjunction
 from vassproof.coq.proofs.runs import kernel_runs, shown, walk_of
 from vassproof.coq.proofs.sheet import Script, Sheet, dispatched, lemma

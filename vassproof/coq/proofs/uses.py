@@ -8,13 +8,13 @@ from functools import cache, cached_property, partial
 
 from vassproof.coq.mentions import counted_parameters
 from vassproof.coq.proofs import formulas as fo
+from vassproof.coq.proofs.apartness import names_of
 from vassproof.coq.proofs.commands import Cmd
 from vassproof.coq.proofs.context import Context, Records
 from vassproof.coq.proofs.contracts import Part, Written, all_parts, are_same, carried_over, taking
 from vassproof.coq.proofs.derivations import Derivation, written
 from vassproof.coq.proofs.descents import Induction
 from vassproof.coq.proofs.formulas import Node
-from vassproof.coq.proofs.layout import names_of
 from vassproof.coq.proofs.meanings import Env, conjunction
 from vassproof.coq.proofs.sheet import Script, dispatched, each_part, focused
 from vassproof.coq.proofs.usage import permit_of

@@ -40,6 +40,8 @@ Proof.
   cbn [seq map app]; rewrite <- seq_shift, map_map; f_equal; apply map_ext; intro; f_equal; lia.
 Qed.
 
+Definition up_to := flat_map (fun top : string * Z => range (fst top) 0 (snd top)).
+
 Ltac canonical :=
   let closed t := let n := eval vm_compute in t in exact (eq_refl n) in
   lazymatch goal with
@@ -81,10 +83,12 @@ with sum_up := lazymatch goal with |- total ?v ?xs = ?n =>
   | [] => exact (eq_refl 0)
   | _ :: _ => eapply total_of_more; [counter | sum_up]
   | _ ++ _ => eapply total_of_two; sum_up
+  | range ?name ?i (snd (_, ?j)) => again (range name i j)
   | range ?name ?i ?j => let name := eval cbv in name in eapply (total_of_range v name i j); [index | index | peel]
   | flat_map ?f ?l => lazymatch eval hnf in l with [] => again (@nil counter) | ?a :: ?l => again (f a ++ flat_map f l) end
   | members ?e => lazymatch eval hnf in e with Total ?xs => again xs | Op _ ?a ?b => again (members a ++ members b) | _ => again (@nil counter) end
   | counters ?p => lazymatch eval hnf in p with Single ?x => again [x] | Many ?xs => again xs | _ => again (@nil counter) end
+  | up_to ?tops => again (flat_map (fun top : string * Z => range (fst top) 0 (snd top)) tops)
   | chosen ?ps ?is => again (flat_map (fun i => counters (piece_at ps i)) is)
   | _ => reflexivity
   end end.
@@ -121,6 +125,14 @@ Ltac apartness A tops :=
   repeat match goal with _ : context [named_so x ?name] |- _ =>
     lazymatch goal with _ : 0 <= named_so x name |- _ => fail | _ => pose proof (named_so_natural x name) end end;
   lia.
+
+Ltac apart_up_to A tops :=
+  let x := fresh "x" in
+  let rec bound tops := lazymatch tops with [] => idtac | (?name, ?top) :: ?tops => pose proof (range_is_named x name 0 top); bound tops end in
+  intro x; generalize (A x); bound tops; cbv [up_to declared]; cbn [flat_map fst snd named_among app];
+  repeat (rewrite total_app || cbn [total]);
+  repeat match goal with |- context [named_so x ?name] => generalize (named_so_natural x name); generalize dependent (named_so x name); intros ? end;
+  intros; lia.
 
 (** Ranges, and defs with a level. *)
 Ltac by_level_arithmetic := cbv [has_level]; by_arithmetic.
@@ -218,11 +230,11 @@ Ltac listed_events := lazymatch goal with
             | ?e => exact (eq_refl e) end | rewritten_event | each]
         end in
       etransitivity; [eapply (f_equal (flat_map f)); listed_events|]; etransitivity; [each | cbv [app]; reflexivity]
-  | |- acts ?p = _ => let p := eval hnf in p in lazymatch p with
-      | Do ?es => change (es = _); listed_events
-      | Seq ?p ?q => etransitivity; [eapply (f_equal2 (@app event) (x1 := acts p) (x2 := acts q)); listed_events | cbv [app]; reflexivity]
-      | Label _ _ ?p _ => change (acts p = _); listed_events
-      | Call _ ?p => change (acts p = _); listed_events
+  | |- acts ?p = ?all => let p := eval hnf in p in lazymatch p with
+      | Do ?es => change (es = all); listed_events
+      | Seq ?p ?q => change (acts p ++ acts q = all); etransitivity; [eapply (f_equal2 (@app event)); listed_events | cbv [app]; reflexivity]
+      | Label _ _ ?p _ => change (acts p = all); listed_events
+      | Call _ ?p => change (acts p = all); listed_events
       end
   | _ => each_item reflexivity
   end.
