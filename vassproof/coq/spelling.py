@@ -20,7 +20,7 @@ _VOCABULARY = """
     footprint function goto group indexed integer level list loop lowers max maximal min move named natural
     natural_function natural_number natural_valued odd_above old option passed plain pop program push recursive
     sealed sizes skip sum without_stack zero_test Build_indexed Total again argument call
-    by_level counter_passed for_all mirror mirror_against number_passed passing steps timed
+    Gain Within closed_off by_level counter_passed for_all mirror mirror_against number_passed passing steps timed
     gcd lcm EMPTY STACK any_word below_top copies for_down for_up length_of letter occurrences top_of
 """
 _RESERVED = frozenset((_KEYWORDS + _VOCABULARY).split())

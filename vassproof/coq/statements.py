@@ -272,8 +272,14 @@ class Statements:
             if record.kind is RecordKind.GHOST:
                 lines.append(f"let {self._spelling.parameter(record.name)} := {record.text[1:-1]} in")
             watchers.append(f"Keep {record.text}")
+        deep = self._declarations.names.deep_lines(lemma, within)
+        terms = replace(terms, seal="closed_off") if deep else terms
         for line in lemma.all(tree.After):
             for ghost, value in line.assignments:
+                if line in deep and isinstance(value, tree.Operation):
+                    amount = terms.expression(value.operands[1], ARGUMENT)
+                    watchers.append(f"Within (Gain {string(line.label.name)} {string(ghost.name)} {amount})")
+                    continue
                 watchers.append(
                     f"After {label_text(line.label)} {terms.expression(ghost)} {terms.expression(value, ARGUMENT)}"
                 )

@@ -43,6 +43,7 @@ class Terms:
     references: References
     declared: Callable[[Entry], str]
     sealed: Collection[str] = ()
+    seal: str = "sealed"
 
     def expression(self, node: tree.Expression, context: int = _LOOSEST) -> str:
         match node:
@@ -128,7 +129,7 @@ class Terms:
         if isinstance(target, Local):
             name = self.spelling.parameter(target.name)
             if target.name in self.sealed and target.sort is Sort.PROGRAM:
-                return ["sealed", name]
+                return [self.seal, name]
         else:
             name = self.declared(target)
         if isinstance(node, tree.Indexed):

@@ -112,7 +112,7 @@ def _carried(claim: Claim, call: Program, mirror: Mirror, inner: Program) -> Cla
 
 
 def _as_before(expr: ex.Expr, target: Counter) -> ex.Expr:
-    if target not in ex.variables(expr):
+    if target not in ex.variables(expr) or expr == ex.Op("letter", (target,)):
         return expr
     inner = tuple([_as_before(part, target) for part in ex.children(expr)])
     return ex.Old(expr) if expr is target else ex.with_children(expr, inner)

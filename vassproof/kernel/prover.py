@@ -34,7 +34,7 @@ from vassproof.kernel.use import OF_ALL_RUNS, OF_SOME_RUN, Knowledge
 from vassproof.language import expressions as ex
 from vassproof.language.graph import Graph, Treatment
 from vassproof.language.programs import AbstractCall, Call, Loop, Program, is_flat, pops, walk
-from vassproof.language.statements import Case, Claim, HintKind, Quantifier
+from vassproof.language.statements import Case, Claim, HintKind, Quantifier, may_gain
 from vassproof.language.variables import STACK
 from vassproof.smt.solver import Solver, Solvers
 from vassproof.smt.terms import TRUE, conjunction
@@ -143,7 +143,11 @@ class ClaimProof:
     def runs(self, program: Program, prefer_lemmas: bool = False) -> Runs:
         claim, hints = self._claim, for_loops.with_ranges(self._case.hints, program)
         graph = Graph(
-            program, self._variables, claim.ghost_updates, partial(self._treatment, program, prefer_lemmas)
+            program,
+            self._variables,
+            claim.ghost_updates,
+            partial(self._treatment, program, prefer_lemmas),
+            claim.gains,
         )
         cuts = CutPoints(graph, hints.sites(HintKind.INVARIANT, HintKind.DOOMED, HintKind.DECREASES))
         counted = stack.counted_symbols(claim) if STACK in self._variables else []
@@ -186,6 +190,8 @@ class ClaimProof:
                 )
                 for inner in walk(*call.body)
             )
-            if not looks_inside and (prefer_lemmas or not is_flat(call)):
+            if not (looks_inside or may_gain(call, self._claim.gains)) and (
+                prefer_lemmas or not is_flat(call)
+            ):
                 return Treatment.CLOSED
         return Treatment.WATCHED if knowledge.speaks_of(call, OF_ALL_RUNS) else Treatment.INLINED

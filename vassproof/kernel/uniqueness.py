@@ -18,7 +18,7 @@ from vassproof.kernel.obligations import Obligation
 from vassproof.kernel.reasons import Goal, Moment, OfSegment, When
 from vassproof.language.graph import Closed
 from vassproof.language.statements import HintKind, Quantifier
-from vassproof.smt.terms import TRUE, Term, conjunction, disjunction, equal, implication, negation
+from vassproof.smt.terms import FALSE, TRUE, Term, conjunction, disjunction, equal, implication, negation
 
 
 def doom_is_final(runs: Runs) -> Iterator[Obligation]:
@@ -81,6 +81,7 @@ def same_run(setting: Setting, first: Segment, second: Segment) -> Term:
                     for call in unique
                 ]
             )
+            shown = FALSE if setting.graph.gained_by(one.node) else shown
             agree = conjunction(
                 *[equal(one.after[v], other.after[v]) for v in setting.graph.written_by(one.node)]
             )

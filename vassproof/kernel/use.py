@@ -3,7 +3,8 @@
 Assumes: each lemma that is used, each clause of a `given`, and the induction hypothesis.
 Shows: as premises of each instance, that its arguments are natural, its `given`s known, and its `requires` met.
 A lemma about runs applies only to a call with the very same commands.
-Follows: its `ensures`, if the call returns, with unknown numbers for its own ghosts and loop counts.
+Follows: its `ensures`, if the call returns, with unknown numbers for its own ghosts and loop counts. But if a lemma about
+every run of a member gains by the very same `after` lines as this claim, its ghosts are what the call adds to ours.
 """
 
 from __future__ import annotations
@@ -18,10 +19,10 @@ from vassproof.kernel.induction import is_smaller
 from vassproof.kernel.mirrors import carried_over
 from vassproof.kernel.states import Fresh, State
 from vassproof.language import expressions as ex
-from vassproof.language.programs import Program
+from vassproof.language.programs import AbstractCall, Program
 from vassproof.language.shapes import Shapes
-from vassproof.language.statements import Case, Claim, Quantifier, Use
-from vassproof.language.variables import STACK, Record, Turn
+from vassproof.language.statements import Case, Claim, Gain, Quantifier, Use, may_gain
+from vassproof.language.variables import STACK, Ghost, Record, Turn
 from vassproof.smt.terms import TRUE, Term, conjunction, implication, negation
 from vassproof.smt.translate import Env, Partial, Translator
 from vassproof.smt.unfolding import Schema
@@ -46,6 +47,14 @@ class _Known:
     use: Use | None
 
 
+def linked_ghosts(claim: Claim, call: Program, gains: Sequence[Gain]) -> dict[Ghost, Ghost]:
+    """Our ghost for each of the claim's, if both are updated alike in this call, and only inside it."""
+    is_alike = list(claim.gains) == list(gains) and not claim.ghost_updates and claim.kind is Quantifier.EVERY
+    if not (is_alike and isinstance(call, AbstractCall) and may_gain(call, gains)):
+        return {}
+    return {theirs.ghost: ours.ghost for theirs, ours in zip(claim.gains, gains, strict=True)}
+
+
 class Knowledge:
     def __init__(
         self, case: Case, own: Env, translator: Translator, fresh: Fresh, claims: Sequence[Claim] = ()
@@ -53,6 +62,7 @@ class Knowledge:
         """It also knows what follows for the mirrored calls in the `claims`."""
         self._own, self._translator, self._fresh = own, translator, fresh
         self._numbers = tuple(own.numbers.values())
+        self._gains = [gain for claim in claims for gain in claim.gains]
         self.shapes = Shapes()
         self.contracts = KnownContracts(self.shapes, translator)
         for given in case.statement.givens:
@@ -66,6 +76,7 @@ class Knowledge:
                 requires = translator.of_lines(statement.requires, own).holds
                 self.contracts.add(statement.shows, conjunction(self._applies(use, own), requires))
         uses = {known.claim: known.use for known in self._known}
+        self._stated = set(uses)
         programs = [program for claim in claims for program in claim.programs[:1]]
         for one in carried_over(programs, list(uses), self.shapes):
             uses[one.claim] = uses[one.source] if one.source else None
@@ -114,12 +125,14 @@ class Knowledge:
             if known.claim.target is not None and self.is_closed(known.claim.parameters, known.use)
         ]
 
-    def ensures(self, call: AtCall, after: State) -> Term:
+    def ensures(self, call: AtCall, after: State, gained: State | None = None) -> Term:
         """The claim's own ghosts and loop counts have some values, but we do not know which."""
         records: State = {v: self._fresh(v) for v in call.claim.variables if isinstance(v, Record)}
         # An argument is read where the call starts, and a `for` in the call may set the same variable.
         turns: State = {v: value for v, value in call.env.state.items() if isinstance(v, Turn)}
-        return self._translator.of_lines(call.claim.ensures, call.env.at({**after, **records, **turns})).holds
+        return self._translator.of_lines(
+            call.claim.ensures, call.env.at({**after, **records, **turns, **(gained or {})})
+        ).holds
 
     def of_any_run(self, program: Program, entry: Env, after: State) -> Term:
         """What holds of all runs of a program also holds of the runs of one that it simulates."""
@@ -138,7 +151,10 @@ class Knowledge:
         # The target leaves the stack alone.
         unmoved = {**after, STACK: entry.state[STACK]} if STACK in after else after
         for position, call in enumerate(calls):
-            ensures = self.ensures(call, after if position < own else unmoved)
+            is_stated = position < own and call.claim in self._stated
+            ghosts = linked_ghosts(call.claim, program, self._gains) if is_stated else {}
+            gained: State = {theirs: after[ours] - entry.state[ours] for theirs, ours in ghosts.items()}
+            ensures = self.ensures(call, after if position < own else unmoved, gained)
             facts.append(
                 implication(
                     call.premise, ensures if call.claim.kind is Quantifier.EVERY else negation(ensures)

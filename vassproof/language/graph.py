@@ -22,7 +22,7 @@ from vassproof.language.programs import (
     may_change_stack,
     mixes_symbols,
 )
-from vassproof.language.statements import GhostUpdate, Line
+from vassproof.language.statements import Gain, GhostUpdate, Line, may_gain
 from vassproof.language.traversal import postorder
 from vassproof.language.variables import STACK, Contents, Prefix, Saved, Variable
 
@@ -123,8 +123,9 @@ class Graph:
         variables: Collection[Variable],
         ghost_updates: Iterable[GhostUpdate] = (),
         treat: Callable[[Call], Treatment] = lambda call: Treatment.INLINED,
+        gains: Collection[Gain] = (),
     ) -> None:
-        self.variables, self._treat = variables, treat
+        self.variables, self._treat, self._gains = variables, treat, gains
         self._ghost_updates: dict[int, list[GhostUpdate]] = {}
         for update in ghost_updates:
             self._ghost_updates.setdefault(update.site, []).append(update)
@@ -215,12 +216,22 @@ class Graph:
             case Step() | Closed():
                 changed = footprint(node.command, with_tests=False)
                 contents = [Contents(one) for one in changed if isinstance(one, Prefix)]
-                return [*changed, *filter(self.variables.__contains__, contents), *self._stack_of(node)]
+                return [
+                    *changed,
+                    *filter(self.variables.__contains__, contents),
+                    *self._stack_of(node),
+                    *self.gained_by(node),
+                ]
             case Flat():
                 records = [one for one in (node.command.count, node.command.maximal) if one in self.variables]
                 return [*footprint(node.command), *records, *self._stack_of(node)]
             case Branch() | Turning() | Leave():
                 return []
+
+    def gained_by(self, node: Node) -> list[Variable]:
+        """The ghosts that a closed call may update."""
+        may = isinstance(node, Closed) and may_gain(node.command, self._gains)
+        return list(dict.fromkeys(gain.ghost for gain in self._gains if may))
 
     def _stack_of(self, node: Node) -> list[Variable]:
         return [STACK] if STACK in self.variables and may_change_stack(node.command) else []

@@ -356,18 +356,31 @@ def for_loops(*programs: Command) -> list[For]:
     return [command for command in walk(*programs) if isinstance(command, For)]
 
 
+def own_numbers(command: Command) -> list[Expr]:
+    """The amounts, bounds and weights of this very command, and the numbers that it passes to a member."""
+    if isinstance(command, Change):
+        return [update.amount for update in command.updates]
+    if isinstance(command, For):
+        return [command.first, command.last]
+    member = command.base if isinstance(command, AbstractCall) else None
+    passed = member.passed_numbers.values() if isinstance(member, Member) else ()
+    return [*(mirror.weight for mirror in mirrors_on(command)), *passed]
+
+
 def numbers_in(program: Command) -> list[Expr]:
-    """Its amounts, the bounds of each `for`, and the numbers that it passes to mirrors and members."""
-    bounds = [bound for loop in for_loops(program) for bound in (loop.first, loop.last)]
-    weights = {mirror.weight: None for command in walk(program) for mirror in mirrors_on(command)}
-    passed = [
-        number
-        for member in members_in(program)
-        for number in (
-            numbers_in(member.cases[0].body) if isinstance(member, Turns) else member.passed_numbers.values()
-        )
+    """Those of all its commands, also inside a `for` over indices."""
+    loops = [member.cases[0].body for member in members_in(program) if isinstance(member, Turns)]
+    return [number for command in walk(program, *loops) for number in own_numbers(command)]
+
+
+def free_turns(program: Command) -> list[Turn]:
+    """The variables that its numbers name, and that none of its own loops sets there."""
+    return [
+        turn
+        for command, around in within_for_loops(program)
+        for turn in ex.turns(*own_numbers(command))
+        if all(loop.turn is not turn for loop in around)
     ]
-    return [*(update.amount for update in updates_of(program)), *bounds, *weights, *passed]
 
 
 def within_for_loops(program: Command) -> Iterator[tuple[Command, tuple[For, ...]]]:
@@ -409,10 +422,13 @@ def accesses(program: Command) -> Iterator[tuple[Command, Counter, bool]]:
 
 
 def named_by(command: Command) -> list[Counter]:
-    """The counters that this very command changes, tests, or passes to a member."""
+    """The counters that this very command changes, tests, mirrors, or passes to a member."""
+    sources = [one for mirror in mirrors_on(command) for one in mirror.sources or ()]
     member = command.base if isinstance(command, AbstractCall) else None
-    return [counter for counter, _ in own_accesses(command)] + (
-        member.passed_counters if isinstance(member, Member) else []
+    return (
+        [counter for counter, _ in own_accesses(command)]
+        + sources
+        + (member.passed_counters if isinstance(member, Member) else [])
     )
 
 

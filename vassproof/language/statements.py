@@ -2,14 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum, auto
 from functools import cached_property
 
 from vassproof.language.expressions import Expr, Op, has_words, variables
 from vassproof.language.levels import LevelSet
-from vassproof.language.programs import Origin, Program, counters_in, for_loops, numbers_in
+from vassproof.language.programs import (
+    Command,
+    Origin,
+    Program,
+    counters_in,
+    for_loops,
+    members_in,
+    numbers_in,
+    walk,
+)
 from vassproof.language.source import Place
 from vassproof.language.variables import STACK, Counter, Counters, Ghost, Param, Renaming, Variable
 
@@ -56,11 +65,29 @@ class GhostUpdate:
     value: Line
 
 
+@dataclass(frozen=True)
+class Gain:
+    """Adds `amount` to the ghost of this `name` after each command with the `label`, at any depth of a member or a `for`."""
+
+    label: str
+    name: str
+    amount: Expr
+    ghost: Ghost = field(compare=False)
+
+
+def may_gain(command: Command, gains: Collection[Gain]) -> bool:
+    """Whether a member in it may run a command with one of their labels."""
+    labels = {gain.label for gain in gains}
+    bodies = [case.body for member in members_in(command) for case in member.cases] if gains else []
+    return any(inner.label in labels for inner in walk(*bodies))
+
+
 @dataclass(frozen=True, eq=False)
 class Claim:
     """Plain arithmetic has no `kind` and no `program`.
 
-    With a `target`, the claim is that for every run, one of the target has the same start and end.
+    With a `target`, the claim is that for every run, one of the target has the same start and end. Where a command
+    of `gains` is not hidden in a member, it is among the `ghost_updates` too.
     """
 
     name: str
@@ -72,6 +99,7 @@ class Claim:
     program: Program | None = None
     ghost_updates: tuple[GhostUpdate, ...] = ()
     target: Program | None = None
+    gains: tuple[Gain, ...] = ()
 
     @property
     def programs(self) -> list[Program]:
@@ -80,7 +108,12 @@ class Claim:
     @cached_property
     def expressions(self) -> list[Expr]:
         lines = [*self.requires, *self.ensures, *(update.value for update in self.ghost_updates)]
-        return [line.expr for line in lines] + [e for program in self.programs for e in numbers_in(program)]
+        gained = [part for gain in self.gains for part in (gain.ghost, gain.amount)]
+        return (
+            [line.expr for line in lines]
+            + gained
+            + [e for program in self.programs for e in numbers_in(program)]
+        )
 
     @cached_property
     def has_words(self) -> bool:

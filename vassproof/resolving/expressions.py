@@ -81,7 +81,9 @@ class ExpressionResolver:
             )
         else:
             raise BadArguments(
-                "this range has too many lengths; write its sum as a def with a level", node.place
+                "a range of counters cannot end at the variable of an `all` or at the level of a def; "
+                "sum it in a def of its own",
+                node.place,
             )
         return members if node.last is None else ex.Named(node.place.text, members)
 
@@ -96,7 +98,9 @@ class ExpressionResolver:
     def _letter(self, node: tree.Expression, scope: Scope) -> ex.Expr:
         found = self.expression(node, scope)
         if isinstance(node, tree.Indexed) and not isinstance(found, Counter):
-            raise BadArguments("the index of a symbol in a word cannot range", node.place)
+            raise BadArguments(
+                "in a word, an index cannot be the variable of an `all` or the level of a def", node.place
+            )
         return ex.Op("letter", (found,)) if isinstance(found, Counter) else found
 
     def _word(self, items: Sequence[tree.Expression], scope: Scope) -> ex.Expr:

@@ -96,16 +96,21 @@ class Families:
     def _require_an_end(self, case: DefiningCase) -> None:
         """Reading the lowest levels shows that a recursion ends, but not if it is in a `for` that has no turn there."""
         for command, around in within_for_loops(case.body):
+            by_level = INNER_LEVEL in ex.parameters(
+                *(end for loop in around for end in (loop.first, loop.last))
+            )
             for member in members_in(command) if around and isinstance(command, AbstractCall) else ():
                 below = postorder([member.family], lambda family: _called(self._defining(family)))
                 high = extremes(member.level, around, command.place)[1]
-                is_lower = member.family == case.family and high.level is not None and high.offset < 0
+                is_lower = member.family == case.family and high.offset < (
+                    0 if high.level else case.levels.least
+                )
                 is_alone = all(
                     one == case.family or case.family not in _called(self._defining(one)) for one in below
                 )
                 if (
                     case.family in below
-                    and isinstance(member.level.level, Turn)
+                    and (by_level or isinstance(member.level.level, Turn))
                     and not (is_lower and is_alone)
                 ):
                     message = f"`{member.name}` must be a lower level of the family being defined, which no other calls back"

@@ -65,6 +65,14 @@ def _inside(program: Program, is_open: Callable[[Labelled], bool]) -> Iterator[L
             pending += [Labelled(part, around) for part in reversed(parts(found.command))]
 
 
+def at_any_depth(program: Program, label: str) -> list[Labelled]:
+    """The commands with this label, but for those in a program that was passed to the lemma."""
+    inside = _inside(
+        program, lambda found: not (isinstance(found.command, Call) and found.command.is_argument)
+    )
+    return [found for found in inside if found.command.label == label]
+
+
 class Labels:
     def __init__(self, program: Program, for_hints: bool = False) -> None:
         self._program, self._for_hints = program, for_hints

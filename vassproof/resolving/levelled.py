@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from vassproof.language import expressions as ex
 from vassproof.language.levels import has_residue, value_of
@@ -46,6 +47,10 @@ class Levelled:
 
     def at(self, level: Index, scope: Scope, place: Place) -> ex.Expr:
         above = next((index for caller, index in reversed(scope.callers) if caller is self._def), None)
+        if above is not None and isinstance(level.level, Ranging) and scope.callers[-1][0] is not self._def:
+            raise InputError(
+                f"`{self._def.name}` has a level, so it cannot call itself through another def", place
+            )
         if above is not None and not is_below(level, above, self._last_base):
             raise InputError(f"`{self._name(level)}` must be a lower level than the one being defined", place)
         if level.level is None:
@@ -83,7 +88,13 @@ class Levelled:
         inner = self._expansion.inside(
             self._entry, level_value(case, level), replace(scope, find_loop=None), place, level
         )
-        body = self._expansion.once(inner, place, lambda inner: self._resolve(case.body, inner))
+        resolve = partial(self._resolve, case.body)
+        # A level that ranges does not say which case is meant, so its body is not shared.
+        body = (
+            resolve(inner)
+            if isinstance(level.level, Ranging)
+            else self._expansion.once(inner, place, resolve)
+        )
         if (
             not isinstance(level.level, Ranging)
             and level.offset > self._last_base + 2
@@ -172,6 +183,11 @@ class Levelled:
         body = cases[-1][1]
         for condition, other in reversed(cases[:-1]):
             body = ex.Op("if", (condition, other, body))
+        if any(inner.bound and function in ex.callees(inner) for inner in ex.called_functions(body)):
+            raise InputError(
+                f"`{self._def.name}` cannot call itself inside an `all`; put that `all` in brackets",
+                self._def.place,
+            )
         closure = Closure(variable, in_one_piece=False)
         body, slots = closure.body(body), tuple(closure.slots.values())
         function.parameters, function.decreases = (variable, *slots), (variable,)

@@ -100,6 +100,28 @@ class Names:
                     seen.add(target)
         return found
 
+    def deep_lines(self, lemma: tree.Lemma, within: Entry) -> list[tree.After]:
+        """Its `after` lines whose label stands in the text of the run only inside a family or a `for`."""
+        lines, runs = lemma.all(tree.After), [(run.program, within) for run in lemma.all(tree.Run)]
+        seen: set[tuple[tree.Node, Entry, bool]] = set()
+        labels: dict[bool, set[str]] = {False: set(), True: set()}
+        pending: list[tuple[tree.Node, Entry, bool]] = [(node, entry, False) for node, entry in runs if lines]
+        while pending:
+            if (found := pending.pop()) in seen:
+                continue
+            seen.add(found)
+            node, entry, is_deep = found
+            if isinstance(node, tree.Labelled):
+                labels[is_deep].add(node.label.name)
+            pending += [(part, entry, is_deep or isinstance(node, tree.For)) for part in tree.parts_of(node)]
+            if isinstance(target := self.of(entry).targets.get(node), Entry):
+                called = target.declaration
+                pending += [(called.body, target, is_deep)] if isinstance(called, tree.Program) else []
+                pending += (
+                    [(case.body, target, True) for case in called.cases] if isinstance(called, Family) else []
+                )
+        return [line for line in lines if line.label.name in labels[True] - labels[False]]
+
     def counts_steps(self, lemma: tree.Lemma, within: Entry) -> bool:
         return any(which is BuiltIn.STEPS for _, which in self.watched_by(lemma, within))
 
@@ -192,6 +214,10 @@ class _Reader:
             target = self.module.names[key]
             self.found.named[target] = None
         else:
+            if Key(key.name, indexed=True) in self.module.names:
+                raise InputError(
+                    f"`{key}` is not declared, but `{key}[]` is; it needs an index or a level", node.place
+                )
             visible = {str(known): sort_of(entry.declaration) for known, entry in self.module.names.items()}
             similar = [known for known, sort in {**visible, **self.local}.items() if sort in wanted]
             raise InputError(f"`{key}` is not declared{did_you_mean(str(key), similar)}", node.place)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import collections
 import itertools
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -10,7 +11,7 @@ from typing import Protocol, TypeVar, cast
 from vassproof.language import expressions as ex
 from vassproof.language import programs
 from vassproof.language.levels import INNER_LEVEL, LevelSet, value_of
-from vassproof.language.printer import range_text
+from vassproof.language.printer import expression_text, range_text
 from vassproof.language.programs import (
     AbstractCall,
     Call,
@@ -120,15 +121,17 @@ class ProgramResolver:
         call = AbstractCall(_NO_SITE, place, None, member)
         if self._levels.keeps_turns:
             return call
-        own = {loop.turn for case in member.cases for loop in programs.for_loops(case.body)}
-        if turns := [turn for turn in ex.turns(*programs.numbers_in(call)) if turn not in own]:
+        if turns := programs.free_turns(member.cases[0].body if isinstance(member, Turns) else call):
             raise BadArguments(
                 f"`{member.name}` cannot depend on `{turns[0]}`, the variable of a `for` around it", place
             )
         member = self.members.guessed(member, self._levels, place, self.finely)
         declared = [case for case in member.cases if case.family != _FOR]
         for counter in (
-            one for case in declared for command in programs.walk(case.body) for one in _mentioned(command)
+            one
+            for case in declared
+            for command in programs.walk(case.body)
+            for one in programs.named_by(command)
         ):
             if scope.renaming(counter) != (counter,):
                 raise InputError(f"`{counter}` cannot be renamed, since `{member.name}` uses it", place)
@@ -138,9 +141,16 @@ class ProgramResolver:
     def _mirror(self, node: tree.Mirror, scope: Scope) -> Call:
         *sources, target = named = [self._counter(one, scope) for one in (*node.sources, node.target)]
         if len(set(named)) < len(named):
-            raise NoMeaning("the counters of a `mirror` must all differ", node.place)
+            is_written_twice = len({one.place.text for one in (*node.sources, node.target)}) < len(named)
+            raise (InputError if is_written_twice else NoMeaning)(
+                "the counters of a `mirror` must all differ", node.place
+            )
+        _require_apart(named, "named", node.place)
         weight = self._amount(node.weight, scope) if node.weight else ex.ONE
-        body = self.body("{ ... }", node.body, scope, node.place)
+        by = expression_text(weight if node.sign > 0 else ex.Op("negate", (weight,)))
+        body = self.body(
+            f"mirror {', '.join(map(str, sources))} in {target} by {by}", node.body, scope, node.place
+        )
         self._expansion.spend(
             sum(len(one.updates) for one in programs.walk(body) if isinstance(one, programs.Change)),
             node.place,
@@ -165,7 +175,7 @@ class ProgramResolver:
                         f"`{member}` is passed for two parameters of `{call.name}`", argument.place
                     )
                 passed.add(member)
-        _require_apart(passed, call.place)
+        _require_apart(passed, "passed", call.place)
         return values
 
     def argument(self, sort: Sort, node: tree.Expression, scope: Scope) -> Value:
@@ -322,12 +332,6 @@ def _whole(node: tree.For, first: Index, last: Index, parts: Sequence[Command]) 
     return Call(_NO_SITE, node.place, None, name, tuple(parts), turn=(node.name, value_of(first)))
 
 
-def _mentioned(command: Command) -> list[Counter]:
-    return programs.named_by(command) + [
-        one for mirror in programs.mirrors_on(command) for one in mirror.sources or ()
-    ]
-
-
 def _bound(expr: ex.Expr, place: Place) -> int:
     try:
         return evaluate(expr, Valuation())
@@ -365,18 +369,12 @@ def require_one_home(program: _P) -> _P:
     return program
 
 
-def _require_apart(passed: set[Counter], place: Place) -> None:
-    """At some level, a counter at a fixed index may be one whose index moves with the level."""
-    fixed, moving = (
-        {
-            c.name
-            for c in passed
-            if c.index and c.index != Index(None, 0) and (c.index.level is None) == wanted
-        }
-        for wanted in (True, False)
-    )
-    if both := fixed & moving:
-        raise NoMeaning(f"at some level, one counter of `{min(both)}[]` may be passed twice here", place)
+def _require_apart(named: Iterable[Counter], how: str, place: Place) -> None:
+    """Two indices may meet at some level or turn, unless they move together."""
+    moves = {(one.name, one.index.level) for one in named if one.index and one.index != Index(None, 0)}
+    for name, count in sorted(collections.Counter(name for name, _ in moves).items()):
+        if count > 1:
+            raise NoMeaning(f"at some level, one counter of `{name}[]` may be {how} twice here", place)
 
 
 def _has_no_name(node: tree.Expression) -> bool:

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Callable
-from contextlib import suppress
 
 from vassproof.language import expressions as ex
 from vassproof.language.levels import value_of
@@ -80,19 +79,12 @@ class All:
         probe = ranging(self._node.name)
         condition = self._each(probe)
         whole = self._quantified(probe, self._last, condition)
-        length = linear(ex.Op("+", (self._last, ex.Op("negate", (self._first,)))))
-        if not probe.offsets:
-            is_short = (
-                ex.is_constant(self._first)
-                and length
-                and len(length) == 1
-                and length[None] < _MOST_WRITTEN_OUT
-            )
-            with suppress(BadArguments):
-                if is_short:
-                    return self._written_out(whole.text, None, *self._ends())
-            return whole
-        return self._with_indices(whole, probe.offsets)
+        if probe.offsets:
+            return self._with_indices(whole, probe.offsets)
+        first, last = linear(self._first), linear(self._last)
+        if first and last and len(first) == len(last) == 1 and last[None] - first[None] < _MOST_WRITTEN_OUT:
+            return self._written_out(whole.text, None, Index(None, first[None]), Index(None, last[None]))
+        return whole
 
     def _ends(self) -> tuple[Index, Index]:
         return self._levels.index(self._first, self._node.first.place), self._levels.index(

@@ -17,6 +17,7 @@ from vassproof.language.programs import (
     Program,
     Unknown,
     may_use_stack,
+    members_in,
     mirrored,
 )
 from vassproof.language.source import InputError, Place
@@ -24,6 +25,7 @@ from vassproof.language.statements import (
     Argument,
     Claim,
     Footprint,
+    Gain,
     GhostUpdate,
     Instance,
     Line,
@@ -33,7 +35,7 @@ from vassproof.language.statements import (
 )
 from vassproof.language.variables import STEPS, Counter, Ghost, Param, Renaming
 from vassproof.resolving.expressions import ExpressionResolver, require_fixed
-from vassproof.resolving.labels import Labelled, Labels
+from vassproof.resolving.labels import Labelled, Labels, at_any_depth
 from vassproof.resolving.modules import Entry, Family, LemmaSource
 from vassproof.resolving.programs import ProgramResolver, require_one_home
 from vassproof.resolving.scope import Scope, Value
@@ -171,7 +173,11 @@ class StatementResolver:
         names = [name.name for line in lemma.all(tree.Ghosts) for name in line.names]
         scope = scope.with_values({name: Ghost(name, next(self._serials)) for name in names})
         scope = replace(scope, find_loop=labels.find_loop)
-        updates = self._ghost_updates(lemma, labels, scope)
+        deep = self.names.deep_lines(lemma, within)
+        updates = self._ghost_updates(lemma, deep, program, labels, scope)
+        claim = replace(
+            claim, gains=tuple(self._gain(line, *pair, scope) for line in deep for pair in line.assignments)
+        )
         ensures = self._ensures(lemma, scope, needed=claim.kind is Quantifier.EVERY)
         return replace(claim, ensures=ensures, ghost_updates=updates), scope
 
@@ -213,14 +219,39 @@ class StatementResolver:
         lines = lemma.conditions(kind)
         return tuple(Line(self.expressions.condition(line.expression, scope), line.place) for line in lines)
 
-    def _ghost_updates(self, lemma: tree.Lemma, labels: Labels, scope: Scope) -> tuple[GhostUpdate, ...]:
+    def _gain(self, line: tree.After, name: tree.Name, value: tree.Expression, scope: Scope) -> Gain:
+        ghost, whole = scope.find(name), self.expressions.number(value, scope)
+        assert isinstance(ghost, Ghost)
+        first, *rest = (
+            value.operands if isinstance(value, tree.Operation) and value.operator == "+" else (value,)
+        )
+        if not (
+            isinstance(first, tree.Name)
+            and first.name == name.name
+            and len(rest) == 1
+            and _is_plain(ex.children(whole)[1])
+        ):
+            message = f"`{line.label.name}` is in a family or a `for`, so this must be `{ghost} += e` or `{ghost} -= e`"
+            raise InputError(
+                f"{message}, where e is made of numbers, parameters, counters, `+`, `-` and `*`", value.place
+            )
+        return Gain(line.label.name, name.name, ex.children(whole)[1], ghost)
+
+    def _ghost_updates(
+        self, lemma: tree.Lemma, deep: list[tree.After], program: Program, labels: Labels, scope: Scope
+    ) -> tuple[GhostUpdate, ...]:
         updates = []
         for line in lemma.all(tree.After):
-            for found in labels.find(line.label):
+            places = at_any_depth(program, line.label.name) if line in deep else labels.find(line.label)
+            bodies = (
+                [case.body for member in members_in(program) for case in member.cases] if line in deep else []
+            )
+            for found in (*places, *(one for body in bodies for one in at_any_depth(body, line.label.name))):
                 if found.in_flat_loop or isinstance(found.command, Goto):
                     raise InputError(
                         "`after` cannot follow a `goto` or a command in a flat loop", line.label.place
                     )
+            for found in places:
                 for name, value in line.assignments:
                     ghost = scope.find(name)
                     assert isinstance(ghost, Ghost)
@@ -253,6 +284,13 @@ def scope_near(found: Labelled, labels: Labels, scope: Scope) -> Scope:
     """A parameter or a ghost hides the variable of a `for`."""
     values = {**found.turns, **scope.values}
     return replace(scope, values=values, find_loop=partial(labels.find_loop, near=found))
+
+
+def _is_plain(expr: ex.Expr) -> bool:
+    """Whether it has a value in each state, which depends on nothing that a run records."""
+    if isinstance(expr, ex.Named) or (isinstance(expr, ex.Op) and expr.operator in ("+", "*", "negate")):
+        return all(map(_is_plain, ex.children(expr)))
+    return isinstance(expr, ex.Const | Param | Counter)
 
 
 def _sealed(values: Mapping[str, Value]) -> dict[str, Value]:

@@ -11,6 +11,7 @@ from typing import NamedTuple, Protocol
 from vassproof.language import expressions as ex
 from vassproof.language.limits import MAX_DEGREE, MAX_INLINED_CALLS
 from vassproof.language.statements import Line
+from vassproof.language.variables import Counter
 from vassproof.semantics import evaluate as exact
 from vassproof.semantics.words import letter
 from vassproof.smt import terms, words
@@ -121,6 +122,7 @@ class Translator:
                 result, defined = self.call(call)
                 return Meaning(result, conjunction(arguments_defined, defined))
             case ex.Op("letter", (counter,)):
+                assert isinstance(counter, Counter), "a letter is a name, which nothing may be put in for"
                 return Meaning(self.letter(counter), TRUE)
             case ex.Op():
                 operands = [self.meaning(operand, env) for operand in expr.operands]

@@ -18,6 +18,7 @@ from vassproof.syntax.tokens import RESERVED, Token, tokenize
 
 # Before one of these a word is a name, even where a keyword could stand.
 _FOLLOWS_A_NAME = frozenset({"+=", "-=", "->", ":", "["})
+_FOLLOWS_AN_OPERAND = frozenset({"and", "or", "then", "else", "divides", "decreases"})
 _NEEDS_WHAT_FOLLOWS = ("requires", "ensures", "of", "with")
 # No rule leaves more than this on the parser's stack, for one level of the tree.
 _MOST_SYMBOLS_PER_LEVEL = 12
@@ -96,7 +97,7 @@ def _names_something(word: Token, ahead: list[Token]) -> bool:
     following = ahead[0]
     if word.text == "all":
         is_range = [token.text for token in ahead[1:2]] == ["in"] and ahead[2].text not in "\n;},:["
-        return not (following.kind == "NAME" and is_range)
+        return following.text in _FOLLOWS_AN_OPERAND or not (following.kind == "NAME" and is_range)
     if word.text in ("for", "mirror"):  # a program may have that name
         return following.kind != "NAME"
     return following.text in _FOLLOWS_A_NAME or following.kind == "AMOUNT_ARROW"

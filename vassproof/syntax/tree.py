@@ -258,6 +258,23 @@ def nested(block: Block, into_scopes: bool = True) -> Iterator[Command]:
             yield from nested(inner, into_scopes)
 
 
+def parts_of(node: Node) -> Sequence[Node]:
+    """The commands, blocks and calls just inside a part of a program."""
+    match node:
+        case Block():
+            return node.commands
+        case Labelled():
+            return (node.command,)
+        case Invoke():
+            return (node.program,)
+        case Apply():
+            return node.arguments
+        case Loop() | For() | Mirror() | Choice():
+            return blocks_of(node)
+        case _:
+            return ()
+
+
 def turns_in(block: Block) -> list[str]:
     return [command.name for command in nested(block) if isinstance(command, For)]
 

@@ -316,6 +316,7 @@ class Builder:
         attempt.script += script
         attempt.knowns += [
             known,
+            *walk.gains(node, before, attempt.state, attempt.guard, ran, new),
             *walk.naturals(attempt.state, changed, attempt.guard, applied("maybe_real", run)),
         ]
         self._returned(attempt, node, before, ran)

@@ -125,7 +125,9 @@ class Section:
         followed: Collection[object] = (),
         counted: Sequence[Counter] = (),
     ) -> Walk:
-        table = Table(self.context, graph, program, self.env, self._marks(claim, program), followed)
+        gains = self.context.gains(claim.gains, self.env)
+        table = Table(self.context, graph, program, self.env, self._marks(claim, program), followed, gains)
+        self.knowledge.gains = claim.gains
         start = dict(
             [
                 *((one, fo.ZERO) for one in graph.variables if isinstance(one, Record | Turn)),

@@ -97,6 +97,7 @@ class Form(StrEnum):
     CALL = "Call"
     SHUT = "shut"  # a call that a table does not enter
     MIRRORED = "rewritten"  # data: a `Device`; its part is opaque, or mirrored too
+    NOTING = "noting"  # data: the text of the gains; its part is opaque or mirrored
     OPAQUE = "unknown"  # data: an unknown program or a member, its text, and the parameters in that
 
 
@@ -110,7 +111,7 @@ class Cmd:
     def reach(self) -> Reach:
         own = [number.reach for number in self._numbers]
         own += [self.data.first.reach, self.data.last.reach] if self.form is Form.FOR else []
-        has_notes = (self.form in (Form.NOTES, Form.LOOP) and self.data) or (
+        has_notes = (self.form in (Form.NOTES, Form.LOOP, Form.NOTING) and self.data) or (
             self.form is Form.LABEL and any(self.data[1:])
         )
         return max([Reach.CLAIM if has_notes else Reach.CASE, *own, *(part.reach for part in self.parts)])
@@ -155,6 +156,7 @@ class Manner:
     marks: Mapping[int, Marks] = field(default_factory=dict)
     is_shut: Callable[[Command], bool] = lambda command: False
     is_followed: Callable[[Command], bool] = lambda command: False
+    gains: Callable[[Command], str] = lambda command: ""
 
     def range(self, loop: programs.For) -> Range:
         return Range(loop.step, *map(self.amount, (loop.first, loop.last, loop.turn)))
@@ -183,7 +185,8 @@ class Commands:
     def of(self, command: Command, manner: Manner) -> Cmd:
         """Without its own label."""
         if manner.is_shut(command):
-            return self.make(Form.SHUT, None, self.of(command, Manner(manner.amount)))
+            plain, gains = self.of(command, Manner(manner.amount)), manner.gains(command)
+            return self.make(Form.SHUT, None, self.make(Form.NOTING, gains, plain) if gains else plain)
         match command:
             case programs.Change():
                 return self.make(Form.DO, tuple(self._op(update, manner) for update in command.updates))
@@ -279,6 +282,8 @@ class Commands:
                 return applied("Call", '(Some "")', *parts)
             case Form.SHUT:
                 return applied("Call", "None", *parts)
+            case Form.NOTING:
+                return applied("noting", cmd.data, *parts)
             case Form.MIRRORED:
                 return applied("Call", "None", applied("rewritten", cmd.data, *parts))
             case Form.OPAQUE:

@@ -12,13 +12,13 @@ from vassproof.coq.proofs import formulas as fo
 from vassproof.coq.proofs.arithmetic import Arithmetic
 from vassproof.coq.proofs.calls import Calls
 from vassproof.coq.proofs.commands import Cmd, Commands, Manner
-from vassproof.coq.proofs.derivations import Derivation
+from vassproof.coq.proofs.derivations import Derivation, written
 from vassproof.coq.proofs.formulas import Known, Node, Reach
 from vassproof.coq.proofs.layout import Layout
 from vassproof.coq.proofs.meanings import Env, Meanings
 from vassproof.coq.proofs.members import MemberTexts
 from vassproof.coq.proofs.sheet import Script, Sheet, lemma
-from vassproof.coq.text import Uncertifiable, applied
+from vassproof.coq.text import Uncertifiable, applied, listed, string
 from vassproof.language import expressions as ex
 from vassproof.language.programs import (
     Command,
@@ -30,7 +30,7 @@ from vassproof.language.programs import (
     numbers_in,
     walk,
 )
-from vassproof.language.statements import Claim
+from vassproof.language.statements import Claim, Gain
 from vassproof.language.variables import Ghost, Maximal, Record, Rounds, Variable
 from vassproof.resolving.labels import Labels
 
@@ -128,6 +128,16 @@ class Context:
     def with_mirrors(self, program: Command) -> str:
         """Which commands a mirror follows rests on the counters being apart."""
         return f"pose proof {self.disjoint}; " if any(map(mirrors_on, walk(program))) else ""
+
+    def gains(self, gains: Sequence[Gain], env: Env) -> str:
+        """As the statement has them. A clause's own parameters are written by their values."""
+        texts: dict[object, str] = {one: applied("Const", value) for one, value in env.parameters.items()}
+        texts |= {one: applied("Total", self.layout.as_list([one])) for one in self.layout.texts}
+        texts.update(self.parameters.written.items())
+        return listed(
+            applied("Gain", string(gain.label), string(gain.name), written(gain.amount, self.meanings, texts))
+            for gain in gains
+        )
 
     def amounts(self, program: Command, env: Env) -> str:
         derivation = Derivation(self.meanings)

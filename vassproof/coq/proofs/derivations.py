@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from typing import Any
 
 from vassproof.coq.proofs import formulas as fo
 from vassproof.coq.proofs.formulas import Node
@@ -214,15 +215,15 @@ def _is_sum(expr: ex.Expr) -> bool:
     return isinstance(expr, ex.Param | Counter | Stack | Turn | ex.Const) and not ex.is_condition(expr)
 
 
-def written(expr: ex.Expr, meanings: Meanings, parameters: Mapping[ex.Param, str]) -> str:
-    """An argument of a lemma, as a statement would have it."""
+def written(expr: ex.Expr, meanings: Meanings, parameters: Mapping[Any, str]) -> str:
+    """An argument of a lemma, or the amount of a gain, as a statement would have it."""
     parts = (
         [] if isinstance(expr, ex.Op) else [written(part, meanings, parameters) for part in ex.children(expr)]
     )
     match expr:
         case ex.Const(value):
             return applied("Const", number(int(value)))
-        case ex.Param():
+        case ex.Param() | Counter():
             return parameters[expr]
         case Turn():
             return applied("Const", meanings.turn(expr))

@@ -434,6 +434,7 @@ class Follower:
             call, ran = walk.plain_call(node, proof)
             script, knowns = walk.knowledge.of_any_run(call, path.state, state, fo.TOP, ran)
             knowns += walk.tallies(node, path.state, state, fo.TOP, proof, path.knowns)
+            knowns += walk.gains(node, path.state, state, fo.TOP, proof, decision)
         changed = [variable for variable, value in state.items() if value is not path.state[variable]]
         return (
             script,

@@ -15,10 +15,11 @@ from vassproof.coq.proofs.formulas import Known, Node
 from vassproof.coq.proofs.meanings import Env, State
 from vassproof.coq.proofs.sheet import Script
 from vassproof.coq.proofs.uses import Usable
-from vassproof.coq.text import applied
-from vassproof.kernel.use import MOST_INSTANCES_AT_A_CALL, OF_ALL_RUNS
+from vassproof.coq.text import applied, string
+from vassproof.kernel.use import MOST_INSTANCES_AT_A_CALL, OF_ALL_RUNS, linked_ghosts
 from vassproof.language import expressions as ex
-from vassproof.language.statements import Quantifier
+from vassproof.language.programs import Program
+from vassproof.language.statements import Gain, Quantifier
 from vassproof.language.variables import STACK
 
 
@@ -37,11 +38,17 @@ class Applied:
         return applied(self.usable.name, *self.values)
 
 
+def gain_of(result: str, ghost: object) -> Node:
+    """What a closed call with this result adds to the ghost."""
+    return fo.variable(applied("snd", result, applied("Ghost", string(str(ghost)))))
+
+
 class Knowledge:
     """A `guard` says when the state or the call is real, and `real` or `ran` proves that under it."""
 
     def __init__(self, context: Context, usable: Sequence[Usable], env: Env) -> None:
         self._context, self._usable, self._env = context, list(usable), env
+        self.gains: Sequence[Gain] = ()
         self._numbers = [value for value in env.parameters.values() if isinstance(value, Node)]
 
     def add(self, usable: Sequence[Usable]) -> None:
@@ -141,6 +148,21 @@ class Knowledge:
                 )
                 script, knowns = script + lines, [*knowns, known]
         return script, knowns
+
+    def of_gains(
+        self, call: Program, cmd: Cmd, before: State, after: State, guard: Node, ran: str, result: str
+    ) -> Iterator[Known]:
+        for one in self.at_call(cmd, before, [Quantifier.EVERY]):
+            if type(one.usable) is Usable and (ghosts := linked_ghosts(one.usable.claim, call, self.gains)):
+                gained: State = {ghost: gain_of(result, ghost) for ghost in ghosts}
+                state = {
+                    **one.env.state,
+                    **gained,
+                    **{shown: after[shown] for shown in self._context.layout.index},
+                }
+                ensures = self._context.meanings.of(one.usable.post, one.env.at(state)).met
+                proof = applied("fact_of_gains", applied(one.usable.about_gains, *one.values), ran)
+                yield Known(fo.provided(fo.both(guard, one.premise, one.requires), ensures), proof)
 
     def unwrapped(
         self, one: Applied, after: State, condition: Node, witnessed: Callable[[], str]

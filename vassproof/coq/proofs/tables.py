@@ -62,13 +62,17 @@ class Table:
         env: Env,
         marks: Mapping[int, Marks],
         followed: Collection[object] = (),
+        gains: str = "",
     ) -> None:
         self._context, self.graph, self.followed = context, graph, followed
         closed = {node.command for node in graph.heads if isinstance(node, gr.Closed)}
+        gaining = {node.command: gains for node in graph.heads if graph.gained_by(node)}
         manner = replace(
             context.manner(env), marks=marks, is_shut=closed.__contains__, is_followed=followed.__contains__
         )
-        self.cmd = context.commands.of(program, manner)
+        self.cmd = context.commands.of(
+            program, manner := replace(manner, gains=lambda call: gaining.get(call, ""))
+        )
         self.around = dict(within_for_loops(program))
         self.turns = {loop.turn: context.meanings.turn(loop.turn) for loop in for_loops(program)}
         self.manner = manner
@@ -171,10 +175,13 @@ class Table:
             place = self._assigned(steps, place, lambda note: note.kind is RecordKind.MAXIMAL)
         elif isinstance(node, gr.Closed):
             steps.call, permit = head.parts[0], permit_of(self._context, head)
+            kind = "Closed"
+            if steps.call.form is Form.NOTING:
+                kind, steps.call = f"Noting {steps.call.data}", steps.call.parts[0]
             place = self._row(
                 steps,
                 place,
-                f"Closed {self._context.commands.name(steps.call)} {permit} {naturals(changed_by(self._context, head))} {{}}",
+                f"{kind} {self._context.commands.name(steps.call)} {permit} {naturals(changed_by(self._context, head))} {{}}",
                 _with(place),
             )
         elif isinstance(node, gr.Enter) and node.command in self.followed:

@@ -20,7 +20,7 @@ from vassproof.coq.proofs.sheet import Script, dispatched, each_part, focused
 from vassproof.coq.proofs.usage import permit_of
 from vassproof.coq.statements import Statements
 from vassproof.coq.terms import program_parameters
-from vassproof.coq.text import Uncertifiable, applied, naturals
+from vassproof.coq.text import Uncertifiable, applied, listed, naturals
 from vassproof.language import expressions as ex
 from vassproof.language.programs import AbstractCall, Member, Mirrored, Program, Unknown, numbers_in
 from vassproof.language.statements import Case, Footprint, Instance, Quantifier, Restriction, Use
@@ -74,13 +74,38 @@ class Usable:
     def records(self) -> Records:
         return self._text.records(self._context)
 
-    @cached_property
-    def name(self) -> str:
-        context, claim, env = self._context, self.claim, self.env
+    def _lemma(self, statement: str, last: str) -> str:
+        """The tactic `last` finds the claim as S."""
         variables = " ".join(map(str, self.variables))
         script = [f"intros {variables} H.", *self._source.obtain(fo.nth_of(0, "H"))]
         for position, value in enumerate(self._own.values(), 1):
             script.append(f"specialize (S (Build_natural {value} (as_bound {fo.nth_of(position, 'H')}))).")
+        stated = f"{f'forall {variables} : Z, ' * bool(variables)}holds {self.premise} -> {statement}"
+        return self._context.lemma("known", stated, [*script, f"{last}."])
+
+    @cached_property
+    def about_gains(self) -> str:
+        context, env, (program,) = self._context, self.env, self.claim.programs
+        gains, cmd = context.gains(self.claim.gains, env), context.commands.name(self.cmds[0])
+        readings = f"{context.reading(self.pre, env)} {context.reading(self.post, env, self.records)}"
+        reads, same = (
+            (context.reads(self.pre, env), context.reads(self.post, env, self.records)),
+            context.same_program(program, env),
+        )
+        last = dispatched(
+            f"refine (use_gains {gains} {cmd} {readings} S _ _ _ _ eq_refl _)",
+            *reads,
+            same,
+            same,
+            "each_additive",
+        )
+        return self._lemma(
+            f"OfGains ps {gains} {cmd} {listed(one.text for one in self.records.kept)} {readings}", last
+        )
+
+    @cached_property
+    def name(self) -> str:
+        context, claim, env = self._context, self.claim, self.env
         cmds = " ".join(map(context.commands.name, self.cmds))
         same = [context.same_program(program, env) for program in claim.programs]
         pre, reads_pre = context.reading(self.pre, env), context.reads(self.pre, env)
@@ -105,11 +130,7 @@ class Usable:
                 reads,
                 *same,
             )
-        return context.lemma(
-            "known",
-            f"{f'forall {variables} : Z, ' * bool(variables)}holds {self.premise} -> {statement}",
-            [*script, f"{last}."],
-        )
+        return self._lemma(statement, last)
 
 
 class Uses:

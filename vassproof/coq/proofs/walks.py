@@ -12,7 +12,7 @@ from vassproof.coq.proofs import formulas as fo
 from vassproof.coq.proofs.arithmetic import Arithmetic
 from vassproof.coq.proofs.context import Context, Records
 from vassproof.coq.proofs.formulas import Known, Node, Reach
-from vassproof.coq.proofs.knowledge import Knowledge
+from vassproof.coq.proofs.knowledge import Knowledge, gain_of
 from vassproof.coq.proofs.meanings import Env, Meaning, State, conjunction
 from vassproof.coq.proofs.piles import Code
 from vassproof.coq.proofs.regions import OUTSIDE, Range
@@ -191,9 +191,12 @@ class Walk:
     def after_call(self, node: gr.Node, state: State, vector: str) -> State:
         call = self.table.steps[node].call
         assert call is not None
-        counters = list(self.context.layout.index)
+        counters, ghosts = list(self.context.layout.index), self.table.graph.gained_by(node)
+        gained = {ghost: state[ghost] + gain_of(vector, ghost) for ghost in ghosts}
+        vector = applied("fst", vector) if ghosts else vector
         return {
             **state,
+            **gained,
             **{counters[at]: fo.entry(vector, at) for at in changed_by(self.context, call)},
         }
 
@@ -213,7 +216,10 @@ class Walk:
                 self._found(symbol, after) + before[symbol], self._found(symbol, before) + after[symbol]
             )
             facts.append(
-                Known(fo.provided(guard, same), applied("ran_tallied (ps := ps)", at, "eq_refl", only, ran))
+                Known(
+                    fo.provided(guard, same),
+                    applied("ran_tallied (ps := ps)", at, "eq_refl", only, self._plain_run(node, ran)),
+                )
             )
         return facts
 
@@ -233,11 +239,24 @@ class Walk:
             texts.append(listed(records))
         return defined, after, texts
 
+    def _plain_run(self, node: gr.Node, ran: str) -> str:
+        return applied("gained_ran", ran) if self.table.graph.gained_by(node) else ran
+
+    def gains(
+        self, node: gr.Node, before: State, after: State, guard: Node, ran: str, result: str
+    ) -> list[Known]:
+        """What lemmas say of the ghosts that gain in a closed call."""
+        call = self.table.steps[node].call
+        if not (isinstance(node, gr.Closed) and call and self.table.graph.gained_by(node)):
+            return []
+        return list(self.knowledge.of_gains(node.command, call, before, after, guard, ran, result))
+
     def plain_call(self, node: gr.Node, ran: str) -> tuple[commands.Cmd, str]:
         """A call as lemmas speak of it, with the proof that it ran."""
         assert isinstance(node.command, Program)
         followed, plain = self.table.steps[node].call, self.context.cmd(node.command, self.env)
         assert followed is not None
+        ran = self._plain_run(node, ran)
         return plain, ran if plain is followed else applied(
             "ran_unwatched", _same_but_for_notes(self.context, followed, plain, self.checked.places), ran
         )

@@ -236,6 +236,28 @@ Proof.
     + split; auto; apply I; rewrite V; split; auto; apply D; auto.
 Qed.
 
+(* A lemma about every run whose only watchers are these gains says what the call adds to each ghost. *)
+Definition OfGains ps gs p rs (pre post : reading) := forall v v' gains, Gained ps gs p v v' gains ->
+  holds (met (pre v v [])) -> holds (met (post v v' (map (fun q => if gains_in gs q then gains q else 0) rs))).
+Theorem use_gains {ps r written ws e} gs p pre post : assuming r (runs Every written ws e) -> reads ps [] r pre -> reads ps (kept ws) e post ->
+  equal exactly written p -> equal exactly (watched ws written) (noting gs p) -> are_kept gs (kept ws) = true -> additive gs ->
+  OfGains ps gs p (kept ws) pre post.
+Proof.
+  intros H R E P W K A v v' gains (s & w & N & <- & [X U] & <- & <-) M; destruct (use_assuming pre _ H R N M) as (O & G & _).
+  set (t := start (value s) ws) in *; destruct (similar_runs w w s t) as [B V]; try easy.
+  assert (Plain : proper p) by exact (only_same _ _ _ (equal_sym _ _ _ P) O).
+  assert (Events := only_noting gs _ _ Plain w X); destruct (gaining_run gs w A) with (s := t) as [_ Noted].
+  - revert Events; apply Forall_impl; intros [] []; cbn; auto.
+  - intros q Q%(kept_ghost _ _ _ K); cbn; now destruct in_dec.
+  - rewrite <- V; replace (view ps (value s)) with (view ps (initial (after w t))) by now rewrite after_initial.
+    apply (reads_state (after w t) _ E); [| now rewrite after_initial | | apply G; split; auto; now apply (same_words W)].
+    + rewrite map_map; apply map_ext_in; intros q Q; rewrite Noted; cbn; now destruct in_dec.
+    + red; apply stays_natural; auto; revert Events; apply Forall_impl; intros [] [(g & ? & _)%in_map_iff|]; cbn; auto; easy.
+Qed.
+Lemma fact_of_gains {ps gs p rs pre post g h v v' gains} : (holds h -> OfGains ps gs p rs pre post) -> (holds g -> Gained ps gs p v v' gains) ->
+  holds (provided (both g (both h (met (pre v v [])))) (met (post v v' (map (fun q => if gains_in gs q then gains q else 0) rs)))).
+Proof. intros H R; apply holds_provided; rewrite !holds_both; intros (G & A & B); apply (H A); auto. Qed.
+
 Definition first_if {A B C : Prop} (H : A -> B /\ C) a := proj1 (H a).
 Definition second_if {A B C : Prop} (H : A -> B /\ C) a := proj2 (H a).
 

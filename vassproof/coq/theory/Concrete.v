@@ -53,7 +53,7 @@ Section Computing.
   Definition is_clear (goal : vector -> vector -> form) c := match node_at nodes (position c) with
     | Stop => truth (goal (entries c) (notes c))
     | Assign _ f _ => truth (fst (f (olds z) (entries c) (notes c)))
-    | Open | Closed _ _ _ _ | Watched _ _ _ => false
+    | Open | Closed _ _ _ _ | Noting _ _ _ _ _ | Watched _ _ _ => false
     | _ => true
     end.
 

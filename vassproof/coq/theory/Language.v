@@ -248,8 +248,23 @@ Fixpoint depths label path (calls : nat) p : list nat := match p with
   end.
 Definition means whole path calls label := names label path && forallb (Nat.leb calls) (depths label [] 0 whole).
 
+(* A label in a family or a for means each command that has it, at any depth, but not in a program that is closed off. *)
+Record gain := Gain { gain_label : string; gain_name : string; gain_amount : expr }.
+Definition gaining g := Note (Ghost (gain_name g)) (eval (arithmetic Z.add (Noted (Ghost (gain_name g))) (gain_amount g))).
+Definition gains_at l := flat_map (fun g => if (l =? gain_label g)%string then [gaining g] else []).
+Definition closed_off p := {| title := None; text := Call (Some "#"%string) (text p) |}.
+Definition is_closed_off name := match name with Some name => (name =? "#")%string | None => false end.
+Fixpoint noting gs p := match p with
+  | Seq p q => Seq (noting gs p) (noting gs q)
+  | Choice p q => Choice (noting gs p) (noting gs q)
+  | Loop p es => Loop (noting gs p) es
+  | Label l es p fs => Label l es (noting gs p) (gains_at l gs ++ fs)
+  | Call name q => if is_closed_off name then p else Call name (noting gs q)
+  | Do _ | Goto _ => p
+  end.
+
 (* A record that a statement keeps, or the update of a ghost each time that a command finishes. *)
-Inductive watcher := Keep (r : record) | After (label : list string) (ghost : record) (e : expr).
+Inductive watcher := Keep (r : record) | After (label : list string) (ghost : record) (e : expr) | Within (g : gain).
 Definition kept := flat_map (fun w => match w with Keep r => [r] | _ => [] end).
 
 Fixpoint acts p := match p with
@@ -282,7 +297,12 @@ Fixpoint watch ws (meant : list string -> nat -> list string -> bool) path calls
       end
   | _ => p
   end.
-Definition watched ws p := match ws with [] => p | _ => watch ws (means p) [] 0 p end.
+Definition gains_of := flat_map (fun w => match w with Within g => [g] | _ => [] end).
+Definition watched ws p := match ws, gains_of ws with
+  | [], _ => p
+  | _, [] => watch ws (means p) [] 0 p
+  | _, gs => watch ws (means p) [] 0 (noting gs p)
+  end.
 
 (** Statements. *)
 

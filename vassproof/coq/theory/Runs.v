@@ -15,6 +15,12 @@ Proof.
   exists s, u; now rewrite A'.
 Qed.
 
+(* A run, and what it adds to each ghost. *)
+Definition Gained ps gs p v v' (gains : record -> Z) := exists s w, nonnegative (value s) /\ view ps (value s) = v /\
+  run (noting gs p) s w /\ view ps (value (after w s)) = v' /\ gained w (value s) = gains.
+Lemma gained_ran {ps gs p v v' gains} {G : Prop} : (G -> Gained ps gs p v v' gains) -> G -> Ran ps p v v'.
+Proof. intros H; apply (ran_unwatched (noting_unwatched gs p)); intros (s & w & N & V & R & E & _)%H; red; eauto 6. Qed.
+
 Lemma ran_tallied {ps p g v v'} i : tracks ps && is_single ps i = true -> only (tallied (counter_at ps i)) p -> (holds g -> Ran ps p v v') ->
   let found v := Word.occurrences (Word.letter (counter_at ps i)) (entry v 0) in holds (provided g (Eq (found v' + entry v i) (found v + entry v' i))).
 Proof.
@@ -24,6 +30,9 @@ Proof.
 Qed.
 Lemma spared {c : bool} {p w} : (if c then only stackless p else True) -> spells p w -> c = true -> Forall stackless w.
 Proof. intros H W ->; auto. Qed.
+
+Lemma spared_if {c : bool} {p} : (if c then only stackless p else True) -> c = true -> only stackless p.
+Proof. now intros H ->. Qed.
 
 Section Following.
   Context {z nodes p L} (T : describes z nodes p L).
@@ -61,6 +70,8 @@ Section Following.
     | Jump j => past s R (n + -1) w [Pick true] j v r
     | Assign k f j => holds (fst (f (olds z) v r)) -> past s R n w (firstn 1 w) j v (update k (fun _ => snd (f (olds z) v r)) r)
     | Closed q _ is j => exists u, run q s u /\ let new := view ps (value (after u s)) in merged is new v = new /\ past s R n w u j new r
+    | Noting gs q _ is j => exists u, run (noting gs q) s u /\ let new := view ps (value (after u s)) in
+        merged is new v = new /\ past s R n w u j new (added gs (gained u (value s)) (keeps z) r)
     | Watched q _ j => exists u rest, w = u ++ rest /\ run q s u /\ good j (after u s) R rest
     end.
   Proof.
@@ -81,6 +92,8 @@ Section Following.
       pose proof (run_note z s v r _ e f K I C S H); intuition lia.
     - destruct E as (E & I & O & P); apply E in W as (u & x & -> & Q & X); rewrite unblocked_app, after_app, app_length in *.
       destruct (run_closed z _ _ u s v r D I (spared P Q) (O u Q) S (proj1 U)); exists u; split; [now split|]; split; auto; exists x; intuition lia.
+    - destruct E as (E & I & O & P & Y & A); apply E in W as (u & x & -> & Q & X); rewrite unblocked_app, after_app, app_length in *.
+      destruct (run_noting z _ _ _ _ u s v r D I A Y (spared_if P) O S (conj Q (proj1 U))); exists u; split; [now split|]; split; auto; exists x; intuition lia.
     - apply E in W as (u & x & -> & Q & X); rewrite unblocked_app, after_app in *; exists u, x; unfold run; tauto.
   Qed.
 
@@ -106,6 +119,8 @@ Section Following.
     | Jump j => At (n + -1) j v r R
     | Assign k f j => holds (fst (f (olds z) v r)) -> At n j v (update k (fun _ => snd (f (olds z) v r)) r) R
     | Closed q _ is j => exists new, (holds Top -> Ran ps q v (merged is new v)) /\ At n j (merged is new v) r R
+    | Noting gs q _ is j => exists new,
+        (holds Top -> Gained ps gs q v (merged is (fst new) v) (snd new)) /\ At n j (merged is (fst new) v) (added gs (snd new) (keeps z) r) R
     | Watched q a j => At n a v r (Then q v (fun v' r' => At n j v' r' R))
     end.
   Proof.
@@ -115,13 +130,15 @@ Section Following.
     - destruct B as (k & ? & ?); eauto.
     - destruct B; eauto.
     - destruct B as (u & U & M & P); exists (view ps (value (after u s))); rewrite M; eauto.
+    - destruct B as (u & U & M & P); exists (view ps (value (after u s)), gained u (value s)); cbn [fst snd]; rewrite M; split; eauto.
+      intros _; exists s, u; destruct S as (? & ? & _); auto.
     - destruct B as (u & x & -> & U & X); destruct (inside _ _ _ _ _ _ _ _ _ S U X N); exists s, u.
       destruct U, E as [_ E]; unfold good; now rewrite E.
   Qed.
 
   Theorem follow_two {n i v r R G} : Two n i v r R G ->
     match node_at nodes i with
-    | Open => True
+    | Open | Noting _ _ _ _ _ => True
     | Stop => G
     | Run ops j => holds (passable ps ops v) /\ Two n j (after_ops ps ops v) r R G
     | Repeat ops ticks j => exists k l,
@@ -211,6 +228,8 @@ Section Following.
     | Assign a f k => Maybe s i (both g (fst (f (olds z) v r))) k v (update a (fun _ => snd (f (olds z) v r)) r)
     | Closed q _ is k => forall h K, (holds h -> Has ps q v K) -> exists new, let v' := merged is new v in
         Maybe s i (both g h) k v' r /\ (holds (both g h) -> Ran ps q v v') /\ (holds (both g h) -> K v')
+    | Noting gs q _ is k => forall h K, (holds h -> Has ps q v K) -> exists new, let v' := merged is (fst new) v in
+        Maybe s i (both g h) k v' (added gs (snd new) (keeps z) r) /\ (holds (both g h) -> Gained ps gs q v v' (snd new)) /\ (holds (both g h) -> K v')
     | Watched q a k => exists t, Maybe t a g a v r /\ forall h b v' r', Maybe t a h b v' r' -> node_at nodes b = Stop ->
         Maybe s i (both g h) k v' r' /\ (holds (both g h) -> Ran ps q v v')
     end.
@@ -238,6 +257,13 @@ Section Following.
       apply holds_both in G as [(t & S & A)%M G%H]; destruct (G t) as (u & [Q U] & F); try apply S.
       destruct (run_closed z _ _ u t v r D I (spared P Q) (O u Q) S U) as [N S']; exists (view ps (value (after u t))); cbv zeta; rewrite N.
       repeat split; auto; intros _; [|now eapply ran_so; eauto].
+      exists (after u t); split; auto; apply (reaches_on _ _ _ _ _ _ A U); intros w W; apply E; red; eauto.
+    - destruct E as (E & I & O & P & Y & Adds); intros h K' H; destruct (decided (both g h)) as [G|G%holds_not]; [|exists ([], fun _ => 0); repeat split; now intro].
+      apply holds_both in G as [(t & S & A)%M G%H]; destruct (G t) as (x & [(u & Q & Same)%(noting_unwatched gs) X] & F); try apply S.
+      destruct (similar_runs x u t t Same eq_refl X) as [U V]; rewrite <- V in F.
+      destruct (run_noting z _ _ _ _ u t v r D I Adds Y (spared_if P) O S (conj Q U)) as [N S'].
+      exists (view ps (value (after u t)), gained u (value t)); cbn [fst snd]; rewrite N.
+      repeat split; auto; intros _; [|exists t, u; destruct S as (? & ? & _); now repeat split].
       exists (after u t); split; auto; apply (reaches_on _ _ _ _ _ _ A U); intros w W; apply E; red; eauto.
     - destruct E as [E I]; destruct (decided g) as [(t & S & A)%M|G%holds_not].
       + exists t; split; [intros _; eauto using reaches_itself|]; intros h b v' r' M' B.

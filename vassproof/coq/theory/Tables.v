@@ -1,5 +1,5 @@
 (* A program as a table of nodes. Each node stands for a place: what is left to do, in each call that is under way. *)
-From Vassproof Require Export Piles.
+From Vassproof Require Export Gains.
 
 Definition place := list (cmd * list cmd).
 Fixpoint says (c : place) w := match c with
@@ -53,6 +53,7 @@ Inductive node :=
 | Jump (next : nat)
 | Assign (i : nat) (f : vector -> vector -> vector -> form * Z) (next : nat)
 | Closed (p : cmd) (uses : permit) (changed : list nat) (next : nat)   (* a call that is known through lemmas *)
+| Noting (gs : list gain) (p : cmd) (uses : permit) (changed : list nat) (next : nat)   (* one in which ghosts gain *)
 | Watched (p : cmd) (inside next : nat).                               (* one that is also followed step by step *)
 
 Definition ticking z := map (fun i => tick (record_at z i)).
@@ -75,6 +76,9 @@ Section Checking.
     | Closed p uses is j, (b, Call None q :: k) :: c =>
         q = p /\ leads ((b, k) :: c) j /\ may_change (pieces z) uses is = true /\ only (obeys (pieces z) uses) p /\
         if spares (pieces z) is then only stackless p else True
+    | Noting gs p uses is j, (b, Call None q :: k) :: c =>
+        q = noting gs p /\ leads ((b, k) :: c) j /\ may_change (pieces z) uses is = true /\ only (obeys (pieces z) uses) p /\
+        (if spares (pieces z) is then only stackless p else True) /\ are_kept gs (keeps z) = true /\ additive gs
     | Watched p i j, (b, Call None q :: k) :: c => q = p /\ leads ((b, k) :: c) j /\ leads [(p, [p])] i
     | _, _ => False
     end.
@@ -98,6 +102,9 @@ Definition equation z (L : nat -> language) (here : language) n := match n with
   | Closed p uses is j =>
       (forall w, here w <-> followed p (L j) w) /\ may_change (pieces z) uses is = true /\ only (obeys (pieces z) uses) p /\
       if spares (pieces z) is then only stackless p else True
+  | Noting gs p uses is j =>
+      (forall w, here w <-> followed (noting gs p) (L j) w) /\ may_change (pieces z) uses is = true /\ only (obeys (pieces z) uses) p /\
+      (if spares (pieces z) is then only stackless p else True) /\ are_kept gs (keeps z) = true /\ additive gs
   | Watched p i j => (forall w, here w <-> followed p (L j) w) /\ forall w, L i w <-> spells p w
   end.
 
@@ -140,6 +147,7 @@ Proof.
   - destruct es as [|[| |r e|] es]; try easy; intros (-> & I%Nat.ltb_lt & J & C); exists e; split; auto.
     intro w; unfold prefixed; setoid_rewrite (leads_says _ _ _ J); rewrite S; setoid_rewrite says_do.
     split; intro; unpack; [eexists; split; [reflexivity|] | eexists; split; [reflexivity|]]; eauto.
+  - intros (-> & J & H); split; auto; intro w; unfold followed; setoid_rewrite (leads_says _ _ _ J); rewrite S; apply says_call.
   - intros (-> & J & H); split; auto; intro w; unfold followed; setoid_rewrite (leads_says _ _ _ J); rewrite S; apply says_call.
   - intros (-> & J & I); split; intro w; [unfold followed; setoid_rewrite (leads_says _ _ _ J); rewrite S; apply says_call|].
     rewrite (leads_says _ _ _ I); apply says_whole.

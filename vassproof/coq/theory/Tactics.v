@@ -5,7 +5,7 @@ From Vassproof Require Export Concrete Ranges Mirrors.
 Strategy expand [entry update once times merged ticked fits allows guard change changed both provided met missed part decode
   all_equal less some_zero amount node_at zeros view Imp Either Iff fst snd nth olds
   passable after_ops repeatable after_rounds with_stack finds piled shifted begins_with is_blind shown same_counts is_turn in_order
-  restored sum_at signed].
+  restored sum_at signed added].
 Strategy 100 [Z.add Z.mul Z.opp Z.sub total ite quotient power valuation truth holds recursive spun each says code entry_of first_miss at_level
   Word.letter Word.of_stack Word.repeat Word.concat Word.top Word.below Word.length Word.occurrences first_letter stretch beyond without].
 
@@ -190,9 +190,13 @@ Ltac unfold_member amounts := etransitivity; [find_level amounts|]; eapply unfol
 
 Lemma equal_as image p p' q : p = p' -> equal image p' q -> equal image p q.
 Proof. now intros ->. Qed.
-Lemma equal_members image p q s i cases cases' xs ys ms ns d e : p = unfolding s cases i (Arguments_of xs ms) d ->
-  q = unfolding s cases' i (Arguments_of ys ns) e -> d = e -> xs = ys -> ms = ns -> cases = cases' -> equal image p q.
-Proof. intros -> -> -> -> -> ->; apply equal_refl. Qed.
+Lemma one_member (p q : cmd) s i cases cases' xs ys ms ns d e : p = unfolding s cases i (Arguments_of xs ms) d ->
+  q = unfolding s cases' i (Arguments_of ys ns) e -> d = e -> xs = ys -> ms = ns -> cases = cases' -> p = q.
+Proof. now intros -> -> -> -> -> ->. Qed.
+Lemma equal_noting image gs hs p q : gs = hs -> p = q -> equal image (noting gs p) (noting hs q).
+Proof. intros -> ->; apply equal_refl. Qed.
+Lemma equal_same image p q : p = q -> equal image p q.
+Proof. intros ->; apply equal_refl. Qed.
 Lemma only_as allowed p p' : p = p' -> only allowed p' -> only allowed p.
 Proof. now intros ->. Qed.
 
@@ -260,22 +264,54 @@ Ltac same_device amounts := lazymatch goal with
   | |- stepping _ = stepping _ => apply (f_equal stepping); same_counter
   | |- echo _ _ _ _ = echo _ _ _ _ => apply (f_equal4 echo); [cbv [map]; each_item ltac:(idtac; same_counter) | same_counter | reflexivity | same_amount amounts]
   end.
-(* Moves `rewritten` one step inwards. *)
+(* Moves `noting` one step inwards. *)
+Ltac noting_inwards amounts := lazymatch goal with |- noting ?gs ?p = ?q =>
+  let p := text_of p in change (noting gs p = q);
+  lazymatch p with
+  | rewritten _ _ => apply noting_rewritten; reflexivity
+  | stages_below _ _ _ _ _ _ => etransitivity; [eapply (f_equal (noting gs)); unfold_member amounts | noting_inwards amounts]
+  | each _ _ _ _ => apply noting_each
+  | _ => let p := eval hnf in p in let r := eval hnf in (noting gs p) in exact (eq_refl r)
+  end end.
+(* The same for `rewritten`. *)
 Ltac inwards amounts := lazymatch goal with |- rewritten ?f ?p = ?q =>
   let through tactic := (etransitivity; [eapply (f_equal (rewritten f)); tactic | inwards amounts]) in
   let p := text_of p in change (rewritten f p = q);
   lazymatch p with
   | rewritten _ _ => through ltac:(idtac; inwards amounts)
+  | noting _ _ => through ltac:(idtac; noting_inwards amounts)
   | stages_below _ _ _ _ _ _ => through ltac:(idtac; unfold_member amounts)
   | each _ _ _ _ => apply rewritten_each
   | _ => let p := eval hnf in p in let r := eval hnf in (rewritten f p) in exact (eq_refl r)
   end end.
+(* No command of the program has one of the labels. *)
+Ltac unnoted := lazymatch goal with |- noting ?gs ?p = _ =>
+  let p := text_of p in change (noting gs p = p);
+  lazymatch p with
+  | stages_below _ _ _ _ _ _ => apply stages_unnoted; intros ? ?; cbv beta zeta;
+      repeat (apply Forall_cons; [intros ? ?; cbv beta zeta; repeat (apply Forall_cons; [cbn [snd]; unnoted|]); apply Forall_nil|]); apply Forall_nil
+  | rewritten ?f _ => rewrite noting_rewritten by reflexivity; apply (f_equal (rewritten f)); unnoted
+  | each _ _ _ _ => rewrite noting_each; apply each_the_same; intro; unnoted
+  | _ => tryif (lazymatch p with ?texts _ _ _ => is_var texts end) then solve [auto] else lazymatch eval hnf in p with
+      | Seq ?p ?q => refine (@f_equal2 _ _ _ Seq (noting gs p) p (noting gs q) q _ _); unnoted
+      | Choice ?p ?q => refine (@f_equal2 _ _ _ Choice (noting gs p) p (noting gs q) q _ _); unnoted
+      | Loop ?p ?es => refine (@f_equal _ _ (fun inside => Loop inside es) (noting gs p) p _); unnoted
+      | Label ?l ?es ?p ?fs => refine (@f_equal _ _ (fun inside => Label l es inside fs) (noting gs p) p _); unnoted
+      | Call ?name ?p => refine (@f_equal _ _ (Call name) (noting gs p) p _); unnoted
+      | _ => reflexivity
+      end
+  end end.
+Ltac each_additive := repeat (apply Forall_cons; [
+  let old := fresh in let now := fresh in let notes := fresh in intros old now notes; cbn [gain_amount]; eexists;
+  lazymatch goal with |- eval ?e _ _ _ = ?v /\ _ =>
+    split; [change (eval_at (Build_moment true old now notes) e = v) | change (eval_at (Build_moment true zero now (fun _ => Some 0)) e = v)]; evaluate
+  end|]); apply Forall_nil.
 Ltac listed_turns := first [apply turns_none; lia | eapply turns_more; [reflexivity | lia | listed_turns]].
 
 Ltac same_program amounts := lazymatch goal with |- equal ?image ?p ?q =>
   let opened p := lazymatch text_of p with
     | stages_below ?s ?c ?n ?i ?a ?d => constr:(stages_below s c n i a d) | each ?s ?i ?j ?b => constr:(each s i j b)
-    | rewritten ?f ?p => constr:(rewritten f p) | text ?x => constr:(text x) | ?p => eval hnf in p end in
+    | noting ?gs ?p => constr:(noting gs p) | rewritten ?f ?p => constr:(rewritten f p) | text ?x => constr:(text x) | ?p => eval hnf in p end in
   let p := opened p in let q := opened q in change (equal image p q);
   let unwrap := (idtac; lazymatch goal with
     | |- equal _ (Call _ _) _ => apply equal_call
@@ -283,6 +319,21 @@ Ltac same_program amounts := lazymatch goal with |- equal ?image ?p ?q =>
     end) in
   tryif (apply equal_sym; unwrap; apply equal_sym) then same_program amounts else
   tryif unwrap then same_program amounts else
+  let inner p := lazymatch p with noting _ ?p => text_of p | _ => constr:(skip) end in
+  let pushed := (eapply equal_as; [noting_inwards amounts | same_program amounts]) in
+  let p_inside := inner p in let q_inside := inner q in
+  lazymatch constr:((image, p, q, p_inside, q_inside)) with
+  | (unwatched, noting _ _, _, _, _) => eapply equal_trans; [apply noting_unwatched | same_program amounts]
+  | (_, noting _ _, noting _ _, stages_below _ _ _ _ _ _, stages_below _ _ _ _ _ _) => first [
+      apply equal_noting; [reflexivity | change (p_inside = q_inside); eapply one_member;
+        [find_level amounts | find_level amounts | same_number | each_item ltac:(idtac; same_counter) | each_item ltac:(idtac; same_number) | reflexivity]]
+    | pushed]
+  | (_, _, noting _ _, _, stages_below _ _ _ _ _ _) => pushed
+  | (_, _, noting _ _, _, _) => apply equal_sym; eapply equal_as; [noting_inwards amounts | apply equal_sym; same_program amounts]
+  | (_, noting ?gs _, stages_below _ _ _ _ _ _, stages_below _ _ _ _ _ _, _) =>
+      first [eapply (equal_as _ _ p_inside); [unnoted | same_program amounts] | pushed]
+  | (_, noting _ _, _, _, _) => pushed
+  | _ =>
   lazymatch p with
   | text _ => exact (equal_refl image p)
   | rewritten _ _ => lazymatch q with
@@ -302,11 +353,11 @@ Ltac same_program amounts := lazymatch goal with |- equal ?image ?p ?q =>
           eapply equal_trans; [first [apply each_highest_up | apply each_highest_down]; lia | same_program amounts]]
       end
   | stages_below _ _ _ _ _ _ => first [
-      lazymatch q with stages_below _ _ _ _ _ _ => eapply equal_members;
+      lazymatch q with stages_below _ _ _ _ _ _ => apply equal_same; eapply one_member;
         [find_level amounts | find_level amounts | same_number | each_item ltac:(idtac; same_counter) | each_item ltac:(idtac; same_number) | reflexivity] end
     | eapply equal_as; [unfold_member amounts | same_program amounts]]
   | _ => apply alike_equal; same_command amounts
-  end end
+  end end end
 with same_command amounts := lazymatch goal with |- alike ?image ?p ?q =>
   let p := eval hnf in p in let q := eval hnf in q in change (alike image p q);
   let events := (idtac; lazymatch image with exactly => apply f_equal; same_events amounts | _ => reflexivity end) in
@@ -408,6 +459,8 @@ Ltac each_node := lazymatch goal with
           | |- computes ?z _ _ => first [exact (computes_reset z) | exact (computes_tick z i eq_refl)]
           end
       | Closed _ _ _ _ => refine (conj eq_refl (conj eq_refl (conj eq_refl (conj _ _)))); [assumption | first [exact I | assumption]]
+      | Noting _ _ _ _ _ => refine (conj eq_refl (conj eq_refl (conj eq_refl (conj _ (conj _ (conj eq_refl _))))));
+          [assumption | first [exact I | assumption] | each_additive]
       | Watched _ _ _ => exact (conj eq_refl (conj eq_refl eq_refl))
       end | each_node]
   end.

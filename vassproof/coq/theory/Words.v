@@ -106,19 +106,30 @@ Proof.
   intros (u & v & -> & U & V); rewrite <- (app_nil_r v); repeat constructor; auto.
 Qed.
 
-Lemma watched_unwatched ws p : equal unwatched (watched ws p) p.
+Lemma noting_unwatched gs p : equal unwatched (noting gs p) p.
 Proof.
-  destruct ws as [|w0 ws0]; [apply equal_refl|]; apply alike_equal; cbv [watched].
-  generalize (w0 :: ws0) (means p) (@nil string) 0%nat; intros ws meant.
+  assert (G : forall l fs, flat_map unwatched (gains_at l gs ++ fs) = flat_map unwatched fs).
+  { intros l fs; unfold gains_at; induction gs as [|g others IH]; cbn [flat_map]; auto; now destruct (_ =? _)%string. }
+  apply alike_equal; induction p as [| | | | | |name p IH]; cbn [noting]; try destruct (is_closed_off name);
+    constructor; auto using alike_equal, equal_refl.
+Qed.
+Lemma watch_unwatched ws meant p path calls : equal unwatched (watch ws meant path calls p) p.
+Proof.
+  apply alike_equal; revert path calls.
   assert (M : forall (f : record -> event) rs es, (forall r, unwatched (f r) = []) -> flat_map unwatched (map f rs ++ es) = flat_map unwatched es).
   { intros f rs es H; induction rs; cbn; now rewrite ?H. }
   assert (G : forall (here : list string -> bool) es, flat_map unwatched
     (flat_map (fun w => match w with After l g e => if here l then [Note g (eval e)] else [] | _ => [] end) ws ++ es) = flat_map unwatched es).
-  { intros here es; induction ws as [|[|l g e] ws]; cbn; try destruct (here l); auto. }
+  { intros here es; induction ws as [|[|l g e|] ws]; cbn; try destruct (here l); auto. }
   induction p as [| | | |l es p IH fs| |[name|] p IH]; intros path calls; cbn [watch];
     try (constructor; auto using alike_equal, equal_refl; fail).
   specialize (IH (l :: path) calls); destruct (watch ws meant (l :: path) calls p); constructor; rewrite ?M; auto.
   invert IH; constructor; rewrite ?M; auto.
+Qed.
+
+Lemma watched_unwatched ws p : equal unwatched (watched ws p) p.
+Proof.
+  unfold watched; destruct ws; [apply equal_refl|]; destruct gains_of; eauto using equal_trans, watch_unwatched, noting_unwatched.
 Qed.
 
 (** A property of all events. *)
