@@ -1,5 +1,7 @@
 """The examples with levels, run by the interpreter and compared with functions written in Python."""
 
+from functools import cache
+
 import pytest
 from helpers import ROOT
 
@@ -12,6 +14,7 @@ from vassproof.semantics.machine import Action, Machine, State
 pytestmark = pytest.mark.usefixtures("roomy")
 
 
+@cache
 def example(name):
     return select([ROOT / "examples" / f"{name}.vass"])
 
@@ -157,7 +160,7 @@ def test_every_run_of_a_lifted_identity(b, c, outputs):
     assert ends("lasota_amplifier", lifted, triple(b, c, ""), ["d"]) == outputs
 
 
-@pytest.mark.parametrize(("k", "b", "least", "value"), [(2, 4, 8, 8), (2, 8, 16, 16), (3, 4, 32, 8)])
+@pytest.mark.parametrize(("k", "b", "least", "value"), [(2, 4, 8, 8), (2, 8, 16, 16), (3, 4, 40, 8)])
 def test_honest_runs_of_an_amplifier(k, b, least, value):
     def from_(c):
         return honest_ends(f"Amp[{k}]", triple(b, c, f"[{k}]"), f"d[{k}]", 8)
