@@ -13,6 +13,7 @@ from html import unescape
 import pytest
 import z3
 from helpers import cli, invoke
+from seeds import in_sweep
 
 HEADER = "counters x, y, k, c[]\nsymbols g[]\n"
 ADD = "program Add[0](u, number m) { u += m }\nprogram Add[d](u, number m) { Add[d - 1](u, m); u += m }\n"
@@ -227,7 +228,7 @@ def test_the_gate_notices_a_change_of_meaning_and_none_of_layout(tmp_path, featu
     for before, after, named in feature.edits:
         assert before in source
         output = command(tmp_path, source.replace(before, after, 1), "gate", *quick, status=[1])
-        assert re.search(rf"^(changed|added) +(\w+ )?{named}\b", output, re.MULTILINE), output
+        assert re.search(rf"^(changed|unlocked) +(\w+ )?{named}\b", output, re.MULTILINE), output
 
 
 @each_feature
@@ -261,8 +262,12 @@ def mutants(folder, source):
     return json.loads(command(folder, source, "mutate", "--json", "--jobs", 1, status=[0, 1]))["mutants"]
 
 
-@each_feature
-def test_mutate(tmp_path, feature):
+SLOW_TO_MUTATE = ("all", "def by level", "gcd, lcm and powers")
+
+
+@pytest.mark.parametrize("name", [in_sweep(name) if name in SLOW_TO_MUTATE else name for name in FEATURES])
+def test_mutate(tmp_path, name):
+    feature = FEATURES[name]
     found = mutants(tmp_path, HEADER + feature.source)
     assert (*feature.mutant, "refuted") in [(one["before"], one["after"], one["status"]) for one in found]
 
@@ -429,7 +434,7 @@ def test_a_group_of_the_library_does_not_bring_the_later_ones(tmp_path):
         return invoke("run", "a.vass", "Main", cwd=tmp_path).stderr
 
     assert "`P1` is not declared" in error("library.zero_test")
-    assert "`P1` takes 2 arguments" in error("library.first_steps")
+    assert "`P1` takes 2 arguments" in error("library.amplifiers")
 
 
 def test_a_lock_holds_in_another_folder(tmp_path):

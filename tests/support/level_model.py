@@ -28,10 +28,12 @@ def compiled(text):
 
 
 def python(text):
-    """An `all` starts its line, an `if` has brackets of its own, and `old` has none inside."""
-    if found := re.fullmatch(r"all (\w+) in (.+?)\.\.(.+?): (.+)", text):
-        name, low, high, body = found.groups()
-        return f"all(({python(body)}) for {name} in range({low}, {high} + 1))"
+    """An `all` starts its line or follows an `and`, an `if` has brackets of its own, and `old` has none inside."""
+    if found := re.fullmatch(r"(?:(.+) and )?all (\w+) in (.+?)\.\.(.+?): (.+)", text):
+        before, name, low, high, body = found.groups()
+        return (
+            f"({python(before or 'true')}) and all(({python(body)}) for {name} in range({low}, {high} + 1))"
+        )
     text = re.sub(r"old\(([^()]*)\)", lambda old: "(" + STATE_NAMES.sub(r"old.\1", old[1]) + ")", text)
     text = re.sub(r"\(if (.+?) then (.+?) else (.+?)\)", r"(\2 if \1 else \3)", text)
     return STATE_NAMES.sub(r"now.\1", text).replace("..", ":").replace("^", "**").replace("true", "True")

@@ -219,8 +219,9 @@ class Project:
 
     def _lower_entries_stay(self, program):
         """Mostly false, but only of counters that a proof for all levels sees as one group."""
-        entry = self._rng.choice(["c[j]", "c[j]", "e[j]"])
-        self._add("stay", "every", program, f"all j in 1..d: {entry} == old({entry}) or j + 4 > d")
+        name = self._rng.choice("cce")
+        ones = f"{name}[1..d] == d and all j in 1..d: {name}[j] == 1"
+        self._add("stay", "every", program, f"all j in 1..d: {name}[j] <= 1 or j + 4 > d", ones)
 
     def _around(self, member):
         """A mirror around a member, which is known through a lemma."""
