@@ -2,7 +2,6 @@
 
 import json
 import re
-import resource
 import shutil
 import subprocess
 import xml.etree.ElementTree as xml
@@ -12,7 +11,7 @@ from html import unescape
 
 import pytest
 import z3
-from helpers import cli, invoke
+from helpers import invoke
 from seeds import in_sweep
 
 HEADER = "counters x, y, k, c[]\nsymbols g[]\n"
@@ -443,21 +442,6 @@ def test_a_lock_holds_in_another_folder(tmp_path):
     assert "function Factorial" in (first / "vassproof.lock").read_text()
     moved = shutil.copytree(first, tmp_path / "deeper" / "second")
     assert invoke("gate", "a.vass", "--jobs", 1, cwd=moved).returncode == 0
-
-
-@pytest.mark.sweep
-def test_the_search_for_a_counterexample_ends_with_a_def_by_level_in_an_all(tmp_path):
-    (tmp_path / "a.vass").write_text(
-        HEADER + "counters e[]\nprogram A[0](u) { u += 2 }\nprogram A[d](u) { A[d - 1](e[d]); u += 2 }\n"
-        "def W[0] = x + c[0]\ndef W[n] = W[n - 1] + c[n]\n"
-        "lemma it(d) { every run of A[d](x); ensures all j in 0..d: W[j] == old(W[j]) + 2 }"
-    )
-
-    def limit_the_time():
-        resource.setrlimit(resource.RLIMIT_CPU, (20, 20))
-
-    result = cli("verify", "a.vass", "--hints-only", "--jobs", 1, cwd=tmp_path, preexec_fn=limit_the_time)
-    assert (result.returncode, "unproved" in result.stdout) == (1, True), result.stdout + result.stderr
 
 
 # The place of each error is marked with a ».

@@ -71,6 +71,8 @@ class Project:
         self._lower_entries_stay(rng.choice([member, row]))
         self._around(member)
         self._around_a_parameter()
+        if rng.random() < 0.5:
+            self._about(rng.choice([member, row]), lambda program: self._effects(program, ["steps"]))
 
     def text(self):
         model, lines = self.model, [HEADER]
@@ -161,10 +163,10 @@ class Project:
         old, now = self.model.state(start), ends[-1][0] if ends else self.model.state(start)
         return value(f"{quantity} - old({quantity})", {"d": d, "j": j}, now, old)
 
-    def _effects(self, program):
+    def _effects(self, program, quantities=QUANTITIES):
         """Pairs of a line that is fitted to two low levels, and one that leaves it only at a high level."""
         rng, low = self._rng, self._first
-        for quantity in rng.sample(QUANTITIES, len(QUANTITIES)):
+        for quantity in rng.sample(quantities, len(quantities)):
             (a, b), (am, bm) = [[self._change(program, quantity, low + d, m) for d in (0, 1)] for m in (0, 1)]
             slope, extra = b - a, bm - am - b + a
             terms = [
