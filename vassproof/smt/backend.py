@@ -67,8 +67,8 @@ class Z3Session:
         solver, lines = self._solver, self._script.lines
         solver.from_string("\n".join(lines[self._lines_read :]))
         self._lines_read = len(lines)
-        before = _units(solver)
-        return cast(Satisfiable, str(solver.check())), _units(solver) - before
+        before = units_so_far(solver)
+        return cast(Satisfiable, str(solver.check())), units_so_far(solver) - before
 
     def _cancel(self) -> None:
         with suppress(z3.Z3Exception):  # that of the cancelled call
@@ -96,7 +96,7 @@ class Z3Session:
         return Model(values, self._budget.evaluator)
 
 
-def _units(solver: Any) -> int:
+def units_so_far(solver: Any) -> int:
     counted = re.search(r":rlimit-count\s+(\d+)", repr(solver.statistics()))  # quicker than by key
     return int(counted[1]) if counted else 0
 

@@ -10,6 +10,8 @@ from vassproof.language.expressions import Function
 from vassproof.semantics import evaluate as exact
 from vassproof.smt.terms import GUESSED, Term, subterms
 
+_LARGEST_FACTORED = 10**10
+
 
 @dataclass(frozen=True)
 class Symbol:
@@ -85,6 +87,20 @@ class Model:
         return values[root]
 
 
+def _valuation(base: int, number: int) -> int:
+    times = 0
+    while number and number % base == 0:
+        number, times = number // base, times + 1
+    return times
+
+
+def _separating_prime(a: int, b: int) -> int:
+    rest = a // math.gcd(a, b) if a > b > 0 else 2
+    if rest > _LARGEST_FACTORED:
+        raise exact.TooLarge("a number is too large to be factored")
+    return next((n for n in range(2, math.isqrt(rest) + 1) if rest % n == 0), rest)
+
+
 def _operate(term: Term, args: list[int], evaluator: exact.Evaluator) -> int:
     """The value of a term from the values of its arguments. A variable left open is 0."""
     match term.op:
@@ -112,10 +128,9 @@ def _operate(term: Term, args: list[int], evaluator: exact.Evaluator) -> int:
         case "scale":
             return args[0] and exact.product(args[0], exact.power(term.data, max(args[1], 0)))
         case "valuation":
-            number, times = args[0], 0
-            while number and number % term.data == 0:
-                number, times = number // term.data, times + 1
-            return times
+            return _valuation(term.data, args[0])
+        case "order":
+            return _valuation(_separating_prime(args[0], args[1]), args[2])
         case "power":
             return exact.power(args[0], max(args[1], 0))
         case "gcd":

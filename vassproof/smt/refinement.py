@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from vassproof.smt import powers, terms, word_facts, words
+from vassproof.smt import power_laws, powers, terms, word_facts, words
 from vassproof.smt.facts import Fact, fact
 from vassproof.smt.models import Model
 from vassproof.smt.powers import Power, Rule
@@ -22,6 +22,7 @@ _MOST_MODULI = 6
 _MOST_FACTS_AT_ONCE = 60
 _MOST_POWERS_IN_TRIPLES = 40
 _REMEMBERED_ATOMS = 512
+_PINNED = power_laws.OPERATIONS | {"apply"}
 
 
 class _Seen(NamedTuple):
@@ -48,7 +49,7 @@ def first_facts(atom: Term) -> tuple[Fact, ...]:
         )
     if atom.op == "quotient" and atom.args[1].op == "scale":
         return (fact(powers.divides, *atom.args),)
-    return tuple(word_facts.first_facts(atom)) if words.name_of(atom) else ()
+    return tuple(word_facts.first_facts(atom) if words.name_of(atom) else power_laws.first_facts(atom))
 
 
 def with_small_exponents(formula: Term, most: int = SMALL_EXPONENT) -> Term:
@@ -59,6 +60,8 @@ def with_small_exponents(formula: Term, most: int = SMALL_EXPONENT) -> Term:
             limits += [term.args[1] <= most, *_brackets(term, range(SMALL_EXPONENT + 1))]
         elif term.op == "apply":
             limits += [argument <= most for argument in term.args]
+        elif term.op in power_laws.OPERATIONS:
+            limits.append(power_laws.small_cases(term, most))
     return terms.conjunction(formula, *limits)
 
 
@@ -66,7 +69,7 @@ def with_the_model_s_exponents(formula: Term, model: Model, with_large: bool) ->
     """The formula where each exponent and argument is what the model proposes."""
     pins = []
     for term in terms.subterms(formula):
-        for part in term.args[1:] if term.op == "scale" else term.args if term.op == "apply" else ():
+        for part in term.args[1:] if term.op == "scale" else term.args if term.op in _PINNED else ():
             value = model.proposed(part)
             if value > (_LARGEST_POINT if with_large else CHEAP_EXPONENT):
                 return None
@@ -167,7 +170,7 @@ def point_facts(model: Model) -> list[Fact]:
             true, proposed = model.corrected(atom), model.proposed(atom)
             if true != proposed and true < CHEAP_EXPONENT and model.proposed(atom.args[0]):
                 facts.append(fact(powers.valuation_bound, atom.data, atom.args[0], true + (proposed > true)))
-    return facts
+    return [*facts, *power_laws.point_facts(model)]
 
 
 def _valuation_facts(model: Model) -> Iterator[Fact]:

@@ -9,7 +9,7 @@ from pysmt.smtlib.printers import to_smtlib
 from pysmt.typing import INT
 
 from vassproof.smt.smtlib import Script
-from vassproof.smt.terms import ATOMS, Term, linear_form, subterms
+from vassproof.smt.terms import Term, linear_form, subterms
 
 
 class SecondPrinter:
@@ -29,7 +29,8 @@ class SecondPrinter:
             for formula in self._script.formulas[self._formulas_read :]:
                 for term in subterms(formula, self._nodes):
                     args = [self._nodes[arg] for arg in term.args]
-                    self._nodes[term] = (self._atom if term.op in ATOMS else self._operation)(term, args)
+                    build = self._atom if term.op in self._script.atoms else self._operation
+                    self._nodes[term] = build(term, args)
                 self._assert(self._nodes[formula])
         self._formulas_read = len(self._script.formulas)
         return "\n".join([f"(set-logic {self._script.logic})", *self._lines])

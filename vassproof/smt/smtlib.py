@@ -20,9 +20,11 @@ class Script:
 
     Each power and function call gets a constant of its own, and is tied to it in `calls`. Beside a quantifier
     the constant is all, because Z3 decides quantified linear arithmetic only without uninterpreted functions.
+    In a `linear` script each product is a constant too, of which nothing is said. That only adds models.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, linear: bool = False) -> None:
+        self.atoms = ATOMS | {"product"} if linear else ATOMS
         self.lines: list[str] = []
         self.formulas: list[Term] = []
         self.constants: dict[Term, str] = {}
@@ -47,7 +49,7 @@ class Script:
         bound = {atom for term in new if term.op == "exists" for atom in term.args[1:]}
         self.quantified |= bool(bound)
         for term in new:
-            if term.op in ATOMS:
+            if term.op in self.atoms:
                 # A user's name keeps only letters and digits, and the number makes it unique.
                 name = texts[term] = (
                     f"{_safe(term.data.text if term.op == 'variable' else term.op)}_{len(texts)}"
@@ -70,7 +72,7 @@ class Script:
         if atom.op in GUESSED and atom.args and not self.quantified:
             key = (atom.op, atom.data)
             if key not in self._functions:
-                stem = _safe(str(atom.data) if atom.op == "apply" else f"{atom.op}{atom.data}")
+                stem = _safe(str(atom.data) if atom.op == "apply" else f"{atom.op}{atom.data or ''}")
                 function = self._functions[key] = f"{stem}_f{len(self._functions)}"
                 self.lines.append(f"(declare-fun {function} ({' '.join(['Int'] * len(atom.args))}) Int)")
             self.calls[atom] = self._functions[key]

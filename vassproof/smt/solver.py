@@ -5,12 +5,12 @@ Only true facts are added, so `unsat` is final. `sat` means something only if it
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Literal
 
-from vassproof.smt import refinement, terms, word_facts
+from vassproof.smt import algebra, power_laws, refinement, terms, word_facts
 from vassproof.smt.backend import Z3Session, new_context
 from vassproof.smt.budget import Allowance, Budget
 from vassproof.smt.facts import Fact, fact
@@ -27,7 +27,11 @@ _MOST_STALLS = (30, 30, 4)
 _STALL_FOR_NEW_TERMS = 3
 _STALLS_FOR_SMALL_MODELS = {5: refinement.SMALL_EXPONENT, 10: refinement.CHEAP_EXPONENT}
 _STALL_FOR_PRODUCTS = 8
+_STALL_FOR_ALGEBRA = 4
 _EFFORT_FOR_A_SPECIAL_CASE = 0.1
+_EFFORT_FOR_A_GLANCE = 0.03
+_EFFORT_FOR_ALGEBRA = 0.4
+_MOST_PARTS = 12
 # Early models have wild arguments, and a few more facts are cheaper than evaluating functions there.
 _CALLS_BY_STALLS = {0: 200, 1: 200, 2: 400, 3: 800, 4: 1600}
 
@@ -41,6 +45,11 @@ class Answer:
     model: Model | None = None
     exact: bool = False
     facts: tuple[Fact, ...] = ()
+    nonlinear: bool = False
+
+    @property
+    def is_settled(self) -> bool:
+        return self.status == "unsat" or self.exact
 
 
 @dataclass(frozen=True)
@@ -79,14 +88,75 @@ class Solver:
         if key not in self._answers:
             if allowance := self._solvers.allowance:
                 allowance.next_query()
-            budget = Budget(self._effort, pool, allowance)
-            last = self._refine(formula, Unfolding(translator, schemas), budget)
-            budget.evaluator.ration(None)  # the model goes on using it
-            status = self._with_second_opinion(last) if self._solvers.name == "both" else last.status
-            self._answers[key] = Answer(
-                status, last.script.text(last.status), last.model, last.exact, tuple(last.facts.values())
-            )
+            self._answers[key] = self._decide(formula, Unfolding(translator, schemas), pool)
         return self._answers[key]
+
+    def solve_linearly(self, formula: Term, translator: Translator, schemas: Sequence[Schema] = ()) -> Answer:
+        """If it is `unsat`, then by its facts and linear arithmetic alone."""
+        return self._answer(self._by_algebra(formula, Unfolding(translator, schemas), Budget(self._effort)))
+
+    def _decide(self, formula: Term, unfolding: Unfolding, pool: Budget | None) -> Answer:
+        """Z3 settles most products at a glance. Our own algebra comes before its long tries."""
+        allowance = self._solvers.allowance
+        operations = {term.op for term in terms.subterms(formula)}
+
+        @cache
+        def by_algebra() -> _Query | None:
+            if "exists" in operations or (allowance and allowance.units(is_slow=False) <= 0):
+                return None
+            budget = Budget(self._effort * _EFFORT_FOR_ALGEBRA, pool)
+            found = self._by_algebra(formula, unfolding.anew(), budget)
+            return found if found.is_settled else None
+
+        if "exists" not in operations and operations & {"product", *power_laws.OPERATIONS}:
+            budget = Budget(self._effort * _EFFORT_FOR_A_GLANCE, pool, allowance)
+            glance = self._refine(formula, unfolding.anew(), budget, most_stalls=0)
+            if (answer := self._answer(glance)).is_settled:
+                return answer
+            if found := by_algebra():
+                return self._answer(found)
+        budget = Budget(self._effort, pool, allowance)
+        last = self._refine(formula, unfolding, budget, by_algebra=by_algebra)
+        answer = self._answer(last)
+        if not answer.is_settled and last.script.nonlinear and (found := by_algebra()):
+            return self._answer(found)
+        if answer.status == "unknown":
+            return self._by_parts(formula, unfolding, pool) or answer
+        return answer
+
+    def _by_parts(self, formula: Term, unfolding: Unfolding, pool: Budget | None) -> Answer | None:
+        """Each part of a goal that is a conjunction, given those before it. Together they take one budget."""
+        parts, answers = _parts(formula), []
+        if not 1 < len(parts) <= _MOST_PARTS:
+            return None
+        budget = Budget(self._effort, pool, self._solvers.allowance)
+        for part in parts:
+            answer = self._answer(self._refine(part, unfolding.anew(), budget))
+            if answer.status != "unsat":
+                return answer if answer.exact else None
+            answers.append(answer)
+        facts = tuple(one for answer in answers for one in answer.facts)
+        return Answer("unsat", "(reset)\n".join(answer.smtlib for answer in answers), facts=facts, nonlinear=True)
+
+    def _answer(self, query: _Query) -> Answer:
+        query.budget.evaluator.ration(None)  # the model goes on using it
+        status = self._with_second_opinion(query) if self._solvers.name == "both" else query.status
+        return Answer(
+            status, query.script.text(query.status), query.model, query.exact, tuple(query.facts.values()), query.script.nonlinear
+        )
+
+    def _by_algebra(self, formula: Term, unfolding: Unfolding, budget: Budget) -> _Query:
+        query = self._query(formula, budget, linear=True)
+        query.add(unfolding.first_facts(formula))
+        search = algebra.Algebra(formula, query.facts, unfolding, self._context, budget)
+        _ration(budget, stalls=0, depth=0)
+        for _ in range(_MOST_ROUNDS):
+            if (model := query.check()) is None:
+                break
+            query.exact = model.satisfies(formula)
+            if query.exact or not any(map(query.add, search.proposals(model))):
+                break
+        return query
 
     def _with_second_opinion(self, query: _Query) -> Satisfiable:
         if query.status == "unknown":
@@ -96,13 +166,24 @@ class Solver:
             raise Disagreement(query.script.text(query.status))
         return second if query.status == "unsat" else query.status
 
-    def _query(self, formula: Term, budget: Budget) -> _Query:
-        script, seed = Script(), self._solvers.seed
-        if self._solvers.name == "cvc5":
-            return _Query(formula, script, Cvc5Session(script, budget, seed))
-        return _Query(formula, script, Z3Session(script, self._context, budget, seed))
+    def _query(self, formula: Term, budget: Budget, linear: bool = False) -> _Query:
+        script, seed = Script(linear), self._solvers.seed
+        session = (
+            Cvc5Session(script, budget, seed)
+            if self._solvers.name == "cvc5"
+            else Z3Session(script, self._context, budget, seed)
+        )
+        return _Query(formula, script, session, budget, algebra.first_facts if linear else refinement.first_facts)
 
-    def _refine(self, formula: Term, unfolding: Unfolding, budget: Budget, depth: int = 0) -> _Query:
+    def _refine(
+        self,
+        formula: Term,
+        unfolding: Unfolding,
+        budget: Budget,
+        depth: int = 0,
+        most_stalls: int | None = None,
+        by_algebra: Callable[[], _Query | None] = lambda: None,
+    ) -> _Query:
         """A stall is a model that breaks none of the usual facts. Each stall brings costlier ones."""
         query = self._query(formula, budget)
         query.add(unfolding.first_facts(formula))
@@ -117,12 +198,14 @@ class Solver:
             while not added:
                 stalls += 1
                 _ration(budget, stalls, depth)
-                if stalls > _MOST_STALLS[depth]:
+                if stalls > (_MOST_STALLS[depth] if most_stalls is None else most_stalls):
                     return query
                 for narrower, inner_depth in _narrowed(formula, model, stalls, depth):
                     part = budget.part(_EFFORT_FOR_A_SPECIAL_CASE)
                     if (found := self._refine(narrower, unfolding.anew(), part, inner_depth)).exact:
                         return found
+                if stalls == _STALL_FOR_ALGEBRA and _has_numbers(query) and (settled := by_algebra()):
+                    return settled
                 tries_products = stalls == _STALL_FOR_PRODUCTS and not depth
                 if tries_products and (proof := self._with_products(query, model, budget)):
                     return proof
@@ -136,6 +219,33 @@ class Solver:
         if attempt.add(refinement.products(model)):
             attempt.check()
         return attempt if attempt.status == "unsat" else None
+
+
+def _has_numbers(query: _Query) -> bool:
+    """Whether it has products, or divides where there are powers, or has powers of several bases."""
+    atoms = query.script.constants
+    bases = {atom.data for atom in atoms if atom.op == "scale"}
+    return query.script.nonlinear or len(bases) + any(atom.op == "quotient" for atom in atoms) > 1
+
+
+def _parts(formula: Term) -> list[Term]:
+    """Formulas of which one holds exactly if this one does. Its last conjunct is taken for a negated goal."""
+    *given, last = formula.args if formula.op == "and" and formula.args else (formula,)
+    if last.op != "not":
+        return [formula]
+    goals = _conjuncts(last.args[0])
+    return [
+        terms.conjunction(*given, *goals[:position], terms.negation(goal)) for position, goal in enumerate(goals)
+    ]
+
+
+def _conjuncts(goal: Term) -> list[Term]:
+    """Also those of the conclusion of an implication."""
+    if goal.op == "and":
+        return [part for one in goal.args for part in _conjuncts(one)]
+    if goal.op == "or" and goal.args:
+        return [terms.disjunction(*goal.args[:-1], part) for part in _conjuncts(goal.args[-1])]
+    return [goal]
 
 
 def _ration(budget: Budget, stalls: int, depth: int) -> None:
@@ -170,14 +280,18 @@ def _narrowed(formula: Term, model: Model, stalls: int, depth: int) -> Iterator[
 
 
 class _Query:
-    def __init__(self, formula: Term, script: Script, session: Z3Session | Cvc5Session) -> None:
-        self.script, self._session = script, session
+    def __init__(self, formula: Term, script: Script, session: Z3Session | Cvc5Session, budget: Budget, first_facts: Callable[[Term], Iterable[Fact]]) -> None:
+        self.script, self._session, self.budget, self._first_facts = script, session, budget, first_facts
         self.status: Satisfiable = "unknown"
         self.exact = False
         self.model: Model | None = None
         self.formula = formula
         self.facts: dict[Term, Fact] = {}
         self._assert(formula)
+
+    @property
+    def is_settled(self) -> bool:
+        return self.status == "unsat" or self.exact
 
     def add(self, facts: Iterable[Fact]) -> bool:
         """Whether any of the facts is new."""
@@ -193,7 +307,7 @@ class _Query:
     def _assert(self, formula: Term) -> None:
         for atom in self.script.add(formula):
             defined = [fact(terms.definition, atom)] if atom.op in terms.DEFINED else []
-            self.add([*defined, *refinement.first_facts(atom)])
+            self.add([*defined, *self._first_facts(atom)])
 
     def check(self) -> Model | None:
         self.status = self._session.check()

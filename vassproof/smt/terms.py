@@ -20,13 +20,13 @@ _LARGEST_FOLDED_EXPONENT = 100_000
 _LARGEST_EXPANDED_PRODUCT = 256
 
 Operation = Literal[
-    "variable", "sum", "product", "quotient", "scale", "valuation", "power", "gcd", "lcm", "apply", "shared", "if",
-    "le", "eq", "not", "and", "or", "exists",
+    "variable", "sum", "product", "quotient", "scale", "valuation", "power", "gcd", "lcm", "order", "apply",
+    "shared", "if", "le", "eq", "not", "and", "or", "exists",
 ]  # fmt: skip
 
 # What a solver sees as constants: it has a definition of some, and only facts about the others.
 DEFINED = frozenset({"shared", "quotient"})
-GUESSED = frozenset({"scale", "apply", "valuation", "power", "gcd", "lcm"})
+GUESSED = frozenset({"scale", "apply", "valuation", "power", "gcd", "lcm", "order"})
 ATOMS = DEFINED | GUESSED | {"variable"}
 
 
@@ -205,7 +205,7 @@ def valuation(base: int, term: Term) -> Term:
 
 
 def power(base: Term, exponent: Term) -> Term:
-    """`base^max(exponent, 0)`, for a base that is not a constant."""
+    """`base^max(exponent, 0)`. A statement has `scale` instead where the base is a constant."""
     return _make("power", (base, exponent))
 
 
@@ -215,6 +215,11 @@ def gcd(left: Term, right: Term) -> Term:
 
 def lcm(left: Term, right: Term) -> Term:
     return _make("lcm", (left, right))
+
+
+def order(a: Term, b: Term, term: Term) -> Term:
+    """How many times a prime divides `term`. It depends on a and b, and divides a more often if a > b > 0."""
+    return _make("order", (a, b, term))
 
 
 def application(symbol: Hashable, arguments: Iterable[Term]) -> Term:

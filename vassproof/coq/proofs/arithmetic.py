@@ -14,13 +14,14 @@ from vassproof.coq.proofs.linear import Problem, unknowns
 from vassproof.coq.proofs.links import Links
 from vassproof.coq.proofs.needed import needed_facts
 from vassproof.coq.proofs.normal import Normal
+from vassproof.coq.proofs.number_facts import known as known_of_numbers
 from vassproof.coq.proofs.powers import PowerFacts
 from vassproof.coq.proofs.products import Products
 from vassproof.coq.proofs.sheet import Sheet
 from vassproof.coq.proofs.words import known as known_of_words
 from vassproof.coq.text import Uncertifiable, applied
 from vassproof.language.expressions import Expr
-from vassproof.smt import powers, quantifiers, terms, unfolding, words
+from vassproof.smt import number_facts, powers, quantifiers, terms, unfolding, words
 from vassproof.smt.facts import Fact
 from vassproof.smt.models import Symbol
 from vassproof.smt.solver import Answer, Solver, Solvers
@@ -139,7 +140,7 @@ class Arithmetic:
             answer = self.solve(formulas)
             if answer.status != "unsat":
                 return None
-            for facts in self._ever_more(formulas, answer.facts):
+            for facts in self._ever_more(formulas, answer):
                 query.add(filter(None, map(self._known, {(f.source, f.about): f for f in facts}.values())))
                 if (core := self._refined(query)) is not None:
                     break
@@ -152,9 +153,15 @@ class Arithmetic:
 
         return Contradiction([whole for _, whole in parts], proof)
 
-    def _ever_more(self, formulas: Sequence[Node], facts: Sequence[Fact]) -> Iterator[Sequence[Fact]]:
-        if len(facts) > _FEW_FACTS:
-            yield needed_facts(self._as_term(formulas), facts, self._sheet.z3_context)
+    def _ever_more(self, formulas: Sequence[Node], answer: Answer) -> Iterator[Sequence[Fact]]:
+        """Z3 does not tell how it reasons about products, so a linear refutation is sought first."""
+        formula, context = self._as_term(formulas), self._sheet.z3_context
+        if answer.nonlinear:
+            linear = self._solver.solve_linearly(formula, self.translator, self._schemas)
+            answer = linear if linear.status == "unsat" else answer
+        facts = answer.facts
+        if len(facts) > _FEW_FACTS or any(_module(one) == number_facts.__name__ for one in facts):
+            yield needed_facts(formula, facts, context, linear=not answer.nonlinear)
         yield facts
 
     def _refined(self, query: _Query) -> list[Node] | None:
@@ -187,7 +194,9 @@ class Arithmetic:
             return self._calls.equation(self.normal.node(fact.about[0]))
         if fact.source is unfolding.true_value:
             return self._links.value_at(self.normal.node(fact.about[0]), *fact.about[1:])
-        module = getattr(fact.source, "__module__", None)
+        module = _module(fact)
+        if module == number_facts.__name__:
+            return known_of_numbers(fact, self._sheet, self.normal)
         if module == quantifiers.__name__:
             nodes = [self.normal.node(one) for one in fact.about if isinstance(one, Term)]
             return self._calls.about_all(fact, nodes)
@@ -232,6 +241,10 @@ def about_levels(knowns: Iterable[Known]) -> list[Known]:
         return any(node.kind is Kind.CALL and node.reach > Reach.CASE for node in fo.within([formula]))
 
     return [part for known in knowns for part in _parts(known) if not is_idle(part.formula)]
+
+
+def _module(fact: Fact) -> str | None:
+    return getattr(fact.source, "__module__", None)
 
 
 def _factors(atoms: Sequence[Node]) -> Iterator[Node]:

@@ -29,6 +29,7 @@ class Kind(StrEnum):
     VALUATION = "valuation"
     GCD = "Z.gcd"
     LCM = "Z.lcm"
+    ORDER = "prime_order"
     CALL = "call"
     TOP = "Top"
     NOT = "Not"

@@ -14,6 +14,7 @@ from vassproof.coq.proofs.sheet import Sheet
 from vassproof.coq.text import applied, listed
 
 _RING = (Kind.CONSTANT, Kind.SUM, Kind.OPPOSITE, Kind.PRODUCT)
+_FUNCTIONS = (Kind.POWER, Kind.GCD, Kind.LCM, Kind.ORDER)
 _COMPUTED = "ltac:(vm_compute; reflexivity)"
 
 
@@ -90,6 +91,8 @@ class Links:
             if term.op in ("scale", "apply", "valuation", "quotient") and self._normal.node(term) is atom:
                 values = [model.value(self._normal.node(argument)) for argument in term.args]
                 alike.setdefault((term.op, term.data, *values), []).append(atom)
+            if atom.kind in _FUNCTIONS:
+                alike.setdefault((atom.kind, *map(model.value, atom.parts)), []).append(atom)
         for same in alike.values():
             for first, second in itertools.combinations(
                 sorted(same, key=lambda atom: atom.kind is Kind.POWER), 2

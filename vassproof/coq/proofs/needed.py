@@ -16,9 +16,9 @@ from vassproof.smt.terms import Term
 _MOST_PASSES = 4
 
 
-def needed_facts(formula: Term, facts: Sequence[Fact], context: Any) -> Sequence[Fact]:
+def needed_facts(formula: Term, facts: Sequence[Fact], context: Any, linear: bool) -> Sequence[Fact]:
     """Some that contradict the formula, given that all together do."""
-    script, switches = Script(), {}
+    script, switches = Script(linear), {}
     script.add(formula)
     for position, one in enumerate(facts):
         switch = terms.variable(f"fact {position}", "switch")

@@ -19,6 +19,8 @@ class Normal:
         self._theory, self._head = theory, head
         self._terms: dict[Node, Term] = {}
         self._nodes: dict[Term, Node] = {}
+        # These have a `power` where the normal form has a `scale`.
+        self._unusual: set[Term] = set()
 
     def take_as(self, node: Node, other: Node) -> None:
         """For two numbers that are known to be equal."""
@@ -56,6 +58,8 @@ class Normal:
                 return terms.gcd(*parts)
             case Kind.LCM:
                 return terms.lcm(*parts)
+            case Kind.ORDER:
+                return terms.order(*parts)
             case Kind.CALL:
                 return self._call(node.data.symbol, parts)
             case Kind.TOP | Kind.AND:
@@ -81,7 +85,11 @@ class Normal:
     def node(self, root: Term) -> Node:
         for term in terms.subterms(root, self._nodes):
             node = self._nodes[term] = self._written(term, [self._nodes[part] for part in term.args])
-            self._terms.setdefault(node, term)
+            is_unusual = term.op == "power" and terms.constant_value(term.args[0]) is not None
+            if is_unusual or not self._unusual.isdisjoint(term.args):
+                self._unusual.add(term)
+            else:
+                self._terms.setdefault(node, term)
         return self._nodes[root]
 
     def _written(self, term: Term, parts: list[Node]) -> Node:
@@ -108,6 +116,8 @@ class Normal:
                 return fo.make(Kind.GCD, *parts)
             case "lcm":
                 return fo.make(Kind.LCM, *parts)
+            case "order":
+                return fo.make(Kind.ORDER, *parts)
             case "apply":
                 return fo.make(Kind.CALL, *parts, data=self._head(term.data))
             case "if":
