@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from vassproof.smt import number_facts as nf
 from vassproof.smt import power_laws, terms, word_facts, words
@@ -18,13 +18,19 @@ from vassproof.smt.models import Model
 from vassproof.smt.multiplying import Case, Needs, Refuted, Row, Rule, Spent
 from vassproof.smt.polynomials import Polynomial, Ring
 from vassproof.smt.terms import ONE, Term, constant_value
-from vassproof.smt.unfolding import Unfolding
+from vassproof.smt.unfolding import Unfolding, true_value
 
-_MOST_PRIMES, _PRIMES_AT_ONCE = 9, 3
+_MOST_PRIMES = 10
 _LARGEST_MODULUS = 10
 _MOST_DEEPENINGS = 2
 _FEW_PRODUCTS, _MANY_PRODUCTS = 300, 1500
-_SEARCHED = (nf.product_of_naturals, nf.product_with_zero, nf.scale_is_product)
+_SEARCHED = (nf.product_of_naturals, nf.product_with_zero, nf.scale_is_product, true_value)
+
+
+def is_beyond_products(term: Term) -> bool:
+    """Whether it is a gcd, an lcm, a power of an unknown or a quotient by one. Z3 alone seldom copes with those."""
+    divisor = terms.linear_form(term.args[1])[0] if term.op == "quotient" else []
+    return term.op in power_laws.OPERATIONS or any(atom.op != "scale" for _, atom in divisor)
 
 
 def first_facts(atom: Term) -> list[Fact]:
@@ -34,6 +40,15 @@ def first_facts(atom: Term) -> list[Fact]:
     if words.name_of(atom):
         return list(word_facts.first_facts(atom))
     return [*power_laws.first_facts(atom), *(power_laws.of_one(atom) if atom.op == "power" else ())]
+
+
+class _View(NamedTuple):
+    """The case of the formula that a model is in. Unless it `is_whole`, some calls are left out."""
+
+    rows: list[Row]
+    rules: list[Rule]
+    atoms: list[Term]
+    is_whole: bool
 
 
 class Algebra:
@@ -50,49 +65,74 @@ class Algebra:
         self._primes: set[tuple[Term, Term]] = set()
         self._about_primes: set[Term] = set()
         self._deepenings = 0
-
-    @property
-    def _laws(self) -> list[Term]:
-        """The facts that say something of their own, unlike the products that refuted a case."""
-        return [formula for formula, one in self._facts.items() if one.source not in _SEARCHED]
+        # At first, the calls that only definitions bring in are left out.
+        lemmas = [law for law, one in facts.items() if one.about and isinstance(one.about[0], tuple)]
+        self._calls: set[Term] | None = set(terms.subterms(terms.conjunction(formula, *lemmas)))
 
     def _atoms_of(self, op: str) -> list[Term]:
-        return [term for term in terms.subterms(terms.conjunction(self._formula, *self._facts)) if term.op == op]
+        return [
+            term for term in terms.subterms(terms.conjunction(self._formula, *self._facts)) if term.op == op
+        ]
 
     def proposals(self, model: Model) -> Iterator[Iterable[Fact]]:
         """Ever costlier facts against the model. The first that are new are meant to be added."""
         yield power_laws.of_pairs(self._powers, self._products, model)
         yield power_laws.splits(self._powers, model)
-        reading = _Reading(self._ring, model)
-        rows = reading.rows(self._formula)
-        laws = [law for law in self._laws if law not in self._about_primes]
-        atoms = [t for t in terms.subterms(terms.conjunction(self._formula, *laws)) if t.op in terms.ATOMS]
-        rules = [*(rule for law in laws for rule in reading.rules(law)), *reading.congruences(atoms)]
-        quotients = [atom for atom in atoms if atom.op == "quotient"]
-        remainders = [self._remainder(atom) for atom in quotients if model.proposed(atom.args[1]) > 0]
-        divisors = list(dict.fromkeys(self._ring.of(atom.args[1]) for atom in quotients))
-        case = Case(self._context, self._budget, divisors, [one.unknowns[0] for one, _ in remainders])
         try:
-            case.assume([*rows, *(row for _, row in remainders)], rules)
-            case.multiply(1, _FEW_PRODUCTS)
-            yield self._with_new_primes(rows, rules, atoms, model)
-            case.multiply(3, _MANY_PRODUCTS)
-            residues = [
-                Row(True, self._ring.of(atom.args[0] % atom.args[1] - model.proposed(atom.args[0] % atom.args[1])))
-                for atom in quotients
-                if _is_small(atom.args[1]) and self._deepenings
-            ]
-            case.assume([*(row for rule in rules for row in (*rule.premises, *rule.conclusions)), *residues])
-            case.multiply(2, _MANY_PRODUCTS)
-            if not self._deepenings:
-                yield self._deeper(model)
-            case.multiply(2, _MANY_PRODUCTS, goes_higher=True)
+            yield from self._against(self._view(model), model)
         except Refuted as refuted:
             yield self._steps(refuted.needs)
         except Spent:
             return
         if self._deepenings < _MOST_DEEPENINGS:
             yield self._deeper(model)
+
+    def _against(self, view: _View, model: Model) -> Iterator[Iterable[Fact]]:
+        quotients = [atom for atom in view.atoms if atom.op == "quotient"]
+        remainders = [self._remainder(atom) for atom in quotients if model.proposed(atom.args[1]) > 0]
+        divisors = list(dict.fromkeys(self._ring.of(atom.args[1]) for atom in quotients))
+        case = Case(self._context, self._budget, divisors, [one.unknowns[0] for one, _ in remainders])
+        case.assume([*view.rows, *(row for _, row in remainders)], view.rules)
+        case.multiply(1, _FEW_PRODUCTS)
+        yield self._about_a_new_prime(self._pairs(view, model), view)
+        case.multiply(3, _MANY_PRODUCTS)
+        if not view.is_whole:
+            self._calls = None
+            self._primes.clear()
+            yield from self._against(self._view(model), model)
+            return
+        yield self._about_a_new_prime(self._bases(), view)
+        residues = [atom.args[0] % atom.args[1] for atom in quotients if _is_small(atom.args[1])]
+        case.assume(
+            [
+                *(row for rule in view.rules for row in (*rule.premises, *rule.conclusions)),
+                *(Row(True, self._ring.of(residue - model.proposed(residue))) for residue in residues),
+            ]
+        )
+        case.multiply(2, _MANY_PRODUCTS)
+        if not self._deepenings:
+            yield self._deeper(model)
+        case.multiply(2, _MANY_PRODUCTS, goes_higher=True)
+
+    def _view(self, model: Model) -> _View:
+        reading = _Reading(self._ring, model)
+        laws = [
+            law
+            for law, one in self._facts.items()
+            if one.source not in _SEARCHED and law not in self._about_primes
+        ]
+        parts, far = terms.subterms(terms.conjunction(self._formula, *laws)), set()
+        for term in parts if self._calls is not None else ():
+            is_new_call = term.op == "apply" and term not in (self._calls or ())
+            if is_new_call or (term.op != "if" and not far.isdisjoint(term.args)):
+                far.add(term)
+        atoms = [term for term in parts if term.op in terms.ATOMS and term not in far]
+        rules = [
+            rule
+            for rule in (*(rule for law in laws for rule in reading.rules(law)), *reading.congruences(atoms))
+            if far.isdisjoint(self._ring.unknowns[n] for row in rule.conclusions for n in row.side.unknowns)
+        ]
+        return _View(reading.rows(self._formula), rules, atoms, not far)
 
     def _deeper(self, model: Model) -> list[Fact]:
         self._deepenings += 1
@@ -120,47 +160,46 @@ class Algebra:
         facts = [fact(schemas[is_zero], *map(self._ring.term, factors)) for is_zero, *factors in needs]
         return sorted(facts, key=lambda one: one.formula.rank)
 
-    def _with_new_primes(
-        self, rows: Sequence[Row], rules: Sequence[Rule], atoms: Sequence[Term], model: Model
-    ) -> list[Fact]:
-        pairs = [
-            (a, b)
-            for a, b in dict.fromkeys(self._pairs(rows, rules, atoms))
-            if (a, b) not in self._primes and (a > b) is not terms.FALSE and (b > 0) is not terms.FALSE
-        ][: min(_PRIMES_AT_ONCE, _MOST_PRIMES - len(self._primes))]
-        if not pairs:
+    def _about_a_new_prime(self, pairs: Iterable[tuple[Term, Term]], view: _View) -> list[Fact]:
+        pair = next((pair for pair in pairs if pair not in self._primes), None)
+        if pair is None or len(self._primes) >= _MOST_PRIMES:
             return []
-        self._primes.update(pairs)
-        said = terms.conjunction(self._formula, *(law for law in self._laws if law not in self._about_primes))
-        differences = [self._ring.of(term.args[0]) for term in terms.subterms(said) if term.op == "eq"]
-        differences += [row.side for row in (*rows, *(r for one in rules for r in one.conclusions)) if row.is_zero]
-        relations = Relations(self._ring, atoms, differences)
-        facts = [one for pair in pairs for one in relations.facts(*pair)]
+        self._primes.add(pair)
+        rows = [*view.rows, *(row for rule in view.rules for row in rule.conclusions)]
+        differences = [self._ring.of(t.args[0]) for t in terms.subterms(self._formula) if t.op == "eq"]
+        relations = Relations(
+            self._ring, view.atoms, [*(row.side for row in rows if row.is_zero), *differences]
+        )
+        facts = list(relations.facts(*pair))
         self._about_primes.update(one.formula for one in facts)
         return facts
 
-    def _pairs(
-        self, rows: Sequence[Row], rules: Sequence[Rule], atoms: Sequence[Term]
-    ) -> Iterator[tuple[Term, Term]]:
-        """Numbers that the case says are different, though they may have the same primes. The goal comes last."""
+    def _pairs(self, view: _View, model: Model) -> Iterator[tuple[Term, Term]]:
+        """Numbers that the case says are different, though they may have the same primes. The goal's come first."""
         ring = self._ring
-        gaps = [row.side + 1 for row in reversed(rows) if not row.is_zero and row.side.degree]
-        for gap in gaps:
+        tested = [row for rule in view.rules for row in rule.premises if not row.is_zero and row.side.degree]
+        gaps = [row.side + 1 for row in reversed(view.rows) if not row.is_zero and row.side.degree]
+        for gap in (*gaps, *(row.side + 1 for row in tested)):
             inside = [ring.unknowns[unknown] for unknown in gap.unknowns]
             for atom in inside:
-                if atom.op == "quotient" and ring.of(atom * atom.args[1]).leading in gap.weights:
-                    yield atom.args[1], ring.term(gap)
-            if any(atom.op in ("gcd", "lcm") for atom in inside):
-                yield self._sides(gap)
-        if any(atom.op == "gcd" for atom in atoms):
-            yield from map(self._sides, gaps[:2])
-        if any(atom.op in ("gcd", "quotient") for atom in atoms) or any(row.is_zero for row in rows):
-            bases = [atom.args[0] for atom in self._powers]
-            yield from ((base, ONE) for base in bases if len(set(bases)) > 1 and constant_value(base))
+                if atom.op == "quotient" and model.proposed(ring.term(gap) - atom.args[1]) < 0:
+                    multiple = ring.of(atom * atom.args[1])
+                    if abs(gap.weights.get(multiple.leading, 0)) == abs(multiple.weights[multiple.leading]):
+                        yield atom.args[1], ring.term(gap)
+            if gap in gaps and any(atom.op in ("gcd", "lcm") for atom in inside):
+                yield from self._sides(gap)
+        if any(atom.op == "gcd" for atom in view.atoms):
+            yield from (pair for gap in gaps[:2] for pair in self._sides(gap))
 
-    def _sides(self, gap: Polynomial) -> tuple[Term, Term]:
+    def _bases(self) -> list[tuple[Term, Term]]:
+        """A prime of one base may be missing from another."""
+        bases = dict.fromkeys(atom.args[0] for atom in self._powers)
+        return [(base, ONE) for base in bases if len(bases) > 1 and (constant_value(base) or 0) > 1]
+
+    def _sides(self, gap: Polynomial) -> Iterator[tuple[Term, Term]]:
         larger, smaller = sides(gap)
-        return self._ring.term(larger), self._ring.term(smaller)
+        if larger and smaller:
+            yield self._ring.term(larger), self._ring.term(smaller)
 
 
 def _is_small(modulus: Term) -> bool:

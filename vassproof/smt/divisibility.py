@@ -50,9 +50,16 @@ class Relations:
         self._gcds = [atom.args for atom in atoms if atom.op == "gcd"]
         self._powers = [atom.args for atom in atoms if atom.op == "power"]
         quotients = [atom for atom in atoms if atom.op == "quotient"]
-        factors = [*(q.args[1] for q in quotients), *itertools.chain(*self._gcds), *(c for c, _ in self._powers)]
+        factors = [
+            *(q.args[1] for q in quotients),
+            *itertools.chain(*self._gcds),
+            *(c for c, _ in self._powers),
+        ]
         self._exact = [*factors]
-        named = [*factors, *(one for q in quotients for one in (q.args[0], q.args[0] % q.args[1], q * q.args[1]))]
+        named = [
+            *factors,
+            *(one for q in quotients for one in (q.args[0], q.args[0] % q.args[1], q * q.args[1])),
+        ]
         self._factors = list(dict.fromkeys(_unsigned(p) for p in map(ring.of, named) if len(p) > 1))
         self._differences = list(self._of_powers()) if quotients or self._gcds else []
         self._exact += [one for found in self._differences for one in found[:2]]
@@ -125,7 +132,10 @@ class Relations:
                     yield fact(nf.order_of_product, a, b, exact, ring.term(number), ONE)
         yield fact(nf.order_separates, a, b)
         yield from (fact(nf.order_sign, a, b, x) for x in (ONE, *map(ring.term, self._numbers)))
-        yield from (fact(schema, a, b, *map(ring.term, about)) for schema, *about in self._relations)
+        for schema, *about in self._relations:
+            yield fact(schema, a, b, *map(ring.term, about))
+            if schema is nf.order_of_product and about[1].degree:
+                yield fact(nf.product_of_naturals, *map(ring.term, about[1:]))
         yield from (fact(nf.order_of_gcd, a, b, *args) for args in self._gcds)
         yield from (fact(nf.order_of_difference, a, b, *found) for found in self._differences)
         constants = sorted(one.constant for one in self._numbers if not one.degree)

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import itertools
 import math
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -19,6 +20,8 @@ from vassproof.smt.polynomials import Monomial, Polynomial, single, without
 
 _MOST_PASSES = 6
 _MOST_SUBSTITUTIONS = 80
+_MOST_POINTS = 12
+_VALUE = re.compile(r"(m\d+) \(\) Int\s+\(?(-?) ?(\d{1,100})\b")
 _LONGEST_ROW = 60
 _HIGHEST_DEGREE = 12
 _UNITS_FOR_A_QUESTION, _UNITS_FOR_PRODUCTS = 20_000, 600_000
@@ -60,6 +63,22 @@ class Spent(Exception):
     """The budget is."""
 
 
+class _Point:
+    """A value for each monomial. An earlier one often answers a question without Z3."""
+
+    def __init__(self, values: dict[Monomial, int]) -> None:
+        self._values = values
+        self._sides: dict[Polynomial, int] = {}
+
+    def meets(self, rows: Iterable[Row]) -> bool:
+        for is_zero, side, _ in rows:
+            if (value := self._sides.get(side)) is None:
+                value = self._sides[side] = sum(w * self._values.get(m, 0) for m, w in side.weights.items())
+            if value < 0 or (is_zero and value):
+                return False
+        return True
+
+
 class _Linear:
     """Rows as linear arithmetic, with an unknown for each monomial."""
 
@@ -71,6 +90,7 @@ class _Linear:
         self._switches: dict[tuple[bool, Polynomial], Any] = {}
         self._lines: list[str] = []
         self._units = units_so_far(self._solver)
+        self._has_model = False
 
     def _switch(self, row: Row) -> Any:
         if (switch := self._switches.get(row[:2])) is None:
@@ -100,11 +120,21 @@ class _Linear:
         answer = z3.Z3_solver_check_assumptions(context, self._solver.solver, len(array), array)
         before, self._units = self._units, units_so_far(self._solver)
         self._budget.spend(self._units - before + _PRICE_OF_A_QUESTION)
+        self._has_model = answer == z3.Z3_L_TRUE
         if answer != z3.Z3_L_FALSE:
             return None
         core = self._solver.unsat_core()
         used = {z3.Z3_ast_vector_get(context, core.vector, index).value for index in range(len(core))}
         return [row for row, switch in zip(rows, switches, strict=True) if switch.value in used]
+
+    def points(self) -> Iterator[_Point]:
+        """The last answer's model in the integers, if it had one."""
+        if self._has_model:
+            found = {
+                name: int(sign + digits)
+                for name, sign, digits in _VALUE.findall(self._solver.model().sexpr())
+            }
+            yield _Point({(): 1} | {monomial: found.get(name, 0) for monomial, name in self._names.items()})
 
 
 class Case:
@@ -121,6 +151,7 @@ class Case:
         self._signs: dict[Monomial, Row] = {}
         self._sign_rows: list[Row] = []
         self._rules: list[Rule] = []
+        self._points: list[_Point] = []
 
     def assume(self, rows: Iterable[Row], rules: Iterable[Rule] = ()) -> None:
         """A rule counts once its premises follow."""
@@ -165,8 +196,13 @@ class Case:
             return frozenset() if side.constant < 0 else None
         if known := self._rows.get((False, -side - 1)):
             return known.needs
-        core = self._linear.conflict([*self._all, Row(False, side)])
-        return None if core is None else _needs(core)
+        rows = [*self._all, Row(False, side)]
+        if any(point.meets(rows[::-1]) for point in self._points[::-1][:_MOST_POINTS]):
+            return None
+        if (core := self._linear.conflict(rows)) is not None:
+            return _needs(core)
+        self._points += self._linear.points()
+        return None
 
     def _why(self, row: Row) -> Needs | None:
         is_zero, side, needs = self._reduced(row)
@@ -290,7 +326,9 @@ class Case:
         for _ in range(rounds):
             wanted = dict.fromkeys(one for row in rows.values() for one in _occurrences(row) if one[0][1:])
             for partners in (0, 1):
-                new = (row for monomial, sign in wanted for row in products.with_(monomial, not sign, partners))
+                new = (
+                    row for monomial, sign in wanted for row in products.with_(monomial, not sign, partners)
+                )
                 before = len(rows)
                 for row in itertools.islice(new, max(0, most - len(rows))):
                     rows.setdefault(row[:2], row)
@@ -333,7 +371,11 @@ class _Products:
                 continue
             for second, other, other_sign in () if is_zero else parts[index:]:
                 last = without(rest, other)
-                if last is not None and not self._rows[second].is_zero and (sign == other_sign) == is_positive:
+                if (
+                    last is not None
+                    and not self._rows[second].is_zero
+                    and (sign == other_sign) == is_positive
+                ):
                     yield from self._product(first, second, last)
 
     def _product(self, first: int, second: int, monomial: Monomial) -> Iterator[Row]:
@@ -370,7 +412,9 @@ def _rewritten(row: Row, monomial: Monomial, equation: Row) -> Row:
     while len(row.side) <= _LONGEST_ROW and (cofactor := row.side.cofactor(monomial)):
         needs = row.needs | equation.needs
         side = row.side * abs(weight) - cofactor * equation.side * (1 if weight > 0 else -1)
-        row = Row(row.is_zero, side, needs | {Step(True, equation.side, cofactor)} if cofactor.degree else needs)
+        row = Row(
+            row.is_zero, side, needs | {Step(True, equation.side, cofactor)} if cofactor.degree else needs
+        )
     return row
 
 

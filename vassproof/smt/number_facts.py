@@ -79,7 +79,12 @@ def power_of_power(c: Term, e: Term, f: Term, g: Term) -> Term:
 
 def gcd_divides(x: Term, y: Term) -> Term:
     g = gcd(x, y)
-    return conjunction(g >= 0, equal(x % g, 0), equal(y % g, 0), terms.equivalence(equal(g, 0), conjunction(equal(x, 0), equal(y, 0))))
+    return conjunction(
+        g >= 0,
+        equal(x % g, 0),
+        equal(y % g, 0),
+        terms.equivalence(equal(g, 0), conjunction(equal(x, 0), equal(y, 0))),
+    )
 
 
 def lcm_times_gcd(x: Term, y: Term) -> Term:

@@ -94,7 +94,9 @@ class Polynomial:
     def tightened(self) -> Polynomial:
         """One with smaller weights that is natural for the same integers."""
         common = math.gcd(*[weight for monomial, weight in self.weights.items() if monomial])
-        return self if common <= 1 else Polynomial((m, weight // common) for m, weight in self.weights.items())
+        return (
+            self if common <= 1 else Polynomial((m, weight // common) for m, weight in self.weights.items())
+        )
 
 
 def single(monomial: Monomial, weight: int = 1) -> Polynomial:

@@ -49,7 +49,9 @@ def small_cases(atom: Term, most: int) -> Term:
     if atom.op == "power":
         columns = [n for n in columns if 0 <= n <= most]
     cases = [
-        conjunction(equal(x, m), disjunction(*[conjunction(equal(y, n), equal(atom, value(m, n))) for n in columns]))
+        conjunction(
+            equal(x, m), disjunction(*[conjunction(equal(y, n), equal(atom, value(m, n))) for n in columns])
+        )
         for m in rows
     ]
     return disjunction(x < 0, y < 0, *cases)

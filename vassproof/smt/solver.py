@@ -7,12 +7,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Literal
 
-from vassproof.smt import algebra, power_laws, refinement, terms, word_facts
+from vassproof.smt import algebra, refinement, terms, word_facts, words
 from vassproof.smt.backend import Z3Session, new_context
-from vassproof.smt.budget import Allowance, Budget
+from vassproof.smt.budget import RESOURCE_LIMIT, Allowance, Budget
 from vassproof.smt.facts import Fact, fact
 from vassproof.smt.models import Model
 from vassproof.smt.second_solver import Cvc5Session, Disagreement, require_cvc5
@@ -29,8 +29,10 @@ _STALLS_FOR_SMALL_MODELS = {5: refinement.SMALL_EXPONENT, 10: refinement.CHEAP_E
 _STALL_FOR_PRODUCTS = 8
 _STALL_FOR_ALGEBRA = 4
 _EFFORT_FOR_A_SPECIAL_CASE = 0.1
-_EFFORT_FOR_A_GLANCE = 0.03
-_EFFORT_FOR_ALGEBRA = 0.4
+_EFFORT_FOR_A_GLANCE, _EFFORT_FOR_PRODUCTS = 0.02, 0.12
+_EFFORT_FOR_ALGEBRA = 0.5
+_SHARE_OF_A_SEARCH = 0.25
+_MOST_MISSES_IN_A_SEARCH = 2
 _MOST_PARTS = 12
 # Early models have wild arguments, and a few more facts are cheaper than evaluating functions there.
 _CALLS_BY_STALLS = {0: 200, 1: 200, 2: 400, 3: 800, 4: 1600}
@@ -71,6 +73,7 @@ class Solver:
     def __init__(self, solvers: Solvers, effort: float = 1.0) -> None:
         self._solvers, self._effort = solvers, effort
         self._answers: dict[Hashable, Answer] = {}
+        self._misses = 0
 
     @cached_property
     def _context(self) -> object:
@@ -97,32 +100,47 @@ class Solver:
 
     def _decide(self, formula: Term, unfolding: Unfolding, pool: Budget | None) -> Answer:
         """Z3 settles most products at a glance. Our own algebra comes before its long tries."""
-        allowance = self._solvers.allowance
-        operations = {term.op for term in terms.subterms(formula)}
+        allowance, parts = self._solvers.allowance, terms.subterms(formula)
+        is_hard = any(map(algebra.is_beyond_products, parts))
+        tried: list[_Query] = []
 
-        @cache
         def by_algebra() -> _Query | None:
-            if "exists" in operations or (allowance and allowance.units(is_slow=False) <= 0):
+            if tried or any(part.op == "exists" or (words.name_of(part) and not is_hard) for part in parts):
                 return None
-            budget = Budget(self._effort * _EFFORT_FOR_ALGEBRA, pool)
-            found = self._by_algebra(formula, unfolding.anew(), budget)
-            return found if found.is_settled else None
+            if (budget := self._budget_for_algebra(pool)) and budget.units > 0:
+                tried.append(self._by_algebra(formula, unfolding.anew(), budget))
+                self._misses += not tried[0].is_settled
+            return next((query for query in tried if query.is_settled), None)
 
-        if "exists" not in operations and operations & {"product", *power_laws.OPERATIONS}:
-            budget = Budget(self._effort * _EFFORT_FOR_A_GLANCE, pool, allowance)
-            glance = self._refine(formula, unfolding.anew(), budget, most_stalls=0)
-            if (answer := self._answer(glance)).is_settled:
+        if is_hard or (not self._is_searching and any(part.op == "product" for part in parts)):
+            glance = Budget(_EFFORT_FOR_A_GLANCE if is_hard else _EFFORT_FOR_PRODUCTS, pool, allowance)
+            if (answer := self._answer(self._refine(formula, unfolding.anew(), glance, most_stalls=0))).is_settled:
                 return answer
             if found := by_algebra():
                 return self._answer(found)
-        budget = Budget(self._effort, pool, allowance)
-        last = self._refine(formula, unfolding, budget, by_algebra=by_algebra)
-        answer = self._answer(last)
-        if not answer.is_settled and last.script.nonlinear and (found := by_algebra()):
+        last = self._refine(formula, unfolding, Budget(self._effort, pool, allowance), by_algebra=by_algebra)
+        if (answer := self._answer(last)).is_settled:
+            return answer
+        if (answer.nonlinear or answer.status == "unknown") and _has_numbers(last) and (found := by_algebra()):
             return self._answer(found)
-        if answer.status == "unknown":
-            return self._by_parts(formula, unfolding, pool) or answer
-        return answer
+        if allowance and any(query.budget.units <= 0 for query in tried):
+            allowance.overrun = True
+        is_worth_splitting = answer.status == "unknown" and not self._is_searching
+        return (self._by_parts(formula, unfolding, pool) if is_worth_splitting else None) or answer
+
+    @property
+    def _is_searching(self) -> bool:
+        """A search asks many like questions, each with less effort than a proof gets."""
+        return self._effort < 1
+
+    def _budget_for_algebra(self, pool: Budget | None) -> Budget | None:
+        allowance, effort = self._solvers.allowance, self._effort * _EFFORT_FOR_ALGEBRA
+        if self._is_searching:
+            share = pool.units / RESOURCE_LIMIT * _SHARE_OF_A_SEARCH if pool else effort
+            return Budget(min(effort, share), pool) if self._misses < _MOST_MISSES_IN_A_SEARCH else None
+        if allowance:
+            return Budget(effort / 2, pool) if allowance.units(is_slow=False) > 0 else None
+        return Budget(effort, pool)
 
     def _by_parts(self, formula: Term, unfolding: Unfolding, pool: Budget | None) -> Answer | None:
         """Each part of a goal that is a conjunction, given those before it. Together they take one budget."""
@@ -136,13 +154,20 @@ class Solver:
                 return answer if answer.exact else None
             answers.append(answer)
         facts = tuple(one for answer in answers for one in answer.facts)
-        return Answer("unsat", "(reset)\n".join(answer.smtlib for answer in answers), facts=facts, nonlinear=True)
+        return Answer(
+            "unsat", "(reset)\n".join(answer.smtlib for answer in answers), facts=facts, nonlinear=True
+        )
 
     def _answer(self, query: _Query) -> Answer:
         query.budget.evaluator.ration(None)  # the model goes on using it
         status = self._with_second_opinion(query) if self._solvers.name == "both" else query.status
         return Answer(
-            status, query.script.text(query.status), query.model, query.exact, tuple(query.facts.values()), query.script.nonlinear
+            status,
+            query.script.text(query.status),
+            query.model,
+            query.exact,
+            tuple(query.facts.values()),
+            query.script.nonlinear,
         )
 
     def _by_algebra(self, formula: Term, unfolding: Unfolding, budget: Budget) -> _Query:
@@ -173,7 +198,9 @@ class Solver:
             if self._solvers.name == "cvc5"
             else Z3Session(script, self._context, budget, seed)
         )
-        return _Query(formula, script, session, budget, algebra.first_facts if linear else refinement.first_facts)
+        return _Query(
+            formula, script, session, budget, algebra.first_facts if linear else refinement.first_facts
+        )
 
     def _refine(
         self,
@@ -235,7 +262,8 @@ def _parts(formula: Term) -> list[Term]:
         return [formula]
     goals = _conjuncts(last.args[0])
     return [
-        terms.conjunction(*given, *goals[:position], terms.negation(goal)) for position, goal in enumerate(goals)
+        terms.conjunction(*given, *goals[:position], terms.negation(goal))
+        for position, goal in enumerate(goals)
     ]
 
 
@@ -280,7 +308,14 @@ def _narrowed(formula: Term, model: Model, stalls: int, depth: int) -> Iterator[
 
 
 class _Query:
-    def __init__(self, formula: Term, script: Script, session: Z3Session | Cvc5Session, budget: Budget, first_facts: Callable[[Term], Iterable[Fact]]) -> None:
+    def __init__(
+        self,
+        formula: Term,
+        script: Script,
+        session: Z3Session | Cvc5Session,
+        budget: Budget,
+        first_facts: Callable[[Term], Iterable[Fact]],
+    ) -> None:
         self.script, self._session, self.budget, self._first_facts = script, session, budget, first_facts
         self.status: Satisfiable = "unknown"
         self.exact = False
