@@ -15,9 +15,10 @@ leaves = constants | st.sampled_from("xy").map(Counter)
 numbers = st.recursive(
     leaves,
     lambda inner: st.one_of(
-        operation(["+", "*", "*", "/", "%", "min", "max"], inner, inner),
+        operation(["+", "*", "*", "/", "%", "min", "max", "gcd", "lcm"], inner, inner),
         operation(["negate"], inner),
         operation(["^"], constants, leaves | operation(["+"], leaves, leaves)),
+        operation(["^"], leaves | operation(["+", "*"], leaves, leaves), leaves),
         operation(["^"], inner, st.integers(-1, 3).map(ex.Const)),
         operation(["if"], operation(sorted(ex.COMPARISONS), inner, inner), inner, inner),
     ),

@@ -21,8 +21,9 @@ from vassproof.smt.terms import ONE, Term, constant_value
 from vassproof.smt.unfolding import Unfolding, true_value
 
 _MOST_PRIMES = 10
+_LARGEST_VALUE = 1000
 _LARGEST_MODULUS = 10
-_MOST_DEEPENINGS = 2
+_MOST_DEEPENINGS, _MOST_ROUNDS_AFTER_DEEPENING = 2, 9
 _FEW_PRODUCTS, _MANY_PRODUCTS = 300, 1500
 _SEARCHED = (nf.product_of_naturals, nf.product_with_zero, nf.scale_is_product, true_value)
 
@@ -64,7 +65,7 @@ class Algebra:
         self._products = [term for term in terms.subterms(formula) if term.op == "product"]
         self._primes: set[tuple[Term, Term]] = set()
         self._about_primes: set[Term] = set()
-        self._deepenings = 0
+        self._deepenings, self._rounds_left = 0, _MOST_ROUNDS_AFTER_DEEPENING
         # At first, the calls that only definitions bring in are left out.
         lemmas = [law for law, one in facts.items() if one.about and isinstance(one.about[0], tuple)]
         self._calls: set[Term] | None = set(terms.subterms(terms.conjunction(formula, *lemmas)))
@@ -76,6 +77,9 @@ class Algebra:
 
     def proposals(self, model: Model) -> Iterator[Iterable[Fact]]:
         """Ever costlier facts against the model. The first that are new are meant to be added."""
+        self._rounds_left -= bool(self._deepenings)
+        if not self._rounds_left:
+            return
         yield power_laws.of_pairs(self._powers, self._products, model)
         yield power_laws.splits(self._powers, model)
         try:
@@ -101,7 +105,7 @@ class Algebra:
             self._primes.clear()
             yield from self._against(self._view(model), model)
             return
-        yield self._about_a_new_prime(self._bases(), view)
+        yield self._about_a_new_prime(self._rarer_pairs(view, model), view)
         residues = [atom.args[0] % atom.args[1] for atom in quotients if _is_small(atom.args[1])]
         case.assume(
             [
@@ -139,7 +143,13 @@ class Algebra:
         self._powers = list(dict.fromkeys([*self._powers, *self._atoms_of("power")]))
         self._primes.clear()
         rarer = power_laws.rarer(self._powers, model)
-        return [*self._residues(), *rarer, *power_laws.point_facts(model), *self._unfolding.more_facts(model)]
+        facts = [
+            *self._residues(),
+            *rarer,
+            *power_laws.point_facts(model),
+            *self._unfolding.more_facts(model),
+        ]
+        return [one for one in facts if one.source is not true_value or abs(one.about[-1]) <= _LARGEST_VALUE]
 
     def _residues(self) -> Iterator[Fact]:
         """The remainders of the factors in a product that is divided by a small number."""
@@ -191,10 +201,19 @@ class Algebra:
         if any(atom.op == "gcd" for atom in view.atoms):
             yield from (pair for gap in gaps[:2] for pair in self._sides(gap))
 
-    def _bases(self) -> list[tuple[Term, Term]]:
-        """A prime of one base may be missing from another."""
+    def _rarer_pairs(self, view: _View, model: Model) -> Iterator[tuple[Term, Term]]:
+        """Where numbers may be coprime: a factor on one side of an equation against one on the other, or against 1."""
         bases = dict.fromkeys(atom.args[0] for atom in self._powers)
-        return [(base, ONE) for base in bases if len(bases) > 1 and (constant_value(base) or 0) > 1]
+        has_gcd = any(atom.op == "gcd" for atom in view.atoms)
+        if not (has_gcd or len(bases) > 1):
+            return
+        divisors = [atom.args[1] for atom in view.atoms if atom.op == "quotient" and atom.args[1].op != "gcd"]
+        pairs = [(number, ONE) for number in (*bases, *divisors) if has_gcd or constant_value(number)]
+        for row in view.rows:
+            if row.is_zero and len(row.side) == 2 and row.side.degree > 1:
+                left, right = ([self._ring.unknowns[n] for n in monomial] for monomial in row.side.weights)
+                pairs = [*itertools.product(left, right), *itertools.product(right, left), *pairs]
+        yield from ((a, b) for a, b in pairs if model.proposed(a) > model.proposed(b) > 0)
 
     def _sides(self, gap: Polynomial) -> Iterator[tuple[Term, Term]]:
         larger, smaller = sides(gap)

@@ -16,6 +16,7 @@ from vassproof.smt.smtlib import Satisfiable, Script
 
 # A unit takes longer with quantifiers, products, or the long numbers of facts about large exponents.
 _PRICE_OF_HARD_QUERIES = 5
+_PRICE_OF_UNKNOWN_PRODUCTS = 2
 _LONG_NUMBER = re.compile(r" \d{20}")
 # Z3 does not count our own work around a check.
 _PRICE_OF_A_CHECK = 40_000
@@ -35,7 +36,8 @@ class Z3Session:
         script, budget = self._script, self._budget
         if self._solver is not None:
             self._has_long_facts |= any(map(_LONG_NUMBER.search, script.lines[self._lines_read :]))
-        price = _PRICE_OF_HARD_QUERIES if script.quantified or script.nonlinear or self._has_long_facts else 1
+        is_hard = script.quantified or script.nonlinear or self._has_long_facts
+        price = _PRICE_OF_HARD_QUERIES if is_hard else _PRICE_OF_UNKNOWN_PRODUCTS if "product" in script.atoms else 1
         for solver, share in self._solvers():
             units, seconds = int(budget.units * share / price), budget.seconds
             if units <= 0 or seconds <= 0:

@@ -55,7 +55,7 @@ class Relations:
             *itertools.chain(*self._gcds),
             *(c for c, _ in self._powers),
         ]
-        self._exact = [*factors]
+        self._exact = [*factors, *(q.args[0] % q.args[1] for q in quotients if q.args[1].op != "gcd")]
         named = [
             *factors,
             *(one for q in quotients for one in (q.args[0], q.args[0] % q.args[1], q * q.args[1])),

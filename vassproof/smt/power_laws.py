@@ -90,10 +90,12 @@ def of_pairs(powers: Sequence[Term], products: Sequence[Term], model: Model) -> 
         if model.proposed(c) == model.proposed(d) and model.proposed(e - f) >= 0 and gap != 0:
             if gap is not None and gap <= _LONGEST_STEP:
                 yield fact(nf.power_step, c, e, f, gap)
-            elif model.proposed(e - f) == 1 and constant_value(e - f) is None:
+            elif model.proposed(e - f) == 1:
                 yield fact(nf.power_step, c, e, f, 1)
         if c is not d and (c <= d) is not terms.FALSE:
-            yield fact(nf.power_compare, c, e, d, f)
+            compared = fact(nf.power_compare, c, e, d, f)
+            if e is f or not model.proposed(compared.formula):
+                yield compared
         if e is f and c * d in products:
             yield fact(nf.power_of_product, c * d, e, c, d)
 
@@ -111,9 +113,12 @@ def splits(powers: Sequence[Term], model: Model) -> Iterator[Fact]:
 def rarer(powers: Sequence[Term], model: Model) -> Iterator[Fact]:
     for atom in powers[:_MOST_POWERS_IN_PAIRS]:
         c, e = atom.args
-        offset = terms.linear_form(e)[1]
+        summands, offset = terms.linear_form(e)
         steps = offset if 0 < offset <= _LONGEST_STEP else 1
         yield fact(nf.power_step, c, e, e - steps, steps)
         yield fact(nf.power_growth, c, e)
+        if not offset and len(summands) == 1 and 1 < (times := summands[0][0]) <= _LONGEST_STEP:
+            yield fact(nf.power_of_power, c, e, terms.lift(times), summands[0][1])
+            yield from at_exponent(terms.power(c, terms.lift(times)), times)
         if 0 < (n := model.proposed(e)) <= _LONGEST_STEP:
             yield from at_exponent(atom, n)

@@ -114,14 +114,20 @@ class Solver:
 
         if is_hard or (not self._is_searching and any(part.op == "product" for part in parts)):
             glance = Budget(_EFFORT_FOR_A_GLANCE if is_hard else _EFFORT_FOR_PRODUCTS, pool, allowance)
-            if (answer := self._answer(self._refine(formula, unfolding.anew(), glance, most_stalls=0))).is_settled:
+            if (
+                answer := self._answer(self._refine(formula, unfolding.anew(), glance, most_stalls=0))
+            ).is_settled:
                 return answer
             if found := by_algebra():
                 return self._answer(found)
         last = self._refine(formula, unfolding, Budget(self._effort, pool, allowance), by_algebra=by_algebra)
         if (answer := self._answer(last)).is_settled:
             return answer
-        if (answer.nonlinear or answer.status == "unknown") and _has_numbers(last) and (found := by_algebra()):
+        if (
+            (answer.nonlinear or answer.status == "unknown")
+            and _has_numbers(last)
+            and (found := by_algebra())
+        ):
             return self._answer(found)
         if allowance and any(query.budget.units <= 0 for query in tried):
             allowance.overrun = True

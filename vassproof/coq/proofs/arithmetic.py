@@ -29,6 +29,7 @@ from vassproof.smt.terms import Term
 from vassproof.smt.translate import FunctionTheory, Translator
 
 _EFFORT, _EFFORT_IN_HASTE = 2, 0.1
+_EFFORT_FOR_ALGEBRA = 0.5
 _FEW_FACTS = 100
 _MOST_REFINEMENTS = 300
 _MOST_STEPS = 20_000
@@ -80,6 +81,7 @@ class Arithmetic:
         self.translator = Translator(calls.theory, lambda symbol: self.normal.term(calls.letter(symbol)))
         self._links, self._powers = Links(sheet, self.normal), PowerFacts(sheet, self.normal)
         self._solver, self._hasty = Solver(Solvers(), _EFFORT), Solver(Solvers(), _EFFORT_IN_HASTE)
+        self._algebra = Solver(Solvers(), _EFFORT_FOR_ALGEBRA)
         self._schemas: list[unfolding.Schema] = []
         self._instances: dict[Term, Known] = {}
         self._about = cache(self._facts_about)
@@ -156,12 +158,17 @@ class Arithmetic:
     def _ever_more(self, formulas: Sequence[Node], answer: Answer) -> Iterator[Sequence[Fact]]:
         """Z3 does not tell how it reasons about products, so a linear refutation is sought first."""
         formula, context = self._as_term(formulas), self._sheet.z3_context
-        if answer.nonlinear:
-            linear = self._solver.solve_linearly(formula, self.translator, self._schemas)
-            answer = linear if linear.status == "unsat" else answer
         facts = answer.facts
-        if len(facts) > _FEW_FACTS or any(_module(one) == number_facts.__name__ for one in facts):
-            yield needed_facts(formula, facts, context, linear=not answer.nonlinear)
+        if answer.nonlinear and (few := needed_facts(formula, facts, context, linear=True)) is not None:
+            yield few
+        elif (
+            answer.nonlinear
+            and (found := self._algebra.solve_linearly(formula, self.translator, self._schemas)).status
+            == "unsat"
+        ):
+            yield needed_facts(formula, found.facts, context, linear=True) or found.facts
+        elif len(facts) > _FEW_FACTS or any(_module(one) == number_facts.__name__ for one in facts):
+            yield needed_facts(formula, facts, context, linear=not answer.nonlinear) or facts
         yield facts
 
     def _refined(self, query: _Query) -> list[Node] | None:

@@ -16,8 +16,8 @@ from vassproof.smt.terms import Term
 _MOST_PASSES = 4
 
 
-def needed_facts(formula: Term, facts: Sequence[Fact], context: Any, linear: bool) -> Sequence[Fact]:
-    """Some that contradict the formula, given that all together do."""
+def needed_facts(formula: Term, facts: Sequence[Fact], context: Any, linear: bool) -> Sequence[Fact] | None:
+    """Some that contradict the formula, if all together do. If it is `linear`, each product is an unknown."""
     script, switches = Script(linear), {}
     script.add(formula)
     for position, one in enumerate(facts):
@@ -27,8 +27,10 @@ def needed_facts(formula: Term, facts: Sequence[Fact], context: Any, linear: boo
     solver, core = z3.SimpleSolver(ctx=context), list(switches)
     solver.set(rlimit=RESOURCE_LIMIT, timeout=int(BACKSTOP_SECONDS * 1000), ctrl_c=False)
     solver.from_string("\n".join(script.lines))
-    for _ in range(_MOST_PASSES):
-        if solver.check(core) != z3.unsat or len(smaller := list(solver.unsat_core())) == len(core):
+    for passes in range(_MOST_PASSES):
+        if solver.check(core) != z3.unsat:
+            return [switches[switch] for switch in core] if passes else None
+        if len(smaller := list(solver.unsat_core())) == len(core):
             break
         core = smaller
     return [switches[switch] for switch in core]

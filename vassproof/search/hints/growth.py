@@ -88,11 +88,8 @@ class Growth:
     def with_powers(self, quantities: Sequence[ex.Expr]) -> Iterator[Hull]:
         """For a ratio p/q: sums of the quantities times q^rounds, against sums of fixed ones times p^rounds."""
         fixed = [*(one for one in quantities if one in self._problem.fixed), ex.ONE]
-        for clock, ratio in self._ratios:
-            slow, fast = (
-                ex.ONE if base == 1 else ex.Op("^", (ex.Const(base), clock))
-                for base in ratio.as_integer_ratio()[::-1]
-            )
+        for clock, *bases in self._ratios:
+            fast, slow = (ex.ONE if base == ex.ONE else ex.Op("^", (base, clock)) for base in bases)
             yield Hull(
                 [
                     *(Feature(one, slow) for one in (*quantities, ex.ONE)),
@@ -101,9 +98,9 @@ class Growth:
             )
 
     @cached_property
-    def _ratios(self) -> list[tuple[ex.Expr, Fraction]]:
+    def _ratios(self) -> list[tuple[ex.Expr, ...]]:
         """What counts the rounds of a cycle, and by what a counter's gain is multiplied in each."""
-        found: dict[tuple[ex.Expr, Fraction], int] = {}
+        found: dict[tuple[ex.Expr, ...], int] = {}
         steps = (1, 2) if self._sampler.walker and self._sampler.walker.self_loops else (1,)
         for visits in (
             (*self._sampler.maximal, *self._sampler.maximal_from_anywhere) if self._sampler.walker else ()
@@ -129,8 +126,17 @@ class Growth:
                         and (ratio := ratios.pop()) > 0
                         and ratio != 1
                     ):
-                        found[clocks[0], ratio] = found.get((clocks[0], ratio), 0) + 1
+                        for fraction in self._fractions(ratio, samples[0]):
+                            found[clocks[0], *fraction] = found.get((clocks[0], *fraction), 0) + 1
         return sorted(found, key=lambda key: -found[key])[:_MOST_RATIOS]
+
+    def _fractions(self, ratio: Fraction, sample: Sample) -> Iterator[tuple[ex.Expr, ex.Expr]]:
+        """Its numerator and denominator as numbers, and as parameters that have this ratio in the sample."""
+        yield ex.Const(ratio.numerator), ex.Const(ratio.denominator)
+        parameters = [one for one in self._problem.fixed if isinstance(one, ex.Param)]
+        for above, below in itertools.product(parameters, [ex.ONE, *parameters]):
+            if sample.value(above) and sample.value(above) == ratio * (sample.value(below) or 0):
+                yield above, below
 
 
 class Exponentials:
