@@ -73,3 +73,9 @@ def test_the_common_functions_have_their_values(tmp_path):
 
 def test_the_common_lemmas_are_proved_from_their_hints():
     assert vassproof.verify(COMMON, hints_only=True).ok
+
+
+def test_the_search_finds_a_bound_with_powers_of_parameters(tmp_path):
+    text = GADGET.read_text()
+    text = text[: text.index("lemma bound_is_reached")].replace("invariant", "#")
+    assert verdicts(tmp_path, text) == {"gadget_is_bounded": "proved"}

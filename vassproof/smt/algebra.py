@@ -125,7 +125,8 @@ class Algebra:
             for law, one in self._facts.items()
             if one.source not in _SEARCHED and law not in self._about_primes
         ]
-        parts, far = terms.subterms(terms.conjunction(self._formula, *laws)), set()
+        parts = terms.subterms(terms.conjunction(self._formula, *laws))
+        far: set[Term] = set()
         for term in parts if self._calls is not None else ():
             is_new_call = term.op == "apply" and term not in (self._calls or ())
             if is_new_call or (term.op != "if" and not far.isdisjoint(term.args)):

@@ -37,7 +37,13 @@ class Z3Session:
         if self._solver is not None:
             self._has_long_facts |= any(map(_LONG_NUMBER.search, script.lines[self._lines_read :]))
         is_hard = script.quantified or script.nonlinear or self._has_long_facts
-        price = _PRICE_OF_HARD_QUERIES if is_hard else _PRICE_OF_UNKNOWN_PRODUCTS if "product" in script.atoms else 1
+        price = (
+            _PRICE_OF_HARD_QUERIES
+            if is_hard
+            else _PRICE_OF_UNKNOWN_PRODUCTS
+            if "product" in script.atoms
+            else 1
+        )
         for solver, share in self._solvers():
             units, seconds = int(budget.units * share / price), budget.seconds
             if units <= 0 or seconds <= 0:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 
 from vassproof.semantics.evaluate import NoValue
@@ -16,7 +16,8 @@ from vassproof.smt.models import Model
 from vassproof.smt.terms import ONE, ZERO, Term, conjunction, constant_value, disjunction, equal
 from vassproof.smt.unfolding import true_value
 
-OPERATIONS = frozenset({"power", "gcd", "lcm"})
+_OF_NUMBERS: dict[str, Callable[[int, int], int]] = {"power": pow, "gcd": math.gcd, "lcm": math.lcm}
+OPERATIONS = frozenset(_OF_NUMBERS)
 _LONGEST_STEP = 8
 _MOST_POWERS_IN_PAIRS = 10
 _LARGEST_IN_A_TABLE = 12
@@ -42,7 +43,7 @@ def small_cases(atom: Term, most: int) -> Term:
     x, y = atom.args
     if most > _LARGEST_IN_A_TABLE:
         return y <= most if atom.op == "power" else terms.TRUE
-    value = {"power": pow, "gcd": math.gcd, "lcm": math.lcm}[atom.op]
+    value = _OF_NUMBERS[atom.op]
     rows, columns = (
         range(_LARGEST_IN_A_TABLE + 1) if (n := constant_value(one)) is None else [n] for one in atom.args
     )

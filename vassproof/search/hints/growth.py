@@ -133,7 +133,7 @@ class Growth:
     def _fractions(self, ratio: Fraction, sample: Sample) -> Iterator[tuple[ex.Expr, ex.Expr]]:
         """Its numerator and denominator as numbers, and as parameters that have this ratio in the sample."""
         yield ex.Const(ratio.numerator), ex.Const(ratio.denominator)
-        parameters = [one for one in self._problem.fixed if isinstance(one, ex.Param)]
+        parameters: list[ex.Expr] = [one for one in self._problem.fixed if isinstance(one, ex.Param)]
         for above, below in itertools.product(parameters, [ex.ONE, *parameters]):
             if sample.value(above) and sample.value(above) == ratio * (sample.value(below) or 0):
                 yield above, below
