@@ -13,6 +13,7 @@ from seeds import seeds
 from vassproof.semantics.evaluate import Evaluator
 from vassproof.smt import number_facts, solver, terms
 from vassproof.smt.models import Model
+from vassproof.smt.smtlib import Script
 from vassproof.smt.solver import Solver, Solvers
 from vassproof.smt.terms import conjunction, equal, negation
 from vassproof.smt.translate import Translator
@@ -103,6 +104,11 @@ def test_the_query_that_refutes_is_linear():
     again = z3.Solver()
     again.from_string(answer.smtlib)
     assert again.check() == z3.unsat
+
+
+def test_a_linear_script_refuses_a_quantifier():
+    with pytest.raises(AssertionError):
+        Script(linear=True).add(terms.exists([X], equal(X * Y, Z)))
 
 
 @pytest.mark.parametrize(("last", "status"), [(X >= 1, "unsat"), (X >= 3, "sat")])

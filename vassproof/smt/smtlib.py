@@ -47,6 +47,8 @@ class Script:
         texts, atoms = self._texts, []
         new = subterms(formula, texts)
         bound = {atom for term in new if term.op == "exists" for atom in term.args[1:]}
+        if bound and "product" in self.atoms:
+            raise AssertionError("a product under a quantifier is no constant")
         self.quantified |= bool(bound)
         for term in new:
             if term.op in self.atoms:

@@ -32,7 +32,7 @@ _EFFORT_FOR_A_SPECIAL_CASE = 0.1
 _EFFORT_FOR_A_GLANCE, _EFFORT_FOR_PRODUCTS = 0.02, 0.12
 _EFFORT_FOR_ALGEBRA = 0.5
 _SHARE_OF_A_SEARCH = 0.25
-_MOST_MISSES_IN_A_SEARCH = 2
+_MOST_MISSES = 2
 _MOST_PARTS = 12
 # Early models have wild arguments, and a few more facts are cheaper than evaluating functions there.
 _CALLS_BY_STALLS = {0: 200, 1: 200, 2: 400, 3: 800, 4: 1600}
@@ -109,25 +109,21 @@ class Solver:
                 return None
             if (budget := self._budget_for_algebra(pool)) and budget.units > 0:
                 tried.append(self._by_algebra(formula, unfolding.anew(), budget))
-                self._misses += not tried[0].is_settled
+                self._misses += not tried[0].is_settled and (self._is_searching or budget.units <= 0)
             return next((query for query in tried if query.is_settled), None)
 
         if is_hard or (not self._is_searching and any(part.op == "product" for part in parts)):
             glance = Budget(_EFFORT_FOR_A_GLANCE if is_hard else _EFFORT_FOR_PRODUCTS, pool, allowance)
-            if (
-                answer := self._answer(self._refine(formula, unfolding.anew(), glance, most_stalls=0))
-            ).is_settled:
+            answer = self._answer(self._refine(formula, unfolding.anew(), glance, most_stalls=0))
+            if answer.is_settled:
                 return answer
             if found := by_algebra():
                 return self._answer(found)
         last = self._refine(formula, unfolding, Budget(self._effort, pool, allowance), by_algebra=by_algebra)
         if (answer := self._answer(last)).is_settled:
             return answer
-        if (
-            (answer.nonlinear or answer.status == "unknown")
-            and _has_numbers(last)
-            and (found := by_algebra())
-        ):
+        is_stuck = answer.nonlinear or answer.status == "unknown"
+        if is_stuck and _has_numbers(last) and (found := by_algebra()):
             return self._answer(found)
         if allowance and any(query.budget.units <= 0 for query in tried):
             allowance.overrun = True
@@ -140,13 +136,16 @@ class Solver:
         return self._effort < 1
 
     def _budget_for_algebra(self, pool: Budget | None) -> Budget | None:
+        """In a proof it takes nothing from the pool, which is left to Z3. Too many misses end it instead."""
         allowance, effort = self._solvers.allowance, self._effort * _EFFORT_FOR_ALGEBRA
+        if self._misses >= _MOST_MISSES:
+            return None
         if self._is_searching:
             share = pool.units / RESOURCE_LIMIT * _SHARE_OF_A_SEARCH if pool else effort
-            return Budget(min(effort, share), pool) if self._misses < _MOST_MISSES_IN_A_SEARCH else None
+            return Budget(min(effort, share), pool)
         if allowance:
-            return Budget(effort / 2, pool) if allowance.units(is_slow=False) > 0 else None
-        return Budget(effort, pool)
+            return Budget(effort / 2) if allowance.units(is_slow=False) > 0 else None
+        return Budget(effort)
 
     def _by_parts(self, formula: Term, unfolding: Unfolding, pool: Budget | None) -> Answer | None:
         """Each part of a goal that is a conjunction, given those before it. Together they take one budget."""
