@@ -6,10 +6,12 @@ Only true facts are added, so `unsat` is final. `sat` means something only if it
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
+from vassproof.semantics.evaluate import NoValue
 from vassproof.smt import algebra, refinement, terms, word_facts, words
 from vassproof.smt.backend import Z3Session, new_context
 from vassproof.smt.budget import RESOURCE_LIMIT, Allowance, Budget
@@ -180,12 +182,13 @@ class Solver:
         query.add(unfolding.first_facts(formula))
         search = algebra.Algebra(formula, query.facts, unfolding, self._context, budget)
         _ration(budget, stalls=0, depth=0)
-        for _ in range(_MOST_ROUNDS):
-            if (model := query.check()) is None:
-                break
-            query.exact = model.satisfies(formula)
-            if query.exact or not any(map(query.add, search.proposals(model))):
-                break
+        with suppress(NoValue):  # a fact may be out of reach though the formula is not
+            for _ in range(_MOST_ROUNDS):
+                if (model := query.check()) is None:
+                    break
+                query.exact = model.satisfies(formula)
+                if query.exact or not any(map(query.add, search.proposals(model))):
+                    break
         return query
 
     def _with_second_opinion(self, query: _Query) -> Satisfiable:
