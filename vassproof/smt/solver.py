@@ -138,13 +138,13 @@ class Solver:
         return self._effort < 1
 
     def _budget_for_algebra(self, pool: Budget | None) -> Budget | None:
-        """In a proof it takes nothing from the pool, which is left to Z3. Too many misses end it instead."""
+        """It takes nothing from the pool, which is left to Z3. Too many misses end it instead."""
         allowance, effort = self._solvers.allowance, self._effort * _EFFORT_FOR_ALGEBRA
         if self._misses >= _MOST_MISSES:
             return None
         if self._is_searching:
             share = pool.units / RESOURCE_LIMIT * _SHARE_OF_A_SEARCH if pool else effort
-            return Budget(min(effort, share), pool)
+            return Budget(min(effort, share))
         if allowance:
             return Budget(effort / 2) if allowance.units(is_slow=False) > 0 else None
         return Budget(effort)
@@ -239,7 +239,8 @@ class Solver:
                     part = budget.part(_EFFORT_FOR_A_SPECIAL_CASE)
                     if (found := self._refine(narrower, unfolding.anew(), part, inner_depth)).exact:
                         return found
-                if stalls == _STALL_FOR_ALGEBRA and _has_numbers(query) and (settled := by_algebra()):
+                settled = by_algebra() if stalls == _STALL_FOR_ALGEBRA and _has_numbers(query) else None
+                if settled and settled.status == "unsat":
                     return settled
                 tries_products = stalls == _STALL_FOR_PRODUCTS and not depth
                 if tries_products and (proof := self._with_products(query, model, budget)):
