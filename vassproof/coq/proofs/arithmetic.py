@@ -14,13 +14,14 @@ from vassproof.coq.proofs.linear import Problem, unknowns
 from vassproof.coq.proofs.links import Links
 from vassproof.coq.proofs.needed import needed_facts
 from vassproof.coq.proofs.normal import Normal
+from vassproof.coq.proofs.number_facts import known as known_of_numbers
 from vassproof.coq.proofs.powers import PowerFacts
 from vassproof.coq.proofs.products import Products
 from vassproof.coq.proofs.sheet import Sheet
 from vassproof.coq.proofs.words import known as known_of_words
 from vassproof.coq.text import Uncertifiable, applied
 from vassproof.language.expressions import Expr
-from vassproof.smt import powers, quantifiers, terms, unfolding, words
+from vassproof.smt import number_facts, powers, quantifiers, terms, unfolding, words
 from vassproof.smt.facts import Fact
 from vassproof.smt.models import Symbol
 from vassproof.smt.solver import Answer, Solver, Solvers
@@ -28,6 +29,7 @@ from vassproof.smt.terms import Term
 from vassproof.smt.translate import FunctionTheory, Translator
 
 _EFFORT, _EFFORT_IN_HASTE = 2, 0.1
+_EFFORT_FOR_ALGEBRA = 0.5
 _FEW_FACTS = 100
 _MOST_REFINEMENTS = 300
 _MOST_STEPS = 20_000
@@ -79,6 +81,7 @@ class Arithmetic:
         self.translator = Translator(calls.theory, lambda symbol: self.normal.term(calls.letter(symbol)))
         self._links, self._powers = Links(sheet, self.normal), PowerFacts(sheet, self.normal)
         self._solver, self._hasty = Solver(Solvers(), _EFFORT), Solver(Solvers(), _EFFORT_IN_HASTE)
+        self._algebra = Solver(Solvers(), _EFFORT_FOR_ALGEBRA)
         self._schemas: list[unfolding.Schema] = []
         self._instances: dict[Term, Known] = {}
         self._about = cache(self._facts_about)
@@ -139,7 +142,7 @@ class Arithmetic:
             answer = self.solve(formulas)
             if answer.status != "unsat":
                 return None
-            for facts in self._ever_more(formulas, answer.facts):
+            for facts in self._ever_more(formulas, answer):
                 query.add(filter(None, map(self._known, {(f.source, f.about): f for f in facts}.values())))
                 if (core := self._refined(query)) is not None:
                     break
@@ -152,9 +155,20 @@ class Arithmetic:
 
         return Contradiction([whole for _, whole in parts], proof)
 
-    def _ever_more(self, formulas: Sequence[Node], facts: Sequence[Fact]) -> Iterator[Sequence[Fact]]:
-        if len(facts) > _FEW_FACTS:
-            yield needed_facts(self._as_term(formulas), facts, self._sheet.z3_context)
+    def _ever_more(self, formulas: Sequence[Node], answer: Answer) -> Iterator[Sequence[Fact]]:
+        """Z3 does not tell how it reasons about products, so a linear refutation is sought first."""
+        formula, context = self._as_term(formulas), self._sheet.z3_context
+        facts = answer.facts
+        if answer.nonlinear and (few := needed_facts(formula, facts, context, linear=True)) is not None:
+            yield few
+        elif (
+            answer.nonlinear
+            and (found := self._algebra.solve_linearly(formula, self.translator, self._schemas)).status
+            == "unsat"
+        ):
+            yield needed_facts(formula, found.facts, context, linear=True) or found.facts
+        elif len(facts) > _FEW_FACTS or any(_module(one) == number_facts.__name__ for one in facts):
+            yield needed_facts(formula, facts, context, linear=not answer.nonlinear) or facts
         yield facts
 
     def _refined(self, query: _Query) -> list[Node] | None:
@@ -187,7 +201,9 @@ class Arithmetic:
             return self._calls.equation(self.normal.node(fact.about[0]))
         if fact.source is unfolding.true_value:
             return self._links.value_at(self.normal.node(fact.about[0]), *fact.about[1:])
-        module = getattr(fact.source, "__module__", None)
+        module = _module(fact)
+        if module == number_facts.__name__:
+            return known_of_numbers(fact, self._sheet, self.normal)
         if module == quantifiers.__name__:
             nodes = [self.normal.node(one) for one in fact.about if isinstance(one, Term)]
             return self._calls.about_all(fact, nodes)
@@ -232,6 +248,10 @@ def about_levels(knowns: Iterable[Known]) -> list[Known]:
         return any(node.kind is Kind.CALL and node.reach > Reach.CASE for node in fo.within([formula]))
 
     return [part for known in knowns for part in _parts(known) if not is_idle(part.formula)]
+
+
+def _module(fact: Fact) -> str | None:
+    return getattr(fact.source, "__module__", None)
 
 
 def _factors(atoms: Sequence[Node]) -> Iterator[Node]:
