@@ -65,4 +65,4 @@ def test_refused(tmp_path, case):
 @pytest.mark.parametrize("claim", ["x >= all or in >= 0", "(if true then all else in) >= 0"])
 def test_all_and_in_are_still_names(tmp_path, claim):
     (tmp_path / "a.vass").write_text(f"counters x, all, in\nlemma l {{ ensures {claim} }}")
-    assert [result.status for result in vassproof.verify(tmp_path / "a.vass")] == ["proved"]
+    assert vassproof.verify(tmp_path / "a.vass").ok

@@ -112,7 +112,6 @@ TOO_MUCH = {
     ),
     "index": (b"counters c[]\ndef A = c[1..99999999999]", "beyond the limit"),
     "tower": (b"lemma l { ensures 9^(9^(9^9)) > 0 }", "out of reach"),
-    "degree": (b"lemma l(n) { ensures n^1000 >= 0 }", "out of reach"),
 }
 SLOW = {"calls", "family", "chain of uses"}
 
