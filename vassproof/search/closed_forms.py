@@ -128,4 +128,11 @@ def _to_sympy(term: Term) -> Any:
         return _to_sympy(term.args[0]) * sympy.Integer(term.data) ** _to_sympy(term.args[1])
     if term.op in ("product", "shared"):
         return sympy.Mul(*map(_to_sympy, term.args))
-    return sympy.Symbol(f"amount{abs(term.rank) % 1000}", integer=True, nonnegative=True)
+    if term.op == "power":
+        return _to_sympy(term.args[0]) ** _to_sympy(term.args[1])
+    if term.op in ("gcd", "lcm"):
+        left, right = map(_to_sympy, term.args)
+        if left.is_Integer and right.is_Integer:
+            return getattr(sympy, term.op)(left, right)
+        return _symbol(f"{term.op}({as_text(left)}, {as_text(right)})")
+    return _symbol(f"amount{abs(term.rank) % 1000}")
