@@ -81,6 +81,11 @@ class Solver:
     def _context(self) -> object:
         return new_context()
 
+    @cached_property
+    def _context_for_algebra(self) -> object:
+        """Apart from the other, whose models would change with each term that is made in it."""
+        return new_context()
+
     def solve(
         self,
         formula: Term,
@@ -121,7 +126,8 @@ class Solver:
                 return answer
             if found := by_algebra():
                 return self._answer(found)
-        last = self._refine(formula, unfolding, Budget(self._effort, pool, allowance), by_algebra=by_algebra)
+        at_a_stall = (lambda: None) if self._is_searching else by_algebra
+        last = self._refine(formula, unfolding, Budget(self._effort, pool, allowance), by_algebra=at_a_stall)
         if (answer := self._answer(last)).is_settled:
             return answer
         is_stuck = answer.nonlinear or answer.status == "unknown"
@@ -180,7 +186,7 @@ class Solver:
     def _by_algebra(self, formula: Term, unfolding: Unfolding, budget: Budget) -> _Query:
         query = self._query(formula, budget, linear=True)
         query.add(unfolding.first_facts(formula))
-        search = algebra.Algebra(formula, query.facts, unfolding, self._context, budget)
+        search = algebra.Algebra(formula, query.facts, unfolding, self._context_for_algebra, budget)
         _ration(budget, stalls=0, depth=0)
         with suppress(NoValue):  # a fact may be out of reach though the formula is not
             for _ in range(_MOST_ROUNDS):
@@ -204,7 +210,7 @@ class Solver:
         session = (
             Cvc5Session(script, budget, seed)
             if self._solvers.name == "cvc5"
-            else Z3Session(script, self._context, budget, seed)
+            else Z3Session(script, self._context_for_algebra if linear else self._context, budget, seed)
         )
         return _Query(
             formula, script, session, budget, algebra.first_facts if linear else refinement.first_facts
