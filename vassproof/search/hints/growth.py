@@ -128,10 +128,10 @@ class Growth:
                     ):
                         for fraction in self._fractions(ratio, samples[0]):
                             found[clocks[0], *fraction] = found.get((clocks[0], *fraction), 0) + 1
-        ratios = sorted(found, key=lambda key: -found[key])
-        numbers = [key for key in ratios if isinstance(key[1], ex.Const)][:_MOST_RATIOS]
+        ranked = sorted(found, key=lambda key: -found[key])
+        numbers = [key for key in ranked if isinstance(key[1], ex.Const)][:_MOST_RATIOS]
         # Parameters count only if they explain more runs than any number does.
-        return [key for key in ratios[:_MOST_RATIOS] if found[key] > found[numbers[0]]] + numbers
+        return [key for key in ranked[:_MOST_RATIOS] if found[key] > found[numbers[0]]] + numbers
 
     def _fractions(self, ratio: Fraction, sample: Sample) -> Iterator[tuple[ex.Expr, ex.Expr]]:
         """Its numerator and denominator as numbers, and as parameters that have this ratio in the sample."""
