@@ -15,7 +15,7 @@ from vassproof.language.programs import footprint
 LIBRARY = ROOT / "obligations"
 
 
-@pytest.mark.parametrize("lemma", vassproof.lemmas("all", ROOT / "examples"), ids=str)
+@pytest.mark.parametrize("lemma", vassproof.lemmas("all"), ids=str)
 def test_lemma(lemma):
     result = lemma.verify()
     assert result.ok, str(result)

@@ -50,7 +50,8 @@ class _Known:
 def linked_ghosts(claim: Claim, call: Program, gains: Sequence[Gain]) -> dict[Ghost, Ghost]:
     """Our ghost for each of the claim's, if both are updated alike in this call, and only inside it."""
     is_alike = list(claim.gains) == list(gains) and not claim.ghost_updates and claim.kind is Quantifier.EVERY
-    if not (is_alike and isinstance(call, AbstractCall) and may_gain(call, gains)):
+    sees_all = not any(gain.may_miss for gain in gains)
+    if not (is_alike and sees_all and isinstance(call, AbstractCall) and may_gain(call, gains)):
         return {}
     return {theirs.ghost: ours.ghost for theirs, ours in zip(claim.gains, gains, strict=True)}
 

@@ -67,11 +67,15 @@ class GhostUpdate:
 
 @dataclass(frozen=True)
 class Gain:
-    """Adds `amount` to the ghost of this `name` after each command with the `label`, at any depth of a member or a `for`."""
+    """Adds `amount` to the ghost of this `name` after each command with the `label`, at any depth of a member or a `for`.
+
+    A claim with a `program` parameter does not see the labels in that, so it `may_miss` some.
+    """
 
     label: str
     name: str
     amount: Expr
+    may_miss: bool
     ghost: Ghost = field(compare=False)
 
 

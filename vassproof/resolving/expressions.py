@@ -89,11 +89,11 @@ class ExpressionResolver:
 
     def _reading(self, node: tree.Indexed, index: Index, scope: Scope) -> ex.Expr:
         if index.level is not None:
-            return reading(node.name, index, span(index), self.levels, node.place)
+            return reading(node.name, index, span(index), self.levels, scope.renaming, node.place)
         assert scope.fixed_below is not None
         is_a_probe = isinstance(scope.fixed_below.level, Ranging)
         within = None if is_a_probe else (index.offset, scope.fixed_below + index.offset)
-        return reading(node.name, index, within, self.levels, node.place)
+        return reading(node.name, index, within, self.levels, scope.renaming, node.place)
 
     def _letter(self, node: tree.Expression, scope: Scope) -> ex.Expr:
         found = self.expression(node, scope)
@@ -219,10 +219,10 @@ class ExpressionResolver:
     def indexed(self, node: tree.Indexed, scope: Scope) -> Counters:
         first, last = self._ends(node, scope)
         if node.last is None:
-            return (self.levels.counter(node.name, first, node.place),)
+            return scope.renaming(self.levels.counter(node.name, first, node.place))
         members = self.levels.counters(node.name, first, last, node.place)
         self.expansion.spend(len(members), node.place)
-        return tuple(members)
+        return tuple(image for member in members for image in scope.renaming(member))
 
 
 def with_present_turns(expr: ex.Expr) -> ex.Expr:

@@ -14,7 +14,7 @@ from vassproof.language.levels import value_of
 from vassproof.language.printer import all_text, expression_text
 from vassproof.language.source import Place
 from vassproof.language.unfolded import Quantified, Reading, WrittenOut
-from vassproof.language.variables import Contents, Index, Prefix
+from vassproof.language.variables import Contents, Index, Prefix, Renaming
 from vassproof.resolving.closures import for_all
 from vassproof.resolving.levels import BadArguments, Levels, Ranging, linear
 from vassproof.syntax import tree
@@ -38,7 +38,12 @@ def span(index: Index) -> tuple[int, Index] | None:
 
 
 def reading(
-    name: str, index: Index, within: tuple[int, Index] | None, levels: Levels, place: Place
+    name: str,
+    index: Index,
+    within: tuple[int, Index] | None,
+    levels: Levels,
+    renaming: Renaming,
+    place: Place,
 ) -> ex.Expr:
     """The value of the counter at an index that lies `within` these bounds."""
     text, at = f"{name}[{index}]", value_of(index)
@@ -54,11 +59,13 @@ def reading(
         singles += [Index(high.level, offset) for offset in range(split.offset + 1, high.offset + 1)]
         prefix = Prefix(name, split)
         options.append(ex.Op("min", (ex.Op("entry", (Contents(prefix), at)), prefix)))
-    result, *_ = options or [levels.counter(name, singles.pop() if singles else high, place)]
+
+    def value(single: Index) -> ex.Expr:
+        return ex.total(list(renaming(levels.counter(name, single, place))))
+
+    result, *_ = options or [value(singles.pop() if singles else high)]
     for single in singles:
-        result = ex.Op(
-            "if", (ex.Op("==", (at, value_of(single))), levels.counter(name, single, place), result)
-        )
+        result = ex.Op("if", (ex.Op("==", (at, value_of(single))), value(single), result))
     return Reading(text, result, at)
 
 

@@ -235,7 +235,8 @@ class StatementResolver:
             raise InputError(
                 f"{message}, where e is made of numbers, parameters, counters, `+`, `-` and `*`", value.place
             )
-        return Gain(line.label.name, name.name, ex.children(whole)[1], ghost)
+        may_miss = any(isinstance(one, Program) for one in scope.values.values())
+        return Gain(line.label.name, name.name, ex.children(whole)[1], may_miss, ghost)
 
     def _ghost_updates(
         self, lemma: tree.Lemma, deep: list[tree.After], program: Program, labels: Labels, scope: Scope
