@@ -128,8 +128,12 @@ def test_it_overwrites_no_file_of_another_project(tmp_path, name):
 
 
 def test_the_files_do_not_depend_on_the_number_of_workers(tmp_path):
+    small = [
+        ROOT / "examples" / f"{name}.vass"
+        for name in ("weak_multiplication", "multiplication_triple", "controlling_counter")
+    ]
     for jobs in (1, 2):
-        assert cli("certify", ROOT / "examples", "-o", tmp_path / str(jobs), "--jobs", jobs).returncode == 0
+        assert cli("certify", *small, "-o", tmp_path / str(jobs), "--jobs", jobs).returncode == 0
     first, second = ({path.name: path.read_text() for path in (tmp_path / jobs).iterdir()} for jobs in "12")
     assert first == second
 

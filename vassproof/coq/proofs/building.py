@@ -25,6 +25,9 @@ from vassproof.language.variables import Turn
 _MOST_PATHS = 512
 _MOST_WITNESSES = 100
 _LONGEST_COPIED_DECISION = 20
+# Each maximal number of rounds names those before it, so their terms grow exponentially unless some stay names.
+_LONGEST_OPENED_DECISION = 200
+_LARGEST_COPIED_STATE = 16
 
 # The rounds of a flat loop, a successor, or the lemma by which a call returns; given the decisions so far.
 Strategy = Callable[[gr.Node, State, Sequence[Node]], Node]
@@ -78,6 +81,7 @@ class _Origin:
     table: str = ""
     is_past_a_head: bool = False
     rounds: str | None = None
+    opens_all_names: bool = False
 
 
 class Builder:
@@ -121,7 +125,12 @@ class Builder:
         )
         table = walk.described_at(origin.node, origin.state, knowns)
         origin = replace(origin, knowns=knowns, run=run, rounds=name, table=table)
-        cases = self._cases(origin, strategies) or self._cases(origin, list(self._found(origin)))
+        opened = replace(origin, opens_all_names=True)
+        cases = (
+            self._cases(origin, strategies)
+            or self._cases(opened, strategies)
+            or self._cases(opened, list(self._found(opened)))
+        )
         if cases is None:
             raise Unproved
         return script + rounds + cases
@@ -252,7 +261,12 @@ class Builder:
             name, proof = walk.fresh("k"), walk.fresh("H")
             attempt.script.append(f"destruct (named_value {rounds}) as [{name} {proof}].")
             attempt.knowns.append(Known(fo.eq(fo.variable(name), rounds), proof))
-            walk.arithmetic.normal.take_as(fo.variable(name), rounds)
+            if (
+                attempt.origin.opens_all_names
+                or speaks_of_words(rounds)
+                or len(str(rounds)) <= _LONGEST_OPENED_DECISION
+            ):
+                walk.arithmetic.normal.take_as(fo.variable(name), rounds)
             rounds = fo.variable(name)
         attempt.decisions.append(rounds)
         attempt.knowns += walk.rounds_keep(node, attempt.state, rounds, invariant)
@@ -306,6 +320,7 @@ class Builder:
         new, run, ran, meets = map(walk.fresh, ("x", "Run", "H", "H"))
         lemma = applied("first_if", one.proof) if one.usable.claim.kind is Quantifier.ONE else one.proof
         returns = attempt.step("_ _", applied("fact_of_some", lemma))
+        attempt.script += [f"name_vector {attempt.run}."] * (len(before) > _LARGEST_COPIED_STATE)
         attempt.script.append(f"destruct {returns} as ({new} & {run} & {ran} & {meets}).")
         attempt.run, attempt.guard = run, fo.both(attempt.guard, fo.both(one.premise, one.requires))
         attempt.state = walk.after_call(node, before, new)

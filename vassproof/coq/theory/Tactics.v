@@ -228,10 +228,10 @@ Ltac rewritten_event := lazymatch goal with
 Ltac listed_events := lazymatch goal with
   | |- flat_map ?f ?es = _ =>
       let rec each := lazymatch goal with
-        | |- flat_map _ [] = _ => exact (eq_refl (@nil event))
         | |- flat_map _ (?e :: _) = _ => eapply flat_map_cons; [lazymatch eval hnf in e with
             | Act ?a ?x ?m => change e with (Act a x m); eapply (f_equal (fun y => Act a y m)); counter
             | ?e => exact (eq_refl e) end | rewritten_event | each]
+        | _ => exact (eq_refl (@nil event))
         end in
       etransitivity; [eapply (f_equal (flat_map f)); listed_events|]; etransitivity; [each | cbv [app]; reflexivity]
   | |- acts ?p = ?all => let p := eval hnf in p in lazymatch p with
@@ -464,3 +464,6 @@ Ltac each_node := lazymatch goal with
       | Watched _ _ _ => exact (conj eq_refl (conj eq_refl eq_refl))
       end | each_node]
   end.
+
+(* A lemma's conditions copy the vector of counters once for each counter that they name, unless it has a name. *)
+Ltac name_vector H := lazymatch type of H with ?f ?v ?r => let x := fresh "vector" in pose (x := v); change (f x r) in H end.
