@@ -26,8 +26,8 @@ _MOST_PATHS = 512
 _MOST_WITNESSES = 100
 _LONGEST_COPIED_DECISION = 20
 # Each maximal number of rounds names those before it, so their terms grow exponentially unless some stay names.
-_LONGEST_OPENED_DECISION = 200
-_LARGEST_COPIED_STATE = 16
+_LONGEST_OPENED_DECISION = 4000
+_LARGEST_COPIED_STATE = 24
 
 # The rounds of a flat loop, a successor, or the lemma by which a call returns; given the decisions so far.
 Strategy = Callable[[gr.Node, State, Sequence[Node]], Node]
@@ -320,7 +320,7 @@ class Builder:
         new, run, ran, meets = map(walk.fresh, ("x", "Run", "H", "H"))
         lemma = applied("first_if", one.proof) if one.usable.claim.kind is Quantifier.ONE else one.proof
         returns = attempt.step("_ _", applied("fact_of_some", lemma))
-        attempt.script += [f"name_vector {attempt.run}."] * (len(before) > _LARGEST_COPIED_STATE)
+        attempt.script += [f"name_vector {attempt.run}."] * (len(walk.vector(before)) > _LARGEST_COPIED_STATE)
         attempt.script.append(f"destruct {returns} as ({new} & {run} & {ran} & {meets}).")
         attempt.run, attempt.guard = run, fo.both(attempt.guard, fo.both(one.premise, one.requires))
         attempt.state = walk.after_call(node, before, new)
