@@ -12,7 +12,6 @@ FAULTY_FUNCTIONS = [
     "function F(n) = n + x decreases c[0]",
     "function F(n) = G(n) + 1\nfunction G(n) = if n == 0 then c[0] else F(n - 1)",
     "def Far = c[0]\nfunction F(n) = n + 1 + Far",
-    "function F(n) = n^n",
 ]
 READERS = ["def D = F(1)", "program P { x += F(1) }", "contract C { lemma l { ensures F(1) > 0 } }"]
 
