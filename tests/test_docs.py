@@ -38,7 +38,8 @@ def test_examples(page, tmp_path):
 
 
 def test_links_lead_somewhere():
-    links = [(page, link) for page in PAGES for link in re.findall(r"\]\(([^)#]+)[^)]*\)", page.read_text())]
+    prose = {page: re.sub(r"`[^`\n]*`", "", page.read_text()) for page in PAGES}
+    links = [(page, link) for page in PAGES for link in re.findall(r"\]\(([^)#]+)[^)]*\)", prose[page])]
     assert links
     assert [link for page, link in links if not (page.parent / link).exists()] == []
 
