@@ -40,7 +40,7 @@ Lemma prelude_counters (d n : Z) : 2 <= d -> keeps_to (vass_counter d) (fun _ =>
 Proof.
   intro D; assert (P : keeps_to (vass_counter d) (fun _ => False) (text (P_ (arithmetic Z.add d (negative 1%Z))))).
   { apply only_family with (d - 1); [|by_levels]; intros i self I Lower; cbn [by_cases has].
-    destruct (Z.eqb_spec i 1); [|destruct (Z.ltb_spec 1 i); [|lia]]; each_counter lower_level. }
+    destruct (Z.eqb_spec i 1); [|destruct (Z.ltb_spec 1 i); [|lia]]; each_counter ltac:(lower_level). }
   unfold keeps_to; each_counter ltac:(exact P).
 Qed.
 
@@ -48,7 +48,7 @@ Lemma amplifier_counters (d : Z) : 1 <= d -> keeps_to (stack_counter d) (stack_s
 Proof.
   intro D; apply only_family with d; [|by_levels]; intros i self I Lower; cbn [by_cases has].
   destruct (Z.eqb_spec i 1); [each_counter fail|]; destruct (Z.ltb_spec 1 i); [cbn [andb]|lia].
-  destruct (Z.eqb_spec (i mod 2) 0); [|destruct (Z.eqb_spec (i mod 2) 1); [|exfalso; by_levels]]; each_counter lower_level.
+  destruct (Z.eqb_spec (i mod 2) 0); [|destruct (Z.eqb_spec (i mod 2) 1); [|exfalso; by_levels]]; each_counter ltac:(lower_level).
 Qed.
 Lemma even_prelude_counters (d n : Z) : 1 <= d -> d mod 2 = 0 -> keeps_to (stack_counter d) (stack_symbol d) (EvenPrelude d n).
 Proof. intros D E; unfold keeps_to; each_counter ltac:(exact (amplifier_counters d D)). Qed.
