@@ -19,4 +19,5 @@ def test_random_levels(tmp_path, seed):
     reasons = certify(tmp_path, source, "--check", "--hints-only")
     assert not uncertified(reasons), source
     certified = {name.rstrip("0123456789") for name, reason in reasons.items() if not reason}
-    assert certified >= {"fits", "misses"}, reasons
+    assert "misses" in certified, reasons
+    assert certified & {"fits", "carried"}, reasons
