@@ -72,8 +72,8 @@ class Solvers:
 class Solver:
     """Make one per lemma: its answers then do not depend on what else was solved."""
 
-    def __init__(self, solvers: Solvers, effort: float = 1.0) -> None:
-        self._solvers, self._effort = solvers, effort
+    def __init__(self, solvers: Solvers, effort: float = 1.0, most_misses: float = _MOST_MISSES) -> None:
+        self._solvers, self._effort, self._most_misses = solvers, effort, most_misses
         self._answers: dict[Hashable, Answer] = {}
         self._misses = 0
 
@@ -146,7 +146,7 @@ class Solver:
     def _budget_for_algebra(self, pool: Budget | None) -> Budget | None:
         """It takes nothing from the pool, which is left to Z3. Too many misses end it instead."""
         allowance, effort = self._solvers.allowance, self._effort * _EFFORT_FOR_ALGEBRA
-        if self._misses >= _MOST_MISSES:
+        if self._misses >= self._most_misses:
             return None
         if self._is_searching:
             share = pool.units / RESOURCE_LIMIT * _SHARE_OF_A_SEARCH if pool else effort

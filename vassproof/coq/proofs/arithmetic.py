@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache
@@ -9,7 +10,7 @@ from typing import Protocol
 
 from vassproof.coq.proofs import formulas as fo
 from vassproof.coq.proofs.case_trees import refutation
-from vassproof.coq.proofs.formulas import Head, Kind, Known, Node, Reach
+from vassproof.coq.proofs.formulas import Head, Kind, Known, Node
 from vassproof.coq.proofs.linear import Problem, unknowns
 from vassproof.coq.proofs.links import Links
 from vassproof.coq.proofs.needed import needed_facts
@@ -80,7 +81,9 @@ class Arithmetic:
         self.normal = Normal(calls.theory, calls.head)
         self.translator = Translator(calls.theory, lambda symbol: self.normal.term(calls.letter(symbol)))
         self._links, self._powers = Links(sheet, self.normal), PowerFacts(sheet, self.normal)
-        self._solver, self._hasty = Solver(Solvers(), _EFFORT), Solver(Solvers(), _EFFORT_IN_HASTE)
+        # Many questions here may fail, and that must not take the algebra from a later one that may not.
+        self._solver = Solver(Solvers(), _EFFORT, most_misses=math.inf)
+        self._hasty = Solver(Solvers(), _EFFORT_IN_HASTE)
         self._algebra = Solver(Solvers(), _EFFORT_FOR_ALGEBRA)
         self._schemas: list[unfolding.Schema] = []
         self._instances: dict[Term, Known] = {}
@@ -241,13 +244,9 @@ class _Query:
         return self.problem.contradiction(list(self.parts))
 
 
-def about_levels(knowns: Iterable[Known]) -> list[Known]:
-    """Without the calls on counters and words, for which the solver would seek values in vain."""
-
-    def is_idle(formula: Node) -> bool:
-        return any(node.kind is Kind.CALL and node.reach > Reach.CASE for node in fo.within([formula]))
-
-    return [part for known in knowns for part in _parts(known) if not is_idle(part.formula)]
+def conjuncts_without(knowns: Iterable[Known], is_unwanted: Callable[[Node], bool]) -> list[Known]:
+    parts = (part for known in knowns for part in _parts(known))
+    return [part for part in parts if not any(map(is_unwanted, fo.within([part.formula])))]
 
 
 def _module(fact: Fact) -> str | None:

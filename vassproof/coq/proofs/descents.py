@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from vassproof.coq.proofs import formulas as fo
-from vassproof.coq.proofs.arithmetic import Arithmetic, about_levels
+from vassproof.coq.proofs.arithmetic import Arithmetic, Contradiction, conjuncts_without
 from vassproof.coq.proofs.context import Context, any_of
 from vassproof.coq.proofs.derivations import Derivation
-from vassproof.coq.proofs.formulas import Known, Node
+from vassproof.coq.proofs.formulas import Kind, Known, Node, Reach
 from vassproof.coq.proofs.meanings import Env
 from vassproof.coq.proofs.members import MemberTexts
 from vassproof.coq.proofs.sheet import Script, dispatched, each_part, focused
@@ -34,6 +34,15 @@ def amounts_in(program: Command) -> Iterator[tuple[ex.Expr, tuple[For, ...]]]:
         yield from ((one, around) for one in numbers)
 
 
+def _is_call_on_counters(node: Node) -> bool:
+    """The solver would seek values for it in vain."""
+    return node.kind is Kind.CALL and node.reach > Reach.CASE
+
+
+def _is_beyond_levels(node: Node) -> bool:
+    return node.kind is Kind.CALL or (node.kind is Kind.PRODUCT and all(part.value is None for part in node.parts))
+
+
 class Induction:
     """That each event is off the stack; or if `is_confined`, that it keeps to the footprint and has a natural amount."""
 
@@ -52,7 +61,7 @@ class Induction:
             member,
             is_confined,
         )
-        self._knowns, self._manner = about_levels(knowns), context.manner(env)
+        self._knowns, self._manner = conjuncts_without(knowns, _is_call_on_counters), context.manner(env)
         self._texts = MemberTexts(context.declarations, context.layout, self._manner)
         self._level = self._manner.amount(value_of(member.level))
         self._allowed = f"(confined {self.counters})" if is_confined else "stackless"
@@ -204,12 +213,12 @@ class Induction:
                     yield Known(fo.eq(slot, kept), applied("identity_fact", names[f"{slot} = {kept}"]))
 
     def _by_cases(self, cases: list[DefiningCase], level: Node, knowns: list[Known]) -> Script:
-        if impossible := self._arithmetic.contradiction(knowns):
+        if impossible := self._ruled_out(knowns) if cases else self._arithmetic.contradiction(knowns):
             return [f"exfalso; exact {impossible.proof()}."]
         case, name, env = cases[0], self._context.sheet.fresh("H"), self._env(level)
         condition = self._context.meanings.of(ex.Op("and", case.levels.conditions), env).value
         here = [*knowns, Known(condition, name)]
-        if impossible := self._arithmetic.contradiction(here):
+        if impossible := self._ruled_out(here):
             own = [f"exfalso; exact {impossible.proof()}."]
         else:
             amounts = self._amounts(case, env, here) if self._is_confined else "ltac:(fail)"
@@ -219,6 +228,10 @@ class Induction:
             ]
         rest = self._by_cases(cases[1:], level, [*knowns, Known(fo.not_(condition), name)])
         return [f"destruct (decided {condition}) as [{name}|{name}].", *focused(own), *rest]
+
+    def _ruled_out(self, knowns: list[Known]) -> Contradiction | None:
+        """Most cases are possible, and to see that among hard facts takes seconds."""
+        return self._arithmetic.contradiction(conjuncts_without(knowns, _is_beyond_levels))
 
     def _amounts(self, case: DefiningCase, env: Env, knowns: list[Known]) -> str:
         """Inside a `for`, the tactic first names the turns, and shows that they are in their ranges."""
