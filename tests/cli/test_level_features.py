@@ -1,4 +1,4 @@
-"""Each command on `all`, defs by level, members with arguments, `for`, `mirror`, `steps` and imports by name."""
+"""Each command on `all`, defs by level, members with arguments, `for`, `mirror`, `steps`, ghosts and imports by name."""
 
 import json
 import re
@@ -155,6 +155,46 @@ FEATURES = {
         ["steps=d+1"],
         [r"\text{steps}=d+1"],
     ),
+    "steps through a for": Feature(
+        "program Two(number d) { for i in 1..d { c[i] += 2; c[i] -> x } }\n"
+        "lemma it(d) { every run of Two(d); induction d; ensures steps == 3 * d }",
+        [("c[i] += 2", "c[i] += 1; c[i] += 1", "Two"), ("steps ==", "steps <=", "it")],
+        "Two(1)",
+        [{"c[1]": 1, "x": 1}],
+        ["c[1] -> x"],
+        ("c[i] -> x", "skip"),
+        ["steps=3·d"],
+        [r"\text{steps}=3\cdotd"],
+    ),
+    "ghost in a member": Feature(
+        "program Rise[0] { skip }\nprogram Rise[d] { Rise[d - 1]; up: x += 1; on: y += 1 }\n"
+        "lemma it(d) { every run of Rise[d]; induction d; ghost h; after up: h += x; "
+        "ensures x == old(x) + d and 2 * h == d * (2 * old(x) + d + 1) }",
+        [
+            ("after up", "after on", "it"),
+            ("h += x", "h -= x", "it"),
+            ("h += x", "h += y", "it"),
+            ("up: x += 1; on: y", "on: x += 1; up: y", "Rise"),
+        ],
+        "Rise[2]",
+        [{"x": 2, "y": 2}],
+        ["Rise[1] {", "up: x += 1"],
+        ("x += 1", "x += 2"),
+        ["up:h:=h+x", "2·h=d·"],
+        [r"\text{up}\colonh:=h+x", r"2\cdoth="],
+    ),
+    "ghost in a for": Feature(
+        "program Lay(number d) { for i in 1..d { x += 1; put: c[i] += 1 } }\n"
+        "lemma it(d) { every run of Lay(d); induction d; ghost h; after put: h += x; "
+        "ensures x == old(x) + d and 2 * h == d * (2 * old(x) + d + 1) }",
+        [("h += x", "h += 3", "it"), ("x += 1; put:", "put: x += 1;", "Lay")],
+        "Lay(2)",
+        [{"c[1]": 1, "c[2]": 1, "x": 2}],
+        ["put: c[1] += 1", "put: c[2] += 1"],
+        ("x += 1", "x += 2"),
+        ["put:h:=h+x", "2·h=d·"],
+        [r"\text{put}\colonh:=h+x", r"2\cdoth="],
+    ),
     "gcd, lcm and powers": Feature(
         "program Lay(number n) { x += gcd(n, 4); y += lcm(n, 4); Grow(n) }\n"
         "program Grow(number n) { k += n^2 + 3^n }\n"
@@ -261,7 +301,7 @@ def mutants(folder, source):
     return json.loads(command(folder, source, "mutate", "--json", "--jobs", 1, status=[0, 1]))["mutants"]
 
 
-SLOW_TO_MUTATE = ("all", "def by level", "gcd, lcm and powers")
+SLOW_TO_MUTATE = ("all", "def by level", "steps through a for", "ghost in a for", "gcd, lcm and powers")
 
 
 @pytest.mark.parametrize("name", [in_sweep(name) if name in SLOW_TO_MUTATE else name for name in FEATURES])
@@ -457,6 +497,9 @@ BAD_INPUT = [
     ("lemma l(d) { ensures all j in 1..»x: c[j] == 0 }", "an index is a number, or a parameter"),
     ("lemma l(d) { ensures all j in 1..d: c[»2 * j] == 0 }", "an index is a number, or a parameter"),
     ("lemma l(d) { ensures all j in »true..d: j >= 0 }", "expected a number"),
+    ("lemma l(i) { ensures all j in »i..3: c[j] == 0 }", "a range that ends at `3` cannot start at `i`"),
+    ("lemma l(d) { ensures all i in 1..d: all j in »i..3: c[j] == 0 }", "put `j >= i ==>` before"),
+    ("lemma l(d) { ensures all i in 1..d: all j in »d..i: c[j] == 0 }", "ends at `i` cannot start at `d`"),
     ("lemma l { ensures »c[-1] == 0 }", "must be at least 0"),
     ("def W[0] = x; def W[j] = »W[j] + 1; lemma l(d) { ensures W[d] >= 0 }", "must be a lower level"),
     ("def W[0] = x; def W[j] = »old(W[j - 1]); lemma l(d) { no run of { }; ensures W[d] > 0 }", "`old`"),
@@ -466,6 +509,10 @@ BAD_INPUT = [
     ("def W[0] = x; def W[»0] = y; def W[j] = W[j - 1]; lemma l { ensures W[1] >= 0 }", "expected level 1"),
     ("lemma l(d) { no run of »Add[d](x) }", "takes 2 arguments, not 1"),
     ("lemma l(d) { no run of Add[d](x, »y) }", "cannot depend on `y`"),
+    ("lemma l { no run of Add[2](x, »-1) }", "`Add` uses `m` in an amount, and an amount cannot be negative"),
+    ("program P(number n) { Add[1](x, n - 1) }; lemma l { no run of P(»-1) }", "`P` uses `n` in an amount"),
+    ("program P(number n) { Add[1](x, »n - 1) }; lemma l { no run of P(0) }", "`Add` uses `m` in an amount"),
+    ("program P(number m, number n) { x += »n - 1 }; lemma l { no run of P(-1, 0) }", "cannot be negative"),
     ("lemma l(d) { no run of Add[d](»3, 1) }", "expected a counter"),
     (
         "program F[0](u) { }; program F[»d](u, v) { }; lemma l { no run of F[0](x) }",
@@ -508,18 +555,28 @@ def test_bad_input_is_an_error_with_its_place(tmp_path, line, message):
     assert message in result.stderr.splitlines()[0]
 
 
+def test_the_advice_for_a_bad_start_of_an_all_works(tmp_path):
+    source = "lemma it(i) { requires c[2..3] == 0 and i >= 2; ensures all j in 0..3: j >= i ==> c[j] == 0 }"
+    assert "1 lemma proved" in command(tmp_path, HEADER + source, "verify", "--jobs", 1)
+
+
 @pytest.mark.parametrize("name", ["run", "show", "export"])
 @pytest.mark.parametrize(
     ("call", "message"),
     [
         ("Add", "give a level"),
         ("Add[1](x)", "takes 2 arguments"),
-        ("Add[1](x, -1)", "negative"),
+        ("Add[1](x, -1)", "PROGRAM:1:11: error: `Add` uses `m` in an amount"),
+        (
+            "Fill",
+            "`Fill` needs arguments, since an index or a level depends on `d`; give a number, as in `Fill(2)`",
+        ),
+        ("Both", "depends on `n`; give a number, as in `Both(u, 2)`"),
         ("Add[-1](x, 1)", "level"),
     ],
 )
 def test_a_bad_member_on_the_command_line(tmp_path, name, call, message):
-    (tmp_path / "a.vass").write_text(HEADER + ADD)
+    (tmp_path / "a.vass").write_text(HEADER + ADD + FILL + "program Both(u, number n) { Add[n](u, 1) }")
     result = invoke(name, "a.vass", call, *["--format", "vass"] * (name == "export"), cwd=tmp_path)
     assert (result.returncode, result.stdout) == (2, "")
     assert message in result.stderr

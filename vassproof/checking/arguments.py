@@ -6,9 +6,11 @@ from collections.abc import Collection
 from pathlib import Path
 
 from vassproof.checking.targets import Selection
+from vassproof.language.printer import call_text
 from vassproof.language.programs import Program
 from vassproof.language.source import InputError, Source, did_you_mean
 from vassproof.resolving.expressions import require_fixed
+from vassproof.resolving.levels import NotALevel
 from vassproof.resolving.modules import Entry, Family, Key, Module, key_of
 from vassproof.resolving.programs import require_one_home
 from vassproof.resolving.resolver import Resolver
@@ -48,13 +50,26 @@ def find_program(selection: Selection, text: str) -> tuple[Program, Module]:
         raise InputError(f"several files have a program `{name}`; name one file")
     entry, resolver = known[name], selection.resolver
     if isinstance(call, tree.Name):
-        return resolver.on_its_parameters(entry), seeing[0]
+        try:
+            return resolver.on_its_parameters(entry), seeing[0]
+        except NotALevel as fault:
+            raise _needs_arguments(entry, fault.parameter.name) from None
     for module in seeing[:-1]:
         try:
             return resolver.program(call, module), module
         except InputError:
             continue  # its arguments may be declared in a later file
     return resolver.program(call, seeing[-1]), seeing[-1]
+
+
+def _needs_arguments(entry: Entry, index: str) -> InputError:
+    declaration = entry.declaration
+    assert isinstance(declaration, tree.Program)
+    arguments = ["2" if sort is Sort.NUMBER else name for name, sort in signature(declaration).items()]
+    return InputError(
+        f"`{declaration.name}` needs arguments, since an index or a level depends on `{index}`; "
+        f"give a number, as in `{call_text(declaration.name, arguments)}`"
+    )
 
 
 def find_runnable(selection: Selection, text: str) -> tuple[Program, Module]:

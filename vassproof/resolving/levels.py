@@ -33,6 +33,14 @@ class NoMeaning(BadArguments):
     """Something that does not exist at this level of a lemma, though it may at another."""
 
 
+class NotALevel(InputError):
+    """A parameter is in an index, where no lemma has it as its level."""
+
+    def __init__(self, parameter: Param, place: Place) -> None:
+        super().__init__("an index can only depend on the one level parameter of a lemma", place)
+        self.parameter = parameter
+
+
 class TurnAsIndex(BadArguments):
     """The `for` of this variable catches it, and is then read as one over indices."""
 
@@ -122,7 +130,7 @@ class Levels:
         return Index(parameters[0] if parameters else None, form[None])
 
     def _admit(self, parameter: Param, place: Place) -> None:
-        raise InputError("an index can only depend on the one level parameter of a lemma", place)
+        raise NotALevel(parameter, place)
 
     def unfolds(self, level: Index) -> bool:
         return True

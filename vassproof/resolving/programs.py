@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import collections
 import itertools
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Protocol, TypeVar, cast
 
@@ -62,6 +63,14 @@ _NO_SITE = 0
 _FOR = Origin("for", Place(Source("built in", ""), 0, 0))
 
 
+class _NegativeAmount(NoMeaning):
+    """The call around it may have passed the negative number, for a parameter that `node` names."""
+
+    def __init__(self, message: str, node: tree.Expression) -> None:
+        super().__init__(message, node.place)
+        self.node = node
+
+
 class ProgramResolver:
     """Equal calls share their commands, which have no sites yet. `numbered` takes them apart."""
 
@@ -81,13 +90,17 @@ class ProgramResolver:
         if isinstance(node, tree.Indexed):
             level = self._levels.index(self.expressions.number(node.index, scope), node.index.place)
             entry = scope.entry(node)
-            return self.member(entry, level, self.arguments(entry, node, scope), scope, node.place)
+            values = self.arguments(entry, node, scope)
+            with _blaming_arguments(node, values):
+                return self.member(entry, level, values, scope, node.place)
         assert isinstance(node, tree.Reference)
         found = scope.find(node)
         if isinstance(found, Program):
             return replace(found, place=node.place)
         entry = scope.entry(node)
-        return self.call(entry, self.arguments(entry, node, scope), scope, node.place)
+        values = self.arguments(entry, node, scope)
+        with _blaming_arguments(node, values):
+            return self.call(entry, values, scope, node.place)
 
     def call(self, entry: Entry, values: Mapping[str, Value], scope: Scope, place: Place) -> Call:
         declaration = entry.declaration
@@ -320,11 +333,34 @@ class ProgramResolver:
 
     def _amount(self, node: tree.Expression, scope: Scope) -> ex.Expr:
         amount = require_fixed(self.expressions.number(node, scope), "an amount", node.place)
-        if not ex.turns(amount) and (form := linear(amount)) and len(form) == 1 and form[None] < 0:
-            raise (InputError if _has_no_name(node) else NoMeaning)(
-                "an amount cannot be negative", node.place
-            )
+        if _is_negative(amount):
+            message = "an amount cannot be negative"
+            raise InputError(message, node.place) if _has_no_name(node) else _NegativeAmount(message, node)
         return amount
+
+
+def _is_negative(value: Value) -> bool:
+    form = linear(value) if isinstance(value, ex.Expr) and not ex.turns(value) else None
+    return form is not None and len(form) == 1 and form[None] < 0
+
+
+@contextmanager
+def _blaming_arguments(call: tree.Reference, values: Mapping[str, Value]) -> Iterator[None]:
+    """Moves the error of a negative amount out to the argument that brought the number in."""
+    try:
+        yield
+    except _NegativeAmount as fault:
+        for (name, value), argument in zip(values.items(), arguments_of(call), strict=True):
+            if _is_negative(value) and _names(fault.node, name):
+                message = f"`{call.name}` uses `{name}` in an amount, and an amount cannot be negative"
+                raise _NegativeAmount(message, argument) from None
+        raise NoMeaning(fault.message, fault.place) from None  # the callers further out have other names
+
+
+def _names(node: tree.Expression, name: str) -> bool:
+    if isinstance(node, tree.Operation):
+        return any(_names(operand, name) for operand in node.operands)
+    return isinstance(node, tree.Name) and node.name == name
 
 
 def _whole(node: tree.For, first: Index, last: Index, parts: Sequence[Command]) -> Call:

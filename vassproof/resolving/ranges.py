@@ -105,7 +105,7 @@ class All:
         if first.level == last.level:
             return self._written_out(whole.text, None, first, last)
         if first.level is not None:
-            raise BadArguments("an `all` over indices that starts at the level must also end at it", place)
+            raise self._bad_start()
         # Above the split and this many more, each index is in the range, and is that of a single counter.
         shift, split = max(first.offset - 1, -min(offsets), 0), levels.split()
         if split is None:
@@ -117,12 +117,18 @@ class All:
         below = self._ranging(first.offset, split + shift, value_of(split + shift))
         return self._written_out(whole.text, below, split + shift + 1, last)
 
+    def _bad_start(self) -> BadArguments:
+        name, first, last = self._node.name, self._node.first.place, self._node.last.place
+        return BadArguments(
+            f"`{name}` is an index, so a range that ends at `{last.text}` cannot start at `{first.text}`; "
+            f"start at a number, and put `{name} >= {first.text} ==>` before the condition",
+            first,
+        )
+
     def _in_another(self, whole: Quantified, first: Index, last: Index, offsets: list[int]) -> ex.Expr:
         """A bound is the variable of an `all` around this one."""
         if first.level is not None and not isinstance(first.level, Ranging):
-            raise BadArguments(
-                "an `all` over indices that starts at the level must also end at it", self._node.place
-            )
+            raise self._bad_start()
         ends = [span(end) if isinstance(end.level, Ranging) else (end.offset, end) for end in (first, last)]
         if ends[0] and ends[1]:
             return self._ranging(ends[0][0], ends[1][1], self._last)
