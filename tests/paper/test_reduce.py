@@ -158,3 +158,11 @@ def test_the_size_is_as_the_manual_says(tmp_path, d, n, stack):
     without_stack = 23 + (n - 1) * (32 * d - 25) if d > 1 else 18 * n - 6
     expected = 37 * d + (-2 if d % 2 else 1) if stack else without_stack
     assert len(programs.updates_of(program)) == expected + 2 * 2 + 17 * 3
+
+
+def test_another_limit_is_not_called_the_size(tmp_path, monkeypatch):
+    monkeypatch.setattr("vassproof.resolving.expansion.MAX_CALL_DEPTH", 30)
+    (tmp_path / "machine.vass").write_text("counters u\nprogram M { zero? u }")
+    result = invoke("reduce", "machine.vass", "M", "--level", 40, "--bound", 2, cwd=tmp_path)
+    assert (result.returncode, result.stdout) == (2, "")
+    assert "cannot be built: calls and defs are nested more than 30 levels deep" in result.stderr

@@ -13,6 +13,7 @@ from vassproof.language.programs import Call, Change, Command, Program, ZeroTest
 from vassproof.language.source import InputError
 from vassproof.language.variables import Counter
 from vassproof.paper.library import Library, at_level, require_level
+from vassproof.resolving.expansion import TooManyParts
 
 
 class Reduction:
@@ -37,9 +38,13 @@ class Reduction:
             call = f"SmallReduction({level}, {bound}, M)" if level > 1 else f"FirstReduction({bound}, M)"
         try:
             self.program = library.program(call, M=translated)
-        except InputError:
+        except TooManyParts:
             size = f"more than {MAX_EXPANSION} commands and amounts"
             raise InputError(f"with this level and bound, the program would have {size}") from None
+        except InputError as error:  # its place is in the library, which the user did not write
+            raise InputError(
+                f"with this level and bound, the program cannot be built: {error.message}"
+            ) from None
         self.symbols = programs.symbols_of(self.program)
         used = [*map(Counter, "abct"), *programs.footprint(self.program), *homes]
         self.counters = [counter for counter in dict.fromkeys(used) if counter not in self.symbols]

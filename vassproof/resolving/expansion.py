@@ -19,9 +19,13 @@ from vassproof.syntax import tree
 _T = TypeVar("_T")
 
 
+class TooManyParts(InputError):
+    """For a caller that can say better what has grown too far."""
+
+
 def require_size(size: int, place: Place) -> None:
     if size > MAX_EXPANSION:
-        raise InputError(f"calls and defs expand to more than {MAX_EXPANSION} parts here", place)
+        raise TooManyParts(f"calls and defs expand to more than {MAX_EXPANSION} parts here", place)
 
 
 def require_sizes(entries: list[Entry], names: Names) -> None:
