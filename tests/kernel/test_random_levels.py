@@ -1,12 +1,14 @@
-"""Verdicts on random lemmas with `all`, defs by level, `for`, `mirror` and `steps`, against a model at low levels."""
+"""Verdicts on random lemmas with `all`, defs by level, `for`, `mirror`, `steps` and ghosts, against a model at low levels."""
 
 import tempfile
 from collections import Counter
 from functools import cache
+from itertools import product
 from pathlib import Path
 
 import pytest
 from level_model import Meaningless
+from random_ghosts import GhostProject
 from random_levels import INSTANCES, Project
 from seeds import seeds
 
@@ -38,7 +40,7 @@ def fault_of_a_refutation(model, lemma, found):
             return f"refuted, but holds from that start: {found}"
     except Meaningless as reason:
         return f"refuted where it has no meaning ({reason}): {found}"
-    ends = model.ends(lemma.program, numbers, found.start, "steps" in lemma.ensures, instance)
+    ends = model.ends(lemma.program, numbers, found.start, "steps" in lemma.ensures, instance, lemma.after)
     if found.end is None or ends is None:
         return None
     if not any(all(end.values.get(name, 0) == found.end[name] for name in found.end) for end, _ in ends):
@@ -55,23 +57,24 @@ def fault(project, lemma, result):
 
 
 @cache
-def survey(seed):
-    project = Project(seed)
+def survey(seed, kind):
+    project = kind(seed)
     return project, list(checked(project))
 
 
 @pytest.mark.parametrize("seed", seeds(USUAL, QUICK))
-def test_no_verdict_is_wrong(seed):
-    project, outcomes = survey(seed)
+@pytest.mark.parametrize("kind", [Project, GhostProject])
+def test_no_verdict_is_wrong(seed, kind):
+    project, outcomes = survey(seed, kind)
     faults = [
         f"{lemma.name} is {found}" for lemma, result in outcomes if (found := fault(project, lemma, result))
     ]
     assert not faults, "\n".join([*faults, project.text()])
 
 
-def outcomes_of(chosen):
+def outcomes_of(chosen, kind=Project):
     """Those of the seeds, of which a fair share must be proved and a fair share refuted."""
-    outcomes = [outcome for seed in chosen for outcome in survey(seed)[1]]
+    outcomes = [outcome for seed in chosen for outcome in survey(seed, kind)[1]]
     verdicts = Counter(result.verdict for _, result in outcomes)
     assert verdicts["proved"] >= verdicts.total() / 4, verdicts
     assert verdicts["refuted"] >= verdicts.total() / 6, verdicts
@@ -104,6 +107,14 @@ def test_each_feature_is_in_a_proved_lemma_and_in_a_refuted_one():
         assert [feature for feature in features if feature not in texts] == [], verdict
 
 
+def test_ghosts_and_steps_are_proved_and_refuted_in_a_member_and_in_a_for():
+    found = {
+        (result.verdict, "ghost" if lemma.after else "steps", lemma.program[0][0])
+        for lemma, result in outcomes_of(range(QUICK), GhostProject)
+    }
+    assert found >= set(product(("proved", "refuted"), ("ghost", "steps"), ("member", "Row")))
+
+
 def keep_the_contents_of_a_prefix(monkeypatch):
     written = Graph._written
     monkeypatch.setattr(
@@ -115,10 +126,22 @@ def give_each_mirror_room(monkeypatch):
     monkeypatch.setattr("vassproof.kernel.mirrors.room", lambda mirror, inner: expressions.TRUE)
 
 
+def link_ghosts_whatever_their_updates(monkeypatch):
+    monkeypatch.setattr(
+        "vassproof.kernel.use.linked_ghosts",
+        lambda claim, call, gains: {theirs.ghost: ours.ghost for theirs, ours in product(claim.gains, gains)},
+    )
+
+
 @pytest.mark.parametrize(
-    ("damage", "names"), [(keep_the_contents_of_a_prefix, "stay"), (give_each_mirror_room, ("room", "given"))]
+    ("damage", "kind", "names"),
+    [
+        (keep_the_contents_of_a_prefix, Project, "stay"),
+        (give_each_mirror_room, Project, ("room", "given")),
+        (link_ghosts_whatever_their_updates, GhostProject, "borrows"),
+    ],
 )
-def test_a_broken_rule_is_noticed(monkeypatch, damage, names):
+def test_a_broken_rule_is_noticed(monkeypatch, damage, kind, names):
     def proves_a_false_lemma(project):
         def is_wanted(lemma):
             return lemma.name.startswith(names) and project.first_failure(lemma)
@@ -126,4 +149,4 @@ def test_a_broken_rule_is_noticed(monkeypatch, damage, names):
         return any(result.verdict == "proved" for _, result in checked(project, is_wanted))
 
     damage(monkeypatch)
-    assert any(proves_a_false_lemma(Project(seed)) for seed in range(USUAL))
+    assert any(proves_a_false_lemma(kind(seed)) for seed in range(USUAL))

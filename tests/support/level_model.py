@@ -1,4 +1,4 @@
-"""Families, `for`, `mirror`, `steps`, `all` and defs by level, by brute force. It uses nothing of vassproof.
+"""Families, `for`, `mirror`, `steps`, ghosts, `all` and defs by level, by brute force. It uses nothing of vassproof.
 
 A command is a tuple, in which counters and numbers are source text. Expressions are rewritten to Python.
 """
@@ -11,7 +11,7 @@ from functools import cache
 
 MOST_STATES = 400
 FUNCTIONS = {"gcd": math.gcd, "lcm": math.lcm, "Factorial": math.factorial}
-STATE_NAMES = re.compile(r"(?<![.\w])(steps|[xyzktcegW])\b")
+STATE_NAMES = re.compile(r"(?<![.\w])(steps|[xyzktcegsW])\b")
 
 
 class TooManyRuns(Exception):
@@ -91,6 +91,8 @@ def command_text(command):
             return f"mirror {', '.join(sources)} in {target} by {weight} {text(body)}"
         case ("member", family, level, counter, number):
             return f"{family}[{level}]({counter}, {number})"
+        case ("label", label, labelled):
+            return f"{label}: {command_text(labelled)}"
         case ("Row",):
             return "Row(d)"
         case ("P",):
@@ -110,6 +112,25 @@ def mirrored(code, sources, target, weight):
     return result
 
 
+def watched(code, lines, numbers):
+    """The code with the updates of the ghost `s` in the place of its labels. They see the lemma's numbers."""
+    result = []
+    for kind, *parts in code:
+        if kind in ("loop", "choice"):
+            result.append((kind, *(watched(part, lines, numbers) for part in parts)))
+        elif kind == "label":
+            result += [("ghost", sign, gain, numbers) for label, sign, gain in lines if label == parts[0]]
+        else:
+            result.append((kind, *parts))
+    return result
+
+
+def with_gain(state, sign, gain, numbers):
+    values = dict(state[0])
+    values["s"] = values.get("s", 0) + value(gain, numbers, State(values, ())) * (1 if sign == "+=" else -1)
+    return frozen(values), state[1]
+
+
 def after(code, states, counts_steps):
     """From the number of runs to each state before the code, those after it. A state is counters and a stack."""
     for kind, *parts in code:
@@ -123,6 +144,8 @@ def after(code, states, counts_steps):
                 states.update(latest)
             if latest:
                 raise TooManyRuns
+        elif kind == "ghost":
+            states = Counter({with_gain(state, *parts): runs for state, runs in states.items()})
         else:
             before, states = states, Counter()
             for state, runs in before.items():
@@ -157,6 +180,7 @@ class Lemma:
     ensures: str = "true"
     requires: str = "true"
     hints: tuple = ()
+    after: tuple = ()  # for the ghost `s`: a label, `+=` or `-=`, and an expression
 
     @property
     def is_given_a_program(self):
@@ -167,7 +191,9 @@ class Lemma:
         lines = [
             *["given Grows(P, x, G)"] * is_given,
             *[f"requires {self.requires}"] * (self.requires != "true"),
-            f"{self.kind} run of {text(self.program)}".replace("{ Row(d) }", "Row(d)"),
+            f"{self.kind} run of {text(self.program)}".replace("of { Row(d) }", "of Row(d)"),
+            *["ghost s"] * bool(self.after),
+            *(f"after {label}: s {sign} {gain}" for label, sign, gain in self.after),
             *self.hints,
             *[f"ensures {self.ensures}"] * (self.ensures != "true"),
         ]
@@ -224,6 +250,8 @@ class Model:
                         raise Meaningless(f"there is no {family}[{level}]")
                     body = self.families[family][level > self.first]
                     code += self.written_out(body, {"d": level, "m": natural(number)}, {"u": counter(name)})
+                case ("label", label, labelled):
+                    code += [*inner((labelled,)), ("label", label)]
                 case ("Row",):
                     code += inner(self.row)
                 case ("P",):
@@ -233,11 +261,11 @@ class Model:
     def state(self, values):
         return State(dict(values), self.weight)
 
-    def ends(self, program, numbers, start, counts_steps=False, instance=()):
+    def ends(self, program, numbers, start, counts_steps=False, instance=(), lines=()):
         """Each end with its number of runs. None if they are too many."""
-        key = (program, tuple(numbers.items()), frozen(start), counts_steps, instance)
+        key = (program, tuple(numbers.items()), frozen(start), counts_steps, instance, lines)
         if key not in self._ends:
-            code = self.written_out(program, numbers, {"P": instance})
+            code = watched(self.written_out(program, numbers, {"P": instance}), lines, numbers)
             try:
                 states = after(code, Counter({(frozen(start), ()): 1}), counts_steps)
                 self._ends[key] = [(self.state(values), runs) for (values, _), runs in states.items()]
@@ -250,7 +278,7 @@ class Model:
         old = self.state(start)
         if not value(lemma.requires, numbers, old):
             return True
-        ends = self.ends(lemma.program, numbers, start, "steps" in lemma.ensures, instance)
+        ends = self.ends(lemma.program, numbers, start, "steps" in lemma.ensures, instance, lemma.after)
         if ends is None:
             return None
         if lemma.kind == "every":
