@@ -37,6 +37,20 @@ def test_the_hint_stands_where_it_says(tmp_path, lines, is_proved):
     assert results(tmp_path, f"{START}lemma l(d) {{ {lines} }}", hints_only=True)["l"].ok is is_proved
 
 
+@pytest.mark.parametrize(("least", "is_proved"), [(2, True), (1, False)])
+def test_a_label_may_be_missing_at_a_level_that_is_ruled_out(tmp_path, least, is_proved):
+    """The claim is false at level 1, which has no such loop."""
+    source = f"""counters x, y
+    program Nest[1] {{ y += 1 }}
+    program Nest[d] {{ l: loop {{ Nest[d - 1]; zero? x; y += 1; x += 1 }} }}
+    lemma l(d) {{
+      requires d >= {least} and x == 0; induction d; every run of Nest[d]
+      invariant l: x <= 1 and (x == 0 ==> y == old(y))
+      ensures x == 0 ==> y == old(y)
+    }}"""
+    assert results(tmp_path, source, hints_only=True)["l"].ok is is_proved
+
+
 @pytest.mark.parametrize(
     ("lines", "message"),
     [
