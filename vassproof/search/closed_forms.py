@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from typing import Any
 
 import sympy
 
-from vassproof.kernel.flat_loops import Summary
+from vassproof.kernel.flat_loops import Effect, Summary
 from vassproof.language import expressions as ex
 from vassproof.language import programs
+from vassproof.language.printer import PRECEDENCE, expression_text
 from vassproof.language.programs import AbstractCall, Change, Command, Loop, Program, Update
-from vassproof.language.variables import Counter
+from vassproof.language.variables import Counter, Param
 from vassproof.smt import terms
 from vassproof.smt.terms import Term
 from vassproof.smt.translate import Env, Translator
+
+_POLYNOMIAL = ("variable", "sum", "scale", "product", "shared", "power")
 
 
 @dataclass(frozen=True)
@@ -34,17 +37,29 @@ class ClosedForms:
         amounts = [update.amount for update in programs.updates_of(program)]
         found = ex.parameters(*amounts)
         turns = ex.turns(*amounts)
-        self._env = Env(
-            {parameter: terms.variable(parameter.name) for parameter in found},
-            {turn: terms.variable(turn.name) for turn in turns},
+        state: dict[ex.Variable, Term] = {turn: terms.variable(turn.name) for turn in turns}
+        plain = Env({parameter: terms.variable(parameter.name) for parameter in found}, state)
+        # An amount that SymPy has no form for is one unknown, named by its text.
+        self._whole = {
+            amount: Param(expression_text(amount, PRECEDENCE["^"] + 1))
+            for amount in amounts
+            if not _has_a_form(translator.meaning(amount, plain).value)
+        }
+        self._env = Env({one: terms.variable(one.name) for one in [*found, *self._whole.values()]}, state)
+        self._varying = set(
+            map(_symbol, [*turns, *(name for amount, name in self._whole.items() if ex.turns(amount))])
         )
         taken = set(map(str, [*programs.footprint(program), *found, *turns]))
         self._rounds = _symbol(
             next(name for size in range(len(taken) + 1) if (name := "k" + "'" * size) not in taken)
         )
 
+    def _effects(self, updates: Iterable[Update]) -> dict[Counter, Effect]:
+        named = [replace(one, amount=self._whole.get(one.amount, one.amount)) for one in updates]
+        return Summary(named, self._translator, self._env).effects
+
     def loop(self, loop: Loop) -> LoopForm:
-        effects = Summary(loop.flat_body or (), self._translator, self._env).effects
+        effects = self._effects(loop.flat_body or ())
         changes = {name: _to_sympy(effect.change) for name, effect in effects.items()}
         needs = {
             name: sympy.Max(0, *[-_to_sympy(low) for low in effect.lows]) for name, effect in effects.items()
@@ -68,11 +83,12 @@ class ClosedForms:
         counters = programs.footprint(self._program)
         rows = [[0] * len(counters)]
         for stretch in _stretches((self._program,)):
-            effects = Summary(stretch, self._translator, self._env).effects
+            effects = self._effects(stretch)
             row = [_to_sympy(effects[name].change) if name in effects else 0 for name in counters]
             # A weight cannot depend on the turn of a `for`, so a counter whose change does is left out.
-            turns = set(map(_symbol, self._env.state))
-            varying = [at for at, change in enumerate(row) if turns & sympy.sympify(change).free_symbols]
+            varying = [
+                at for at, change in enumerate(row) if self._varying & sympy.sympify(change).free_symbols
+            ]
             rows += [row, *([int(at == other) for other in range(len(row))] for at in varying)]
         sums = []
         for vector in sympy.Matrix(rows).nullspace() if counters else ():
@@ -118,6 +134,12 @@ def _symbol(name: object) -> Any:
     return sympy.Symbol(str(name), integer=True, nonnegative=True)
 
 
+def _has_a_form(term: Term) -> bool:
+    if term.op in ("gcd", "lcm"):
+        return all(terms.constant_value(part) is not None for part in term.args)
+    return term.op in _POLYNOMIAL and all(map(_has_a_form, term.args))
+
+
 def _to_sympy(term: Term) -> Any:
     if term.op == "variable":
         return _symbol(term.data)
@@ -130,9 +152,5 @@ def _to_sympy(term: Term) -> Any:
         return sympy.Mul(*map(_to_sympy, term.args))
     if term.op == "power":
         return _to_sympy(term.args[0]) ** _to_sympy(term.args[1])
-    if term.op in ("gcd", "lcm"):
-        left, right = map(_to_sympy, term.args)
-        if left.is_Integer and right.is_Integer:
-            return getattr(sympy, term.op)(left, right)
-        return _symbol(f"{term.op}({as_text(left)}, {as_text(right)})")
-    return _symbol(f"amount{abs(term.rank) % 1000}")
+    assert term.op in ("gcd", "lcm"), "`_has_a_form` lets nothing else through"
+    return getattr(sympy, term.op)(*map(_to_sympy, term.args))
