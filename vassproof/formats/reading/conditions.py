@@ -1,0 +1,73 @@
+"""The atoms that property files and typed questions share. Each is built as it is, or negated."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from vassproof.language.limits import MAX_QUESTION_TERMS
+from vassproof.language.nets import Condition, Net, all_of, any_of, at_least, at_most, enabled, negated
+
+_OPPOSITE = {"<=": ">", "<": ">=", ">=": "<", ">": "<=", "==": "!=", "!=": "=="}
+
+
+class TooLarge(Exception):
+    """The caller knows where the question was written."""
+
+
+@dataclass
+class Linear:
+    weights: dict[int, int] = field(default_factory=dict)
+    constant: int = 0
+
+    def add(self, other: Linear, factor: int = 1) -> None:
+        self.constant += factor * other.constant
+        for place, weight in other.weights.items():
+            self.weights[place] = self.weights.get(place, 0) + factor * weight
+
+
+def compared(left: Linear, relation: str, right: Linear, holds: bool) -> Condition:
+    difference = Linear(dict(left.weights), left.constant)
+    difference.add(right, -1)
+    weights, limit = difference.weights, -difference.constant
+    match relation if holds else _OPPOSITE[relation]:
+        case "<=":
+            return at_most(weights, limit)
+        case "<":
+            return at_most(weights, limit - 1)
+        case ">=":
+            return at_least(weights, limit)
+        case ">":
+            return at_least(weights, limit + 1)
+        case "==":
+            return all_of([at_least(weights, limit), at_most(weights, limit)])
+        case _:
+            return any_of([at_most(weights, limit - 1), at_least(weights, limit + 1)])
+
+
+class Firing:
+    """`deadlock` is a short word for a condition as large as the net, so the total size is limited."""
+
+    def __init__(self, net: Net) -> None:
+        self._transitions = net.transitions
+        self._known: dict[tuple[int, bool], Condition] = {}
+        self._terms = 0
+
+    def some_fireable(self, transitions: Iterable[int], holds: bool) -> Condition:
+        return (any_of if holds else all_of)([self._fireable(position, holds) for position in transitions])
+
+    def deadlock(self, holds: bool) -> Condition:
+        return self.some_fireable(range(len(self._transitions)), not holds)
+
+    def _fireable(self, position: int, holds: bool) -> Condition:
+        transition = self._transitions[position]
+        self._terms += (
+            1 + len(transition.least) + len(transition.most) + sum(map(len, transition.sums.values()))
+        )
+        if self._terms > MAX_QUESTION_TERMS:
+            raise TooLarge(
+                f"with the guards written out, there are more terms than the limit of {MAX_QUESTION_TERMS}"
+            )
+        if (position, holds) not in self._known:
+            self._known[position, holds] = enabled(transition) if holds else negated(enabled(transition))
+        return self._known[position, holds]
