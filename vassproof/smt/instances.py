@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import suppress
 
+from vassproof.language import expressions as ex
 from vassproof.semantics.evaluate import NoValue
 from vassproof.smt import quantifiers, terms
 from vassproof.smt.facts import Fact, fact
@@ -14,6 +15,14 @@ from vassproof.smt.translate import Translator
 
 _MOST_MISSES = 60
 _MOST_AT_ONCE = 6
+
+
+def is_a_divisor(call: Term) -> bool:
+    """Whether it is the first miss of an `all` that divides by its variable."""
+    function = call.data.function
+    parts = ex.subexpressions(function.body)
+    divisors = [part.operands[1] for part in parts if isinstance(part, ex.Op) and part.operator in ("/", "%")]
+    return function.bound in ex.parameters(*divisors)
 
 
 class Instances:
@@ -33,6 +42,8 @@ class Instances:
             with suppress(NoValue):
                 if miss in missed:
                     facts.append(fact(quantifiers.misses, miss, self._translator))
+                    if is_a_divisor(miss) and model.proposed(miss) == model.proposed(miss.args[1]):
+                        facts.append(fact(quantifiers.misses_at, miss, miss.args[1], self._translator))
                 for number in self._numbers(miss, missed, model)[:_MOST_AT_ONCE]:
                     self._tried.add((miss, number))
                     facts.append(fact(quantifiers.is_first, miss, number, self._translator))

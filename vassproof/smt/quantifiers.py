@@ -6,7 +6,7 @@ which e does not hold. The `all` is true if that is above b. Each fact is true o
 
 from __future__ import annotations
 
-from vassproof.smt.terms import Term, conjunction, disjunction, implication, negation
+from vassproof.smt.terms import Term, conjunction, disjunction, equal, implication, negation
 from vassproof.smt.translate import Partial, Translator
 
 
@@ -30,3 +30,9 @@ def is_first(miss: Term, number: Term, translator: Translator) -> Term:
     first, last = miss.args[:2]
     is_earlier = conjunction(number >= first, number <= last, number < miss)
     return implication(is_earlier, _holds(miss, number, translator))
+
+
+def misses_at(miss: Term, number: Term, translator: Translator) -> Term:
+    """It follows from `misses`, but a solver may not see that equal numbers give equal products and quotients."""
+    is_there = conjunction(number <= miss.args[1], equal(number, miss))
+    return implication(is_there, negation(_holds(miss, number, translator)))

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from vassproof.semantics.evaluate import NoValue
 from vassproof.smt import quantifiers, terms, words
 from vassproof.smt.facts import Fact, fact
-from vassproof.smt.instances import Instances
+from vassproof.smt.instances import Instances, is_a_divisor
 from vassproof.smt.models import Model
 from vassproof.smt.terms import Term, conjunction, equal, implication
 from vassproof.smt.translate import Partial, Translator
@@ -111,7 +111,8 @@ class Unfolding:
         for schema in self._schemas:
             holes = tuple(terms.variable(f"hole {index}") for index in range(schema.arity))
             patterns = [term for term in terms.subterms(schema.instance(holes)) if term.op == "apply"]
-            candidates = [self._matches(hole, patterns) or schema.fallback for hole in holes]
+            fallback = (*filter(is_a_divisor, self._calls), *schema.fallback)
+            candidates = [self._matches(hole, patterns) or fallback for hole in holes]
             for values in itertools.islice(itertools.product(*candidates), _MOST_INSTANCES):
                 if (schema, values) not in self._instantiated:
                     self._instantiated.add((schema, values))

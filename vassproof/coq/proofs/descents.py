@@ -40,7 +40,9 @@ def _is_call_on_counters(node: Node) -> bool:
 
 
 def _is_beyond_levels(node: Node) -> bool:
-    return node.kind is Kind.CALL or (node.kind is Kind.PRODUCT and all(part.value is None for part in node.parts))
+    return node.kind is Kind.CALL or (
+        node.kind is Kind.PRODUCT and all(part.value is None for part in node.parts)
+    )
 
 
 class Induction:

@@ -273,7 +273,10 @@ class Meanings:
         call, (first, last) = Closure.of(miss.data, iter(miss.parts)), miss.parts[:2]
         if fact.source is quantifiers.starts:
             return None
-        if numbers:
+        if fact.source is quantifiers.misses_at:
+            is_there = fo.and_(fo.le(numbers[0], last), fo.eq(numbers[0], miss))
+            formula = fo.implies(is_there, fo.not_(self.each(call, *numbers).met))
+        elif numbers:
             is_earlier = fo.both(fo.le(first, *numbers), fo.le(numbers[0], last), fo.lt(numbers[0], miss))
             formula = fo.implies(is_earlier, self.each(call, *numbers).met)
         else:

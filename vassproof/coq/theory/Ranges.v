@@ -23,6 +23,11 @@ Lemma starts x y p : holds (Le x (first_miss x y p)).
 Proof. apply holds_le, first_miss_is. Qed.
 Lemma misses x y p : let w := first_miss x y p in holds (Or (Lt y w) (Not (p w))).
 Proof. pose proof (first_miss_is x y p) as (_ & H & _); cbv zeta; rewrite holds_proposition in *; cbn [proposition]; destruct (Z.lt_ge_cases y (first_miss x y p)); auto. Qed.
+Lemma misses_at x y p j : holds (Imp (And (Le j y) (Eq j (first_miss x y p))) (Not (p j))).
+Proof.
+  pose proof (misses x y p) as H; cbv zeta in H; rewrite holds_proposition in *; cbn [proposition Imp] in *.
+  destruct (Z.eq_dec j (first_miss x y p)) as [->|]; [destruct H; [left; lia | tauto] | tauto].
+Qed.
 Lemma is_first x y p j : holds (Imp (And (Le x j) (And (Le j y) (Lt j (first_miss x y p)))) (p j)).
 Proof.
   pose proof (first_miss_is x y p) as (_ & _ & H); specialize (H j); rewrite holds_proposition in *; cbn [proposition Imp].
