@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import reduce
 
-from vassproof.language.limits import MAX_QUESTION_TERMS
+from vassproof.language.limits import MAX_NET_DIGITS, MAX_QUESTION_TERMS
 from vassproof.language.nets import Condition, Net, all_of, any_of, at_least, at_most, enabled, negated
 
+_TOO_MANY_DIGITS = 10**MAX_NET_DIGITS
 _OPPOSITE = {"<=": ">", "<": ">=", ">=": "<", ">": "<=", "==": "!=", "!=": "=="}
 
 
-class TooLarge(Exception):
+class Unsupported(Exception):
     """The caller knows where the question was written."""
 
 
@@ -24,6 +26,22 @@ class Linear:
         self.constant += factor * other.constant
         for place, weight in other.weights.items():
             self.weights[place] = self.weights.get(place, 0) + factor * weight
+
+
+def _multiplied(left: Linear, right: Linear) -> Linear:
+    if left.weights and right.weights:
+        raise Unsupported("a place can be multiplied only by a number, not by a place")
+    scaled, factor = (left, right) if left.weights else (right, left)
+    product = Linear()
+    product.add(scaled, factor.constant)
+    if max(map(abs, [product.constant, *product.weights.values()])) >= _TOO_MANY_DIGITS:
+        raise Unsupported(f"this product has more than the limit of {MAX_NET_DIGITS} digits")
+    return product
+
+
+def product_of(factors: Iterable[Linear]) -> Linear:
+    """The numbers go first, so that a long sum is multiplied once."""
+    return reduce(_multiplied, sorted(factors, key=lambda factor: bool(factor.weights)))
 
 
 def compared(left: Linear, relation: str, right: Linear, holds: bool) -> Condition:
@@ -65,7 +83,7 @@ class Firing:
             1 + len(transition.least) + len(transition.most) + sum(map(len, transition.sums.values()))
         )
         if self._terms > MAX_QUESTION_TERMS:
-            raise TooLarge(
+            raise Unsupported(
                 f"with the guards written out, there are more terms than the limit of {MAX_QUESTION_TERMS}"
             )
         if (position, holds) not in self._known:

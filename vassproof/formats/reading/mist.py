@@ -89,17 +89,29 @@ class _Reader:
         self._expect("->", "`,` or `->`")
         change: dict[int, int] = {}
         sums: dict[int, dict[int, int]] = {}
-        while self._tokens[self._next] != ";" and (not sums or self._accept(",")):
+        overwritten: dict[int, int] = {}
+        while self._accept(",") if sums else self._tokens[self._next] != ";":
             at = self._next
             place = self._place()
             self._expect("'")
             self._expect("=")
             value = self._sum()
-            if place in sums and value != (sums[place], change[place]):
-                raise self._error(f"this rule gives {quoted(self._tokens[at])} two different values", at)
-            sums[place], change[place] = value
+            if place not in sums or value == (sums[place], change[place]):
+                sums[place], change[place] = value
+            elif value == ({}, 0) and not change[place] and place in sums[place] and len(sums[place]) > 1:
+                overwritten[place] = at
+            else:
+                raise self._two_values(at)
         self._expect(";", "`,` or `;`")
+        # `x' = x + y, x' = 0` has no meaning as equations. mist moves the tokens of y to x.
+        for place, at in overwritten.items():
+            for source, weight in sums[place].items():
+                if weight > 1 or (source != place and (sums.setdefault(source, {}) or change.get(source))):
+                    raise self._two_values(at)
         return normal_transition(name, least, change, most, sums)
+
+    def _two_values(self, at: int) -> InputError:
+        return self._error(f"this rule gives {quoted(self._tokens[at])} two different values", at)
 
     def _sum(self) -> tuple[dict[int, int], int]:
         weights: dict[int, int] = {}

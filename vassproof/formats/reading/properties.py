@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from vassproof.formats.reading.conditions import Firing, Linear, TooLarge, compared
+from vassproof.formats.reading.conditions import Firing, Linear, Unsupported, compared, product_of
 from vassproof.formats.reading.net_file import Names, NetFile, UnknownName
 from vassproof.formats.reading.words import natural, not_a_natural, quoted
 from vassproof.formats.reading.xml_tree import Element
@@ -41,7 +41,7 @@ def read_property_set(root: Element, file: NetFile) -> list[Question]:
             questions[name] = _Formula(file, firing).question(name, element)
         except InputError as error:
             raise InputError(f"property {quoted(name)}: {error.message}", error.place) from None
-        except TooLarge as error:
+        except Unsupported as error:
             raise element.error(f"property {quoted(name)}: {error}") from None
     if not questions:
         raise root.error("there is no property in this file")
@@ -115,6 +115,8 @@ class _Formula:
             case "integer-sum":
                 for part in _operands(element, 1):
                     total.add(self._integer(part))
+            case "integer-product":
+                return product_of(map(self._integer, _operands(element, 1)))
             case "integer-difference":
                 total, subtracted = map(self._integer, _operands(element, 2, 2))
                 total.add(subtracted, -1)

@@ -10,15 +10,14 @@ from typing import Any
 
 import lark
 
-from vassproof.formats.reading.conditions import Firing, Linear, TooLarge, compared
+from vassproof.formats.reading.conditions import Firing, Linear, Unsupported, compared, product_of
 from vassproof.formats.reading.net_file import Names, NetFile, UnknownName
 from vassproof.formats.reading.words import natural, not_a_natural, quoted
-from vassproof.language.limits import MAX_NESTING, MAX_NET_DIGITS, MAX_QUESTION_CHARACTERS
+from vassproof.language.limits import MAX_NESTING, MAX_QUESTION_CHARACTERS
 from vassproof.language.nets import ALWAYS, NEVER, Condition, all_of, any_of
 from vassproof.language.source import InputError, Place, Source
 
 _Tree = lark.Tree[Any]
-_TOO_MANY_DIGITS = 10**MAX_NET_DIGITS
 _OUR_SPELLING = {
     "&": "and",
     "/\\": "and",
@@ -29,7 +28,8 @@ _OUR_SPELLING = {
     "OR": "or",
     "!": "not",
     "~": "not",
-    "=>": "==>",
+    "=>": "==>` or `>=",
+    "=<": "<=",
     "->": "==>",
     "≤": "<=",
     "≥": ">=",
@@ -64,7 +64,7 @@ class _Reader:
         self._refuse_deep_nesting(tree)
         try:
             return self._condition(tree, holds)
-        except TooLarge as error:
+        except Unsupported as error:
             raise self._error(str(error), tree) from None
 
     def _refuse_deep_nesting(self, tree: _Tree) -> None:
@@ -87,9 +87,11 @@ class _Reader:
             case "negated":
                 return self._condition(parts[0], not holds)
             case "comparison":
-                sides = pairwise([self._number(part) for part in parts[::2]])
+                sides = [self._number(part) for part in parts[::2]]
+                if not any(side.weights for side in sides):
+                    self._refuse_numbered_place(parts[::2])
                 relations = ["==" if relation == "=" else str(relation) for relation in parts[1::2]]
-                links = zip(sides, relations, strict=True)
+                links = zip(pairwise(sides), relations, strict=True)
                 return both([compared(left, relation, right, holds) for (left, right), relation in links])
             case "true" | "false":
                 return ALWAYS if (tree.data == "true") == holds else NEVER
@@ -120,29 +122,22 @@ class _Reader:
                 for sign, part in zip(["+", *parts[1::2]], parts[::2], strict=True):
                     total.add(self._number(part), 1 if sign == "+" else -1)
             case "product":
-                return self._product(parts)
+                try:
+                    return product_of(map(self._number, parts))
+                except Unsupported as error:
+                    raise self._error(str(error), tree) from None
             case _:
                 hint = self._quoting_hint(tree.meta.start_pos)
                 raise self._error(f"this is a condition, and a number is needed{hint}", tree)
         return total
 
-    def _product(self, factors: list[_Tree]) -> Linear:
-        scale, scaled = 1, Linear(constant=1)
-        for tree in factors:
-            factor = self._number(tree)
-            if not factor.weights:
-                scale *= factor.constant
-            elif scaled.weights:
-                raise self._error("a place can be multiplied only by a number, not by a place", tree)
-            else:
-                scaled = factor
-            if abs(scale) >= _TOO_MANY_DIGITS:
-                break
-        product = Linear()
-        product.add(scaled, scale)
-        if max(map(abs, [scale, product.constant, *product.weights.values()])) >= _TOO_MANY_DIGITS:
-            raise self._error(f"this product has more than the limit of {MAX_NET_DIGITS} digits", factors[0])
-        return product
+    def _refuse_numbered_place(self, sides: list[_Tree]) -> None:
+        """In `3 >= 1`, the place that is called 3 is surely meant."""
+        for number in (tree for side in sides for tree in side.find_data("number")):
+            if (word := str(number.children[0])) in self._ids.places:
+                raise self._error(
+                    f"this compares only numbers; write the place {quoted(word)} in double quotes", number
+                )
 
     def _refuse_unquoted_name(self, tree: _Tree) -> None:
         """With places `a`, `b` and `a-b`, the text `a-b` could mean either."""

@@ -78,7 +78,7 @@ def _as_declared(path: Path, source: Source) -> Source:
     encoding = declared[1].decode("ascii", "replace") if declared else "utf-8"
     if encoding.lower().startswith(("utf-8", "utf8", "utf-16", "utf-32")):
         damaged = source.text.find("\ufffd")
-        if damaged < 0 or "\ufffd".encode() in data and _is_utf8(data):
+        if damaged < 0 or _is_utf8(data):
             return source
         # Two ids that differ only in such bytes would be taken for one.
         message = 'this is not valid Unicode; save the file as UTF-8, or name its encoding: <?xml version="1.0" encoding="..."?>'
