@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from vassproof.formats.reading.mist import is_mist, read_mist
@@ -21,7 +24,8 @@ def read_net(path: Path) -> NetFile:
     """The content decides the format. The suffix only chooses the message for a file that is neither."""
     source = read_source(path, most_bytes=MAX_NET_FILE_BYTES)
     if is_xml(source):
-        return read_pnml(read_xml(path, source))
+        with _without_cycle_collection():
+            return read_pnml(read_xml(path, source))
     if is_mist(source) or (path.suffix.lower() == ".spec" and source.text.strip()):
         return read_mist(source, path.stem)
     raise _wrong_format(source, "a net: PNML starts with `<`, and a mist file with `vars`")
@@ -42,6 +46,18 @@ def read_question(text: str, file: NetFile, asks: Asks) -> Question:
     source = Source("--always" if is_always else "--target", text)
     with roomy_interpreter():
         return Question(text, read_condition(source, file, holds=not is_always), asks)
+
+
+@contextmanager
+def _without_cycle_collection() -> Iterator[None]:
+    """The collector would search a growing tree again and again, and find nothing."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _wrong_format(source: Source, expected: str) -> InputError:

@@ -93,16 +93,17 @@ def refusal(element: Element, key: str, what: str) -> InputError:
 
 def label(element: Element, tag: str) -> str | None:
     """The value of a label, in any editor's spelling. If it is given twice, both must agree."""
-    values = [element.attributes.get(tag, "").strip()]
-    if (child := element.child(tag)) is not None:
-        _check(child, _NUMBER_LABEL)
-        values += [child.text, child.attributes.get("value", "").strip()]
-        for part in child.children:
-            if part.tag in ("text", "value"):
-                if part.children:
-                    raise refusal(part, "structure", f"{child} holds {part.children[0]}")
-                _check(part, _ONLY_TEXT)
-                values.append(part.text)
+    attribute, child = element.attributes.get(tag, "").strip(), element.child(tag)
+    if child is None:
+        return attribute or None
+    _check(child, _NUMBER_LABEL)
+    values = [attribute, child.text, child.attributes.get("value", "").strip()]
+    for part in child.children:
+        if part.tag in ("text", "value"):
+            if part.children:
+                raise refusal(part, "structure", f"{child} holds {part.children[0]}")
+            _check(part, _ONLY_TEXT)
+            values.append(part.text)
     given = list(dict.fromkeys(filter(None, values)))
     if len(given) > 1:
         raise element.error(f"`{tag}` is given as {quoted(given[0])} and as {quoted(given[1])}")

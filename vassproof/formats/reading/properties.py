@@ -97,7 +97,8 @@ class _Formula:
                 raise element.error(
                     f"{element} inside a temporal formula is not supported: {_ONLY_REACHABILITY}"
                 )
-        raise element.error(f"{element} is not supported as a condition")
+            case _:
+                raise element.error(f"{element} is not supported as a condition")
 
     def _integer(self, element: Element) -> Linear:
         total = Linear()

@@ -101,8 +101,11 @@ class _Reader:
                 return self._firing.some_fireable(
                     [self._find(name, self._ids.transitions) for name in parts], holds
                 )
-        self._number(tree)
-        raise self._error("this is a number, and a condition is needed; compare it, as in `... >= 1`", tree)
+            case _:
+                self._number(tree)
+                raise self._error(
+                    "this is a number, and a condition is needed; compare it, as in `... >= 1`", tree
+                )
 
     def _number(self, tree: _Tree) -> Linear:
         parts: list[Any] = tree.children
