@@ -9,7 +9,7 @@ with the decisions of a strategy each solution is a run that exists.
 from __future__ import annotations
 
 import heapq
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -88,12 +88,21 @@ class Setting:
 
 
 class Segment:
-    """`facts` hold of the real run. `defined` is what the ghost updates on the way need."""
+    """`facts` hold of the real run. `defined` is what the ghost updates on the way need.
+
+    It has no path that comes to a node which is `left_out` while the state is still the first one.
+    """
 
     def __init__(
-        self, setting: Setting, origin: Node, state: State, strategy: Strategy | None = None
+        self,
+        setting: Setting,
+        origin: Node,
+        state: State,
+        strategy: Strategy | None = None,
+        left_out: Container[Node] = (),
     ) -> None:
         self._setting, self._strategy = setting, strategy
+        self._first_state, self._left_out = state, left_out
         self.decisions: list[Decision] = []
         self.facts: list[Term] = []
         self.defined: list[tuple[Line, Term]] = []
@@ -108,7 +117,7 @@ class Segment:
             self._read_lemmas(arrival)
 
     def _go(self, node: Node, reached: Term, state: State) -> None:
-        if reached is not FALSE:
+        if reached is not FALSE and not (state is self._first_state and node in self._left_out):
             if node not in self._incoming and node in self._setting.order:
                 heapq.heappush(self._queue, (self._setting.order[node], node))
             self._incoming.setdefault(node, []).append(Arrival(reached, state))

@@ -8,8 +8,9 @@ Follows: by induction on the cut points that a run passes, each run that is neve
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 
+from vassproof.kernel.branches import Branches
 from vassproof.kernel.commands import Segment, Setting, Strategy
 from vassproof.kernel.cut_points import CutPoints, Point
 from vassproof.kernel.obligations import Checker, Obligation, Watched
@@ -66,9 +67,11 @@ class Runs:
             self.invariant(node, state), self.setting.knowledge.facts_at(self.setting.env.at(state))
         )
 
-    def segment(self, point: Point, strategy: Strategy | None = None) -> Segment:
+    def segment(
+        self, point: Point, strategy: Strategy | None = None, left_out: Container[Node] = ()
+    ) -> Segment:
         """The segment from a point. An invariant at a flat loop also holds after its rounds."""
-        segment = Segment(self.setting, point.node, point.state, strategy)
+        segment = Segment(self.setting, point.node, point.state, strategy, left_out)
         if isinstance(point.node, Flat):
             rounds = segment.decisions[0]
             possible = self.setting.summary(point.node.command, point.state).allows(point.state, rounds.value)
@@ -106,7 +109,11 @@ def flat_loop_invariants(runs: Runs) -> Iterator[Obligation]:
 
 def all_runs(runs: Runs) -> Iterator[Obligation]:
     for point in runs.points:
-        segment = runs.segment(point)
+        branches = Branches(
+            runs.setting, runs.checker, point.node, runs.lines(HintKind.INVARIANT, point.node)
+        )
+        yield from branches.obligations
+        segment = runs.segment(point, left_out=branches.keeping)
         context = conjunction(point.context, *segment.facts)
         yield from ghosts_defined(runs, point, segment, context)
         for node, (reached, state) in sorted(

@@ -40,6 +40,7 @@ class Plain(Enum):
     MAXIMAL_LOOP_HAS_A_SUMMARY = auto()
     ARGUMENTS_ARE_NATURAL = auto()
     GHOST_IS_DEFINED = auto()
+    BRANCH_KEEPS_INVARIANT = auto()
     ENSURES_HOLDS = auto()
     NO_WAY_TO_THE_END = auto()
     CYCLES_HAVE_ONE_ENTRY = auto()

@@ -98,6 +98,10 @@ class Knowledge:
         has_turns = use is not None and ex.turns(*use.arguments)
         return not has_turns and all(parameter in self._own.parameters for parameter in parameters)
 
+    @property
+    def has_facts(self) -> bool:
+        return bool(self._arithmetic)
+
     def facts_at(self, env: Env) -> Term:
         """The arithmetic lemmas, read in a state that a run reaches."""
         return conjunction(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from vassproof.checking.diagnosis import Failure, Note, ProofStep
+from vassproof.checking.diagnosis import Failure, Mismatch, Note, ProofStep
 from vassproof.kernel.obligations import Status
 from vassproof.kernel.reasons import (
     BlocksMatch,
@@ -27,6 +27,7 @@ from vassproof.language.levels import LevelSet
 from vassproof.language.statements import HintKind, Restriction
 
 _WITNESS = "`witness LABEL: e` gives the number of rounds of a flat loop."
+_WITHOUT_ADVICE = (Goal.INVARIANT_AFTER_A_ROUND, Goal.STAYS_DOOMED)
 _ORDER_OF_THE_STACK = (
     "After a loop or a call, only its invariant or lemma says what `stack` and each symbol are."
 )
@@ -82,6 +83,8 @@ def _plain(reason: Plain) -> str:
             return "the contract's arguments are natural"
         case Plain.GHOST_IS_DEFINED:
             return "the ghost's value is defined"
+        case Plain.BRANCH_KEEPS_INVARIANT:
+            return "this branch, and each like it, keeps the invariant"
         case Plain.ENSURES_HOLDS:
             return "`ensures` holds"
         case Plain.NO_WAY_TO_THE_END:
@@ -177,22 +180,54 @@ def moment_text(moment: Moment) -> str:
 def note_text(note: Note) -> str:
     if note.given is not None:
         return f"`{note.lemma}` needs `{note.given.text}`, which is not known on line {note.place.line}."
-    return f"`{note.lemma}` is about a program that this run does not call (line {note.place.line})."
+    return f"`{note.lemma}` {_mismatch(note.mismatch)} (line {note.place.line})."
+
+
+def _mismatch(mismatch: Mismatch) -> str:
+    match mismatch:
+        case Mismatch.NOT_CALLED:
+            return "is about a program that this run does not call"
+        case Mismatch.STEPS:
+            return "speaks of `steps`, so it applies only in a claim that does too, and not inside a further `mirror`"
+        case Mismatch.USES_THE_TARGET:
+            return "does not carry over into the `mirror`, since its program uses the counter after `in`"
 
 
 def advice(step: ProofStep, failure: Failure) -> list[str]:
     """It never asks for a hint that is there."""
-    lines = [_for_the_reason(step.reason, failure)]
+    unknown = _for_an_unknown_level(step.reason, failure)
+    # Where nothing at all is brought in, that is the cause, and any other advice would mislead.
+    is_the_cause = unknown is not None and not failure.has_uses
+    lines = [unknown if is_the_cause else _for_the_reason(step.reason, failure)]
     if step.status is Status.UNKNOWN:
         lines += (
             [_for_resources(step.reason, failure)]
             if (lines[0] or _ORDER_OF_THE_STACK).startswith(_ORDER_OF_THE_STACK)
             else []
         )
-    elif failure.inexact and not (failure.has_words or failure.pops):
-        facts = "It does not follow from the facts tried about powers and functions."
+    elif failure.inexact and not (failure.has_words or failure.pops or is_the_cause):
+        about = "the ranges of `all`" if failure.has_only_all else "powers and functions"
+        facts = f"It does not follow from the facts tried about {about}."
         lines.insert(0, f"{facts} Try {_for_arithmetic(step.reason, failure)}.")
-    return [line for line in lines if line]
+    return [line for line in dict.fromkeys([*lines, unknown]) if line]
+
+
+def _for_an_unknown_level(reason: Reason, failure: Failure) -> str | None:
+    is_about_calls = isinstance(reason, TargetFollows) or (
+        isinstance(reason, OfSegment) and reason.goal not in _WITHOUT_ADVICE
+    )
+    if failure.undefined or not (failure.unknown_level and is_about_calls):
+        return None
+    nothing = f"Nothing is known of `{failure.unknown_level}`."
+    if failure.inducts_on_the_level:
+        return (
+            f"{nothing} `use` a lemma about it, or `hypothesis` with other arguments. "
+            "If families call each other, show one contract with a clause for each."
+        )
+    return (
+        f"{nothing} Add `induction` on the level to see which step fails with it "
+        "(the search tries it, except with `--hints-only`), or `use` a lemma about it."
+    )
 
 
 def _for_arithmetic(reason: Reason, failure: Failure) -> str:
@@ -236,10 +271,8 @@ def _for_the_reason(reason: Reason, failure: Failure) -> str | None:
 
 
 def _for_a_segment(goal: Goal, origin: Spot, failure: Failure) -> str | None:
-    if goal in (Goal.INVARIANT_AFTER_A_ROUND, Goal.STAYS_DOOMED):
+    if goal in _WITHOUT_ADVICE:
         return None
-    if failure.unknown_level:
-        return f"Nothing is known of `{failure.unknown_level}`. Add `induction` on the level, or `use` a lemma about it."
     if isinstance(origin, CutPoint) and HintKind.INVARIANT not in origin.hints:
         add = (
             f"Add `invariant {origin.label}: ...`"
