@@ -11,7 +11,16 @@ from typing import IO, Annotated, Protocol, runtime_checkable
 
 import typer
 
-from vassproof.cli import certifying, constructing, gating, inspecting, mutating, reporting, verifying
+from vassproof.cli import (
+    certifying,
+    constructing,
+    gating,
+    inspecting,
+    mutating,
+    reaching,
+    reporting,
+    verifying,
+)
 from vassproof.cli.ci_outputs import CiOutputs
 from vassproof.cli.failures import emit_error_json, reporting_errors
 from vassproof.cli.interrupts import stop_on_ctrl_c
@@ -48,6 +57,7 @@ for _command in (
     inspecting.run,
     gating.gate,
     certifying.certify,
+    reaching.reach,
     reporting.report,
     mutating.mutate,
     constructing.amplify,

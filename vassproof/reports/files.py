@@ -11,6 +11,7 @@ from contextlib import contextmanager, suppress
 from enum import Enum, auto
 from pathlib import Path
 
+from vassproof.formats.seal import is_as_saved
 from vassproof.language.source import InputError, Source
 from vassproof.syntax.parser import parse_file
 from vassproof.syntax.reading import read_source
@@ -111,7 +112,7 @@ def _content_of(path: Path) -> Content:
     if source and (not source.text or _REPORT.match(source.text)):
         return Content.DOCUMENT
     is_named_so = any(name.endswith(".vass") for name in names)
-    if source and _EXPORTED_PROGRAM.fullmatch(source.text):
+    if source and (_EXPORTED_PROGRAM.fullmatch(source.text) or is_as_saved(source.text)):
         return Content.EXPORTED_PROGRAM if is_named_so else Content.DOCUMENT
     return Content.SOURCE if is_named_so or (source and _parses(source)) else Content.DOCUMENT
 

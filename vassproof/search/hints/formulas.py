@@ -83,9 +83,9 @@ def difference(weighted: Weighted) -> ex.Expr:
 
 def merged(conditions: Sequence[ex.Expr]) -> tuple[ex.Expr, ...]:
     """With one equation for two opposite bounds."""
-    found = []
+    found, known = [], set(conditions)
     for one in conditions:
-        if isinstance(one, ex.Op) and all(ex.Op(order, one.operands) in conditions for order in _BOUNDS):
+        if isinstance(one, ex.Op) and all(ex.Op(order, one.operands) in known for order in _BOUNDS):
             one = ex.Op("==", one.operands) if one.operator in _BOUNDS else one
         found.append(one)
     return tuple(dict.fromkeys(found))

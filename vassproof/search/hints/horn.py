@@ -36,6 +36,9 @@ class Horn:
         self.context = z3.Context()
         self.solver = z3.SolverFor("HORN", ctx=self.context)
         self._powers: set[int] = set()
+        # A relation that Z3 inlines comes back with quantifiers.
+        for option in ("inline_linear", "inline_eager", "slice"):
+            self.solver.set(f"fp.xform.{option}", False)
 
     def relation(self, name: str, size: int) -> Any:
         return z3.Function(name, *[z3.IntSort(self.context)] * size, z3.BoolSort(self.context))
@@ -65,6 +68,14 @@ class Horn:
         )
         rule = z3.Implies(z3.And(*before, *powers), after)
         self.solver.add(z3.ForAll(unknowns, rule) if unknowns else rule)
+
+    def conjuncts(self, name: str, arguments: Sequence[ex.Expr]) -> list[ex.Expr]:
+        """Of the relation, in the solution that was found."""
+        unknowns = [z3.Var(at, z3.IntSort(self.context)) for at in range(len(arguments))]
+        body = self.solver.model()[self.relation(name, len(arguments))]
+        if isinstance(body, z3.FuncInterp):
+            body = z3.substitute_vars(body.else_value(), *unknowns)
+        return [] if body is None else ex.flattened("and", expression(body, arguments))
 
     def _power(self, base: int) -> Any:
         name = f"power{base}"

@@ -6,12 +6,10 @@ from collections.abc import Sequence
 from contextlib import suppress
 from functools import cached_property
 
-import z3
-
 from vassproof.kernel.states import State
 from vassproof.language import expressions as ex
 from vassproof.language.graph import Node
-from vassproof.search.hints.horn import Fact, Horn, NoTranslation, expression
+from vassproof.search.hints.horn import Fact, Horn, NoTranslation
 from vassproof.search.hints.problem import Problem
 from vassproof.search.hints.samples import Sample
 from vassproof.search.hints.z3_calls import solved
@@ -33,9 +31,6 @@ class Spacer:
     def solution(self) -> dict[Node, list[ex.Expr]]:
         """Empty if it finds none."""
         problem, horn = self._problem, Horn()
-        # A relation that Z3 inlines comes back with quantifiers.
-        for option in ("inline_linear", "inline_eager", "slice"):
-            horn.solver.set(f"fp.xform.{option}", False)
         with suppress(NoTranslation):
             for way in problem.bare_ways:
                 before = [self._fact(*at) for at in way.known[:1] if at[0] in problem.nodes]
@@ -43,7 +38,9 @@ class Spacer:
                 if way.node in problem.nodes:
                     horn.add(before, way.hypothesis, self._fact(way.node, way.state))
             if solved(horn.solver, problem.budget.part(_EFFORT), _PRICE) == "sat":
-                return {node: self._conjuncts(horn, node) for node in problem.nodes}
+                return {
+                    node: horn.conjuncts(f"at{node.number}", self._arguments(node)) for node in problem.nodes
+                }
         return {}
 
     def _arguments(self, node: Node) -> list[ex.Expr]:
@@ -60,11 +57,3 @@ class Spacer:
 
     def _fact(self, node: Node, state: State) -> Fact:
         return f"at{node.number}", [self._problem.number(one, state) for one in self._arguments(node)]
-
-    def _conjuncts(self, horn: Horn, node: Node) -> list[ex.Expr]:
-        arguments = self._arguments(node)
-        unknowns = [z3.Var(at, z3.IntSort(horn.context)) for at in range(len(arguments))]
-        body = horn.solver.model()[horn.relation(f"at{node.number}", len(arguments))]
-        if isinstance(body, z3.FuncInterp):
-            body = z3.substitute_vars(body.else_value(), *unknowns)
-        return [] if body is None else ex.flattened("and", expression(body, arguments))

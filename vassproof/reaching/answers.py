@@ -1,0 +1,113 @@
+"""The answer to one question. Each line of search has a process, which is stopped when the time is up."""
+
+from __future__ import annotations
+
+import math
+import multiprocessing
+import os
+import signal
+import time
+from dataclasses import dataclass
+from enum import StrEnum, auto
+from functools import partial
+from multiprocessing.connection import Connection, wait
+
+from vassproof.checking.workers import CAN_FORK, when_the_parent_ends
+from vassproof.language.limits import roomy_interpreter
+from vassproof.language.nets import Asks, Net, Question
+from vassproof.reaching.lemmas import is_confirmed
+from vassproof.reaching.program import NetProgram
+from vassproof.search.nets.engines import LINES, Line, guesses
+from vassproof.search.nets.markings import Block, Invariant, Run
+
+_LONGEST_WAIT = 3600
+
+
+class Verdict(StrEnum):
+    REACHABLE = auto()
+    UNREACHABLE = auto()
+    UNKNOWN = auto()
+
+
+@dataclass(frozen=True)
+class Answer:
+    """The `evidence` has been checked. Without any, the searches `gave_up` or ran out of time."""
+
+    question: Question
+    evidence: Run | Invariant | None
+    seconds: float
+    gave_up: bool = False
+
+    @property
+    def verdict(self) -> Verdict:
+        if self.evidence is None:
+            return Verdict.UNKNOWN
+        return Verdict.REACHABLE if isinstance(self.evidence, Run) else Verdict.UNREACHABLE
+
+    @property
+    def holds(self) -> bool | None:
+        if self.evidence is None or self.question.asks is Asks.TARGET:
+            return None
+        return isinstance(self.evidence, Run) == (self.question.asks is Asks.POSSIBLY)
+
+
+def answer(program: NetProgram, question: Question, seconds: float) -> Answer:
+    began = time.monotonic()
+    context = multiprocessing.get_context("fork") if CAN_FORK else multiprocessing.get_context("spawn")
+    workers = {}
+    try:
+        for line in LINES:
+            ours, theirs = context.Pipe(duplex=False)
+            worker = context.Process(target=_work, args=(program, question, line, theirs), daemon=True)
+            worker.start()
+            workers[ours] = worker
+            theirs.close()
+        busy, evidence = list(workers), None
+        while busy and evidence is None and (left := began + seconds - time.monotonic()) > 0:
+            for ready in filter(wait(busy, min(left, _LONGEST_WAIT)).__contains__, list(busy)):
+                busy.remove(ready)
+                evidence = evidence or _received(ready, program.net)
+        return Answer(question, evidence, time.monotonic() - began, gave_up=not busy)
+    finally:
+        for connection, worker in workers.items():
+            worker.kill()
+            worker.join()
+            connection.close()
+
+
+def _work(program: NetProgram, question: Question, line: Line, parent: Connection) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    when_the_parent_ends(partial(os._exit, 1))
+    net = program.net
+    with roomy_interpreter():
+        try:
+            confirmed = filter(
+                partial(is_confirmed, program, question.target), guesses(net, question.target, line, math.inf)
+            )
+            found = next(confirmed, None)
+        except (MemoryError, RecursionError):
+            found = None
+        except Exception as fault:
+            parent.send(RuntimeError(f"{type(fault).__name__} in the search on a net: {fault}"))
+            return
+        if isinstance(found, Run):
+            position = {one: at for at, one in enumerate(net.transitions)}
+            parent.send(
+                (found.start, [([position[one] for one in row], times) for row, times in found.blocks])
+            )
+        else:
+            parent.send(found)
+
+
+def _received(worker: Connection, net: Net) -> Run | Invariant | None:
+    """A run comes with the positions of its transitions, since a copy of one would not be the net's."""
+    try:
+        found = worker.recv()
+    except EOFError:  # the system has ended it, perhaps for its memory
+        return None
+    if isinstance(found, Exception):
+        raise found
+    if found is None or isinstance(found, Invariant):
+        return found
+    start, blocks = found
+    return Run(start, tuple(Block(tuple(net.transitions[at] for at in row), times) for row, times in blocks))

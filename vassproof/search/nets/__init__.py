@@ -1,0 +1,1 @@
+"""Runs and invariants of nets. All of them are guesses."""
