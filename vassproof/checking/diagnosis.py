@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from enum import Enum, auto
 from functools import partial
 from typing import Any, TypeVar
 
@@ -14,9 +15,11 @@ from vassproof.kernel.states import Fresh, start_env, variables_of
 from vassproof.kernel.use import Knowledge
 from vassproof.language import expressions as ex
 from vassproof.language.levels import LevelSet
-from vassproof.language.programs import Program, members_in, pops, walk
+from vassproof.language.programs import AbstractCall, Command, Member, Program, footprint, parts, pops, walk
+from vassproof.language.shapes import Shapes
 from vassproof.language.source import Place
 from vassproof.language.statements import Case, Claim, HintKind
+from vassproof.language.unfolded import AtAnyLevel, Quantified
 from vassproof.semantics.evaluate import NoValue, Valuation
 from vassproof.smt.models import Model
 from vassproof.smt.terms import FALSE, Term
@@ -45,8 +48,12 @@ class Failure:
     has_parameters: bool = False
     recurses: bool = False
     has_measure: bool = False
-    # A level of a family that is called, where the lemma uses no other and has no induction.
+    # A member of a family that is called, and of which no lemma, `given` or hypothesis speaks.
     unknown_level: str | None = None
+    has_uses: bool = False
+    inducts_on_the_level: bool = False
+    # It has an `all`, and neither a power nor a function.
+    has_only_all: bool = False
 
 
 @dataclass(frozen=True)
@@ -63,13 +70,22 @@ class ProofStep:
     failure: Failure | None
 
 
+class Mismatch(Enum):
+    """Why a lemma about runs applies to no call."""
+
+    NOT_CALLED = auto()
+    STEPS = auto()
+    USES_THE_TARGET = auto()
+
+
 @dataclass(frozen=True)
 class Note:
-    """Why a `use` may not have helped: its `given` is not known; or without one, its program is not called."""
+    """Why a `use` may not have helped: its `given` is not known; or without one, the `mismatch`."""
 
     lemma: str
     place: Place
     given: Place | None = None
+    mismatch: Mismatch = Mismatch.NOT_CALLED
 
 
 @dataclass(frozen=True)
@@ -131,9 +147,10 @@ def _failure(step: Obligation, translator: Translator, functions: Sequence[ex.Fu
             for f in functions
             if isinstance(step.reason, OfFunction) and f.name == step.reason.function
         ),
-        next((one.name for one in members_in(program)), None)
-        if program and step.case and not step.case.uses
-        else None,
+        _unknown_level(step.case, program) if program and step.case else None,
+        bool(step.case and step.case.uses),
+        bool(step.case and _inducts_on_the_level(step.case)),
+        bool(step.claim and _has_only_all(step.claim, functions)),
     )
     model = step.answer.model if step.answer else None
     if step.answer is None or model is None:
@@ -146,9 +163,59 @@ def _failure(step: Obligation, translator: Translator, functions: Sequence[ex.Fu
     undefined = _or_none(lambda: not model.proposed(step.defined))
     part = _or_none(lambda: _false_part(*claimed, value, translator)) if claimed and not undefined else None
     valuation = _or_none(lambda: _valuation(claimed[1], model)) if claimed and exact else None
-    if claimed and valuation is None and len(ex.flattened("and", claimed[0])) == 1:
+    if claimed and valuation is None and len(_conjuncts(claimed[0])) == 1:
         part = None  # it would only repeat the line
     return Failure(states or [], not exact, bool(undefined), part, valuation, *about_the_claim)
+
+
+def _unknown_level(case: Case, program: Program) -> str | None:
+    shapes = Shapes()
+    stated = [claim for given in case.statement.givens for claim in given.claims]
+    stated += [claim for use in case.uses for claim in use.statement.claims]
+    known = {shapes.of(claim.program) for claim in stated if claim.program}
+    pending: list[Command] = [program]
+    while pending:
+        command = pending.pop()
+        if isinstance(command, Program) and not known.isdisjoint(map(shapes.of, _unmirrored(command))):
+            continue
+        if isinstance(command, AbstractCall) and isinstance(command.base, Member):
+            return command.base.name
+        pending += reversed(parts(command))
+    return None
+
+
+def _unmirrored(call: Program, only_if_lemmas_carry_over: bool = False) -> Iterator[Program]:
+    """The call, and what it is inside each of its mirrors. `steps` is a mirror too."""
+    yield call
+    if call.original:
+        mirror, inner = call.original
+        if not (only_if_lemmas_carry_over and mirror.target in footprint(inner)):
+            yield from _unmirrored(inner, only_if_lemmas_carry_over)
+
+
+def _inducts_on_the_level(case: Case) -> bool:
+    own = [parameter for use in case.uses for _, parameter in use.induction or ()]
+    return case.levels is not None and case.levels.parameter in own
+
+
+def _has_only_all(claim: Claim, functions: Sequence[ex.Function]) -> bool:
+    if not functions or any(function.bound is None for function in functions):
+        return False
+    inside = ex.subexpressions(*claim.expressions, *(function.body for function in functions))
+    return not any(isinstance(part, ex.Op) and part.operator == "^" for part in inside)
+
+
+def _conjuncts(expr: ex.Expr) -> list[ex.Expr]:
+    """An `all` and a def at any level keep their text, as their bodies are not what the author wrote."""
+    match expr:
+        case Quantified() | AtAnyLevel():
+            return [expr]
+        case ex.Named(_, body):
+            return _conjuncts(body)
+        case ex.Op("and", operands):
+            return [part for operand in operands for part in _conjuncts(operand)]
+        case _:
+            return [expr]
 
 
 def _or_none(compute: Callable[[], _T]) -> _T | None:
@@ -171,16 +238,15 @@ def _valuation(env: Env, model: Model) -> Valuation:
 def _false_part(
     expr: ex.Expr, env: Env, value: Callable[[Term], int], translator: Translator
 ) -> ex.Expr | None:
-    return next(
-        (part for part in ex.flattened("and", expr) if not value(translator.meaning(part, env).holds)), None
-    )
+    return next((part for part in _conjuncts(expr) if not value(translator.meaning(part, env).holds)), None)
 
 
 def _notes(case: Case, claim: Claim, translator: Translator) -> Iterator[Note]:
     env, _ = start_env(claim.parameters, variables_of(case, claim))
     knowledge = Knowledge(case, env, translator, Fresh())
     shapes = knowledge.shapes
-    called = {shapes.of(call) for call in walk(*claim.programs[:1]) if isinstance(call, Program)}
+    calls = [call for call in walk(*claim.programs[:1]) if isinstance(call, Program)]
+    called = {shapes.of(one) for call in calls for one in _unmirrored(call, only_if_lemmas_carry_over=True)}
     for use in case.uses:
         for given in use.statement.givens if knowledge.is_closed(use.statement.parameters, use) else ():
             if _or_none(partial(knowledge.contracts.has, given, env)) is FALSE:
@@ -188,4 +254,14 @@ def _notes(case: Case, claim: Claim, translator: Translator) -> Iterator[Note]:
         about = [other.program for other in use.statement.claims]
         applies = any(program is None or shapes.of(program) in called for program in about)
         if not (applies or use.is_hypothesis or claim.target):
-            yield Note(use.name, use.place)
+            yield Note(use.name, use.place, mismatch=_mismatch(list(filter(None, about)), calls, shapes))
+
+
+def _mismatch(about: Sequence[Program], calls: Sequence[Program], shapes: Shapes) -> Mismatch:
+    called = {shapes.of(one) for call in calls for one in _unmirrored(call)}
+    for program in about:
+        if shapes.of(program) in called:
+            return Mismatch.USES_THE_TARGET
+        if (counted := program.original) and counted[0].sources is None and shapes.of(counted[1]) in called:
+            return Mismatch.STEPS
+    return Mismatch.NOT_CALLED

@@ -45,6 +45,21 @@ def expression_text(expr: ex.Expr, context: int = 0) -> str:
             return operation_text(operator, operands, context, expression_text, _negated)
 
 
+def with_minus(expr: ex.Expr) -> ex.Expr:
+    """For messages. The value of an index is `d + (-2)`, and this one prints as `d - 2`."""
+    if not isinstance(expr, ex.Op | ex.Old | ex.Apply):
+        return expr
+    parts = [with_minus(part) for part in ex.children(expr)]
+    if isinstance(expr, ex.Op) and expr.operator == "+":
+        parts[1:] = [
+            ex.Op("negate", (ex.Const(-part.value),))
+            if isinstance(part, ex.Const) and part.value < 0
+            else part
+            for part in parts[1:]
+        ]
+    return ex.with_children(expr, tuple(parts))
+
+
 def _items(word: ex.Expr) -> list[str]:
     match word:
         case ex.Op("concat" | "empty", parts):

@@ -9,9 +9,10 @@ from dataclasses import dataclass
 
 from vassproof.checking.outcomes import Refutation
 from vassproof.language import expressions as ex
-from vassproof.language.printer import command_text, expression_text
+from vassproof.language.printer import command_text, expression_text, with_minus
 from vassproof.language.programs import Choice, Goto, Loop
 from vassproof.language.source import counted
+from vassproof.language.unfolded import AtAnyLevel, Quantified
 from vassproof.language.variables import STACK, Counter, Ghost, Maximal, Variable
 from vassproof.reports.layout import indented, number, table, valuation, where
 from vassproof.semantics.evaluate import NoValue, Valuation, evaluate
@@ -103,7 +104,7 @@ def _explained(found: Counterexample) -> tuple[list[str], list[str]]:
 def _run_table(start: Start, run: Run, declared: tuple[Counter, ...]) -> RunTable:
     shown: list[Variable] = [name for name in declared if name in start.values]
     shown += sorted(
-        (v for v in start.values if v not in declared and isinstance(v, Counter | Ghost)), key=str
+        (v for v in start.values if v not in declared and isinstance(v, Counter | Ghost)), key=_column_order
     )
 
     def row(line: str, command: str, decided: str, values: dict[Variable, int], file: str = "") -> list[str]:
@@ -135,6 +136,11 @@ def _run_table(start: Start, run: Run, declared: tuple[Counter, ...]) -> RunTabl
     return RunTable(list(map(str, shown)), rows, values, stack)
 
 
+def _column_order(variable: Variable) -> tuple[str, int]:
+    index = variable.index if isinstance(variable, Counter) else None
+    return str(variable).partition("[")[0], index.offset if index else -1
+
+
 def _decided(step: Step, rounds: dict[int, int]) -> str:
     command, decision = step.command, step.decision
     if decision is None:
@@ -154,7 +160,7 @@ def _decided(step: Step, rounds: dict[int, int]) -> str:
 def sides(expr: ex.Expr, at: Valuation, value: bool) -> Iterator[str]:
     """The comparisons that make `expr` have this truth value, each with the values of its sides."""
     match expr:
-        case ex.Named(_, ex.Op("==", (Maximal(), _))):
+        case ex.Named(_, ex.Op("==", (Maximal(), _))) | Quantified() | AtAnyLevel():
             yield f"{expression_text(expr)} is {number(value)}"
         case ex.Named(_, body):
             yield from sides(body, at, value)
@@ -175,6 +181,7 @@ def sides(expr: ex.Expr, at: Valuation, value: bool) -> Iterator[str]:
             with suppress(NoValue):
                 shown = written if ex.type_of(operands[0]) is ex.Type.WORD else number
                 left, right = (shown(evaluate(operand, at)) for operand in operands)
-                yield f"{expression_text(expr)} is {number(value)}: the left side is {left}, the right side is {right}"
+                text = expression_text(with_minus(expr))
+                yield f"{text} is {number(value)}: the left side is {left}, the right side is {right}"
         case _:
             yield f"{expression_text(expr)} is {number(value)}"

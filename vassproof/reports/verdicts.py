@@ -9,7 +9,7 @@ from vassproof.checking.outcomes import Link, Outcome, Verdict
 from vassproof.kernel.obligations import Status
 from vassproof.kernel.reasons import Moment, When
 from vassproof.language import expressions as ex
-from vassproof.language.printer import expression_text
+from vassproof.language.printer import expression_text, with_minus
 from vassproof.language.variables import Maximal, Record, Saved
 from vassproof.reports.counterexample import counterexample_lines, sides
 from vassproof.reports.layout import abridged, indented, table, valuation, where
@@ -127,7 +127,7 @@ def _false_part(failure: Failure) -> list[str]:
     if failure.valuation is not None:
         with suppress(NoValue):
             return list(sides(part, failure.valuation, False))
-    return [f"The part that fails is {expression_text(part)}."]
+    return [f"The part that fails is {expression_text(with_minus(part))}."]
 
 
 def _is_shown(variable: object, moment: Moment) -> bool:

@@ -11,7 +11,7 @@ from collections.abc import Callable
 
 from vassproof.language import expressions as ex
 from vassproof.language.levels import value_of
-from vassproof.language.printer import all_text, expression_text
+from vassproof.language.printer import all_text, expression_text, with_minus
 from vassproof.language.source import Place
 from vassproof.language.unfolded import Quantified, Reading, WrittenOut
 from vassproof.language.variables import Contents, Index, Prefix, Renaming
@@ -142,7 +142,7 @@ class All:
         return self._quantified(variable, last, self._each(variable))
 
     def _quantified(self, variable: Ranging, last: ex.Expr, condition: ex.Expr) -> Quantified:
-        text = all_text(variable.name, *map(expression_text, (self._first, last, condition)))
+        text = all_text(variable.name, *map(expression_text, (self._first, with_minus(last), condition)))
         return Quantified(
             text, for_all(variable, self._first, last, condition, self._node.place), variable, condition
         )
