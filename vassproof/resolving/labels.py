@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from vassproof.language.expressions import Expr
-from vassproof.language.programs import Call, Command, For, Loop, Program, cycle_heads, parts
+from vassproof.language.programs import Call, Command, For, Loop, Program, cycle_heads, members_in, parts
 from vassproof.language.source import InputError, did_you_mean
 from vassproof.resolving.levels import NoMeaning
 from vassproof.syntax import tree
@@ -144,7 +144,15 @@ class Labels:
         hint = did_you_mean(name := label.name.split(".")[-1], self._by_label)
         if any(found.command.label == name and found.turns for found in self._places.values()):
             hint = hint if self._for_hints else "; only hints see into a `for`"
+        elif not self._for_hints and self._is_in_a_member(name):
+            hint = "; only hints and `after` lines see the labels inside a family or a `for`"
         raise self._fault(f"there is no label `{label.name}` in this run{hint}", label.place)
+
+    def _is_in_a_member(self, name: str) -> bool:
+        bodies = [case.body for member in members_in(self._program) for case in member.cases]
+        return any(at_any_depth(body, name) for body in bodies) or any(
+            call.family for found in at_any_depth(self._program, name) for call in found.calls
+        )
 
     def find_loop(self, label: tree.Name, flat: bool, near: Labelled | None = None) -> Loop:
         found, *others = self.find(label, near)

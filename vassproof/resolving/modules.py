@@ -16,7 +16,7 @@ from vassproof.language.source import InputError, Place, Source, did_you_mean
 from vassproof.language.traversal import postorder
 from vassproof.language.variables import Counter
 from vassproof.resolving.coq_files import CoqFile, as_coq_spells, coq_files, stems_in
-from vassproof.resolving.shipped import shipped_file
+from vassproof.resolving.shipped import shipped_file, shipped_files
 from vassproof.syntax import tree
 from vassproof.syntax.parser import parse_file
 from vassproof.syntax.reading import read_source
@@ -264,7 +264,14 @@ class Loader:
 
     def _imported(self, line: tree.Import, folder: Path) -> Module:
         if isinstance(line.path, str):
-            return self.load(folder / line.path, line.place)
+            try:
+                return self.load(folder / line.path, line.place)
+            except InputError as error:
+                name = line.path.removesuffix(".vass")
+                if name not in shipped_files() or os.path.exists(folder / line.path):
+                    raise
+                advice = f"for the file that comes with vassproof, drop the quotes: `import {name}`"
+                raise InputError(f"{error.message}; {advice}", error.place) from None
         imported = self.load(shipped_file(line.path.name, line.path.place), line.place)
         for module in postorder([imported], lambda one: one.imports):
             module.is_shipped = True

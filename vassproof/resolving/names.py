@@ -24,6 +24,7 @@ from vassproof.resolving.modules import (
     check_plain_name,
     key_of,
 )
+from vassproof.resolving.shipped import import_advice
 from vassproof.resolving.sorts import arguments_of, signature, sort_of
 from vassproof.syntax import tree
 from vassproof.syntax.tree import Sort
@@ -220,7 +221,9 @@ class _Reader:
                 )
             visible = {str(known): sort_of(entry.declaration) for known, entry in self.module.names.items()}
             similar = [known for known, sort in {**visible, **self.local}.items() if sort in wanted]
-            raise InputError(f"`{key}` is not declared{did_you_mean(str(key), similar)}", node.place)
+            advice = import_advice(str(key), tree.Function) if Sort.FUNCTION in wanted else ""
+            advice = advice or did_you_mean(str(key), similar)
+            raise InputError(f"`{key}` is not declared{advice}", node.place)
         if (sort := _sort(target)) not in wanted:
             raise InputError(f"`{key}` is a {sort}, but a {wanted[0]} is needed here", node.place)
         self.found.targets[node] = target
@@ -228,9 +231,26 @@ class _Reader:
 
     def _arguments(self, call: tree.Reference, sorts: Iterable[Sort], wildcards: bool = False) -> None:
         wanted = list(sorts)
-        for sort, argument in zip(wanted, _exactly(len(wanted), call), strict=True):
+        for position, (sort, argument) in enumerate(zip(wanted, _exactly(len(wanted), call), strict=True)):
+            if sort is Sort.COUNTER and self._is_a_number(argument):
+                raise self._number_for_a_counter(call, position)
             if not (wildcards and sort is Sort.NUMBER and is_wildcard(argument)):
                 self.argument(sort, argument)
+
+    def _is_a_number(self, node: tree.Expression) -> bool:
+        if isinstance(node, tree.Operation):
+            return all(map(self._is_a_number, node.operands))
+        return isinstance(node, tree.Literal) or (
+            isinstance(node, tree.Name | tree.Apply) and self._sort_of(node) in (Sort.NUMBER, Sort.FUNCTION)
+        )
+
+    def _number_for_a_counter(self, call: tree.Reference, position: int) -> InputError:
+        called = self.found.targets[call]
+        assert isinstance(called, Entry)
+        assert isinstance(called.declaration, tree.Parameterised | Family)
+        name = called.declaration.parameters[position].name
+        message = f"expected a counter; for `{call.name}` to take a number here, declare `number {name}`"
+        return InputError(message, arguments_of(call)[position].place)
 
     def _call(self, call: tree.Reference, *wanted: Sort) -> None:
         if isinstance(call, tree.Indexed):
@@ -463,7 +483,8 @@ class _Reader:
                 raise InputError("there is no hypothesis without an `induction` line", call.place)
             return None
         if name not in lemmas:
-            raise InputError(f"there is no lemma `{name}`{did_you_mean(name, lemmas)}", call.place)
+            advice = import_advice(name, tree.Lemma) or did_you_mean(name, lemmas)
+            raise InputError(f"there is no lemma `{name}`{advice}", call.place)
         if lemmas[name].syntax.kind is tree.LemmaKind.REFUTE:
             raise InputError(f"`{name}` is a `refute` block: it is false, and cannot be used", call.place)
         return lemmas[name]

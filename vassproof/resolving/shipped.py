@@ -7,6 +7,9 @@ import re
 from pathlib import Path
 
 from vassproof.language.source import InputError, Place, did_you_mean
+from vassproof.syntax import tree
+from vassproof.syntax.parser import parse_file
+from vassproof.syntax.reading import read_source
 
 _PACKAGE = Path(__file__).resolve().parent.parent
 _COMMON = _PACKAGE / "common"
@@ -34,6 +37,14 @@ def shipped_file(name: str, place: Place) -> Path:
         advice = did_you_mean(name, files) or f'; a file of your own stands in quotes, as in `"{name}.vass"`'
         raise InputError(f"vassproof has no file `{name}`{advice}", place)
     return files[name]
+
+
+def import_advice(name: str, kind: type[tree.Function | tree.Lemma]) -> str:
+    """The end of a message about an unknown name, if a file of common facts declares it."""
+    for path in sorted(_COMMON.glob("*.vass")):
+        if any(isinstance(node, kind) and node.name == name for node in parse_file(read_source(path))):
+            return f"; it comes with `import {path.stem}`"
+    return ""
 
 
 def file_name(name: str) -> str:

@@ -21,11 +21,23 @@ def check_uses(lemmas: list[LemmaSource], names: Names) -> None:
     for source in postorder(lemmas, lambda source: uses.get(source, ())):
         for used, line in uses.get(source, {}).items():
             if used not in length:
-                raise InputError(f"the uses form a cycle: {_cycle(used, source, names)}", line.place)
+                cycle = _cycle(used, source, names)
+                raise InputError(f"the uses form a cycle: {cycle}{_way_out(used, source)}", line.place)
         length[source] = 1 + max((length[used] for used in uses.get(source, ())), default=0)
         if length[source] > MAX_USE_CHAIN:
             message = f"this chain of uses is too long: the limit is {MAX_USE_CHAIN} lemmas"
             raise InputError(message, source.syntax.place)
+
+
+def _way_out(used: LemmaSource, user: LemmaSource) -> str:
+    if not (used.syntax.parameters and user.syntax.parameters):
+        return ""  # there is nothing to do induction on
+    if used is user:
+        return "; for smaller parameters, write `induction` and `use hypothesis(...)`"
+    return (
+        "; to prove them together, make each a clause of one contract, "
+        "as in `lemma both(d) { induction d; shows Both(d) }`"
+    )
 
 
 def _cycle(first: LemmaSource, last: LemmaSource, names: Names) -> str:

@@ -90,5 +90,7 @@ def _why_no_token(char: str) -> str:
         return "this character is not valid UTF-8; save the file as UTF-8"
     if char in "0123456789":
         return "a name cannot start with a digit; a product needs `*`"
-    spelled = {"&": "and", "|": "or", "!": "not", "?": "zero? x"}.get(char)
+    if char == "|":
+        return 'unexpected character `|`; did you mean `or`? For "a divides b", write `b % a == 0`'
+    spelled = {"&": "and", "!": "not", "?": "zero? x"}.get(char)
     return f"unexpected character `{char}`" + (f"; did you mean `{spelled}`?" if spelled else "")
