@@ -66,3 +66,23 @@ def test_refused(tmp_path, case):
 def test_all_and_in_are_still_names(tmp_path, claim):
     (tmp_path / "a.vass").write_text(f"counters x, all, in\nlemma l {{ ensures {claim} }}")
     assert vassproof.verify(tmp_path / "a.vass").ok
+
+
+@pytest.mark.parametrize(
+    ("turns", "least", "gain", "is_proved"),
+    [
+        ("1..d", 1, "d", True),
+        ("d down to 1", 1, "d", True),
+        ("2..d", 2, "d - 1", True),
+        ("1..d", 1, "d + 1", False),  # the step holds, and only level 1 fails
+    ],
+)
+def test_induction_may_start_at_the_first_turn(tmp_path, turns, least, gain, is_proved):
+    (tmp_path / "a.vass").write_text(
+        f"""{HEAD}lemma l(d) {{
+          requires d >= {least}; induction d
+          every run of {{ for i in {turns} {{ x += 1; c[i] += 1 }} }}
+          ensures x == old(x) + {gain}
+        }}"""
+    )
+    assert vassproof.verify(tmp_path / "a.vass", hints_only=True).ok is is_proved

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -19,6 +20,7 @@ from vassproof.resolving.modules import LemmaSource
 from vassproof.resolving.proofs import ProofResolver, induction_parameters
 from vassproof.resolving.scope import Scope, Value
 from vassproof.resolving.statements import StatementResolver, expressions_among, unknowns
+from vassproof.semantics.evaluate import NoValue, Valuation, evaluate
 from vassproof.syntax import tree
 
 
@@ -62,6 +64,9 @@ class Splitter:
             self._case(surveys[1], None)
             parities = [0, 1]
         least = max(one.least for one in surveys)
+        if self._unfolds_turns is not None and _rules_out(only.statement.requires, parameter, least - 1):
+            # No hypothesis speaks of the lower turns at this level, so it is written out on its own.
+            least += 1
         high = [LevelSet(parameter, least, True, parity) for parity in parities]
         general = [self._case(Symbolic(levels, parameter in self._inductive), levels) for levels in high]
         means_zero = surveys[0].has_met_zero
@@ -156,6 +161,16 @@ class Splitter:
         parameters = ex.parameters(*expressions_among(scope.values))
         claim = Claim(lemma.name, lemma.place, parameters, requires, (Line(ex.FALSE, lemma.place),))
         return Case(as_statement(claim), levels=where, has_meaning=False)
+
+
+def _rules_out(requires: tuple[Line, ...], parameter: Param, level: int) -> bool:
+    """Whether this level is no natural, or a part that speaks of the level alone is false at it."""
+    for part in (part for line in requires for part in ex.flattened("and", line.expr)):
+        if ex.is_constant(there := ex.substitute(part, {parameter: ex.Const(level)})):
+            with suppress(NoValue):
+                if not evaluate(there, Valuation()):
+                    return True
+    return level < 0
 
 
 def _is_guarded(node: tree.Expression) -> bool:
