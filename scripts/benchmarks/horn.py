@@ -8,7 +8,7 @@ from vassproof.language import expressions as ex
 from vassproof.language.graph import Assign, Flat, Graph, Node, Step
 from vassproof.language.programs import Change, Loop, ZeroTest, may_use_stack
 from vassproof.resolving.resolver import Lemma
-from vassproof.search.hints.horn import Fact, Horn
+from vassproof.search.horn import Fact, Horn
 from vassproof.smt import terms
 from vassproof.smt.terms import ONE, TRUE, ZERO, conjunction
 from vassproof.smt.translate import Translator

@@ -75,7 +75,25 @@ class Examples:
 
     def likely_refutation(self) -> Refutation | None:
         """For a claim that is meant to be false."""
-        return self._solved(_claims(self._low), _EFFORT_IF_LIKELY, EXPLORATION_BUDGET) or self.glance
+        return (
+            self._in_a_large_net
+            or self._solved(_claims(self._low), _EFFORT_IF_LIKELY, EXPLORATION_BUDGET)
+            or self.glance
+        )
+
+    @cached_property
+    def _in_a_large_net(self) -> Refutation | None:
+        return self._in_a_net(is_large=True)
+
+    def _in_a_net(self, is_large: bool) -> Refutation | None:
+        from vassproof.search.nets.claims import (
+            ClaimNet,
+        )  # a lemma that is proved need not pay for the import
+
+        for concrete, claim in _claims(itertools.islice(self._low, 1)):
+            if (net := ClaimNet.of(claim)) and net.is_large == is_large and (found := net.counterexample()):
+                return self._refutation(found, concrete, None)
+        return None
 
     @cached_property
     def full_refutation(self) -> Refutation | None:
@@ -98,6 +116,8 @@ class Examples:
     @cached_property
     def _quick_refutation(self) -> Refutation | None:
         """The solver's counterexample is the smallest, if it had the units to make it so."""
+        if self._in_a_large_net:
+            return self._in_a_large_net
         found = self._solved(_claims(self._low, self.suspects), _EFFORT_AT_FIRST, _CONFIGURATIONS_AT_FIRST)
         if found and not self._were_cut:
             return found
@@ -109,10 +129,11 @@ class Examples:
         return self.glance or self._solved(small, _EFFORT_AT_FIRST / 2, _CONFIGURATIONS_AT_FIRST)
 
     def _deep_refutation(self) -> Refutation | None:
-        """With cycles accelerated, by long simulations, and at deep levels."""
+        """With cycles accelerated, by long simulations, as a net, and at deep levels."""
         return (
             self._solved(_claims(self._low), _EFFORT_FOR_DEPTH, 0, accelerated=True)
             or self._simulated(itertools.cycle(filter(_has_a_cycle, _claims(self._low))), *_CLOSE_LOOK)
+            or self._in_a_net(is_large=False)
             or self._at_a_deep_level()
         )
 

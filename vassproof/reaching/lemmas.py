@@ -15,8 +15,8 @@ from vassproof.language.statements import Case, Claim, HintKind, Hints, Line, Qu
 from vassproof.language.variables import Variable
 from vassproof.reaching.program import NOWHERE, NetProgram
 from vassproof.search.advisor import Advisor
-from vassproof.search.hints.formulas import all_of
-from vassproof.search.nets.formulas import expression
+from vassproof.search.formulas import all_of
+from vassproof.search.nets.conditions import expression
 from vassproof.search.nets.markings import Invariant, Run
 from vassproof.semantics.evaluate import NoValue, Valuation, evaluate
 from vassproof.semantics.evidence import Start

@@ -13,7 +13,7 @@ from vassproof.language.nets import Net, Transition
 from vassproof.language.programs import Call, Change, Choice, Command, Loop, Update, ZeroTest
 from vassproof.language.source import Place, Source
 from vassproof.language.variables import Counter
-from vassproof.search.hints.formulas import all_of
+from vassproof.search.formulas import all_of
 from vassproof.search.nets.markings import tokens
 
 # In some line of a saved file, each of these would mean something else than a place or a transition.

@@ -8,10 +8,10 @@ from functools import reduce
 
 from vassproof.language import expressions as ex
 from vassproof.language.graph import Node
-from vassproof.search.hints.formulas import CONSTANT, Feature, compared, times, weighted_sum
-from vassproof.search.hints.lattice import Lattice
+from vassproof.search.formulas import CONSTANT, Feature, compared, times, weighted_sum
 from vassproof.search.hints.problem import Problem
 from vassproof.search.hints.samples import Sample
+from vassproof.search.lattice import Lattice
 
 _MOST_PRODUCTS = 45
 _VALUES_OF_A_FACTOR = 4

@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 from vassproof.kernel.functions import Functions
 from vassproof.kernel.obligations import Checker, Obligation, all_valid
@@ -22,6 +23,7 @@ from vassproof.search.hints import stacks, text
 from vassproof.search.hints.good_runs import of_good_runs
 from vassproof.search.hints.invariants import of_all_runs
 from vassproof.search.hints.problem import Found, Problem, with_hints
+from vassproof.search.nets.claims import ClaimNet
 from vassproof.smt.budget import RESOURCE_LIMIT, Budget
 from vassproof.smt.solver import Solver, Solvers
 from vassproof.smt.translate import Translator
@@ -85,12 +87,25 @@ class Finder:
         checker = Checker(self._solver, Translator(self._functions), pool=self._budget)
         if stacks.needs_order(case, claim):
             return self._with_order(case, claim, lemma.readers[claim], checker)
-        problem = Problem(case, claim, lemma.readers[claim], checker)
+        net = ClaimNet.of(claim)
+        searches = [partial(self._from_samples, case, claim, lemma.readers[claim], checker)]
+        if net:
+            searches.insert(0 if net.is_large else 1, partial(self._from_the_net, case, claim, net))
+        return next((found for search in searches if (found := search()) is not None), None)
+
+    def _from_samples(
+        self, case: Case, claim: Claim, reader: HintReader, checker: Checker
+    ) -> list[Found] | None:
+        problem = Problem(case, claim, reader, checker)
         if not problem.nodes or claim.kind is None:
             return None
         if not claim.kind.claims_a_run:
             return None if (found := of_all_runs(problem)) is None else problem.with_cut_points(found)
         return self._first_that_proves(case, claim, _of_good_runs(problem))
+
+    def _from_the_net(self, case: Case, claim: Claim, net: ClaimNet) -> list[Found] | None:
+        found = [Found(HintKind.INVARIANT, head, (expr,)) for head, expr in (net.invariants() or {}).items()]
+        return self._first_that_proves(case, claim, [found])
 
     def _with_order(
         self, case: Case, claim: Claim, reader: HintReader, checker: Checker

@@ -11,11 +11,11 @@ from functools import cache, cached_property
 from vassproof.language import expressions as ex
 from vassproof.language.graph import Node
 from vassproof.language.variables import Counter
+from vassproof.search.formulas import CONSTANT, Feature, compared, difference, minus
 from vassproof.search.hints.equations import Equation, Hull, is_plausible, linear_hull, with_products
-from vassproof.search.hints.formulas import CONSTANT, Feature, compared, difference, minus
-from vassproof.search.hints.lattice import Lattice
 from vassproof.search.hints.problem import Problem
 from vassproof.search.hints.samples import Sample, by_node
+from vassproof.search.lattice import Lattice
 
 _MOST_RATIOS = 3
 _MOST_IDLE = 3

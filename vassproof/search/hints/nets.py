@@ -15,10 +15,10 @@ from vassproof.language.graph import Assign, Closed, Flat, Node, Step
 from vassproof.language.programs import Change, Loop
 from vassproof.language.variables import Counter, Rounds, Variable
 from vassproof.resolving.levels import linear
-from vassproof.search.hints.formulas import CONSTANT, Feature, compared
+from vassproof.search.formulas import CONSTANT, Feature, compared
 from vassproof.search.hints.problem import Problem
 from vassproof.search.hints.samples import Sample
-from vassproof.search.hints.z3_calls import solved
+from vassproof.search.z3_calls import solved
 from vassproof.smt import terms
 
 _EFFORT_FOR_A_SUM = 0.02

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from vassproof.language import expressions as ex
 from vassproof.language.graph import Node
 from vassproof.language.statements import HintKind
-from vassproof.search.hints.formulas import merged
+from vassproof.search.formulas import merged
 from vassproof.search.hints.problem import At, Found, Problem
 from vassproof.search.hints.samples import Sample, Samples
 from vassproof.smt import terms

@@ -11,11 +11,11 @@ from vassproof.kernel.existence import LoopMeasures
 from vassproof.language import expressions as ex
 from vassproof.language.graph import Node
 from vassproof.language.statements import HintKind
-from vassproof.search.hints.formulas import CONSTANT, Feature, difference, minus
+from vassproof.search.formulas import CONSTANT, Feature, difference, minus
 from vassproof.search.hints.problem import Problem
 from vassproof.search.hints.samples import Sample, Visits
-from vassproof.search.hints.z3_calls import solved
 from vassproof.search.measures import comparison_gaps
+from vassproof.search.z3_calls import solved
 
 _MOST_PARTS = 4
 _MOST_PAIRS = 60

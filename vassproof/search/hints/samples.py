@@ -13,7 +13,7 @@ from vassproof.language import expressions as ex
 from vassproof.language.graph import Flat, Node
 from vassproof.language.programs import AbstractCall, updates_of, walk
 from vassproof.search import walks
-from vassproof.search.hints.formulas import Feature
+from vassproof.search.formulas import Feature
 from vassproof.search.starts import Starts
 from vassproof.search.walks import Trail, Walker
 from vassproof.semantics.evaluate import Evaluator, NoValue, Undefined, Valuation

@@ -9,10 +9,10 @@ from functools import cached_property
 from vassproof.kernel.states import State
 from vassproof.language import expressions as ex
 from vassproof.language.graph import Node
-from vassproof.search.hints.horn import Fact, Horn, NoTranslation
 from vassproof.search.hints.problem import Problem
 from vassproof.search.hints.samples import Sample
-from vassproof.search.hints.z3_calls import solved
+from vassproof.search.horn import Fact, Horn, NoTranslation
+from vassproof.search.z3_calls import solved
 from vassproof.smt.terms import conjunction, negation
 
 _EFFORT = 0.25

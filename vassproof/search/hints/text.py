@@ -11,7 +11,7 @@ from vassproof.language.statements import Case, Claim, HintKind
 from vassproof.language.variables import Counter, Maximal, Rounds
 from vassproof.resolving.hints import HintReader
 from vassproof.resolving.resolver import Lemma
-from vassproof.search.hints.formulas import all_of
+from vassproof.search.formulas import all_of
 from vassproof.search.hints.problem import Found
 
 _AMBIGUOUS = "  # not for pasting: in this lemma, a name here means something else"

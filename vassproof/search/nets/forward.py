@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 from vassproof.language import expressions as ex
 from vassproof.language.nets import Transition
-from vassproof.search.hints.formulas import all_of, any_of
-from vassproof.search.nets.formulas import sum_is
+from vassproof.search.formulas import all_of, any_of
+from vassproof.search.nets.conditions import sum_is
 from vassproof.search.nets.markings import (
     Block,
     Engine,

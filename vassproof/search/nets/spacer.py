@@ -7,11 +7,11 @@ from contextlib import suppress
 
 from vassproof.language import expressions as ex
 from vassproof.language import nets
-from vassproof.search.hints.horn import Horn, NoTranslation
-from vassproof.search.hints.z3_calls import solved
-from vassproof.search.nets.formulas import expression
+from vassproof.search.horn import Horn, NoTranslation
+from vassproof.search.nets.conditions import expression
 from vassproof.search.nets.linear import Linear
 from vassproof.search.nets.markings import Engine, tokens
+from vassproof.search.z3_calls import solved
 from vassproof.smt import terms
 from vassproof.smt.budget import Budget
 
