@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from vassproof.language import expressions as ex
 import itertools
 from collections.abc import Iterator
 from contextlib import suppress
@@ -22,9 +23,10 @@ _PLAIN_VALUES = (0, 1, 2)
 
 
 def has_plain_example(claim: Claim) -> bool:
-    """Often any start will do, such as the one with the same small value everywhere."""
+    """Often any start will do, such as the one with the same small value wherever `requires` names no other."""
+    named = _named_values(claim)
     for value in _PLAIN_VALUES:
-        start = Start(claim, dict.fromkeys(claim.parameters, value), dict.fromkeys(claim.variables, value))
+        start = Start(claim, dict.fromkeys(claim.parameters, value), dict.fromkeys(claim.variables, value) | named)
         with suppress(NoValue):
             if is_example(start, None):
                 if claim.kind is not Quantifier.EVERY:
@@ -33,6 +35,17 @@ def has_plain_example(claim: Claim) -> bool:
                 if any(is_example(start, exploration.decisions(end)) for end in exploration.ends[:1]):
                     return True
     return False
+
+
+def _named_values(claim: Claim) -> dict[ex.Variable, int]:
+    values: dict[ex.Variable, int] = {}
+    for part in (part for line in claim.requires for part in ex.flattened("and", line.expr)):
+        match part:
+            case ex.Op("==" | ">=", (ex.Variable() as variable, ex.Const(value))):
+                values[variable] = max(values.get(variable, 0), value)
+            case _:
+                pass
+    return values
 
 
 def by_small_starts(claim: Claim) -> Counterexample | None:
