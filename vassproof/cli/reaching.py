@@ -11,7 +11,7 @@ from vassproof.cli.console import emit, emit_json, progress
 from vassproof.cli.failures import NOT_OK, reporting_errors
 from vassproof.cli.options import AsJson
 from vassproof.cli.streams import tell
-from vassproof.language.source import InputError
+from vassproof.language.source import InputError, printable
 
 if TYPE_CHECKING:
     from vassproof.formats.reading.files import NetFile
@@ -55,7 +55,7 @@ def reach(
         program, answers = NetProgram(file.net), []
         with progress(len(questions)) as starting:
             for question in questions:
-                starting(question.id)
+                starting(printable(question.id))
                 answers.append(answer(program, question, timeout))
                 emit([] if as_json else reached.answer_lines(file.net, answers[-1]))
         if output:

@@ -12,6 +12,7 @@ from vassproof.checking.verifier import Verifier
 from vassproof.checking.workers import in_workers
 from vassproof.coq.declarations import Declarations
 from vassproof.coq.proofs.lemmas import lemma_file
+from vassproof.coq.proofs.nets import net_file
 from vassproof.coq.proofs.recursion import function_file
 from vassproof.coq.proofs.refutations import refutation_file
 from vassproof.coq.proofs.sheet import Sheet
@@ -27,11 +28,12 @@ Progress = Callable[[int], AbstractContextManager[Callable[[str], None]]]
 
 @dataclass(frozen=True)
 class ProofFile:
-    """It has a `text`, or a `reason`. It `needs` the files with these names."""
+    """It has a `text`, or a `reason`. It `needs` the files with these names, and General.v if it `is_general`."""
 
     text: str = ""
     needs: tuple[str, ...] = ()
     reason: str = ""
+    is_general: bool = True
 
 
 class Certificates:
@@ -40,6 +42,7 @@ class Certificates:
         self.lemmas = selection.and_used(
             [*selection.lemmas, *(one for step in self.steps for one in step.lemmas)]
         )
+        self._used = {used for source in self.lemmas for used in selection.resolver.lemma(source).uses}
         self._verifier = Verifier(
             selection.resolver, run=self.lemmas, named=self.lemmas, hints_only=hints_only
         )
@@ -77,25 +80,27 @@ class Certificates:
         entry = self.entries[module]
         try:
             self.declarations.require_statable(entry)
-            sheet, lines = (
-                self._proof(self.sources[entry])
-                if entry in self.sources
-                else function_file(entry, self.declarations)
-            )
+            if entry in self.sources:
+                return self._proof(self.sources[entry])
+            return _of_sheet(*function_file(entry, self.declarations))
         except Uncertifiable as error:
             return ProofFile(reason=str(error))
         except NoValue as error:
             return ProofFile(reason=f"It is out of reach: {error}.")
-        return ProofFile(sheet.text(lines), tuple(sheet.modules))
 
-    def _proof(self, source: LemmaSource) -> tuple[Sheet, list[str]]:
+    def _proof(self, source: LemmaSource) -> ProofFile:
         outcome = self._verifier.outcome(source)
         if not outcome.ok:
             raise Uncertifiable(f"`verify` does not pass it: it is {outcome.verdict}.")
         if refutation := outcome.refutation:
-            return refutation_file(
-                source, refutation.concrete.special, refutation.counterexample, self.declarations
-            )
+            special, found = refutation.concrete.special, refutation.counterexample
+            return _of_sheet(*refutation_file(source, special, found, self.declarations))
         cases = self._proving.proved_cases(self._selection.resolver.lemma(source))
         assert cases is not None
-        return lemma_file(source, cases, self.declarations)
+        if source not in self._used and (text := net_file(source, cases, self.declarations)):
+            return ProofFile(text, is_general=False)
+        return _of_sheet(*lemma_file(source, cases, self.declarations))
+
+
+def _of_sheet(sheet: Sheet, lines: list[str]) -> ProofFile:
+    return ProofFile(sheet.text(lines), tuple(sheet.modules))

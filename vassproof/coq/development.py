@@ -55,6 +55,7 @@ class Development:
             source: Theorem(declarations.spelling.of(source.entry), declarations.module_of(source.entry))
             for source in selected
         }
+        general = [certificates.entries[module] for module, proof in proofs.items() if proof.is_general]
         proofs, named = dict(proofs), list(entries)
         for serial, step in enumerate(certificates.steps, 1):
             name = step.syntax.theorem.name
@@ -79,7 +80,7 @@ class Development:
             ], entries
 
         texts = {path.name.removesuffix(".v"): path.read_text("utf-8") for path in _theory()}
-        own = own_files(certificates.steps, texts)
+        own, optional = own_files(certificates.steps, texts), {*texts, "General"}
         texts["Statements"] = (
             "\n\n".join([_STATEMENTS, HEADER, *Statements(declarations).text(*statable(named))]) + "\n"
         )
@@ -87,7 +88,7 @@ class Development:
             [
                 HEADER,
                 require(["Statements"], imported=True),
-                *filter(None, General(declarations).text(*statable(entries))),
+                *filter(None, General(declarations).text(*statable(general))),
                 "",
             ]
         )
@@ -102,9 +103,9 @@ class Development:
         self.needs = {
             module: [name for name in required_by(text) if name in texts] for module, text in texts.items()
         }
-        self.modules = {
-            module: comment(MARK) + texts[module] for module in postorder(texts, self.needs.__getitem__)
-        }
+        wanted = postorder([module for module in texts if module not in optional], self.needs.__getitem__)
+        self.needs = {module: self.needs[module] for module in wanted}
+        self.modules = {module: comment(MARK) + texts[module] for module in wanted}
 
     def spread(self, reasons: Mapping[str, str], needs: Mapping[str, Sequence[str]]) -> dict[str, str]:
         """A module has no proof if one that it needs has none."""

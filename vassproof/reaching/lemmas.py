@@ -2,24 +2,23 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
 from vassproof.kernel.prover import Prover
 from vassproof.language import expressions as ex
+from vassproof.language.formulas import all_of
+from vassproof.language.net_formulas import expression
 from vassproof.language.nets import Condition
-from vassproof.language.programs import Change, Command, Loop, Update, walk
+from vassproof.language.programs import Command
 from vassproof.language.statements import Case, Claim, HintKind, Hints, Line, Quantifier, as_case
 from vassproof.language.variables import Variable
 from vassproof.reaching.program import NOWHERE, NetProgram
 from vassproof.search.advisor import Advisor
-from vassproof.search.formulas import all_of
-from vassproof.search.nets.conditions import expression
 from vassproof.search.nets.markings import Invariant, Run
-from vassproof.semantics.evaluate import NoValue, Valuation, evaluate
-from vassproof.semantics.evidence import Start
+from vassproof.search.nets.rounds import rounds_of
+from vassproof.semantics.evaluate import NoValue
+from vassproof.semantics.evidence import is_good_run
 from vassproof.smt.solver import Solvers
 
 
@@ -52,35 +51,9 @@ def lemma_of(program: NetProgram, target: Condition, evidence: Run | Invariant) 
 
 def is_confirmed(program: NetProgram, target: Condition, evidence: Run | Invariant) -> bool:
     case = lemma_of(program, target, evidence)
+    if isinstance(evidence, Run):
+        start: dict[Variable, int] = {program.places[place]: count for place, count in evidence.start.items()}
+        return is_good_run(case.statement.claims[0], start, list(rounds_of(case, start)))
     with suppress(NoValue):
-        if isinstance(evidence, Invariant):
-            return Prover(Advisor(), Solvers()).proves([case])
-        return _replays(
-            case, defaultdict(int, {program.places[p]: count for p, count in evidence.start.items()})
-        )
+        return Prover(Advisor(), Solvers()).proves([case])
     return False
-
-
-def _replays(case: Case, values: dict[Variable, int]) -> bool:
-    (claim,) = case.statement.claims
-    # Without `requires` it has only the counters that it needs, and the interpreter copies those at each step.
-    start = Start(replace(claim, requires=()), {}, values)
-    if not Start(claim, {}, values).meets_requires():
-        return False
-    run = start.run(list(_rounds(case, values.copy())), stack=())
-    return run is not None and start.failing_line(run.end) is None
-
-
-def _rounds(case: Case, values: dict[Variable, int]) -> Iterator[int]:
-    """Of each loop in turn."""
-    in_loops: set[Command] = set()
-    for command in walk(*case.statement.programs):
-        updates: tuple[Update, ...] = ()
-        if isinstance(command, Loop):
-            updates, witness = command.flat_body or (), case.hints.at(HintKind.WITNESS, command.site)
-            yield (times := evaluate(witness[0].expr, Valuation()) if witness else values[updates[0].counter])
-            in_loops.update(walk(*command.body))
-        elif isinstance(command, Change) and command not in in_loops:
-            updates, times = command.updates, 1
-        for update in updates:
-            values[update.counter] += times * update.sign * evaluate(update.amount, Valuation())

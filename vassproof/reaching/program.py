@@ -9,12 +9,13 @@ from dataclasses import replace
 
 from vassproof.formats.names import Names
 from vassproof.language import expressions as ex
+from vassproof.language.formulas import all_of
+from vassproof.language.net_formulas import tokens
 from vassproof.language.nets import Net, Transition
 from vassproof.language.programs import Call, Change, Choice, Command, Loop, Update, ZeroTest
 from vassproof.language.source import Place, Source
 from vassproof.language.variables import Counter
-from vassproof.search.formulas import all_of
-from vassproof.search.nets.markings import tokens
+from vassproof.syntax.tokens import STARTS_A_LINE
 
 # In some line of a saved file, each of these would mean something else than a place or a transition.
 _TAKEN = "Net Start with decreases old count maximal min max gcd lcm all for mirror steps stack top below length occurrences"
@@ -30,7 +31,11 @@ class NetProgram:
     """
 
     def __init__(self, net: Net) -> None:
-        self.net, self.names, self._sites = net, Names(reserved=_TAKEN.split()), itertools.count()
+        self.net, self.names, self._sites = (
+            net,
+            Names(reserved=[*_TAKEN.split(), *STARTS_A_LINE]),
+            itertools.count(),
+        )
         self.places = [Counter(self.names.fresh(place)) for place in net.places]
         self._as_counters: dict[ex.Param | ex.Function, ex.Expr] = {
             tokens(place): counter for place, counter in enumerate(self.places)

@@ -6,21 +6,26 @@ import re
 from collections.abc import Iterator, Sequence
 
 from vassproof.language import expressions as ex
+from vassproof.language.net_formulas import tokens
 from vassproof.language.nets import Asks, Net
 from vassproof.language.printer import expression_text
 from vassproof.language.source import counted
 from vassproof.reaching.answers import Answer, Verdict
 from vassproof.reports.as_json import SCHEMA, Json
 from vassproof.reports.layout import abridged, indented, number
-from vassproof.search.nets.markings import Invariant, Run, tokens
+from vassproof.search.nets.markings import Invariant, Run
 
 _MOST_BLOCKS = 30
 _MOST_PARTS = 8
 _LONGEST_PART = 200
+_KEYWORDS = ("and", "or", "not", "true", "false", "deadlock", "fireable")
 
 
 def _name(own: str) -> str:
-    return own if re.fullmatch(r"[^\W\d][\w.']*", own) else f'"{own}"'
+    """As a condition on the command line has it."""
+    if re.fullmatch(r"[^\W\d]\w*", own) and own not in _KEYWORDS:
+        return own
+    return '"' + own.replace("\\", "\\\\").replace('"', '\\"') + '"'
 
 
 def _parts(net: Net, invariant: Invariant) -> list[str]:

@@ -9,7 +9,7 @@ from typing import Any
 import z3
 
 from vassproof.language import expressions as ex
-from vassproof.search.formulas import CONSTANT, Feature, compared, negated
+from vassproof.language.formulas import CONSTANT, Feature, compared, negated
 from vassproof.smt import terms
 from vassproof.smt.terms import Term
 

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from vassproof.language import expressions as ex
 import itertools
 from collections.abc import Iterator
 from contextlib import suppress
 
+from vassproof.language import expressions as ex
 from vassproof.language.programs import walk
 from vassproof.language.statements import Claim, Quantifier
 from vassproof.semantics.evaluate import Evaluator, NoValue
@@ -26,7 +26,9 @@ def has_plain_example(claim: Claim) -> bool:
     """Often any start will do, such as the one with the same small value wherever `requires` names no other."""
     named = _named_values(claim)
     for value in _PLAIN_VALUES:
-        start = Start(claim, dict.fromkeys(claim.parameters, value), dict.fromkeys(claim.variables, value) | named)
+        start = Start(
+            claim, dict.fromkeys(claim.parameters, value), dict.fromkeys(claim.variables, value) | named
+        )
         with suppress(NoValue):
             if is_example(start, None):
                 if claim.kind is not Quantifier.EVERY:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 
 from vassproof.language import expressions as ex
@@ -125,6 +126,18 @@ def is_example(start: Start, decisions: Sequence[int] | None) -> bool:
     """Whether the start meets `requires`, and the decisions, if any, make a complete run from it."""
     try:
         return start.meets_requires() and (decisions is None or start.run(decisions) is not None)
+    except NoValue:
+        return False
+
+
+def is_good_run(claim: Claim, given: Mapping[Variable, int], decisions: Sequence[int]) -> bool:
+    """Whether the start meets `requires`, and the decisions lead from it to `ensures`. Other counters start at 0."""
+    values = defaultdict(int, given)
+    try:
+        # Without `requires` it has only the counters that it needs, and each step of a replay copies those.
+        start = Start(replace(claim, requires=()), {}, values)
+        run = start.run(decisions, stack=()) if Start(claim, {}, values).meets_requires() else None
+        return run is not None and start.failing_line(run.end) is None
     except NoValue:
         return False
 

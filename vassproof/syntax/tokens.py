@@ -34,7 +34,7 @@ RESERVED = frozenset({"if", "then", "else", "not", "and", "or", "true", "false"}
 _OPERATORS = {"+", "-", "*", "/", "%", "^", "==", "!=", "<", "<=", ">", ">=", "and", "or", "==>", "<==>"}
 _JOINS_NEXT_LINE = _OPERATORS | {"=", ",", ":", "not", "if", "then", "else"}
 _JOINS_PREVIOUS_LINE = _OPERATORS | {"{", "then", "else", "with", "decreases"}
-_STARTS_A_LINE = {"requires", "ensures", "invariant", "every", "lemma", "refute", "def", "counters", "}"}
+STARTS_A_LINE = {"requires", "ensures", "invariant", "every", "lemma", "refute", "def", "counters", "}"}
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ def tokenize(source: Source) -> Iterator[Token]:
     for token, following in pairwise(chain(_scan(source), [None])):
         assert token is not None
         open_brackets += (token.text in ("(", "[")) - (token.text in (")", "]"))
-        if token.text == "\n" and kept and following and following.text not in _STARTS_A_LINE:
+        if token.text == "\n" and kept and following and following.text not in STARTS_A_LINE:
             unfinished = open_brackets > 0 or kept.text in _JOINS_NEXT_LINE
             if unfinished or following.text in _JOINS_PREVIOUS_LINE:
                 continue

@@ -7,8 +7,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import reduce
 
 from vassproof.language import expressions as ex
+from vassproof.language.formulas import CONSTANT, Feature, compared, times, weighted_sum
 from vassproof.language.graph import Node
-from vassproof.search.formulas import CONSTANT, Feature, compared, times, weighted_sum
 from vassproof.search.hints.problem import Problem
 from vassproof.search.hints.samples import Sample
 from vassproof.search.lattice import Lattice

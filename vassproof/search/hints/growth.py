@@ -9,9 +9,9 @@ from fractions import Fraction
 from functools import cache, cached_property
 
 from vassproof.language import expressions as ex
+from vassproof.language.formulas import CONSTANT, Feature, compared, difference, minus
 from vassproof.language.graph import Node
 from vassproof.language.variables import Counter
-from vassproof.search.formulas import CONSTANT, Feature, compared, difference, minus
 from vassproof.search.hints.equations import Equation, Hull, is_plausible, linear_hull, with_products
 from vassproof.search.hints.problem import Problem
 from vassproof.search.hints.samples import Sample, by_node

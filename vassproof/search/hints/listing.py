@@ -7,11 +7,11 @@ from functools import cached_property
 
 from vassproof.kernel.existence import LoopMeasures
 from vassproof.language import expressions as ex
+from vassproof.language.formulas import CONSTANT, Feature, all_of, any_of, compared, minus
 from vassproof.language.graph import Node
 from vassproof.language.programs import Loop
 from vassproof.language.variables import Counter
 from vassproof.search import walks
-from vassproof.search.formulas import CONSTANT, Feature, all_of, any_of, compared, minus
 from vassproof.search.hints.equations import Hull
 from vassproof.search.hints.problem import Problem
 from vassproof.search.hints.samples import Sample, Visits, by_node

@@ -11,11 +11,11 @@ from typing import Any
 import z3
 
 from vassproof.language import expressions as ex
+from vassproof.language.formulas import CONSTANT, Feature, compared
 from vassproof.language.graph import Assign, Closed, Flat, Node, Step
 from vassproof.language.programs import Change, Loop
 from vassproof.language.variables import Counter, Rounds, Variable
 from vassproof.resolving.levels import linear
-from vassproof.search.formulas import CONSTANT, Feature, compared
 from vassproof.search.hints.problem import Problem
 from vassproof.search.hints.samples import Sample
 from vassproof.search.z3_calls import solved

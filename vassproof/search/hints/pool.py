@@ -10,9 +10,9 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 from vassproof.language import expressions as ex
+from vassproof.language.formulas import merged
 from vassproof.language.graph import Node
 from vassproof.language.statements import HintKind
-from vassproof.search.formulas import merged
 from vassproof.search.hints.problem import At, Found, Problem
 from vassproof.search.hints.samples import Sample, Samples
 from vassproof.smt import terms

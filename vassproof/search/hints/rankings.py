@@ -9,9 +9,9 @@ import z3
 
 from vassproof.kernel.existence import LoopMeasures
 from vassproof.language import expressions as ex
+from vassproof.language.formulas import CONSTANT, Feature, difference, minus
 from vassproof.language.graph import Node
 from vassproof.language.statements import HintKind
-from vassproof.search.formulas import CONSTANT, Feature, difference, minus
 from vassproof.search.hints.problem import Problem
 from vassproof.search.hints.samples import Sample, Visits
 from vassproof.search.measures import comparison_gaps

@@ -10,10 +10,10 @@ from random import Random
 
 from vassproof.kernel.invariants import Runs
 from vassproof.language import expressions as ex
+from vassproof.language.formulas import Feature
 from vassproof.language.graph import Flat, Node
 from vassproof.language.programs import AbstractCall, updates_of, walk
 from vassproof.search import walks
-from vassproof.search.formulas import Feature
 from vassproof.search.starts import Starts
 from vassproof.search.walks import Trail, Walker
 from vassproof.semantics.evaluate import Evaluator, NoValue, Undefined, Valuation

@@ -7,10 +7,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cache, cached_property
 
 from vassproof.language import expressions as ex
+from vassproof.language.formulas import all_of, minus, negated
 from vassproof.language.graph import Flat, Node
 from vassproof.language.statements import HintKind, Quantifier
 from vassproof.language.variables import Counter, Ghost, Record
-from vassproof.search.formulas import all_of, minus, negated
 from vassproof.search.hints.problem import Problem
 from vassproof.search.hints.samples import Sample
 

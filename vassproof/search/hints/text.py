@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 
 from vassproof.language import expressions as ex
+from vassproof.language.formulas import all_of
 from vassproof.language.printer import expression_text
 from vassproof.language.programs import Command, Loop, walk
 from vassproof.language.statements import Case, Claim, HintKind
 from vassproof.language.variables import Counter, Maximal, Rounds
 from vassproof.resolving.hints import HintReader
 from vassproof.resolving.resolver import Lemma
-from vassproof.search.formulas import all_of
 from vassproof.search.hints.problem import Found
 
 _AMBIGUOUS = "  # not for pasting: in this lemma, a name here means something else"

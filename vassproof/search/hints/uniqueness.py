@@ -8,8 +8,8 @@ from functools import partial
 from vassproof.kernel.commands import Segment
 from vassproof.kernel.cut_points import Point
 from vassproof.kernel.uniqueness import same_run
+from vassproof.language.formulas import all_of, any_of, negated
 from vassproof.language.statements import HintKind
-from vassproof.search.formulas import all_of, any_of, negated
 from vassproof.search.hints.pool import Check, Pool, settle
 from vassproof.search.hints.problem import At, Found, Problem, Way, known_at
 from vassproof.search.hints.samples import Samples

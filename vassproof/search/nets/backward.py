@@ -15,8 +15,8 @@ from dataclasses import dataclass
 
 from vassproof.language import expressions as ex
 from vassproof.language import nets
+from vassproof.language.net_formulas import expression
 from vassproof.language.nets import AllOf, Bound, Condition, Transition, Vector
-from vassproof.search.nets.conditions import expression
 from vassproof.search.nets.forward import Reached, Tree, at_random, breadth_first
 from vassproof.search.nets.linear import Linear
 from vassproof.search.nets.markings import Block, Engine, Invariant, Marking, Run, fired, without_zeros

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -10,14 +9,15 @@ from dataclasses import dataclass, field
 from vassproof.kernel.cut_points import CutPoints
 from vassproof.language import expressions as ex
 from vassproof.language import nets
+from vassproof.language.formulas import all_of
 from vassproof.language.graph import Branch, Flat, Graph, Node, Step
-from vassproof.language.nets import AllOf, Bound, Condition, Net, Transition
+from vassproof.language.net_formulas import expression, tokens
+from vassproof.language.nets import Condition, Net, Transition
 from vassproof.language.programs import Command, Update, ZeroTest, cycle_heads
 from vassproof.language.statements import Claim, Quantifier
 from vassproof.language.variables import Counter, Variable
-from vassproof.search.formulas import all_of
-from vassproof.search.nets.conditions import NotLinear, condition, expression
-from vassproof.search.nets.markings import Invariant, Run, tokens, without_zeros
+from vassproof.search.nets.conditions import NotLinear, condition, start_of
+from vassproof.search.nets.markings import Invariant, Run, without_zeros
 from vassproof.semantics.evaluate import NoValue, Valuation, evaluate
 from vassproof.semantics.evidence import Counterexample, Start, refute_by_runs
 
@@ -66,7 +66,7 @@ class ClaimNet:
     def __init__(self, claim: Claim) -> None:
         assert claim.program is not None
         self._claim, self._places = claim, {one: at for at, one in enumerate(claim.variables)}
-        start, spare = self._start()
+        start, spare = start_of(claim)
         ensures = condition(all_of([line.expr for line in claim.ensures]), self._reading(start, spare))
         graph = Graph(claim.program, claim.variables)
         cuts = CutPoints(graph, {head.site for head in cycle_heads(claim.program)}).nodes
@@ -83,20 +83,6 @@ class ClaimNet:
         breaks = ensures if claim.kind is Quantifier.NO else nets.negated(ensures)
         self._target = nets.all_of([nets.at_least({self._control[graph.end]: 1}, 1), breaks])
         self.is_large = len(names) * len(self._decisions) > _LARGE
-
-    def _start(self) -> tuple[dict[int, int], dict[int, int | None]]:
-        least, most = defaultdict[int, int](int), dict[int, int]()
-        for part in (part for line in self._claim.requires for part in ex.flattened("and", line.expr)):
-            with suppress(NotLinear):
-                whole = condition(part, self._reading({}, dict.fromkeys(self._places.values())))
-                for bound in whole.parts if isinstance(whole, AllOf) else [whole]:
-                    match bound:
-                        case Bound(((place, weight),), limit) if weight < 0:
-                            least[place] = max(least[place], -(limit // -weight))
-                        case Bound(weights, limit) if all(weight > 0 for _, weight in weights):
-                            most |= {p: min(most.get(p, limit), limit // weight) for p, weight in weights}
-        spare = {p: max(most[p] - least[p], 0) if p in most else None for p in self._places.values()}
-        return without_zeros(least), {place: extra for place, extra in spare.items() if extra != 0}
 
     def _reading(
         self, start: dict[int, int], spare: dict[int, int | None]

@@ -1,37 +1,26 @@
-"""Conditions on markings as expressions, and Z3's answers about those."""
+"""Expressions as conditions on markings, and markings that Z3 finds for them."""
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from functools import cache
 
 from vassproof.kernel.functions import Functions
 from vassproof.language import expressions as ex
 from vassproof.language import nets
-from vassproof.language.nets import AllOf, Bound, Condition, Vector
-from vassproof.search.formulas import CONSTANT, Feature, all_of, any_of, compared, merged, minus
-from vassproof.search.nets.markings import Marking, tokens, without_zeros
+from vassproof.language.formulas import any_of, minus
+from vassproof.language.net_formulas import tokens
+from vassproof.language.nets import AllOf, Bound, Condition
+from vassproof.language.statements import Claim
+from vassproof.search.nets.markings import Marking, without_zeros
 from vassproof.smt import terms
 from vassproof.smt.solver import Solver, Solvers
 from vassproof.smt.terms import Term
 from vassproof.smt.translate import Env, Translator
 
 _EFFORT = 0.25
-
-
-def sum_is(operator: ex.Operator, weights: Vector, value: int) -> ex.Expr:
-    weighted = [(weight, Feature(tokens(place))) for place, weight in weights.items()]
-    return compared(operator, [*weighted, (-value, CONSTANT)])
-
-
-def expression(condition: Condition) -> ex.Expr:
-    if not isinstance(condition, Bound):
-        parts = list(map(expression, condition.parts))
-        return all_of(merged(parts)) if isinstance(condition, AllOf) else any_of(parts)
-    weights, limit = dict(condition.weights), condition.limit
-    if max(weights.values()) < 0:
-        return sum_is(">=", {place: -weight for place, weight in weights.items()}, -limit)
-    return sum_is("==" if min(weights.values()) > 0 and not limit else "<=", weights, limit)
 
 
 class NotLinear(Exception):
@@ -90,6 +79,31 @@ def _form(expr: ex.Expr, leaf: Callable[[ex.Expr], _Form]) -> _Form:
             return total
         case _:
             return leaf(expr)
+
+
+def start_of(claim: Claim) -> tuple[dict[int, int], dict[int, int | None]]:
+    """The `start` and `spare` of a net whose places are the claim's variables, by the bounds among its `requires`."""
+    places = {variable: at for at, variable in enumerate(claim.variables)}
+    least, most = defaultdict[int, int](int), dict[int, int]()
+
+    def leaf(expr: ex.Expr) -> _Form:
+        if not isinstance(expr, ex.Variable):
+            raise NotLinear
+        return {places[expr]: 1}
+
+    for part in (part for line in claim.requires for part in ex.flattened("and", line.expr)):
+        with suppress(NotLinear):
+            whole = condition(part, leaf)
+            for bound in whole.parts if isinstance(whole, AllOf) else [whole]:
+                match bound:
+                    case Bound(((place, weight),), limit) if weight < 0:
+                        least[place] = max(least[place], -(limit // -weight))
+                    case Bound(weights, limit) if all(weight > 0 for _, weight in weights):
+                        most |= {p: min(most.get(p, limit), limit // weight) for p, weight in weights}
+                    case _:
+                        pass
+    spare = {p: max(most[p] - least[p], 0) if p in most else None for p in places.values()}
+    return without_zeros(least), {place: extra for place, extra in spare.items() if extra != 0}
 
 
 class Markings:

@@ -9,9 +9,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from vassproof.language import expressions as ex
+from vassproof.language.formulas import all_of, any_of
+from vassproof.language.net_formulas import sum_is
 from vassproof.language.nets import Transition
-from vassproof.search.formulas import all_of, any_of
-from vassproof.search.nets.conditions import sum_is
 from vassproof.search.nets.markings import (
     Block,
     Engine,

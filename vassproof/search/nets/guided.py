@@ -4,13 +4,23 @@ from __future__ import annotations
 
 import heapq
 import itertools
+import math
 from collections import Counter
 from collections.abc import Iterator
 
 from vassproof.language.nets import Transition
 from vassproof.search.nets.forward import Reached, Tree
 from vassproof.search.nets.linear import Cube, Linear
-from vassproof.search.nets.markings import Block, Engine, Marking, fired, joined, most_times, repeated
+from vassproof.search.nets.markings import (
+    Block,
+    Engine,
+    Marking,
+    fired,
+    joined,
+    most_times,
+    repeated,
+    without_zeros,
+)
 from vassproof.search.nets.state_equation import TINY, StateEquation
 
 _MOST_BLOCKS = 150
@@ -22,8 +32,10 @@ _PRICE_OF_DEPTH = 0.1
 
 def towards(cube: Cube, linear: Linear) -> Engine:
     tree, equation = Tree(linear.net), StateEquation(linear.net, linear.columns, [*cube, *linear.traps])
-    serial = itertools.count(0, -1)
-    queue: list[tuple[float, int, int, Reached]] = [(0, next(serial), 0, root) for root in tree.roots]
+    serial, roots = itertools.count(0, -1), [*tree.roots, *_suggested_roots(tree, equation)]
+    yield from (root.run() for root in roots[len(tree.roots) :] if tree.is_target(root.marking))
+    equation.leave_the_start()
+    queue: list[tuple[float, int, int, Reached]] = [(0, next(serial), 0, root) for root in roots]
     heapq.heapify(queue)
     while queue and not tree.is_full:
         _, _, depth, here = heapq.heappop(queue)
@@ -50,6 +62,17 @@ def towards(cube: Cube, linear: Linear) -> Engine:
             elif is_new:
                 heapq.heappush(queue, (estimate + _PRICE_OF_DEPTH * depth, next(serial), depth + 1, there))
         yield 10 * len(ways)
+
+
+def _suggested_roots(tree: Tree, equation: StateEquation) -> Iterator[Reached]:
+    """The start that the state equation likes best, if it is new."""
+    start, spare = dict(tree.net.start), tree.net.spare
+    if len(spare) > len(tree.net.sources) and equation.solution(start.copy()):
+        for place, extra in equation.spare.items():
+            whole = math.ceil(extra - TINY)
+            start[place] = start.get(place, 0) + min(whole, spare[place] or whole)
+        root, is_new = tree.add(without_zeros(start))
+        yield from [root] * is_new
 
 
 def _leap(marking: Marking, counts: dict[Transition, int]) -> Iterator[tuple[Block, Marking]]:

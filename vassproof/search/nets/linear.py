@@ -7,11 +7,12 @@ from functools import cached_property
 
 from vassproof.language import expressions as ex
 from vassproof.language import nets
+from vassproof.language.formulas import Feature, weighted_sum
+from vassproof.language.net_formulas import expression, sum_is, tokens
 from vassproof.language.nets import AllOf, Bound, Condition
-from vassproof.search.formulas import Feature, weighted_sum
 from vassproof.search.lattice import Lattice
-from vassproof.search.nets.conditions import Markings, expression, sum_is
-from vassproof.search.nets.markings import Engine, Invariant, Marking, tester, tokens, without_zeros
+from vassproof.search.nets.conditions import Markings
+from vassproof.search.nets.markings import Engine, Invariant, Marking, tester, without_zeros
 from vassproof.search.nets.reduction import Reduced
 from vassproof.search.nets.state_equation import StateEquation, columns_of, separating_sum
 from vassproof.search.nets.traps import Traps

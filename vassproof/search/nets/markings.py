@@ -43,10 +43,6 @@ class Invariant:
 Engine = Iterator[int | Run | Invariant]
 
 
-def tokens(place: int) -> ex.Param:
-    return ex.Param("place", place)
-
-
 def fired(transition: Transition, marking: Marking) -> Marking | None:
     for place, least in transition.least.items():
         if marking.get(place, 0) < least:

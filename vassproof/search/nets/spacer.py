@@ -7,10 +7,10 @@ from contextlib import suppress
 
 from vassproof.language import expressions as ex
 from vassproof.language import nets
+from vassproof.language.net_formulas import expression, tokens
 from vassproof.search.horn import Horn, NoTranslation
-from vassproof.search.nets.conditions import expression
 from vassproof.search.nets.linear import Linear
-from vassproof.search.nets.markings import Engine, tokens
+from vassproof.search.nets.markings import Engine
 from vassproof.search.z3_calls import solved
 from vassproof.smt import terms
 from vassproof.smt.budget import Budget

@@ -27,10 +27,11 @@ _MOST_ITERATIONS = 50_000
 
 
 class Column(NamedTuple):
-    """A change that any number of steps may make. Without a transition, it goes with the start or with a transfer."""
+    """A change that up to `most` steps may make. Without a transition, it goes with the start or with a transfer."""
 
     change: Vector
     transition: Transition | None
+    most: int | None = None
 
 
 class Solution(NamedTuple):
@@ -39,7 +40,8 @@ class Solution(NamedTuple):
 
 
 def columns_of(net: Reduced) -> list[Column]:
-    columns = [Column({place: 1}, net.sources.get(place)) for place in net.spare]
+    """The first are those of the places with spare tokens."""
+    columns = [Column({place: 1}, net.sources.get(place), most) for place, most in net.spare.items()]
     for one in net.transitions:
         change = defaultdict(int, one.change)
         for source, flow in _flows(one).items():
@@ -101,7 +103,7 @@ class _Program:
 
 
 class StateEquation:
-    """For ends within some bounds. `end` is that of the latest solution."""
+    """For ends within some bounds. `end` is that of the latest solution, and `spare` what it adds to the start."""
 
     def __init__(self, net: Reduced, columns: Sequence[Column], bounds: Sequence[Bound] = ()) -> None:
         self._columns, self._places = columns, net.places
@@ -109,6 +111,8 @@ class StateEquation:
         self._start: Marking = {}
         self._least: Vector = {}
         self.end: dict[int, float] = {}
+        self.spare: dict[int, float] = {}
+        self._starting = {p: at for at, p in enumerate(net.spare, len(net.places)) if p not in net.sources}
         ends = [{row: 1} for row in self._row.values()]
         for row, bound in enumerate(bounds, len(ends)):
             for place, weight in bound.weights:
@@ -120,6 +124,14 @@ class StateEquation:
             unknowns, zeros + [-_ANY] * len(bounds), zeros + [_float(bound.limit) for bound in bounds]
         )
         self.price = self._program.price
+        for place, at in self._starting.items():
+            if (most := net.spare[place]) is not None:
+                self._program.highs.changeColBounds(at, 0.0, _float(most))
+
+    def leave_the_start(self) -> None:
+        """From now on, only sources add spare tokens."""
+        for at in self._starting.values():
+            self._program.highs.changeColBounds(at, 0.0, 0.0)
 
     def solution(self, start: Marking, least: Vector | None = None) -> Solution | None:
         """The one with the fewest steps, whose end has at `least` these tokens."""
@@ -133,22 +145,24 @@ class StateEquation:
             return None
         first = len(self._places)
         self.end = {self._places[at]: value for at, value in values.items() if at < first}
+        self.spare = {place: values[at] for place, at in self._starting.items() if at in values}
         used = [(self._columns[at - first].transition, value) for at, value in values.items() if at >= first]
         return Solution(sum(value for _, value in used), {one: value for one, value in used if one})
 
 
 def separating_sum(net: Reduced, columns: Sequence[Column], bounds: Sequence[Bound]) -> Bound | None:
-    """A sum that no column raises, and that is above its first value within the bounds. It has the least weights."""
+    """A sum that no step raises, and that is above its first values within the bounds. It has the least weights."""
+    columns = [one for one in columns if one.most is None]
     row = {place: len(columns) + at for at, place in enumerate(net.places)}
     last = len(columns) + len(row)
     entries: dict[int, dict[int, int]] = {place: {row[place]: -1} for place in net.places}
     for at, column in enumerate(columns):
         for place, change in column.change.items():
             entries[place][at] = change
-    for place, count in net.start.items():
-        entries[place][last] = count
     unknowns = [
-        (1, {at: sign * n for at, n in rows.items()}) for rows in entries.values() for sign in (1, -1)
+        (1, without_zeros({at: sign * n for at, n in (rows | {last: _first(net, place, sign)}).items()}))
+        for place, rows in entries.items()
+        for sign in (1, -1)
     ]
     unknowns += [
         (0, without_zeros({last: one.limit, **{row[p]: -weight for p, weight in one.weights}}))
@@ -159,8 +173,13 @@ def separating_sum(net: Reduced, columns: Sequence[Column], bounds: Sequence[Bou
     weights = dict(_whole((place, weight) for place, weight in found.items() if weight))
     if not weights or any(_product(weights, column.change) > 0 for column in columns):
         return None
-    bound = nets.at_most(weights, _product(weights, net.start))
+    bound = nets.at_most(weights, sum(weight * _first(net, p, weight) for p, weight in weights.items()))
     return bound if isinstance(bound, Bound) else None
+
+
+def _first(net: Reduced, place: int, weight: int) -> int:
+    """The tokens at the start that make a sum with this weight largest, unless there is no end to them."""
+    return net.start.get(place, 0) + ((net.spare.get(place) or 0) if weight > 0 else 0)
 
 
 def _gap(net: Reduced, bounds: Sequence[Bound]) -> float:
