@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import heapq
 import itertools
+import math
 from collections.abc import Callable, Iterator
 
 from vassproof.language.nets import Condition, Net
@@ -11,7 +12,7 @@ from vassproof.search.nets.backward import Backward
 from vassproof.search.nets.forward import Tree, at_random, breadth_first, listing
 from vassproof.search.nets.guided import towards
 from vassproof.search.nets.linear import Linear
-from vassproof.search.nets.markings import Engine, Invariant, Run
+from vassproof.search.nets.markings import Engine, Invariant, Run, without_zeros
 from vassproof.search.nets.reduction import Reduced
 from vassproof.search.nets.spacer import by_spacer
 
@@ -88,7 +89,15 @@ def _guided(linear: Linear) -> Engine:
 
 
 def _by_listing(linear: Linear) -> Engine:
-    tree = Tree(linear.net)
+    """The list is only an invariant if it has each start."""
+    net, tree = linear.net, Tree(linear.net)
+    choices = [_MOST_LISTED + 1 if most is None else most + 1 for most in net.spare.values()]
+    if math.prod(choices) > _MOST_LISTED:
+        return
+    for extras in itertools.product(*map(range, choices)):
+        raised = {place: net.start.get(place, 0) + n for place, n in zip(net.spare, extras, strict=True)}
+        root, is_new = tree.add(without_zeros(net.start | raised))
+        tree.roots += [root] * is_new
     for found in breadth_first(tree):
         yield found
         if len(tree.seen) > _MOST_LISTED or isinstance(found, Run):
