@@ -22,6 +22,7 @@ class Setup:
     folder: Path
     runs: int
     timeout: int
+    nets: Path | None = None
 
 
 @dataclass(frozen=True)
