@@ -12,6 +12,7 @@ FILES = sorted((ROOT / "examples").glob("*.vass"))
 def test_lemma(lemma):
     result = lemma.verify()
     assert result.ok, str(result)
+    assert lemma.description
 
 
 def test_the_gallery_lists_each_file():

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from enum import StrEnum
 
 from vassproof.language import expressions as ex
@@ -132,12 +132,12 @@ def is_example(start: Start, decisions: Sequence[int] | None) -> bool:
 
 def is_good_run(claim: Claim, given: Mapping[Variable, int], decisions: Sequence[int]) -> bool:
     """Whether the start meets `requires`, and the decisions lead from it to `ensures`. Other counters start at 0."""
-    values = defaultdict(int, given)
+    assert claim.program is not None
+    start = Start(claim, {}, defaultdict(int, given))
+    machine, state = Machine(claim.program, {}, start.values, claim.ghost_updates), State(dict(start.values))
     try:
-        # Without `requires` it has only the counters that it needs, and each step of a replay copies those.
-        start = Start(replace(claim, requires=()), {}, values)
-        run = start.run(decisions, stack=()) if Start(claim, {}, values).meets_requires() else None
-        return run is not None and start.failing_line(run.end) is None
+        is_a_run = start.meets_requires() and replay(machine, state, decisions, is_shown=False) is not None
+        return is_a_run and start.failing_line(state.values) is None
     except NoValue:
         return False
 

@@ -26,8 +26,13 @@ class Step:
     values: dict[Variable, int]
 
 
-def replay(machine: Machine, state: State, decisions: Iterable[int]) -> list[Step] | None:
-    """Take `state` to the end of the run. None means that these decisions are no complete run."""
+def replay(
+    machine: Machine, state: State, decisions: Iterable[int], is_shown: bool = True
+) -> list[Step] | None:
+    """Take `state` to the end of the run. None means that these decisions are no complete run.
+
+    Unless the run `is_shown`, no steps are listed, since each has a copy of all values.
+    """
     remaining = iter(decisions)
     steps: list[Step] = []
     instruction = machine.entry
@@ -55,7 +60,7 @@ def replay(machine: Machine, state: State, decisions: Iterable[int]) -> list[Ste
             return None
         if instruction.action is Action.WATCH and steps:
             steps[-1].values.update(state.values)
-        elif decision is not None or isinstance(command, Change | ZeroTest | Goto | Choice):
+        elif is_shown and (decision is not None or isinstance(command, Change | ZeroTest | Goto | Choice)):
             steps.append(Step(command, decision, dict(state.values)))
         instruction = instruction.targets[way]
     return steps if next(remaining, None) is None else None

@@ -14,7 +14,7 @@ _MOST_DOUBLINGS = 256
 
 
 class Reduced:
-    """It leaves out the places that stay `empty`, and those that can start with as many tokens as any run needs.
+    """It leaves out the places that stay `empty`, that nothing reads, or that can start with as many tokens as any run needs.
 
     If the net is plain, each other place that may start with any number of tokens gets a transition that is a `source`.
     """
@@ -31,7 +31,7 @@ class Reduced:
         self.target = _rewritten(
             target, lambda bound: nets.ALWAYS if any(p in self._ample for p, _ in bound.weights) else bound
         )
-        kept = markable - self._ample
+        kept = (markable - self._ample) & _read(live, self.target)
         self.places = sorted(kept)
         self.start = {place: count for place, count in net.start.items() if place in kept}
         self.spare = {place: most for place, most in net.spare.items() if place in kept}
@@ -101,6 +101,15 @@ def _markable(net: Net) -> tuple[set[int], list[Transition]]:
                 lacking[one] -= 1
                 ready += [] if lacking[one] else [one]
     return markable, [one for one in net.transitions if not lacking[one]]
+
+
+def _read(transitions: list[Transition], target: Condition) -> set[int]:
+    read = {place for bound in nets.bounds_in(target) for place, _ in bound.weights}
+    for one in transitions:
+        read.update(
+            one.least, one.most, *one.sums.values(), (p for p, change in one.change.items() if change < 0)
+        )
+    return read
 
 
 def _only(bound: Bound, places: set[int]) -> Condition:

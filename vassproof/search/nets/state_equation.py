@@ -24,6 +24,7 @@ _ANY = highspy.kHighsInf
 _LARGEST_NUMBER = 1 << 62
 _LARGEST_DENOMINATOR = 100_000
 _MOST_ITERATIONS = 50_000
+_MOST_ROWS_WITHOUT_PRESOLVE = 1000
 
 
 class Column(NamedTuple):
@@ -77,7 +78,7 @@ class _Program:
         options: dict[str, int | str] = {
             "output_flag": False,
             "threads": 1,
-            "presolve": "off",
+            "presolve": "choose" if len(lows) > _MOST_ROWS_WITHOUT_PRESOLVE else "off",
             "simplex_iteration_limit": _MOST_ITERATIONS,
         }
         for option, value in options.items():
