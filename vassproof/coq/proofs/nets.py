@@ -39,6 +39,7 @@ from vassproof.syntax import tree
 
 # Of counters times commands. Below it the general proof is quick, and it never has to search.
 _LARGE = 600
+_ROW = 50
 _MOST_ROUNDS = 1_000_000
 
 
@@ -168,10 +169,12 @@ def _by_running(case: Case, claim: Claim) -> str | None:
 
 def _text(whole: Condition, counters: Sequence[Counter]) -> str:
     if isinstance(whole, Bound):
-        summands = (
-            f"({number(-weight)}, plain {string(counters[place].name)})" for place, weight in whole.weights
-        )
-        return f"(NotNegative (Linear {number(whole.limit)} {typed_list('(Z * counter)', summands)}))"
+        summands = [
+            f"(summand {number(-weight)} {string(counters[place].name)})" for place, weight in whole.weights
+        ]
+        # Coq's time to read a list grows with the square of its length.
+        rows = [typed_list("(Z * counter)", summands[at : at + _ROW]) for at in range(0, len(summands), _ROW)]
+        return f"(NotNegative (Linear {number(whole.limit)} (List.concat {typed_list('weights', rows)})))"
     is_all, parts = isinstance(whole, AllOf), whole.parts
     if len(parts) <= 1:
         return _text(parts[0], counters) if parts else "always" if is_all else "never"

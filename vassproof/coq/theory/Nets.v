@@ -14,6 +14,7 @@ Definition weights := list (Z * counter).
 Record linear := Linear { offset : Z; summands : weights }.
 Fixpoint weighed (v : valuation) (ts : weights) := match ts with [] => 0 | (c, x) :: ts => c * v x + weighed v ts end.
 Definition worth v l := offset l + weighed v (summands l).
+Definition summand (c : Z) name := (c, plain name).
 Definition just n := Linear n [].
 Definition scaled c l := Linear (c * offset l) (map (fun t => (c * fst t, snd t)) (summands l)).
 Definition joined l m := Linear (offset l + offset m) (summands m ++ summands l).
@@ -548,10 +549,10 @@ Ltac case_by_case := repeat lazymatch goal with H : _ /\ _ |- _ => destruct H en
   first [lia | lazymatch goal with H : one_of _ _ |- _ => destruct H; case_by_case end].
 Ltac net_keeps I := lazymatch goal with |- assuming ?r (runs ?q ?p _ ?e) =>
   let r := term_of r in let e := term_of e in
-  let R := fresh in let E := fresh in pose (R := r); pose (E := e); change_no_check (assuming (written R) (runs q p [] (written E)));
-  apply (by_invariant q I R p E), all_impossible;
+  let R := fresh in pose (R := r); let E := fresh in pose (E := e); let K := fresh in pose (K := I);
+  change_no_check (assuming (written R) (runs q p [] (written E))); apply (by_invariant q K R p E), all_impossible;
   lazymatch goal with |- Forall ?P ?Fs => let open := eval vm_compute in Fs in
-    refine (eq_ind open (Forall P) _ Fs (eq_refl open <: open = Fs)) end; clear R E;
+    refine (eq_ind open (Forall P) _ Fs (eq_refl open <: open = Fs)) end; clear R E K;
   repeat (apply Forall_cons; [intro; cbv [meets worth weighed offset summands]; intro; case_by_case|]); apply Forall_nil
   end.
 Ltac net_runs listed := lazymatch goal with |- assuming ?r (runs _ ?p _ ?e) =>
