@@ -317,3 +317,25 @@ def test_a_signal_ends_all_work(folder, send, number, status):
             for member in at_work(process.pid):
                 member.kill()
     assert not (folder / "out.vass").exists()
+
+
+def test_a_fault_in_one_search_is_told_and_stops_no_other():
+    broken = (
+        "import vassproof.reaching.answers as a; from vassproof.search.nets.engines import for_runs; "
+        "a.LINES = (lambda linear: 1 / 0, for_runs); "
+    )
+    arguments = [
+        "reach",
+        "lock.spec",
+        "--target",
+        "busy >= 2",
+        "--target",
+        "busy >= 1",
+        "--json",
+        "--timeout",
+        "500",
+    ]
+    result = subprocess.run([sys.executable, "-c", broken + MAIN, *arguments], capture_output=True, text=True)
+    assert [one["answer"] for one in json.loads(result.stdout)["questions"]] == ["unknown", "reachable"]
+    assert "an internal fault has ended one search for busy >= 2: ZeroDivisionError" in result.stderr
+    assert result.returncode == 1

@@ -57,6 +57,12 @@ def reach(
             for question in questions:
                 starting(printable(question.id))
                 answers.append(answer(program, question, timeout))
+                for fault in answers[-1].faults:
+                    tell(
+                        printable(
+                            f"warning: an internal fault has ended one search for {question.id}: {fault}"
+                        )
+                    )
                 emit([] if as_json else reached.answer_lines(file.net, answers[-1]))
         if output:
             write_atomically(output, text := saved_text(program, answers), Content.EXPORTED_PROGRAM)

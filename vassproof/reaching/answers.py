@@ -31,12 +31,16 @@ class Verdict(StrEnum):
 
 @dataclass(frozen=True)
 class Answer:
-    """The `evidence` has been checked. Without any, the searches `gave_up` or ran out of time."""
+    """The `evidence` has been checked. Without any, the searches `gave_up` or ran out of time.
+
+    A search that ends with one of the `faults` stops neither the others nor the next question.
+    """
 
     question: Question
     evidence: Run | Invariant | None
     seconds: float
     gave_up: bool = False
+    faults: tuple[str, ...] = ()
 
     @property
     def verdict(self) -> Verdict:
@@ -62,12 +66,15 @@ def answer(program: NetProgram, question: Question, seconds: float) -> Answer:
             worker.start()
             workers[ours] = worker
             theirs.close()
-        busy, evidence = list(workers), None
+        busy, evidence, faults = list(workers), None, []
         while busy and evidence is None and (left := began + seconds - time.monotonic()) > 0:
             for ready in filter(wait(busy, min(left, _LONGEST_WAIT)).__contains__, list(busy)):
                 busy.remove(ready)
-                evidence = evidence or _received(ready, program.net)
-        return Answer(question, evidence, time.monotonic() - began, gave_up=not busy)
+                if isinstance(found := _received(ready, program.net), str):
+                    faults.append(found)
+                else:
+                    evidence = evidence or found
+        return Answer(question, evidence, time.monotonic() - began, not busy, tuple(faults))
     finally:
         for connection, worker in workers.items():
             worker.kill()
@@ -88,7 +95,7 @@ def _work(program: NetProgram, question: Question, line: Line, parent: Connectio
         except (MemoryError, RecursionError):
             found = None
         except Exception as fault:
-            parent.send(RuntimeError(f"{type(fault).__name__} in the search on a net: {fault}"))
+            parent.send(f"{type(fault).__name__}: {fault}")
             return
         if isinstance(found, Run):
             position = {one: at for at, one in enumerate(net.transitions)}
@@ -99,15 +106,13 @@ def _work(program: NetProgram, question: Question, line: Line, parent: Connectio
             parent.send(found)
 
 
-def _received(worker: Connection, net: Net) -> Run | Invariant | None:
+def _received(worker: Connection, net: Net) -> Run | Invariant | str | None:
     """A run comes with the positions of its transitions, since a copy of one would not be the net's."""
     try:
         found = worker.recv()
     except EOFError:  # the system has ended it, perhaps for its memory
         return None
-    if isinstance(found, Exception):
-        raise found
-    if found is None or isinstance(found, Invariant):
+    if found is None or isinstance(found, Invariant | str):
         return found
     start, blocks = found
     return Run(start, tuple(Block(tuple(net.transitions[at] for at in row), times) for row, times in blocks))
