@@ -6,18 +6,20 @@ import subprocess
 import sys
 
 import pytest
-from helpers import ROOT, cli
+from helpers import ROOT, cli, invoke
 
 import vassproof
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(\w+) ?(\S*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+FORKING = {"reach", "certify"}  # the examples of the other commands are too small to get workers
 
 
 def output_of(command, folder):
     program, *arguments = shlex.split(command)
     if program == "vassproof":
-        return cli(*arguments, cwd=folder).stdout
+        run = cli if arguments[0] in FORKING else invoke
+        return run(*arguments, cwd=folder).stdout
     return subprocess.run(
         [sys.executable, "-m", program, *arguments], cwd=folder, capture_output=True, text=True
     ).stdout
@@ -37,11 +39,31 @@ def test_examples(page, tmp_path):
             assert re.fullmatch(pattern, actual, re.DOTALL), f"$ {command}\n{actual}"
 
 
-def test_links_lead_somewhere():
-    prose = {page: re.sub(r"`[^`\n]*`", "", page.read_text()) for page in PAGES}
-    links = [(page, link) for page in PAGES for link in re.findall(r"\]\(([^)#]+)[^)]*\)", prose[page])]
-    assert links
-    assert [link for page, link in links if not (page.parent / link).exists()] == []
+def links_of(page):
+    """The file and the anchor of each link. Either may be left out in the text."""
+    prose = re.sub(r"`[^`\n]*`", "", BLOCK.sub("", page.read_text()))
+    links = re.findall(r"\]\(([^)#]*)#?([^)]*)\)", prose)
+    return [(page.parent / path if path else page, anchor) for path, anchor in links]
+
+
+def anchors_of(page):
+    """As GitHub makes them from the headings, but for the numbers that it gives to repeated ones."""
+    headings = re.findall(r"^#+ (.*)$", BLOCK.sub("", page.read_text()), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    links = links_of(page)
+    assert [path for path, _ in links if not path.exists()] == []
+    assert [(path.name, anchor) for path, anchor in links if anchor and anchor not in anchors_of(path)] == []
+
+
+def test_links_and_anchors_are_read(tmp_path):
+    page = tmp_path / "page.md"
+    page.write_text("## Hints, `use`\n[a](#here) [`b`](b.md#there) `P[2](x)`\n```sh\n# P[d](x)\n```\n")
+    assert links_of(page) == [(page, "here"), (tmp_path / "b.md", "there")]
+    assert anchors_of(page) == {"hints-use"}
 
 
 @pytest.mark.sweep
