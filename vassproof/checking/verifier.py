@@ -97,6 +97,12 @@ class Verifier:
                 self._outcomes[lemma] = self._with_causes(self._finding(lemma))
         return self._outcomes[source]
 
+    def recall(self, source: LemmaSource, verdict: Verdict) -> None:
+        """Takes a verdict on trust. The caller has seen it for the same lemma, resting on the same text."""
+        self._outcomes.setdefault(source, Outcome(source, verdict))
+        if verdict in (Verdict.PROVED, Verdict.REFUTED):
+            self._valid.setdefault(source, verdict is Verdict.PROVED)
+
     def unchecked(self, source: LemmaSource) -> list[LemmaSource]:
         """The lemma, after those that it uses, as far as they have no outcome yet."""
         return self._lacking(source, self._outcomes)

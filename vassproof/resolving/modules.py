@@ -225,15 +225,19 @@ class Loader:
                 del self._open[identity]
         return self._modules[identity]
 
+    def parsed(self, path: Path, imported_at: Place | None) -> tuple[tree.TopLevel, ...]:
+        """A subclass may take the text from elsewhere."""
+        self._before_reading(path)
+        self.sources.append(read_source(path, imported_at))
+        return parse_file(self.sources[-1])
+
     def _read(self, path: Path, imported_at: Place | None) -> Module:
         module = Module(path)
         result = None
         declared_here: set[Key] = set()
         identity = os.path.realpath(path)
         if identity not in self._trees:
-            self._before_reading(path)
-            self.sources.append(read_source(path, imported_at))
-            self._trees[identity] = parse_file(self.sources[-1])
+            self._trees[identity] = self.parsed(path, imported_at)
         for node in self._trees[identity]:
             if isinstance(node, tree.Program | tree.FamilyCase):
                 module.turns.update(tree.turns_in(node.body))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
@@ -105,14 +105,17 @@ class Resolver:
             programs.call(entry, unknowns(declaration), Scope(References()), declaration.place)
         )
 
-    def check(self, root: Module) -> None:
-        """Report the first error in the file or its imports, be it in something that no lemma uses."""
+    def check(self, root: Module, faultless: Container[Module | LemmaSource] = ()) -> None:
+        """Report the first error in the file or its imports, be it in something that no lemma uses.
+
+        What the caller knows to be `faultless` is resolved only when it is needed.
+        """
         for module in postorder([root], lambda one: [] if one in self._checked else one.imports):
-            if module not in self._checked:
-                self._check(module)
+            if module not in self._checked and module not in faultless:
+                self._check(module, faultless)
                 self._checked.add(module)
 
-    def _check(self, module: Module) -> None:
+    def _check(self, module: Module, faultless: Container[Module | LemmaSource]) -> None:
         own = [entry for entry in module.names.values() if entry.module is module]
         every = [*own, *(source.entry for source in module.own_lemmas)]
         for entry in sorted(every, key=lambda entry: entry.declaration.place.start):
@@ -123,7 +126,8 @@ class Resolver:
         for entry in own:
             self.check_declaration(entry, expansion.anew())
         for source in module.own_lemmas:
-            self.lemma(source)
+            if source not in faultless:
+                self.lemma(source)
 
     def check_declaration(self, entry: Entry, expansion: Expansion | None = None) -> None:
         declaration = entry.declaration
