@@ -6,7 +6,7 @@ import tempfile
 from importlib import metadata
 from pathlib import Path
 
-from benchmarks import growth, library, nets, peer, size, unhinted
+from benchmarks import editor, growth, library, nets, peer, size, unhinted
 from benchmarks.measuring import Setup
 from vassproof.cli.options import cores
 
@@ -19,6 +19,7 @@ PARTS = {
     "spacer": peer.against_spacer,
     "nets": nets.against_spacer,
     "certificates": library.certificates,
+    "editor": editor.after_an_edit,
     "others": library.other_commands,
     "size": size.trusted_lines,
 }

@@ -19,6 +19,7 @@ from vassproof.cli import (
     mutating,
     reaching,
     reporting,
+    serving,
     verifying,
 )
 from vassproof.cli.ci_outputs import CiOutputs
@@ -63,6 +64,7 @@ for _command in (
     constructing.amplify,
     constructing.reduce,
     constructing.export,
+    serving.lsp,
 ):
     app.command()(_command)
 
