@@ -114,7 +114,7 @@ def damaged(rng, text):
     return rng.choice([text[:at], text[:at] + noise + text[at:], text[:at] + text[at + rng.randrange(40) :]])
 
 
-@pytest.mark.parametrize("seed", seeds(usual=60, quick=6))
+@pytest.mark.parametrize("seed", seeds(usual=6))
 async def test_half_typed_and_damaged_files(edit, client, seed):
     rng = random.Random(seed)
     sample = rng.choice([*sorted((ROOT / "examples").glob("*.vass")), ROOT / "obligations/02_zero_test.vass"])

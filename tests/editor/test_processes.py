@@ -1,4 +1,4 @@
-"""Stale work is killed, and nothing outlives the server."""
+"""Stale work is killed, and neither a dead child nor a bad message stops the server."""
 
 import asyncio
 import os
