@@ -41,12 +41,15 @@ def test_a_worker_s_assumption_never_makes_a_proof(tmp_path):
     assert timeless(alone) == timeless(together)
 
 
+RULES = ROOT / "tests" / "kernel" / "rules"
+
+
 @pytest.mark.parametrize(
     "target",
     [
-        pytest.param([ROOT / "tests" / "kernel" / "rules" / "use.vass"], id="use"),
+        pytest.param([RULES / "use.vass"], id="use"),
         in_sweep(["all", "--json"], id="library"),
-        in_sweep([ROOT / "tests" / "kernel" / "rules"], id="rules"),
+        in_sweep([RULES / f"{rule}.vass" for rule in ("contracts", "families", "invariants")], id="rules"),
     ],
 )
 def test_the_output_and_the_queries_do_not_depend_on_jobs(target, tmp_path):

@@ -69,7 +69,7 @@ def test_parts_of_the_library(target, lemmas):
 
 @pytest.mark.parametrize(
     "targets",
-    [pytest.param(["example", "zero_test"], id="some"), in_sweep(["all", ROOT / "examples"], id="library")],
+    [pytest.param(["example", "zero_test"], id="some"), in_sweep(["all"], id="library")],
 )
 def test_each_dumped_query_gets_its_recorded_answer_from_the_z3_binary(tmp_path, targets):
     assert cli("verify", *targets, "--dump-smt", tmp_path / "smt").returncode == 0

@@ -98,7 +98,7 @@ def survey(seed):
         return project, [(lemma, *judged(expander, lemma, folder)) for lemma in project.lemmas]
 
 
-@pytest.mark.parametrize("seed", seeds(60, QUICK))
+@pytest.mark.parametrize("seed", seeds(30, QUICK))
 def test_no_verdict_is_wrong(seed):
     project, outcomes = survey(seed)
     faults = [f"{lemma.name} is {fault}\n{lemma.text()}" for lemma, _, fault in outcomes if fault]

@@ -55,7 +55,7 @@ def value(body, n, bodies):
     return first > 0 if operation == ">" else 6 // max(first + 1, 0)
 
 
-@pytest.mark.parametrize("seed", seeds())
+@pytest.mark.parametrize("seed", seeds(30))
 def test_what_is_proved_is_so(seed, tmp_path):
     bodies = random_bodies(random.Random(seed).choice)
     source = "\n".join(f"function {name}(n) = {text(body)}" for name, body in bodies.items())

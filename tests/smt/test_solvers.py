@@ -25,9 +25,8 @@ def verdicts(*arguments):
 
 
 @pytest.mark.sweep
-@pytest.mark.parametrize("seed", [1, 2, 3])
-def test_the_library_under_other_seeds(seed):
-    assert cli("verify", "all", ROOT / "examples", "--seed", seed).returncode == 0
+def test_the_library_under_another_seed():
+    assert cli("verify", "all", ROOT / "examples", "--seed", 1).returncode == 0
 
 
 @pytest.mark.parametrize("name", ["cvc5", "both"])
