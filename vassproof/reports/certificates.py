@@ -96,7 +96,8 @@ def certify_lines(
         others = dict.fromkeys(f" and {one.path.name}" for step in steps for one in step.statement)
         summary = f"Coq has checked {done}, with no axiom. Read {folder / 'Statements.v'}{''.join(others)}."
     else:
-        summary = f"Wrote the proof{'s' * (total - len(reasons) != 1)} of {done} to {folder}. Coq has not checked them: --check does that."
+        proofs = "proof" if total - len(reasons) == 1 else "proofs"
+        summary = f"Wrote the {proofs} of {done} to {folder}. Coq has not checked them: --check does that."
     return [
         *lines,
         f"FAIL {len(reasons)} of {total} not certified. {summary}" if reasons else f"ok   {summary}",
