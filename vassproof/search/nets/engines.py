@@ -20,6 +20,7 @@ _WORK_FOR_SHORT_RUNS = 30_000
 _WORK_FOR_LINEAR_INVARIANTS = 300_000
 _MOST_PLACES_FOR_SPACER = 100
 _MOST_LISTED = 3000
+_PRICE_OF_A_LISTED_PLACE = 20
 _MOST_CUBES_AT_ONCE = 6
 
 Line = Callable[[Linear], Engine]
@@ -102,4 +103,6 @@ def _by_listing(linear: Linear) -> Engine:
         yield found
         if len(tree.seen) > _MOST_LISTED or isinstance(found, Run):
             return
+    # Its check is slow, and it teaches little. So the other searches get that much time first.
+    yield _PRICE_OF_A_LISTED_PLACE * len(tree.seen) * len(linear.net.places)
     yield linear.invariant([listing([one.marking for one in tree.seen], linear.net.places)])
