@@ -9,6 +9,7 @@ import itertools
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import fields
+from functools import partial
 
 from vassproof.coq.declarations import Declarations, is_group
 from vassproof.coq.proofs.sheet import lemma
@@ -29,9 +30,9 @@ from vassproof.language.programs import (
     walk,
 )
 from vassproof.language.statements import Case, Claim, HintKind, Quantifier
-from vassproof.language.variables import Counter, Variable
+from vassproof.language.variables import Counter
 from vassproof.resolving.modules import LemmaSource
-from vassproof.search.nets.conditions import NotLinear, condition, start_of
+from vassproof.search.nets.conditions import NotLinear, as_a_place, condition, start_of
 from vassproof.search.nets.rounds import rounds_of
 from vassproof.semantics.evaluate import NoValue
 from vassproof.semantics.evidence import is_good_run
@@ -88,13 +89,7 @@ def _is_plain(node: object) -> bool:
 
 def _linear(claim: Claim, exprs: Sequence[ex.Expr]) -> Condition:
     places = {variable: at for at, variable in enumerate(claim.variables)}
-
-    def leaf(expr: ex.Expr) -> dict[int | None, int]:
-        if not (isinstance(expr, Variable) and expr in places):
-            raise NotLinear
-        return {places[expr]: 1}
-
-    return condition(all_of(exprs), leaf)
+    return condition(all_of(exprs), partial(as_a_place, places))
 
 
 def _by_invariant(case: Case, claim: Claim) -> str | None:

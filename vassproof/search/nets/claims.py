@@ -15,8 +15,8 @@ from vassproof.language.net_formulas import expression, tokens
 from vassproof.language.nets import Condition, Net, Transition
 from vassproof.language.programs import Command, Update, ZeroTest, cycle_heads
 from vassproof.language.statements import Claim, Quantifier
-from vassproof.language.variables import Counter, Variable
-from vassproof.search.nets.conditions import NotLinear, condition, start_of
+from vassproof.language.variables import Counter
+from vassproof.search.nets.conditions import NotLinear, as_a_place, condition, start_of
 from vassproof.search.nets.markings import Invariant, Run, without_zeros
 from vassproof.semantics.evaluate import NoValue, Valuation, evaluate
 from vassproof.semantics.evidence import Counterexample, Start, refute_by_runs
@@ -88,12 +88,10 @@ class ClaimNet:
         self, start: dict[int, int], spare: dict[int, int | None]
     ) -> Callable[[ex.Expr], dict[int | None, int]]:
         def leaf(expr: ex.Expr) -> dict[int | None, int]:
-            if isinstance(expr, Variable):
-                return {self._places[expr]: 1}
             if isinstance(expr, ex.Old) and not any(self._places[one] in spare for one in ex.variables(expr)):
                 values = {one: start.get(self._places[one], 0) for one in ex.variables(expr)}
                 return {None: evaluate(expr.body, Valuation({}, values, values))}
-            raise NotLinear
+            return as_a_place(self._places, expr)
 
         return leaf
 

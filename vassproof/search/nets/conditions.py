@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 
 from vassproof.kernel.functions import Functions
 from vassproof.language import expressions as ex
@@ -81,19 +81,20 @@ def _form(expr: ex.Expr, leaf: Callable[[ex.Expr], _Form]) -> _Form:
             return leaf(expr)
 
 
+def as_a_place(places: Mapping[ex.Variable, int], expr: ex.Expr) -> _Form:
+    if not (isinstance(expr, ex.Variable) and expr in places):
+        raise NotLinear
+    return {places[expr]: 1}
+
+
 def start_of(claim: Claim) -> tuple[dict[int, int], dict[int, int | None]]:
     """The `start` and `spare` of a net whose places are the claim's variables, by the bounds among its `requires`."""
     places = {variable: at for at, variable in enumerate(claim.variables)}
     least, most = defaultdict[int, int](int), dict[int, int]()
 
-    def leaf(expr: ex.Expr) -> _Form:
-        if not isinstance(expr, ex.Variable):
-            raise NotLinear
-        return {places[expr]: 1}
-
     for part in (part for line in claim.requires for part in ex.flattened("and", line.expr)):
         with suppress(NotLinear):
-            whole = condition(part, leaf)
+            whole = condition(part, partial(as_a_place, places))
             for bound in whole.parts if isinstance(whole, AllOf) else [whole]:
                 match bound:
                     case Bound(((place, weight),), limit) if weight < 0:
