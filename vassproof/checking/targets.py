@@ -6,7 +6,7 @@ import os
 import stat
 from collections import deque
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from vassproof.language.source import InputError, did_you_mean
@@ -45,6 +45,11 @@ class Selection:
 
     def and_used(self, lemmas: Iterable[LemmaSource]) -> list[LemmaSource]:
         return postorder(lemmas, lambda source: self.resolver.lemma(source).uses)
+
+    def with_premises(self) -> Selection:
+        """It also has the lemmas that its `coq` steps use."""
+        premises = (lemma for step in self.steps for lemma in step.lemmas)
+        return replace(self, lemmas=list(dict.fromkeys([*self.lemmas, *premises])))
 
     def require_lemmas(self) -> None:
         if not self.lemmas:
@@ -132,10 +137,19 @@ def _from_library(
     if whole := [module for module in modules if target in ("all", group_name(module))]:
         return whole, [], []
     lemmas = [lemma for module in modules for lemma in module.own_lemmas]
-    steps = [step for module in modules for step in module.steps if target == step.syntax.label]
-    if some := [lemma for lemma in lemmas if target in _names(lemma)]:
+    # "Lemma 14" also selects "Lemma 14 (repaired)".
+    labels = {
+        name: heading.label
+        for module in modules
+        for heading in module.headings
+        if heading.name and heading.has_lemmas
+        for name in (heading.name, heading.name.partition(" (")[0])
+    }
+    wanted = labels.get(target, target)
+    steps = [step for module in modules for step in module.steps if wanted == step.syntax.label]
+    if some := [lemma for lemma in lemmas if wanted in _names(lemma)]:
         return [], some, steps
-    known = ["all", *map(group_name, modules), *(name for lemma in lemmas for name in _names(lemma))]
+    known = ["all", *map(group_name, modules), *labels, *(name for lemma in lemmas for name in _names(lemma))]
     message = f"`{target}` is no file or folder, and no group or lemma of the library"
     for own in earlier:
         if own.syntax.name == target:

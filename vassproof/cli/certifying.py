@@ -7,7 +7,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -15,6 +15,10 @@ from vassproof.cli.console import emit, emit_json, progress
 from vassproof.cli.failures import NOT_OK, reporting_errors
 from vassproof.cli.options import TARGET_HELP, AsJson, HintsOnly, Jobs, cores
 from vassproof.cli.streams import tell
+
+if TYPE_CHECKING:
+    from vassproof.checking.results import CoqAnswers
+    from vassproof.checking.targets import Selection
 
 _MOST_WORKERS = 8  # Coq takes half a gigabyte for each
 _FILES_IN_SILENCE = 25
@@ -33,35 +37,53 @@ def certify(
     """Write the lemmas and their proofs for Coq to check."""
     with reporting_errors(as_json):
         from vassproof.checking.targets import select
-        from vassproof.coq.certificates import Certificates
-        from vassproof.coq.compiling import Compiler, find_coq
-        from vassproof.coq.development import Development
         from vassproof.reports import certificates as report
 
-        selection, jobs = select(targets), jobs or min(cores(), _MOST_WORKERS)
+        selection = select(targets)
         if not selection.steps:
             selection.require_lemmas()
-        if check:
-            find_coq()
-        report.require_own_folder(folder)
-        certificates = Certificates(selection, hints_only)
-        proofs = certificates.files(jobs, lambda total: _counting("Writing proofs", total))
-        development = Development(certificates, proofs, selection.lemmas)
-        report.write_development(folder, development.files)
-        refusals = {}
-        if check:
-            with _counting("Coq is checking", len(development.modules)) as done:
-                refusals = Compiler(folder, jobs, done).refusals(development)
-        reasons = {
-            source: reason
-            for source, theorem in development.theorems.items()
-            if (reason := development.reasons.get(source) or refusals.get(theorem.module))
-        }
+        prepare(folder, check)
+        answers = certified(selection, folder, check, jobs, hints_only)
+        reasons = {claimed: reason for claimed, reason in answers.items() if reason}
         if as_json:
             emit_json(report.certify_json(selection, reasons, check))
         else:
             emit(report.certify_lines(selection, reasons, check, folder))
     raise typer.Exit(NOT_OK if reasons else 0)
+
+
+def prepare(folder: Path, check: bool) -> None:
+    """Refuses, before any work, what would fail after it."""
+    from vassproof.coq.compiling import find_coq
+    from vassproof.reports.certificates import require_own_folder
+
+    if check:
+        find_coq()
+    require_own_folder(folder)
+
+
+def certified(
+    selection: Selection, folder: Path, check: bool, jobs: int | None, hints_only: bool
+) -> CoqAnswers:
+    """Writes the development, and with `check` runs Coq on it."""
+    from vassproof.coq.certificates import Certificates
+    from vassproof.coq.compiling import Compiler
+    from vassproof.coq.development import Development
+    from vassproof.reports.certificates import write_development
+
+    jobs = jobs or min(cores(), _MOST_WORKERS)
+    certificates = Certificates(selection, hints_only)
+    proofs = certificates.files(jobs, lambda total: _counting("Writing proofs", total))
+    development = Development(certificates, proofs, selection.lemmas)
+    write_development(folder, development.files)
+    refusals = {}
+    if check:
+        with _counting("Coq is checking", len(development.modules)) as done:
+            refusals = Compiler(folder, jobs, done).refusals(development)
+    return {
+        claimed: development.reasons.get(claimed) or refusals.get(theorem.module, "")
+        for claimed, theorem in development.theorems.items()
+    }
 
 
 @contextmanager

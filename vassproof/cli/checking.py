@@ -44,9 +44,9 @@ def checked(
     selection: Selection,
     verifier: Verifier,
     jobs: int | None,
-    lines: Callable[[Outcome, Outcome | None], list[str]] = lambda *_: [],
+    lines: Callable[[Outcome], list[str]] = lambda outcome: [],
 ) -> list[Outcome]:
-    """`lines` says what to print for an outcome, given the one before it."""
+    """`lines` says what to print for an outcome."""
     jobs = jobs or min(cores(), _MOST_WORKERS, len(selection.with_used) // _LEMMAS_PER_WORKER)
     outcomes: list[Outcome] = []
     with ExitStack() as stack:
@@ -69,7 +69,7 @@ def checked(
                     )
                 _outcome(verifier, lemma)
             outcome = _outcome(verifier, source)
-            emit(lines(outcome, outcomes[-1] if outcomes else None))
+            emit(lines(outcome))
             outcomes.append(outcome)
     return outcomes
 

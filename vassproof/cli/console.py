@@ -31,7 +31,8 @@ def emit(lines: Iterable[str]) -> None:
 
             text = Text(line)
             text.highlight_regex(r"^ok  (?: (?:proved|refuted))?", "green")
-            text.highlight_regex(r"^FAIL(?: [a-z]+)?", "bold red")
+            text.highlight_regex(r"^part (?:proved|refuted)", "yellow")
+            text.highlight_regex(r"^FAIL(?: (?:not )?[a-z]+)?", "bold red")
             with writing_stdout():
                 _terminal(False).print(text)
         else:

@@ -66,10 +66,10 @@ def gate(
             selection,
             new_verifier(selection, solver, seed, hints_only),
             jobs,
-            lambda outcome, _: [] if outcome.ok else verdicts.outcome_lines(outcome),
+            lambda outcome: [] if outcome.ok else verdicts.outcome_lines(outcome),
         )
         all_ok = all(outcome.ok for outcome in outcomes)
-        emit(summary_lines(selection, outcomes))
+        emit(["", *summary_lines(selection, outcomes)])
         emit(line for difference in differences if locked for line in ci.difference_lines(difference))
         if update and all_ok:
             write_atomically(path, locks.lock_text(current), Content.LOCK)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -14,7 +15,6 @@ from vassproof.cli.options import TARGET_HELP, AsJson, HintsOnly, Jobs, Seed, So
 from vassproof.language.source import InputError
 
 if TYPE_CHECKING:
-    from vassproof.checking.outcomes import Outcome
     from vassproof.checking.targets import Selection
 
 _EARLIER_DUMPS = "[0-9][0-9][0-9]*-*-[0-9][0-9]*.smt2"
@@ -30,38 +30,42 @@ def verify(
     seed: Seed = 0,
     jobs: Jobs = None,
     hints_only: HintsOnly = False,
+    verbose: Annotated[
+        bool | None,
+        typer.Option(
+            "--verbose/--brief",
+            "-v",
+            help="A line for each lemma, or for each result. By default brief on a terminal.",
+            show_default=False,
+        ),
+    ] = None,
     watch: Annotated[bool, typer.Option("--watch", help="Check again each time a file is saved.")] = False,
 ) -> None:
     """Check lemmas: prove them for all values, or show a counterexample."""
     with reporting_errors(as_json):
         from vassproof.checking.targets import select
-        from vassproof.reports import files, verdicts
+        from vassproof.reports import files
         from vassproof.reports.as_json import verify_json
         from vassproof.reports.queries import dump_queries
-        from vassproof.reports.summary import summary_lines
+        from vassproof.reports.transcript import Transcript
 
         def check(selection: Selection) -> bool:
             selection.require_lemmas()
             if dump_smt is not None:
                 files.make_folder(dump_smt)
                 files.require_writable(sorted(dump_smt.glob(_EARLIER_DUMPS)), selection.loader.paths)
-            width = max(len(source.syntax.name) for source in selection.lemmas)
-
-            def lines(outcome: Outcome, previous: Outcome | None) -> list[str]:
-                if as_json:
-                    return []
-                heading = verdicts.heading_lines(outcome, previous)
-                return heading + verdicts.outcome_lines(outcome, width, brief="all" in targets)
-
+            is_brief = sys.stdout.isatty() and bool(selection.whole) if verbose is None else not verbose
+            transcript = Transcript(selection, is_brief, shows_expected_runs="all" not in targets)
+            verifier = new_verifier(selection, solver, seed, hints_only, targets)
             outcomes = checked(
-                selection, new_verifier(selection, solver, seed, hints_only, targets), jobs, lines
+                selection, verifier, jobs, (lambda outcome: []) if as_json else transcript.lines
             )
             if dump_smt is not None:
                 dump_queries(dump_smt, outcomes)
             if as_json:
                 emit_json(verify_json(selection, outcomes))
             else:
-                emit(summary_lines(selection, outcomes))
+                emit(transcript.ending(outcomes))
             return all(outcome.ok for outcome in outcomes)
 
         if watch and as_json:

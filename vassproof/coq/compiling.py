@@ -30,6 +30,14 @@ def find_coq() -> str:
     return path
 
 
+def coq_version() -> str:
+    try:
+        told = subprocess.run([find_coq(), "-print-version"], capture_output=True, text=True, check=False)
+    except OSError as error:
+        raise InputError(f"cannot run coqc: {error.strerror}") from None
+    return " ".join(["Coq", *told.stdout.split()[:1]])
+
+
 class Compiler:
     """`done` is told of each file as it is finished."""
 

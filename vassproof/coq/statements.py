@@ -48,7 +48,7 @@ class Statements:
                 continue
             if source.result and source.result is not result:
                 result = source.result
-                parts.append(comment(f"==== {result.label}: {result.text}"))
+                parts.append(comment(f"==== {result.name or result.label}: {result.text}"))
             parts.append(self.lemma(source))
         return parts
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from vassproof.checking.outcomes import Outcome, Refutation
+from vassproof.checking.results import Results, Status
 from vassproof.checking.running import Ends
 from vassproof.checking.targets import Selection
 from vassproof.language.printer import command_text
@@ -19,11 +20,22 @@ Json = dict[str, Any]
 
 
 def verify_json(selection: Selection, outcomes: Sequence[Outcome]) -> Json:
+    results = Results(selection, [outcome for outcome in outcomes if outcome.source.result])
     return {
         "schema": SCHEMA,
         "ok": all(outcome.ok for outcome in outcomes),
         "lemmas": [_lemma(outcome) for outcome in outcomes],
         "unchecked": [{"kind": h.kind, "label": h.label, "text": h.text} for h in selection.unchecked],
+        "results": list(map(_result, results.statuses.values())),
+    }
+
+
+def _result(status: Status) -> Json:
+    return {
+        "label": status.result.label,
+        "name": status.result.name,
+        "standing": status.standing,
+        "lemmas": [outcome.name for outcome in status.outcomes],
     }
 
 

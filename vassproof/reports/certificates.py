@@ -7,6 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from vassproof.checking.outline import Outline
 from vassproof.checking.targets import Selection
 from vassproof.coq.development import MARK, PROJECT, Claimed
 from vassproof.language.source import InputError, counted
@@ -90,7 +91,8 @@ def certify_lines(
     steps = [step for step in selection.steps if step not in reasons]
     if steps:
         lines.append("Checked only by Coq:" if checked else "Checked only by Coq, and not by this run:")
-        lines += indented([f"{step.syntax.label}: {step.syntax.text} ({_name(step)})" for step in steps])
+        result_of = Outline(selection).result_of
+        lines += indented(f"{result_of(one.syntax).name}: {one.syntax.text} ({_name(one)})" for one in steps)
     done = counted(total - len(reasons), "statement")
     if checked:
         others = dict.fromkeys(f" and {one.path.name}" for step in steps for one in step.statement)

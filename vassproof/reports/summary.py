@@ -6,34 +6,32 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from vassproof.checking.outcomes import Link, Outcome, Verdict
+from vassproof.checking.results import Results, Standing
 from vassproof.checking.targets import Selection
 from vassproof.language.source import counted
 from vassproof.reports.layout import indented
+from vassproof.reports.results import result_lines, sections, step_sections
 from vassproof.reports.verdicts import gist
-from vassproof.syntax import tree
-from vassproof.syntax.tree import HeadingKind
 
 _IN_SIGHT = 2
 _MOST_CAUSES = 5
 _LONGEST_GIST = 240
-_UNCHECKED = {
-    HeadingKind.COQ: "Checked only by Coq, with certify --check, and not by this run",
-    HeadingKind.ARGUED: "Argued on paper, not checked",
-    HeadingKind.CITED: "Cited, not proved",
-}
 
 
-def summary_lines(selection: Selection, outcomes: Sequence[Outcome]) -> Iterator[str]:
-    yield ""
-    for title, headings in results_by_status(selection, outcomes).items():
-        rows = [
-            f"{heading.label}: {heading.text}"
-            for heading in headings
-            if heading.kind is not HeadingKind.RESULT
-        ]
-        if others := ", ".join(heading.label for heading in headings if heading.kind is HeadingKind.RESULT):
+def summary_lines(
+    selection: Selection, outcomes: Sequence[Outcome], by_result: bool = False
+) -> Iterator[str]:
+    """With `by_result`, each result has a line, in place of the lists by standing."""
+    results = Results(selection, [outcome for outcome in outcomes if outcome.source.result])
+    lines = list(result_lines(results)) if by_result else []
+    yield from [*lines, ""] if lines else []
+    for section in step_sections(results) if by_result else sections(results):
+        if section.standing is Standing.PARTIAL and not selection.whole:
+            continue  # whoever names a lemma knows that it is not the whole result
+        rows = [f"{result.name}: {text}" for result, text in section.claims]
+        if others := ", ".join(result.name for result in section.others):
             rows.append(f"and the statements under {others}" if rows else others)
-        yield from [f"{title}:", *indented(rows)]
+        yield from [f"{section.title}:", *indented(rows)]
     yield from _first_causes(outcomes)
     yield f"{'ok  ' if all(outcome.ok for outcome in outcomes) else 'FAIL'} {tally(outcomes)}"
 
@@ -67,25 +65,3 @@ def tally(outcomes: Sequence[Outcome]) -> str:
     )
     kinds = ", ".join(f"{times} {verdict}" for verdict, times in sorted(failed.items()))
     return f"{failed.total()} of {len(outcomes)} not ok ({kinds}); {text}" if failed else text
-
-
-def results_by_status(selection: Selection, outcomes: Sequence[Outcome]) -> dict[str, list[tree.Heading]]:
-    """A result counts as proved only if all of its lemmas were selected and are ok."""
-    by_result: dict[tree.Heading, list[Outcome]] = {}
-    for outcome in outcomes:
-        if outcome.source.result is not None:
-            by_result.setdefault(outcome.source.result, []).append(outcome)
-    failed, proved, refuted = (
-        "Not established",
-        "Proved for all values",
-        "Refuted by counterexamples that were replayed",
-    )
-    sorted_out: dict[str, list[tree.Heading]] = {failed: [], proved: [], refuted: []}
-    for result, found in by_result.items():
-        if not all(outcome.ok for outcome in found):
-            sorted_out[failed].append(result)
-        elif len(found) == sum(lemma.result is result for lemma in found[0].source.module.own_lemmas):
-            sorted_out[refuted if any(o.verdict is Verdict.REFUTED for o in found) else proved].append(result)
-    for kind, title in _UNCHECKED.items():
-        sorted_out[title] = [heading for heading in selection.unchecked if heading.kind is kind]
-    return {title: headings for title, headings in sorted_out.items() if headings}

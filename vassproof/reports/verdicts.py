@@ -14,7 +14,6 @@ from vassproof.language.variables import Maximal, Record, Saved
 from vassproof.reports.counterexample import counterexample_lines, sides
 from vassproof.reports.layout import abridged, indented, table, valuation, where
 from vassproof.reports.obligations import advice, moment_text, note_text, title
-from vassproof.resolving.shipped import file_name
 from vassproof.semantics.evaluate import NoValue
 from vassproof.semantics.evidence import Fault
 
@@ -30,16 +29,6 @@ _FAULTS = {
     Fault.NO_MATCH: "a run has no match in the other program",
 }
 _STATES_THE_TRUTH = "This `refute` block states something true."
-
-
-def heading_lines(outcome: Outcome, previous: Outcome | None) -> list[str]:
-    """The file and the result that a lemma belongs to, where they differ from the one before."""
-    source = outcome.source
-    new_file = previous is None or previous.source.module is not source.module
-    lines = [*([""] if previous else []), file_name(str(source.module.path))] if new_file else []
-    if source.result and (previous is None or previous.source.result is not source.result):
-        lines.append(f"{source.result.label}: {source.result.text}")
-    return lines
 
 
 def outcome_lines(outcome: Outcome, name_width: int = 0, brief: bool = False) -> list[str]:

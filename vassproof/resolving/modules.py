@@ -167,6 +167,7 @@ class Module:
     imports: list[Module] = field(default_factory=list)
     names: dict[Key, Entry] = field(default_factory=dict)
     lemmas: dict[str, LemmaSource] = field(default_factory=dict)
+    captions: list[tree.Caption] = field(default_factory=list)
     headings: list[tree.Heading] = field(default_factory=list)
     steps: list[Step] = field(default_factory=list)
     turns: set[str] = field(default_factory=set)
@@ -175,6 +176,11 @@ class Module:
     @property
     def own_lemmas(self) -> list[LemmaSource]:
         return [lemma for lemma in self.lemmas.values() if lemma.module is self]
+
+    @property
+    def with_imported(self) -> list[Module]:
+        """Each after those that it imports, so this one is last."""
+        return postorder([self], lambda one: one.imports)
 
     def declared(self, sort: tree.Sort) -> list[Counter]:
         """The plain counters, groups or symbols in scope, in the order of their declarations."""
@@ -244,6 +250,8 @@ class Loader:
             match node:
                 case tree.Import():
                     _merge(module, self._imported(node, path.parent), node.place)
+                case tree.Caption():
+                    _add_caption(module, node)
                 case tree.Heading():
                     module.headings.append(node)
                     result = node if node.has_lemmas else result
@@ -263,6 +271,7 @@ class Loader:
             raise InputError(
                 f"a file can see at most {MAX_FUNCTIONS} functions", functions[MAX_FUNCTIONS].place
             )
+        _require_known_bases(module)
         module.steps = [self._step(module, one) for one in module.headings if isinstance(one, tree.CoqStep)]
         return module
 
@@ -277,7 +286,7 @@ class Loader:
                 advice = f"for the file that comes with vassproof, drop the quotes: `import {name}`"
                 raise InputError(f"{error.message}; {advice}", error.place) from None
         imported = self.load(shipped_file(line.path.name, line.path.place), line.place)
-        for module in postorder([imported], lambda one: one.imports):
+        for module in imported.with_imported:
             module.is_shipped = True
         return imported
 
@@ -301,6 +310,29 @@ class Loader:
             self._before_reading(path)
             self._coq_sources[path] = read_source(path, named_at)
         return self._coq_sources[path]
+
+
+def _add_caption(module: Module, caption: tree.Caption) -> None:
+    if not caption.text.strip():
+        raise InputError(f"this {caption.kind} is empty", caption.place)
+    titles = [one for one in module.captions if one.kind is caption.kind is tree.CaptionKind.TITLE]
+    if titles:
+        raise InputError(f"this file has a title already, in line {titles[0].place.line}", caption.place)
+    module.captions.append(caption)
+
+
+def _require_known_bases(module: Module) -> None:
+    for heading in module.headings:
+        if heading.name is not None and not heading.name.strip():
+            raise InputError("the name after `as` is empty", heading.place)
+        for base in heading.basis:
+            known = {one.label: one for seen in module.with_imported for one in seen.headings}
+            if base.name not in known:
+                labels = [label for label, one in known.items() if one.name == base.name]
+                hint = f"; its label is `{labels[0]}`" if labels else did_you_mean(base.name, known)
+                raise InputError(f"there is no heading with the label `{base.name}`{hint}", base.place)
+            if base.name == heading.label:
+                raise InputError("a result cannot follow from itself", base.place)
 
 
 def _merge(module: Module, imported: Module, place: Place) -> None:

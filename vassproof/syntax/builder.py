@@ -17,6 +17,7 @@ _PLAIN: dict[str, Any] = {
     "all": tree.All,
     "apply": lambda place, name, *arguments: tree.Apply(place, name, arguments),
     "block": lambda place, *commands: tree.Block(place, commands),
+    "caption": tree.Caption,
     "choice": lambda place, *branches: tree.Choice(place, branches),
     "condition": tree.Condition,
     "conditional": lambda place, *operands: tree.Operation(place, "if", operands),
@@ -29,7 +30,6 @@ _PLAIN: dict[str, Any] = {
     "for_": lambda place, name, first, step, last, body: tree.For(place, name, first, last, step, body),
     "ghost": lambda place, *names: tree.Ghosts(place, names),
     "goto": lambda place, *targets: tree.Goto(place, targets),
-    "heading": tree.Heading,
     "hint": tree.Hint,
     "import_": tree.Import,
     "includes": lambda place, contract: tree.ContractLine(place, tree.Role.INCLUDES, contract),
@@ -48,6 +48,7 @@ _PLAIN: dict[str, Any] = {
     "parameter": lambda place, sort, name: tree.Parameter(place, name, sort),
     "path": tree.Name,
     "program": tree.Program,
+    "result_label": tree.Name,
     "run": tree.Run,
     "skip": tree.Skip,
     "truth": lambda place, word: tree.Literal(place, word == "true"),
@@ -57,6 +58,7 @@ _PLAIN: dict[str, Any] = {
 }
 # Rules that match one keyword.
 _KEYWORDS: dict[str, Any] = {
+    "caption_kind": tree.CaptionKind,
     "condition_kind": tree.ConditionKind,
     "direction": lambda first, *rest: 1 if first == ".." else -1,
     "footprint_kind": Restriction,
@@ -102,9 +104,12 @@ def _node(rule: str, place: Place, children: list[Any]) -> Any:
             return tree.Function(place, name, parameters, body, decreases or ())
         case "lemma", [kind, name, parameters, *lines]:
             return tree.Lemma(place, name, parameters, tuple(lines), kind)
-        case "coq_step", [label, text, (theorem, statement), proof, *premises]:
+        case "heading", [kind, label, name, text, basis]:
+            return tree.Heading(place, kind, label, name, text, basis or ())
+        case "coq_step", [label, name, text, basis, (theorem, statement), proof, *premises]:
             lemmas = tuple(name for line in premises for name in line)
-            return tree.CoqStep(place, tree.HeadingKind.COQ, label, text, theorem, statement, proof, lemmas)
+            heading = tree.HeadingKind.COQ, label, name, text, basis or ()
+            return tree.CoqStep(place, *heading, theorem, statement, proof, lemmas)
         case "assignment", [name, operator, value]:
             return name, value if operator == "=" else _sum(place, [name, operator[0], value])
         case "update", [counter, sign, amount]:
@@ -137,6 +142,7 @@ def _node(rule: str, place: Place, children: list[Any]) -> Any:
             | "arguments"
             | "counters"
             | "renaming"
+            | "basis"
             | "brackets"
             | "theorem"
             | "premises",

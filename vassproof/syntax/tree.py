@@ -53,6 +53,12 @@ class Role(StrEnum):
     INCLUDES = auto()
 
 
+class CaptionKind(StrEnum):
+    TITLE = auto()
+    SOURCE = auto()
+    FINDING = auto()
+
+
 class HeadingKind(StrEnum):
     RESULT = auto()
     HEADLINE = auto()
@@ -370,10 +376,22 @@ class Import(Node):
 
 
 @_node
+class Caption(Node):
+    """What a report opens with."""
+
+    kind: CaptionKind
+    text: str
+
+
+@_node
 class Heading(Node):
+    """`name` is what readers see in place of the label. The paper derives it from the results in `basis`."""
+
     kind: HeadingKind
     label: str
+    name: str | None
     text: str
+    basis: tuple[Name, ...]
 
     @property
     def has_lemmas(self) -> bool:
@@ -471,5 +489,15 @@ Line = (
     Description | Condition | Run | Hint | Use | Induction | ContractLine | Footprint | Ghosts | After | Lemma
 )
 TopLevel = (
-    Import | Heading | Declared | Definition | DefCase | Function | Program | FamilyCase | Contract | Lemma
+    Import
+    | Caption
+    | Heading
+    | Declared
+    | Definition
+    | DefCase
+    | Function
+    | Program
+    | FamilyCase
+    | Contract
+    | Lemma
 )

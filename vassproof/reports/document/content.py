@@ -3,31 +3,37 @@
 from __future__ import annotations
 
 import platform
-from collections.abc import Sequence
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
+from datetime import datetime
 from enum import StrEnum, auto
 from importlib import metadata
+from pathlib import Path
 
-from vassproof.checking.outcomes import Outcome, Verdict
+from vassproof.checking.outcomes import Outcome
+from vassproof.checking.outline import Result
+from vassproof.checking.results import CoqAnswers, Results, Standing, Status, worst
 from vassproof.checking.targets import Selection
 from vassproof.checking.verifier import Verifier
 from vassproof.language import programs
-from vassproof.language.source import InputError
-from vassproof.language.traversal import postorder
+from vassproof.language.source import InputError, counted
 from vassproof.reports import summary, verdicts
 from vassproof.reports.counterexample import Story, story
 from vassproof.reports.document import formulas
 from vassproof.reports.document.formulas import Line, Math
+from vassproof.reports.document.opening import opening
 from vassproof.reports.layout import where
 from vassproof.reports.listings import loop_summary
 from vassproof.reports.obligations import title
+from vassproof.reports.results import CAVEATS, Section, sections, step_section
 from vassproof.resolving.modules import Entry, Family, LemmaSource, LevelledDef
 from vassproof.resolving.shipped import file_name
 from vassproof.search.closed_forms import ClosedForms
 from vassproof.semantics.evaluate import NoValue
 from vassproof.smt.translate import Translator
 from vassproof.syntax import tree
+from vassproof.syntax.tree import HeadingKind
 from vassproof.version import __version__
 
 _MOST_LEMMAS_AS_NODES = 30
@@ -40,11 +46,17 @@ class Kind(StrEnum):
     CONTRACT = auto()
 
 
-class Standing(StrEnum):
-    PROVED = auto()
-    REFUTED = auto()
-    FAILED = auto()
-    BLOCKED = auto()
+@dataclass(frozen=True)
+class CoqRun:
+    answers: CoqAnswers
+    version: str
+    ended: datetime
+    folder: Path
+
+    @property
+    def tally(self) -> str:
+        done, total = sum(not reason for reason in self.answers.values()), len(self.answers)
+        return f"{self.version} certified {done} of {counted(total, 'statement')}."
 
 
 @dataclass(eq=False)
@@ -59,10 +71,15 @@ class Definition:
 
 @dataclass(eq=False)
 class Item:
-    """A lemma in the report. `anchor` is safe as an identifier, whatever its name is."""
+    """A lemma in the report. `anchor` is safe as an identifier, whatever its name is.
+
+    `coq_answer` is why it is not certified, "" if it is, and None if Coq was not run.
+    """
 
     anchor: str
     outcome: Outcome
+    coq_answer: str | None
+    result: str
     uses: list[Item] = field(default_factory=list)
     speaks_of: list[Definition] = field(default_factory=list)
 
@@ -75,49 +92,87 @@ class Item:
         self.found = verdicts.found_lines(self.outcome)
         self.diagnosis = verdicts.diagnosis(self.outcome)
 
+    @property
+    def coq_note(self) -> str:
+        """To follow the verdict."""
+        if self.coq_answer is None:
+            return ""
+        return f", not certified: {self.coq_answer}" if self.coq_answer else ", certified by Coq"
+
+
+@dataclass(frozen=True)
+class Passage:
+    """A heading with its lemmas. For a step, `told` says what is known of it."""
+
+    text: str
+    lemmas: list[Item]
+    told: Section | None = None
+
 
 @dataclass(eq=False)
 class Group:
     """A node of the dependency graph: a result, or without headings a lemma or a file."""
 
     anchor: str
-    label: str
-    title: str
-    lemmas: list[Item] = field(default_factory=list)
+    name: str
+    statuses: list[Status] = field(default_factory=list)
+    passages: list[Passage] = field(default_factory=list)
     uses: list[Group] = field(default_factory=list)
+    follows: list[Group] = field(default_factory=list)
 
     @property
-    def status(self) -> Standing:
-        """proved or refuted only if all is ok, here and in every group that this one rests on."""
-        if not all(lemma.outcome.ok for lemma in self.lemmas):
-            return Standing.FAILED
-        if not all(
-            lemma.outcome.ok for group in postorder([self], lambda g: g.uses) for lemma in group.lemmas
-        ):
-            return Standing.BLOCKED
-        return (
-            Standing.REFUTED
-            if any(lemma.outcome.verdict is Verdict.REFUTED for lemma in self.lemmas)
-            else Standing.PROVED
-        )
+    def bases(self) -> list[Group]:
+        return list(dict.fromkeys([*self.uses, *self.follows]))
+
+    @property
+    def label(self) -> str:
+        """Empty if the name says the same, or there is no heading."""
+        result = self.statuses[0].result
+        return result.label if result.headings and result.label.casefold() != self.name.casefold() else ""
+
+    @property
+    def title(self) -> str:
+        return self.passages[0].text
+
+    @property
+    def standing(self) -> Standing:
+        return worst({status.standing for status in self.statuses})
+
+    @property
+    def caveat(self) -> str:
+        return "" if self.statuses[0].result.is_a_step else CAVEATS.get(self.standing, "")
+
+    @property
+    def is_certified(self) -> bool:
+        return all(status.is_certified for status in self.statuses)
 
 
 class Document:
     """It has the selected lemmas, and those that they use."""
 
     def __init__(
-        self, target: str, selection: Selection, verifier: Verifier, solver: str, command: str
+        self,
+        target: str,
+        selection: Selection,
+        verifier: Verifier,
+        solver: str,
+        command: str,
+        coq: CoqRun | None,
     ) -> None:
-        self.title = "The vassproof library" if target == "all" else target
+        self.title, self.captions = opening(target, selection)
+        self.coq, answers = coq, coq.answers if coq else {}
         self.command, self.solver = command, _SOLVER_NAMES[solver]
         packages = [("Z3", "z3-solver"), *[("cvc5", "cvc5")] * (solver != "z3")]
         found = [f"{name} {metadata.version(package)}" for name, package in packages]
         self.versions = ", ".join([f"vassproof {__version__}", *found, f"Python {platform.python_version()}"])
         self._selection, self._verifier = selection, verifier
         sources = list(dict.fromkeys([*selection.lemmas, *selection.with_used]))
-        lemmas = {
-            source: Item(f"lemma-{at}", verifier.outcome(source)) for at, source in enumerate(sources, 1)
-        }
+        outcomes = list(map(verifier.outcome, sources))
+        self._results = Results(selection, outcomes, answers)
+        lemmas = {}
+        for at, (source, outcome) in enumerate(zip(sources, outcomes, strict=True), 1):
+            result = self._results.outline.result_of(source).name if source.result else ""
+            lemmas[source] = Item(f"lemma-{at}", outcome, answers.get(source), result)
         names = selection.resolver.names
         entries = {entry.declaration: entry for source in sources for entry in names.rests_on(source.entry)}
         files = list(dict.fromkeys(source.syntax.place.source for source in sources))
@@ -142,26 +197,62 @@ class Document:
         self.definitions = [one for one in shown.values() if one.kind is not Kind.PROGRAM]
         self.lemmas = list(lemmas.values())
         self.failures = [lemma for lemma in self.lemmas if not lemma.outcome.ok]
-        self.groups, self.group_of = _groups(sources, lemmas)
-        outcomes = [lemma.outcome for lemma in self.lemmas]
-        self.tally = summary.tally(outcomes)
-        self.results = summary.results_by_status(selection, outcomes)
-        self.assumptions = sum(bool(s.syntax.contracts(tree.Role.GIVEN)) for s in sources)
+        self.group_of = _groups(self._results, lemmas)
+        self.groups = list(dict.fromkeys(self.group_of.values()))
+        self.sections = sections(self._results)
+        self._tally = summary.tally(outcomes)
+        self._assumptions = sum(bool(s.syntax.contracts(tree.Role.GIVEN)) for s in sources)
+        self.is_ok = not self.failures and not any(answers.values())
+
+    @property
+    def standing(self) -> Standing:
+        """Of the whole, as far as it calls for the reader's attention."""
+        if not self.is_ok:
+            return Standing.FAILED
+        return Standing.ARGUED if self._steps(HeadingKind.ARGUED) else Standing.PROVED
+
+    def _steps(self, kind: HeadingKind) -> int:
+        return sum(step.kind is kind for step in self._results.steps)
 
     @property
     def verdict(self) -> list[str]:
         """The opening sentences."""
-        sentences = ["Some checks fail." if self.failures else "All checks pass.", self.tally]
+        argued, cited = self._steps(HeadingKind.ARGUED), self._steps(HeadingKind.CITED)
+        passing = "All checks pass, but not all is checked." if argued else "All checks pass."
+        sentences = [passing if self.is_ok else "Some checks fail.", self._tally]
+        sentences += [f"Only argued on paper: {counted(argued, 'step')}."] * bool(argued)
+        sentences += [f"Cited, not proved: {counted(cited, 'fact')}."] * bool(cited)
+        sentences += ["Nothing is cited, or only argued on paper."] * (not argued and not cited)
         sentences.append(
             "A proof holds for all values, and each counterexample was confirmed before it was shown."
         )
-        if self.assumptions:
+        if self._assumptions:
             sentences.append(
-                f"Lemmas with a “given” line ({self.assumptions}) assume that contract and nothing else."
+                f"Lemmas with a “given” line ({self._assumptions}) assume that contract and nothing else."
             )
-        if all(isinstance(heading, tree.CoqStep) for heading in self._selection.unchecked):
-            sentences.append("Nothing is cited, or only argued on paper.")
         return sentences
+
+    @property
+    def finding_is(self) -> str:
+        """A finding is prose, which no run checks."""
+        return "Finding, as the file states it" + (
+            ", which this run does not bear out" if self.failures else ""
+        )
+
+    @property
+    def about_coq(self) -> str:
+        if self.coq is None:
+            left = self._steps(HeadingKind.COQ)
+            unchecked = f", which leaves {counted(left, 'step')} unchecked" if left else ""
+            return f"Coq was not run for this report{unchecked}. The option --certify runs it."
+        return (
+            f"{self.coq.tally} It ran for this report, on {self.coq.ended:%Y-%m-%d at %H:%M} UTC. "
+            f"What it certified needs no axiom, and is stated in {self.coq.folder / 'Statements.v'}"
+            + "".join(
+                dict.fromkeys(f" and {one.path.name}" for s in self._selection.steps for one in s.statement)
+            )
+            + "."
+        )
 
     def _definition(self, anchor: str, entry: Entry) -> Definition:
         declaration = entry.declaration
@@ -190,28 +281,30 @@ class Document:
         return {}
 
 
-def _groups(
-    sources: Sequence[LemmaSource], lemmas: dict[LemmaSource, Item]
-) -> tuple[list[Group], dict[tree.Heading, Group]]:
+def _groups(results: Results, lemmas: dict[LemmaSource, Item]) -> dict[Result, Group]:
+    by_file = sum(source.result is None for source in lemmas) > _MOST_LEMMAS_AS_NODES
     groups: dict[object, Group] = {}
-    home: dict[Item, Group] = {}
-    by_file = sum(source.result is None for source in sources) > _MOST_LEMMAS_AS_NODES
-    for source in sources:
-        key: object = source.result or (source.module if by_file else source)
-        label = (
-            source.result.label
-            if source.result
-            else source.module.path.name
-            if by_file
-            else source.syntax.name
-        )
-        title = source.result.text if source.result else file_name(str(source.module.path)) * by_file
-        home[lemmas[source]] = groups.setdefault(key, Group(f"result-{len(groups) + 1}", label, title))
-        home[lemmas[source]].lemmas.append(lemmas[source])
+    home: dict[Result, Group] = {}
+    for result, status in results.statuses.items():
+        module = result.parts[0].module if by_file and not result.headings else None
+        new = Group(f"result-{len(groups) + 1}", module.path.name if module else result.name)
+        home[result] = group = groups.setdefault(module or result, new)
+        group.statuses.append(status)
+        for part in result.parts:
+            items = [lemmas[source] for source in part.lemmas if source in lemmas]
+            if part.step:
+                group.passages.append(Passage(part.step.text, [], step_section(results, part.step)))
+            elif part.heading:
+                group.passages.append(Passage(part.heading.text, items))
+            elif group.passages:
+                group.passages[0].lemmas.extend(items)
+            else:
+                group.passages.append(Passage(file_name(str(module.path)) if module else "", items))
+
+    def others(group: Group, bases: Iterable[Result]) -> list[Group]:
+        return list(dict.fromkeys(home[base] for base in bases if home.get(base, group) is not group))
+
     for group in groups.values():
-        group.uses = list(
-            dict.fromkeys(home[u] for lemma in group.lemmas for u in lemma.uses if home[u] is not group)
-        )
-    return list(groups.values()), {
-        key: group for key, group in groups.items() if isinstance(key, tree.Heading)
-    }
+        group.uses = others(group, (base for status in group.statuses for base in status.result.uses))
+        group.follows = others(group, (base for status in group.statuses for base in status.result.follows))
+    return home

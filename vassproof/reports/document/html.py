@@ -9,8 +9,9 @@ from importlib import resources
 import jinja2
 from markupsafe import Markup
 
+from vassproof.checking.results import Standing
 from vassproof.language.source import counted, printable
-from vassproof.reports.document import figures
+from vassproof.reports.document import graph, plots
 from vassproof.reports.document.content import Document
 from vassproof.reports.document.formulas import SUBSCRIPT, Math
 from vassproof.reports.layout import number
@@ -22,6 +23,17 @@ _LEAVES = {
     "word": Markup('<mtext class="word">{}</mtext>'),
     "label": Markup('<mtext class="label">{}:</mtext>'),
     "gap": Markup('<mspace width="1.1em">{}</mspace>'),
+}
+# The sign of each standing, which does not depend on colour, and its line in the legend.
+_LOOKS = {
+    Standing.PROVED: ("✓", "proved"),
+    Standing.REFUTED: ("≠", "refuted as expected"),
+    Standing.CITED: ("§", "cited, or rests on a citation"),
+    Standing.AWAITING: ("○", "awaits a step that only Coq checks"),
+    Standing.PARTIAL: ("◐", "only some lemmas selected"),
+    Standing.ARGUED: ("¶", "argued on paper, or rests on such a step"),
+    Standing.BLOCKED: ("?", "rests on one that is not ok"),
+    Standing.FAILED: ("✗", "not ok"),
 }
 _TAGS = {"row": "mrow", "sup": "msup", "sub": "msub", "over": "mover"}
 
@@ -68,6 +80,12 @@ def page(document: Document) -> str:
     environment.filters |= {"mathml": mathml, "prose": prose, "number": number, "counted": counted}
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
     text = environment.from_string(template).render(
-        report=document, figures=figures, style=Markup(style), script=Markup(script), digest=digest
+        report=document,
+        graphs=graph,
+        plots=plots,
+        looks=_LOOKS,
+        style=Markup(style),
+        script=Markup(script),
+        digest=digest,
     )
     return f"{text.strip()}\n"

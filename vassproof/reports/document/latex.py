@@ -9,7 +9,7 @@ from vassproof.language.source import counted, printable
 from vassproof.reports.counterexample import RunTable
 from vassproof.reports.document.content import Document, Item, Kind
 from vassproof.reports.document.formulas import SUBSCRIPT, Line, Math
-from vassproof.syntax.tree import LemmaKind
+from vassproof.syntax.tree import CaptionKind, LemmaKind
 
 _PREAMBLE = r"""\documentclass[10pt]{article}
 \usepackage[a4paper,margin=25mm]{geometry}
@@ -126,7 +126,11 @@ def _table(run: RunTable) -> Iterator[str]:
 def _lemma(lemma: Item, solver: str) -> Iterator[str]:
     outcome = lemma.outcome
     kind = "Lemma" if outcome.source.syntax.kind is LemmaKind.LEMMA else "Claim"
-    verdict = rf"\textsc{{{outcome.verdict}}}" + ("" if outcome.ok else r" \textbf{(not ok)}")
+    verdict = (
+        rf"\textsc{{{outcome.verdict}}}"
+        + ("" if outcome.ok else r" \textbf{(not ok)}")
+        + _text(lemma.coq_note)
+    )
     yield rf"\vphead{{\textbf{{{kind}}} \textsf{{{_text(lemma.name)}}} ({verdict}). {_prose(lemma.description)}}}"
     yield from _lines(lemma.lines)
     if outcome.obligations:
@@ -148,19 +152,21 @@ def appendix(document: Document) -> str:
     lines = [
         _PREAMBLE,
         rf"\section{{Lemma report: {_text(document.title)}}}",
-        *map(_text, document.verdict),
-        "",
     ]
+    for caption in document.captions:
+        lead = document.finding_is if caption.kind is CaptionKind.FINDING else caption.kind.capitalize()
+        lines.append(rf"\textbf{{{lead}:}} {_prose(caption.text)}\par\smallskip")
+    lines += [*map(_text, document.verdict), r"\par\smallskip", _text(document.about_coq), ""]
     if document.failures:
         lines.append(r"\subsection{Not ok}")
         lines += [line for lemma in document.failures for line in _lemma(lemma, document.solver)]
-    for title, headings in document.results.items():
+    for section in document.sections:
         lines += [
-            rf"\vphead{{\textbf{{{title}}}}}",
+            rf"\vphead{{\textbf{{{section.title}}}}}",
             r"\begin{itemize}\setlength{\itemsep}{0pt}\setlength{\parskip}{0pt}",
         ]
         lines += [
-            *(rf"\item \textsf{{{_text(h.label)}}}: {_prose(h.text)}" for h in headings),
+            *(rf"\item \textsf{{{_text(result.name)}}}: {_prose(text)}" for result, text in section.rows),
             r"\end{itemize}",
         ]
     for title, definitions in (("Programs", document.programs), ("Definitions", document.definitions)):
@@ -173,11 +179,22 @@ def appendix(document: Document) -> str:
             lines += [*_lines(one.lines), r"\smallskip"]
     lines.append(r"\subsection{Lemmas}")
     for group in document.groups:
-        if ok := [lemma for lemma in group.lemmas if lemma.outcome.ok]:
-            lines += (
-                [rf"\subsubsection*{{{_text(group.label)}: {_prose(group.title)}}}"] if group.title else []
-            )
-            lines += [line for lemma in ok for line in _lemma(lemma, document.solver)]
+        if group.title:
+            caveat = rf" \textmd{{({group.caveat})}}" if group.caveat else ""
+            lines.append(rf"\subsubsection*{{{_text(group.name)}{caveat}}}")
+        for passage in group.passages:
+            if passage.told:
+                lines.append(
+                    rf"\vphead{{\textbf{{{passage.told.title}:}} {_prose(passage.told.claims[0][1])}}}"
+                )
+            elif passage.text and passage.lemmas:
+                lines.append(rf"\vphead{{\emph{{{_prose(passage.text)}}}}}")
+            lines += [
+                line
+                for lemma in passage.lemmas
+                if lemma.outcome.ok
+                for line in _lemma(lemma, document.solver)
+            ]
     footer = rf"Checked with {_text(document.versions)}. To reproduce: \texttt{{{_text(document.command)}}}"
     return "\n".join(
         [*lines, rf"\par\bigskip\hrule\smallskip{{\footnotesize {footer}\par}}", r"\end{document}", ""]

@@ -8,16 +8,22 @@ from collections.abc import Sequence
 from vassproof.language.source import printable
 from vassproof.reports.counterexample import counterexample_lines
 from vassproof.reports.document.content import Document, Item
+from vassproof.syntax.tree import CaptionKind
 
 
 def summary(document: Document) -> str:
-    lines = [f"# Lemma report: {_text(document.title)}", "", " ".join(map(_text, document.verdict)), ""]
+    lines = [f"# Lemma report: {_text(document.title)}", ""]
+    for caption in document.captions:
+        lead = document.finding_is if caption.kind is CaptionKind.FINDING else caption.kind.capitalize()
+        lines += [f"**{lead}:** {_text(caption.text)}", ""]
+    lines += [" ".join(map(_text, document.verdict)), "", _text(document.about_coq), ""]
     if document.failures:
         lines += ["## Not ok", ""]
     for lemma in document.failures:
         lines += [f"### {_text(lemma.name)}: {lemma.outcome.verdict}", "", *_details(lemma)]
-    for title, headings in document.results.items():
-        lines += [f"## {title}", "", *(f"- **{_text(h.label)}**: {_text(h.text)}" for h in headings), ""]
+    for section in document.sections:
+        rows = [f"- **{_text(result.name)}**: {_text(text)}" for result, text in section.rows]
+        lines += [f"## {section.title}", "", *rows, ""]
     lines += [
         "## Lemmas",
         "",
@@ -25,9 +31,14 @@ def summary(document: Document) -> str:
         "|---|---|---|---|--:|--:|",
     ]
     for lemma in sorted(document.lemmas, key=lambda lemma: lemma.outcome.ok):
-        outcome, result = lemma.outcome, lemma.outcome.source.result
+        outcome = lemma.outcome
         verdict = outcome.verdict if outcome.ok else f"**{outcome.verdict} (not ok)**"
-        cells = [_text(lemma.name), verdict, _text(result.label) if result else "", _text(lemma.description)]
+        cells = [
+            _text(lemma.name),
+            verdict + _text(lemma.coq_note),
+            _text(lemma.result),
+            _text(lemma.description),
+        ]
         lines.append(f"| {' | '.join(cells)} | {len(outcome.obligations)} | {outcome.seconds:.2f} |")
     if helped := [lemma for lemma in document.lemmas if lemma.outcome.found]:
         lines += ["", "<details><summary>Hints that the search found</summary>", ""]

@@ -2,8 +2,8 @@
 const byId = (id) => document.getElementById(id);
 const cards = [...document.querySelectorAll(".lemma")];
 const texts = new Map(cards.map((card) => {
-  const heading = card.closest(".group").querySelector("h3");
-  return [card, `${heading ? heading.textContent : ""} ${card.textContent}`.toLowerCase()];
+  const headings = [...card.closest(".group").querySelectorAll("h3, .claim")].map((one) => one.textContent);
+  return [card, `${headings.join(" ")} ${card.textContent}`.toLowerCase()];
 }));
 
 function filter() {
