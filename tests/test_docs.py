@@ -67,14 +67,18 @@ def test_links_and_anchors_are_read(tmp_path):
 
 
 @pytest.mark.sweep
-def test_the_labels_of_a_result_select_the_lemmas_in_its_row():
+def test_the_number_of_a_result_selects_the_lemmas_in_its_row():
     lines = (ROOT / "docs" / "paper.md").read_text().split("\n")
-    rows = [[re.findall(r'`"?([^`"]+)"?`', cell) for cell in line.split("|")[1:-1]] for line in lines]
-    further = {label: row[1] for row in rows if len(row) == 2 for label in row[0]}
-    results = [(row[0][0], row[2]) for row in rows if len(row) == 3 and row[0]]
-    assert results
-    for label, named in results:
-        assert set(named) <= set(map(str, vassproof.lemmas(label, *further.get(label, [])))), label
+    rows = [[cell.strip() for cell in line.split("|")[1:-1]] for line in lines]
+    quoted = re.compile(r'`"?([^`"]+)"?`').findall
+    further = {name: quoted(row[1]) for row in rows if len(row) == 2 for name in row[0].split(", ")}
+    results = [(*row[0].split(", "), quoted(row[2])) for row in rows if len(row) == 3 and quoted(row[0])]
+    assert len(results) == 16
+    for name, _, named in results:
+        selected = set(map(str, vassproof.lemmas(name, *further.get(name, []))))
+        assert set(named) <= selected, name
+    name, label, _ = results[0]
+    assert list(map(str, vassproof.lemmas(name))) == list(map(str, vassproof.lemmas(*quoted(label))))
 
 
 def test_the_readme_s_lemma_is_proved_with_its_fix(tmp_path):

@@ -1,13 +1,14 @@
 from __future__ import annotations
 
 import argparse
+import compileall
 import platform
 import tempfile
 from importlib import metadata
 from pathlib import Path
 
 from benchmarks import editor, growth, library, nets, peer, size, unhinted
-from benchmarks.measuring import Setup
+from benchmarks.measuring import ROOT, Setup
 from vassproof.cli.options import cores
 
 PARTS = {
@@ -41,6 +42,8 @@ if arguments.runs < 1 or (arguments.timeout is not None and arguments.timeout < 
 if not (arguments.nets.is_dir() if arguments.nets else "nets" not in arguments.parts):
     parser.error("the part nets needs --nets with a folder")
 
+# As an installation does, and as Python would not with PYTHONDONTWRITEBYTECODE.
+compileall.compile_dir(ROOT / "vassproof", quiet=1)
 versions = f"Python {platform.python_version()}, Z3 {metadata.version('z3-solver')}"
 print(f"{platform.system()} on {platform.machine()}, {cores()} cores, {versions}.")
 for name in arguments.parts or [part for part in PARTS if part != "nets" or arguments.nets]:

@@ -1,6 +1,7 @@
 """Steps that only Coq checks: in summaries, at the gate, and in certificates."""
 
 import json
+import re
 
 import pytest
 from helpers import invoke
@@ -143,3 +144,22 @@ def test_only_a_closed_proof_of_the_statement_is_certified(folder, name, old, ne
         step
     )
     assert reason in step["reason"]
+
+
+@needs_coq
+@pytest.mark.parametrize("is_closed", [True, False])
+def test_a_report_says_what_coq_has_checked(folder, is_closed):
+    edit(folder, "p.vass", "lemma grows", 'result "main" as "Theorem 1" "It grows"\nlemma grows')
+    before = invoke("report", "p.vass", cwd=folder).stdout
+    assert ('class="node awaiting"' in before, "certified by Coq" in before) == (True, False)
+    if not is_closed:
+        edit(folder, "Why.v", WHY[WHY.index("Proof.") :], "Admitted.")
+    result = invoke("report", "p.vass", "--certify", "out", "--jobs", 1, cwd=folder)
+    assert result.returncode == (0 if is_closed else 1)
+    assert re.search(
+        rf"Coq \d[\d.]+ certified {1 + is_closed} of 2 statements. It ran for this report, on 2",
+        result.stdout,
+    )
+    assert "certified by Coq" in result.stdout
+    assert f'class="node {"proved" if is_closed else "failed"}"' in result.stdout
+    assert ('<text class="coq"' in result.stdout) == is_closed == ("is not closed" not in result.stdout)

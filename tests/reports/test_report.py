@@ -17,6 +17,7 @@ HOSTILE = (
 )
 ESCAPED = HOSTILE.replace("\\", "\\\\")
 MIXED = f"""counters x, y, é_1''
+title "{ESCAPED}"; source "{ESCAPED}"; finding "{ESCAPED}"
 program Pour {{ l: loop {{ x -> y; é_1'' += 2 }} }}
 result "base </h3>" "{ESCAPED}"
 lemma fine {{ "{ESCAPED}"; every run of Pour; ensures x <= old(x) / 1 and (x % 2 != 3 or not true) }}
@@ -26,7 +27,7 @@ lemma middle {{ use fine; ensures true }}
 result "apart" "An erratum"
 refute empties {{ requires x == 2; every run of Pour; ensures x == 0 or y == old(y) }}
 lemma keeps {{ every run of Pour; ensures x + y == old(x + y) }}
-result "other" "The other verdicts"
+result "other" as "{ESCAPED}" "The other verdicts"
 lemma empty {{ requires false; ensures true }}
 lemma undefined(n) {{ ensures 1 / n >= 0 }}
 cited "Book" "{ESCAPED}"
@@ -85,7 +86,14 @@ def test_the_library_s_page(tmp_path, visit):
     assert page.evaluate("document.documentElement.scrollWidth") <= 380
     assert page.locator("math msup").count() > 0
     assert page.locator(".erratum").count() == 9
-    page.locator(".node", has_text="✓ lem:P1").click()
+    assert page.inner_text("h1") == "New Lower Bounds for Reachability in Vector Addition Systems"
+    assert "no growth" in page.inner_text("header")
+    heights = page.evaluate(
+        "Object.fromEntries([...document.querySelectorAll('#graph text')].map(t => [t.textContent, +t.getAttribute('y')]))"
+    )
+    steps = ["✓ Lemma 10", "✓ Lemma 12", "✓ Lemma 13", "✓ Claim 17", "✓ Claim 19 (repaired)", "○ Theorem 3"]
+    assert max(heights[step] for step in steps) < heights["Beside the argument"]
+    page.locator(".node", has_text="✓ Lemma 11").click()
     assert "P1_is_strong" in page.inner_text(":target")
 
 
@@ -95,8 +103,10 @@ def test_a_page_with_failures(tmp_path, visit):
     assert shown(page)[:3] == ["wrong", "empty", "undefined"]
     assert page.inner_text("#verdict").startswith("Some checks fail.")
     statuses = [node.get_attribute("class").split()[1] for node in page.locator(".node").all()]
-    assert statuses == ["failed", "blocked", "refuted", "failed"]
+    assert statuses == ["failed", "blocked", "refuted", "failed", "cited"]
     assert page.text_content(".lemma.proved .description") == HOSTILE
+    assert page.text_content("h1") == page.text_content(".caption-source") == HOSTILE
+    assert "does not bear out" in page.text_content(".caption-finding")
     assert (page.locator("script").count(), page.locator("img").count()) == (1, 0)
     assert page.locator(".erratum .refuted polyline").count() == 3
 

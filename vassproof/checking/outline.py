@@ -125,10 +125,12 @@ class Outline:
             if heading.has_lemmas:
                 above = part
             elif part.result.is_a_step:
-                # A step that no result has taken in belongs to those with its label, or else to the one above it.
+                # No result has taken it in. It belongs to those with its label, or else to the one above it;
+                # but a `coq` step rests on the lemmas above it, and not they on it.
                 namesakes = [one for one in self._by_label[heading.label] if one.lemmas]
                 owners = [one for one in namesakes if one.module.is_shipped == part.module.is_shipped]
-                owners = owners or ([above] if above and above.module is part.module else [])
+                if not owners and not part.coq_step and above and above.module is part.module:
+                    owners = [above]
                 yield from ((owner, part) for owner in owners)
 
     def _rest(self, part: Part, base: Part, arrows: list[Result]) -> None:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from functools import cache
-from importlib import resources
 from itertools import islice
 from typing import Any
 
@@ -14,6 +13,7 @@ from vassproof.language.source import InputError, Place, Source
 from vassproof.syntax import tree
 from vassproof.syntax.builder import Builder
 from vassproof.syntax.errors import syntax_error
+from vassproof.syntax.tables import parser_of
 from vassproof.syntax.tokens import RESERVED, Token, tokenize
 
 # Before one of these a word is a name, even where a keyword could stand.
@@ -37,15 +37,14 @@ def parse_expression(source: Source) -> tree.Expression:
 
 
 @cache
-def _grammar(start: str) -> tuple[lark.Lark, dict[str, str]]:
-    text = resources.files(__package__).joinpath("grammar.lark").read_text("utf-8")
-    grammar = lark.Lark(text, parser="lalr", lexer="basic", start=start, propagate_positions=True)
+def _grammar() -> tuple[lark.Lark, dict[str, str]]:
+    grammar = parser_of()
     return grammar, {terminal.pattern.value: terminal.name for terminal in grammar.terminals}
 
 
 def _parse(source: Source, start: str) -> Any:
-    grammar, terminals = _grammar(start)
-    parser: Any = grammar.parse_interactive("")
+    grammar, terminals = _grammar()
+    parser: Any = grammar.parse_interactive("", start)
     unread = tokenize(source)
     tokens = list(islice(unread, _LOOKAHEAD))
     kind = ""
