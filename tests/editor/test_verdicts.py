@@ -143,6 +143,21 @@ async def test_a_failure_that_moves_tells_its_new_line(edit):
     assert "main.vass:3:14: fails" in next(one.message for one in buffer.diagnostics if not is_mark(one))
 
 
+async def test_a_failure_quotes_its_line_as_it_is_now(edit):
+    hinted = "lemma l { every run of { a: x += 1 }; invariant a: x > 0; ensures x > 0 }"
+    buffer = await edit(f"counters x\nprogram P {{ x += 1 }}; {hinted} # old\n")
+    for old, new in (("# old", "# new"), ("P { x += 1", "P { x += 2")):
+        await buffer.replace(old, new)
+        assert new in buffer.diagnostics[0].message
+
+
+async def test_a_lemma_rests_on_the_order_of_its_functions(edit):
+    even = "function even(n) = if n == 0 then true else odd(n - 1)\n"
+    odd = "function odd(n) = if n == 0 then false else even(n - 1)\n"
+    buffer = await edit(even + odd + "lemma two { ensures even(2) }\nlemma plain { ensures true }")
+    assert await buffer.replace(even + odd, odd + even) == ["two"]
+
+
 async def test_an_instance_is_checked_with_those_that_need_it(edit):
     buffer = await edit(CONTRACT)
     assert await buffer.replace("n >= 0", "n + 1 >= 0") == ["apart"]
@@ -167,6 +182,17 @@ async def test_imports_count_unsaved_and_on_disk(edit, tmp_path):
     (tmp_path / "next").replace(tmp_path / "base.vass")
     await main.settled()
     assert main.marked == set()
+
+
+async def test_a_second_name_of_an_import_is_watched_too(edit, tmp_path):
+    (tmp_path / "base.vass").write_text("counters x")
+    (tmp_path / "link.vass").symlink_to("base.vass")
+    main = await edit('import "base.vass"\nimport "link.vass"\nlemma l { ensures gcd(4, 6) == 2 }')
+    assert main.marked == {"l"}
+    (tmp_path / "next").write_text("def gcd(a, b) = a")
+    (tmp_path / "next").replace(tmp_path / "link.vass")
+    await main.settled()
+    assert main.problems == [("ensures gcd(4, 6) == 2", "refuted")]
 
 
 async def test_a_missing_import_is_picked_up_once_it_is_opened(edit):
@@ -204,9 +230,12 @@ async def test_found_hints_are_inserted(edit, text):
     assert (buffer.marked, list(await buffer.actions("lemma |ring"))) == ({"ring"}, [])
 
 
-async def test_a_lemma_that_the_search_proved_rests_on_the_defs_that_it_saw(edit):
-    buffer = await edit(RING + "def Sum = x + y + z\nlemma plain(n) { ensures n >= 0 }")
+async def test_a_lemma_that_the_search_proved_rests_on_all_that_it_saw(edit):
+    # The search passes the function `f` for the parameter of that name.
+    unnamed = "def Sum = x + y + z\nfunction f(n) = n\ndef Mass(function f) = f(x) + y + z\n"
+    buffer = await edit(RING + unnamed + "lemma plain(n) { ensures n >= 0 }")
     assert await buffer.replace("Sum = x + y + z", "Sum = x + y") == ["ring"]
+    assert await buffer.replace("f(n) = n", "f(n) = 0") == ["ring"]
 
 
 @pytest.mark.parametrize("seed", seeds(usual=2, quick=2))

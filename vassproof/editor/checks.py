@@ -104,7 +104,7 @@ class Check:
         with suppress(InputError):  # the resolver finds it again, or an earlier one
             for lemma in self._wanted():
                 self._recall(lemma)
-        for module, digest in module_digests(self._module, self._loader.texts).items():
+        for module, digest in module_digests(self._module, self._loader.states).items():
             if digest not in self._memory.faultless:
                 self._resolver.check(module, {*self._verdicts, *_imported_by(module)})
                 self._news.learnt.faultless.add(digest)

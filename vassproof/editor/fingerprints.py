@@ -14,9 +14,10 @@ from pathlib import Path
 
 from vassproof.audit.canonical import canonical
 from vassproof.checking.outcomes import Outcome, Verdict
+from vassproof.editor.files import State
 from vassproof.language.source import Place
 from vassproof.language.traversal import postorder
-from vassproof.resolving.modules import ByLevel, Entry, LemmaSource, LevelledDef, Module, key_of
+from vassproof.resolving.modules import ByLevel, Entry, Family, LemmaSource, Module, key_of
 from vassproof.resolving.names import Names
 from vassproof.resolving.uses import used_by
 from vassproof.syntax import tree
@@ -26,8 +27,8 @@ class Reach(Enum):
     """How much can change a verdict or its message. Each takes in the one before."""
 
     REFERENCES = auto()
-    SCOPE = auto()  # the searches for hints and instances also see the defs and names that no line mentions
-    LAYOUT = auto()  # a failure's message has line numbers
+    SCOPE = auto()  # the searches for hints and instances also see what no line mentions
+    LAYOUT = auto()  # a failure's message has line numbers, and quotes whole lines
 
 
 def reach_of(outcome: Outcome) -> Reach:
@@ -41,11 +42,11 @@ def _digest(*parts: object) -> bytes:
     return hashlib.sha256(ascii(parts).encode()).digest()
 
 
-def module_digests(root: Module, texts: Mapping[Path, str]) -> dict[Module, bytes]:
+def module_digests(root: Module, states: Mapping[Path, State]) -> dict[Module, bytes]:
     """For each file, of its text and that of its imports."""
     digests: dict[Module, bytes] = {}
     for module in postorder([root], lambda one: one.imports):
-        digests[module] = _digest(module.path, texts[module.path], [digests[one] for one in module.imports])
+        digests[module] = _digest(module.path, states[module.path], [digests[one] for one in module.imports])
     return digests
 
 
@@ -59,13 +60,14 @@ class Fingerprints:
         """`used` are the verdicts of the lemmas that it uses. The costly digests come last."""
         roots = [source, *self.providers(source)]
         entries = self._closure(one.entry for one in roots)
-        digest = _digest(self._own(source.entry), b"".join(map(self._own, entries)).hex(), used)
+        own = b"".join(map(self._own, entries)).hex()
+        digest = _digest(self._own(source.entry), own, _function_order(entries), used)
         yield Reach.REFERENCES, digest
         modules = dict.fromkeys(one.module for one in entries if isinstance(one.declaration, tree.Lemma))
-        order = [name for name, one in source.module.lemmas.items() if one in roots]
+        order = [name for name, one in source.module.lemmas.items() if one in roots] if roots[1:] else []
         digest = _digest(digest, [self._scope(module) for module in modules], order)
         yield Reach.SCOPE, digest
-        yield Reach.LAYOUT, _digest(digest, [str(place) for entry in entries for place in _places(entry)])
+        yield Reach.LAYOUT, _digest(digest, [_layout(place) for entry in entries for place in _places(entry)])
 
     def providers(self, source: LemmaSource) -> list[LemmaSource]:
         """At least those in scope that may show an instance of one of its `given`s."""
@@ -106,12 +108,30 @@ class Fingerprints:
         return _digest(str(entry.module.path), canonical(entry.declaration, ()), written, meanings, used)
 
     def _of_scope(self, module: Module) -> bytes:
+        """A search reads text as a hint, which can name anything but a program or a contract."""
         seen_by_searches = [
             entry
             for entry in module.names.values()
-            if isinstance(entry.declaration, tree.Declared | tree.Definition | LevelledDef)
+            if not isinstance(entry.declaration, tree.Program | Family | tree.Contract)
         ]
         return _digest(list(module.names), [self._own(entry) for entry in self._closure(seen_by_searches)])
+
+
+def _function_order(entries: Iterable[Entry]) -> list[str]:
+    """The measures of functions that call each other are guessed in this order."""
+    functions = [one.declaration for one in entries if isinstance(one.declaration, tree.Function)]
+    return [one.name for one in sorted(functions, key=lambda one: (one.place.source.name, one.place.start))]
+
+
+def _layout(place: Place) -> tuple[str, str, str]:
+    """Where it starts, and what shares its first and its last line."""
+    text = place.source.text
+    end = text.find("\n", place.end)
+    return (
+        str(place),
+        text[place.start - place.column + 1 : place.start],
+        text[place.end : None if end < 0 else end],
+    )
 
 
 def _places(entry: Entry) -> list[Place]:

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from vassproof.editor.checks import Check, FoundHints, Memory, News
 from vassproof.editor.children import in_a_child
-from vassproof.editor.files import EditorLoader, Files, State, identity
+from vassproof.editor.files import EditorLoader, Files, State
 from vassproof.editor.positions import with_plain_line_ends
 from vassproof.editor.remarks import Remark, as_error, error_remark
 
@@ -47,7 +47,10 @@ class Session:
 
     def files(self, document: Document) -> Files:
         """If a file is open under two names, each document sees its own text."""
-        return Files({identity(one.path): one.text for one in (*self.documents.values(), document)})
+        return self._files().with_text(document.path, document.text)
+
+    def _files(self) -> Files:
+        return Files({one.path: one.text for one in self.documents.values()})
 
     def edit(self, uri: str, path: Path, text: str, version: int) -> None:
         document = self.documents.setdefault(uri, Document(uri, path))
@@ -69,8 +72,10 @@ class Session:
                 self._start_over(stale)
 
     def _stale(self) -> list[Document]:
+        shared = self._files()
+
         def is_stale(document: Document) -> bool:
-            files = self.files(document)
+            files = shared.with_text(document.path, document.text)
             return any(files.state(path) != state for path, state in document.states.items())
 
         return list(filter(is_stale, self.documents.values()))
