@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import asyncio
+import gc
 import multiprocessing
 import os
 import signal
@@ -55,6 +56,7 @@ def _received(reader: Connection) -> list[_Item]:
 
 
 def _run(work: Callable[[], Iterable[object]], writer: Connection) -> None:
+    gc.freeze()  # or a collection would look through all that the server holds, and so copy it
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     when_the_parent_ends(partial(os._exit, 1))
     try:

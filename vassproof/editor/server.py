@@ -21,15 +21,15 @@ from vassproof.editor.files import identity
 from vassproof.editor.hovers import as_markdown, as_plain_text, hover_lines
 from vassproof.editor.insertion import insertion
 from vassproof.editor.navigation import File, Navigator
-from vassproof.editor.positions import Positions
+from vassproof.editor.positions import Positions, with_plain_line_ends
 from vassproof.editor.remarks import Remark
 from vassproof.editor.session import Document, Session
-from vassproof.language.source import InputError
+from vassproof.language.source import InputError, Source
+from vassproof.syntax.parser import parse_expression
 from vassproof.version import __version__
 
 CHECKED = "$/vassproof/checked"
 
-# The checker loads these only when a proof fails, and so each child would load them again.
 _SEARCHES = ("vassproof.search.hints.finder", "vassproof.search.nets.claims")
 _ITEM_KINDS = {
     "keyword": types.CompletionItemKind.Keyword,
@@ -50,11 +50,17 @@ def serve() -> None:
         os.dup2(2, 1)
         if not os.environ.get("VASSPROOF_DEBUG"):  # the client is told of each error, without a traceback
             logging.getLogger("pygls").addHandler(logging.NullHandler())
-        for name in _SEARCHES:
-            importlib.import_module(name)
+        _load_for_the_children()
         server = _Server()
-        gc.freeze()  # or each child would copy what it looks through
+        gc.freeze()  # a full collection would delay an answer
         server.endpoint.start_io(requests, answers)
+
+
+def _load_for_the_children() -> None:
+    """The checker loads these only for a search, and so each child would load them again."""
+    for name in _SEARCHES:
+        importlib.import_module(name)
+    parse_expression(Source("", "0"))
 
 
 class _Server:
@@ -91,9 +97,10 @@ class _Server:
         for change in params.content_changes:
             text = change.text
             if isinstance(change, types.TextDocumentContentChangePartial):  # though it was not asked for
-                old = self._session.documents[uri].text
-                start, end = map(self._positions(old).offset, (change.range.start, change.range.end))
-                text = old[:start] + text + old[end:]
+                old = self._session.documents[uri]
+                start, end = map(self._positions(old.text).offset, (change.range.start, change.range.end))
+                text = old.text[:start] + with_plain_line_ends(text) + old.text[end:]
+                text = text.replace("\n", old.line_end)
             self._session.edit(uri, _path(uri), text, version)
 
     def _closed(self, params: types.DidCloseTextDocumentParams) -> None:
