@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import pytest_asyncio
 import pytest_lsp
 from editing import SERVER, Buffer, new_client
@@ -17,8 +19,9 @@ async def edit(client, tmp_path):
     """Opens a text that is not on disk, and waits for its check."""
     buffers = []
 
-    async def opened(text, name="main.vass"):
-        buffers.append(buffer := Buffer(client, tmp_path / name, text))
+    async def opened(text, name="main.vass", uri=None):
+        path = SimpleNamespace(as_uri=lambda: uri) if uri else tmp_path / name
+        buffers.append(buffer := Buffer(client, path, text))
         buffer.first_checked = await buffer.settled()
         return buffer
 

@@ -181,6 +181,9 @@ async def test_imports_count_unsaved_and_on_disk(edit, tmp_path):
     (tmp_path / "next").replace(tmp_path / "base.vass")
     await main.settled()
     assert main.marked == set()
+    (tmp_path / "base.vass").unlink()
+    await main.settled()
+    assert main.problems == [('import "base.vass"', None)]
 
 
 async def test_a_second_name_of_an_import_is_watched_too(edit, tmp_path):
@@ -215,6 +218,16 @@ async def test_positions(edit, line_end):
     assert buffer.marked == {"𝑙", "m"}
 
 
+@pytest.mark.parametrize(
+    "uri", ["untitled:Untitled-1", "git:/a/b.vass?%7B%7D", "file:///no/such/folder/%FF.vass"]
+)
+async def test_a_buffer_that_is_no_file(edit, uri):
+    buffer = await edit("\ufeffdef N = 1\nlemma l { ensures N == 1 }\nlemma m { ensures N == 2 }", uri=uri)
+    assert (buffer.marked, buffer.problems) == ({"l"}, [("ensures N == 2", "refuted")])
+    found = await buffer.definition("ensures |N")
+    assert (found.uri, buffer.at(found.range)) == (uri, "N")
+
+
 @pytest.mark.parametrize("text", [RING, RING.replace("\n", "\r\n"), RING.replace(" # why\n", " ")])
 async def test_found_hints_are_inserted(edit, text):
     buffer = await edit(text)
@@ -227,6 +240,15 @@ async def test_found_hints_are_inserted(edit, text):
     assert buffer.text.count("\r\n") in (0, buffer.text.count("\n"))
     await buffer.settled()
     assert (buffer.marked, list(await buffer.actions("lemma |ring"))) == ({"ring"}, [])
+
+
+async def test_a_partial_change_keeps_the_line_ends(edit):
+    buffer = await edit(RING.replace("\n", "\r\n"))
+    start = types.Position(0, 0)
+    buffer.send(types.TextDocumentContentChangePartial(range=types.Range(start, start), text=" "))
+    await buffer.settled()
+    (action,) = await buffer.actions("lemma |ring")
+    assert action.edit.changes[buffer.uri][0].new_text.startswith("\r\n")
 
 
 async def test_a_lemma_that_the_search_proved_rests_on_all_that_it_saw(edit):
