@@ -54,7 +54,8 @@ class Fingerprints:
     def __init__(self, names: Names) -> None:
         self._names = names
         self._referred, self._own = cache(self._referred_by), cache(self._of_declaration)
-        self._scope = cache(self._of_scope)
+        self._scope, self._contracts = cache(self._of_scope), cache(self._contracts_of)
+        self.providers = cache(self._providers_of)
 
     def of(self, source: LemmaSource, used: Sequence[Verdict]) -> Iterator[tuple[Reach, bytes]]:
         """`used` are the verdicts of the lemmas that it uses. The costly digests come last."""
@@ -69,7 +70,7 @@ class Fingerprints:
         yield Reach.SCOPE, digest
         yield Reach.LAYOUT, _digest(digest, [_layout(place) for entry in entries for place in _places(entry)])
 
-    def providers(self, source: LemmaSource) -> list[LemmaSource]:
+    def _providers_of(self, source: LemmaSource) -> list[LemmaSource]:
         """At least those in scope that may show an instance of one of its `given`s."""
         if not source.syntax.contracts(tree.Role.GIVEN):
             return []
@@ -81,7 +82,7 @@ class Fingerprints:
             and self._contracts(other) & self._contracts(source)
         ]
 
-    def _contracts(self, source: LemmaSource) -> set[Entry]:
+    def _contracts_of(self, source: LemmaSource) -> set[Entry]:
         entries = self._names.rests_on(source.entry)
         return {entry for entry in entries if isinstance(entry.declaration, tree.Contract)}
 

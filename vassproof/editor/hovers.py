@@ -18,16 +18,16 @@ _LONGEST_LINE = 500
 _SECONDS_FOR_A_SUMMARY = 60
 
 
-async def hover_lines(files: Files, file: File, navigator: Navigator) -> list[str]:
+async def hover_lines(navigator: Navigator) -> list[str]:
     if navigator.section and navigator.word and _is_loop(navigator.section, navigator.word, 0):
-        return await _summary(files, file, navigator.word.start)
+        return await _summary(navigator.files, navigator.file, navigator.word.start)
     found = navigator.definition()
     if found is None:
         return []
     word = found.symbol.word
     if found.symbol.kind == "label" and _is_loop(found.section, word, 2):
         loop = found.section.at(found.section.words.index(word) + 2)
-        return await _summary(files, found.file, loop.start)
+        return await _summary(navigator.files, found.file, loop.start)
     return _declaration(found)
 
 

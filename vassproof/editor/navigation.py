@@ -51,7 +51,7 @@ class Navigator:
     """For one offset in one file."""
 
     def __init__(self, files: Files, file: File, offset: int) -> None:
-        self._files, self._file, self._offset = files, file, offset
+        self.files, self.file, self._offset = files, file, offset
         self.section = next((one for one in reversed(outline(file.text)) if one.start <= offset), None)
         touching = [
             word for word in (self.section.words if self.section else ()) if word.start <= offset <= word.end
@@ -61,7 +61,7 @@ class Navigator:
     def imported_file(self) -> File | None:
         """That of the `import` at this offset."""
         if self.section and self._offset <= self.section.end:
-            return self._imported(self._file, self.section)
+            return self._imported(self.file, self.section)
         return None
 
     def definition(self) -> Found | None:
@@ -70,14 +70,14 @@ class Navigator:
         own = [*self.section.declared(), *self.section.labels(), *self.section.locals()]
         for symbol in own:
             if symbol.word is self.word:
-                return Found(self._file, self.section, symbol)
-        is_indexed = self._file.text.startswith("[", self.word.end)
+                return Found(self.file, self.section, symbol)
+        is_indexed = self.file.text.startswith("[", self.word.end)
         named = [one for one in self._candidates(self.word.start) if one.symbol.word.text == self.word.text]
         return next((one for one in named if one.symbol.indexed == is_indexed), named[0] if named else None)
 
     def completions(self) -> dict[str, str]:
         """Each name with its kind."""
-        if is_in_prose(self._file.text, self._offset):
+        if is_in_prose(self.file.text, self._offset):
             return {}
         typed = _START_OF_A_NAME.search(self._before(self._offset))
         start = self._offset - len(typed[0] if typed else "")
@@ -94,7 +94,7 @@ class Navigator:
         return dict.fromkeys(KEYWORDS, "keyword") | {one.value: "built-in" for one in BuiltIn} | names
 
     def _before(self, offset: int) -> str:
-        return self._file.text[max(0, offset - _LONGEST_CONTEXT) : offset].rpartition("\n")[2]
+        return self.file.text[max(0, offset - _LONGEST_CONTEXT) : offset].rpartition("\n")[2]
 
     def _candidates(self, start: int) -> list[Found]:
         """For a name that starts here. One that hides another comes first."""
@@ -105,14 +105,14 @@ class Navigator:
         if self.section is None:
             return declared
         if _BEFORE_A_LABEL.search(before):
-            return list(_labels(self._file, self.section, declared))
-        own = [Found(self._file, self.section, one) for one in self.section.locals()][::-1]
+            return list(_labels(self.file, self.section, declared))
+        own = [Found(self.file, self.section, one) for one in self.section.locals()][::-1]
         # A hint sees the variable of a `for` from outside, unless that name means something else.
         turns = [one for one in own if one.symbol.kind == "variable"]
         return [*(one for one in own if start in (one.symbol.scope or ())), *declared, *turns]
 
     def _declared(self) -> Iterator[Found]:
-        files, seen = [self._file], {identity(self._file.path)}
+        files, seen = [self.file], {identity(self.file.path)}
         for file in files:
             for section in outline(file.text):
                 yield from (Found(file, section, symbol) for symbol in section.declared())
@@ -123,7 +123,7 @@ class Navigator:
     def _imported(self, file: File, section: Section) -> File | None:
         if section.keyword == "import" and (path := _path(file.path.parent, section)):
             with suppress(InputError):
-                return File(path, self._files.source(path).text)
+                return File(path, self.files.source(path).text)
         return None
 
 

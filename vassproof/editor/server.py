@@ -124,8 +124,7 @@ class _Server:
     async def _hover(self, params: types.HoverParams) -> types.Hover | None:
         if not (document := self._session.documents.get(params.text_document.uri)):
             return None
-        file, navigator = File(document.path, document.text), self._navigator(document, params.position)
-        if not (lines := await hover_lines(self._session.files(document), file, navigator)):
+        if not (lines := await hover_lines(self._navigator(document, params.position))):
             return None
         abilities = self.endpoint.client_capabilities.text_document
         formats = abilities.hover.content_format if abilities and abilities.hover else None
