@@ -8,7 +8,7 @@ from importlib.metadata import EntryPoint
 from helpers import ROOT
 from pygments.token import Error, Keyword, Name, Operator
 
-from vassproof.editor.keywords import KEYWORDS
+from vassproof.editor.keywords import BEFORE_A_STRING, KEYWORDS
 from vassproof.editor.lexer import VassLexer
 
 EXTENSION = ROOT / "editors" / "vscode"
@@ -32,10 +32,15 @@ def test_every_file_of_the_project_is_lexed_whole():
 
 
 def test_the_lexer_has_the_keywords_of_the_parser():
-    assert {word for phrase in KEYWORDS for word in phrase.split()} == OF_THE_PARSER
+    assert {word for phrase in KEYWORDS for word in phrase.split()} | {*BEFORE_A_STRING} == OF_THE_PARSER
     for phrase in KEYWORDS:
         ((kind, _),) = kinds(phrase)
         assert kind in Keyword or kind in Operator.Word, phrase
+
+
+def test_some_words_are_keywords_only_before_a_string():
+    for word in BEFORE_A_STRING:
+        assert (kinds(f'{word} "text"')[0][0] in Keyword, kinds(word)) == (True, [(Name, word)])
 
 
 def test_a_keyword_that_is_used_as_a_name_is_one():

@@ -80,12 +80,15 @@ class Mismatch(Enum):
 
 @dataclass(frozen=True)
 class Note:
-    """Why a `use` may not have helped: its `given` is not known; or without one, the `mismatch`."""
+    """Why a `use` may not have helped: its `given` is not known; or without one, the `mismatch`.
+
+    With neither, it is about a call that may start outside its `requires`.
+    """
 
     lemma: str
     place: Place
     given: Place | None = None
-    mismatch: Mismatch = Mismatch.NOT_CALLED
+    mismatch: Mismatch | None = Mismatch.NOT_CALLED
 
 
 @dataclass(frozen=True)
@@ -255,6 +258,15 @@ def _notes(case: Case, claim: Claim, translator: Translator) -> Iterator[Note]:
         applies = any(program is None or shapes.of(program) in called for program in about)
         if not (applies or use.is_hypothesis or claim.target):
             yield Note(use.name, use.place, mismatch=_mismatch(list(filter(None, about)), calls, shapes))
+        elif applies and any(_may_miss_a_call(other, claim, shapes) for other in use.statement.claims):
+            yield Note(use.name, use.place, mismatch=None)
+
+
+def _may_miss_a_call(used: Claim, claim: Claim, shapes: Shapes) -> bool:
+    """It asks something of the counters, and is not about the whole run."""
+    if used.program is None or claim.program is None or shapes.of(used.program) == shapes.of(claim.program):
+        return False
+    return any(ex.variables(line.expr) for line in used.requires)
 
 
 def _mismatch(about: Sequence[Program], calls: Sequence[Program], shapes: Shapes) -> Mismatch:

@@ -12,6 +12,8 @@ COMMANDING = ("zero?", "skip", "loop", "for", "mirror", "choice", "goto", "push"
 CONNECTING = ("in", "by", "with", "all", "if", "then", "else")
 OPERATORS = ("and", "or", "not")
 CONSTANTS = ("true", "false")
+# Names such as `source` are common, so these are keywords only before a string.
+BEFORE_A_STRING = ("title", "source", "finding", "as", "from")
 # Alone, a word such as `a` or `one` is a name.
 PHRASES = ("every run of", "some run of", "one run of", "no run of", "is a run of", "down to")
 

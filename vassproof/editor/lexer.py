@@ -39,6 +39,7 @@ class VassLexer(RegexLexer):
                 bygroups(Keyword.Declaration, Whitespace, Name.Function),  # type: ignore[no-untyped-call]
             ),
             (_any_of(keywords.DECLARING), Keyword.Declaration),
+            (_any_of(keywords.BEFORE_A_STRING) + r'(?=[ \t]*["“”])', Keyword.Declaration),
             (_any_of(keywords.OPERATORS), Operator.Word),
             (_any_of(keywords.CONSTANTS), Keyword.Constant),
             (_any_of(keywords.KEYWORDS), Keyword),

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from vassproof.checking.diagnosis import Failure, Mismatch, Note, ProofStep
 from vassproof.kernel.obligations import Status
 from vassproof.kernel.reasons import (
@@ -177,10 +179,20 @@ def moment_text(moment: Moment) -> str:
             return "after it"
 
 
-def note_text(note: Note) -> str:
+def note_lines(notes: Sequence[Note]) -> list[str]:
+    conditional = dict.fromkeys(f"`{note.lemma}`" for note in notes if note.mismatch is None)
+    lines = list(dict.fromkeys(_note_text(note, note.mismatch) for note in notes if note.mismatch))
+    if conditional:
+        lines.append(
+            f"A lemma says nothing of a call that starts outside its `requires`. Check those of {', '.join(conditional)}."
+        )
+    return lines
+
+
+def _note_text(note: Note, mismatch: Mismatch) -> str:
     if note.given is not None:
         return f"`{note.lemma}` needs `{note.given.text}`, which is not known on line {note.place.line}."
-    return f"`{note.lemma}` {_mismatch(note.mismatch)} (line {note.place.line})."
+    return f"`{note.lemma}` {_mismatch(mismatch)} (line {note.place.line})."
 
 
 def _mismatch(mismatch: Mismatch) -> str:
@@ -205,11 +217,18 @@ def advice(step: ProofStep, failure: Failure) -> list[str]:
             if (lines[0] or _ORDER_OF_THE_STACK).startswith(_ORDER_OF_THE_STACK)
             else []
         )
-    elif failure.inexact and not (failure.has_words or failure.pops or is_the_cause):
+    elif failure.inexact and not (
+        failure.has_words or failure.pops or is_the_cause or _lacks_an_invariant(step.reason)
+    ):
         about = "the ranges of `all`" if failure.has_only_all else "powers and functions"
         facts = f"It does not follow from the facts tried about {about}."
         lines.insert(0, f"{facts} Try {_for_arithmetic(step.reason, failure)}.")
     return [line for line in dict.fromkeys([*lines, unknown]) if line]
+
+
+def _lacks_an_invariant(reason: Reason) -> bool:
+    origin = reason.origin if isinstance(reason, OfSegment | TargetFollows) else None
+    return isinstance(origin, CutPoint) and HintKind.INVARIANT not in origin.hints
 
 
 def _for_an_unknown_level(reason: Reason, failure: Failure) -> str | None:
@@ -264,6 +283,8 @@ def _for_the_reason(reason: Reason, failure: Failure) -> str | None:
             return "If it does, end its definition with `decreases e`, for an e that each call lowers."
         case Plain.MAXIMAL_LOOP_HAS_A_SUMMARY:
             return "Where the order of the stack counts, such a loop is taken round by round. Say which counter is 0."
+        case Plain.LEVEL_IS_RULED_OUT:
+            return "It names a member of a family, or a def, that does not exist there. Add a `requires` on the level."
         case Plain.CYCLES_HAVE_ONE_ENTRY:
             return "Give each cycle one entry, and put an invariant there."
         case Plain() | SimulationApplies() | OfFunction() | OfFamily():

@@ -7,13 +7,13 @@ from contextlib import suppress
 from vassproof.checking.diagnosis import Failure, ProofStep
 from vassproof.checking.outcomes import Link, Outcome, Verdict
 from vassproof.kernel.obligations import Status
-from vassproof.kernel.reasons import Moment, When
+from vassproof.kernel.reasons import Moment, Plain, When
 from vassproof.language import expressions as ex
 from vassproof.language.printer import expression_text, with_minus
 from vassproof.language.variables import Maximal, Record, Saved
 from vassproof.reports.counterexample import counterexample_lines, sides
 from vassproof.reports.layout import abridged, indented, table, valuation, where
-from vassproof.reports.obligations import advice, moment_text, note_text, title
+from vassproof.reports.obligations import advice, moment_text, note_lines, title
 from vassproof.semantics.evaluate import NoValue
 from vassproof.semantics.evidence import Fault
 
@@ -84,11 +84,13 @@ def diagnosis(outcome: Outcome) -> list[str]:
     if outcome.verdict is Verdict.PROVED and not outcome.ok:
         details.append(_STATES_THE_TRUTH)
     failures = [obligation for obligation in outcome.obligations if obligation.status is not Status.VALID]
+    # While a level has no meaning, no hint that the search finds is kept, so the other failures may be none.
+    failures = [one for one in failures if one.reason is Plain.LEVEL_IS_RULED_OUT] or failures
     for obligation in failures[:_MOST_FAILURES_SHOWN]:
         details += failure_lines(obligation)
     if len(failures) > _MOST_FAILURES_SHOWN:
         details.append(f"... and {len(failures) - _MOST_FAILURES_SHOWN} more; `vassproof show` lists all.")
-    return [*details, *dict.fromkeys(map(note_text, outcome.notes))]
+    return [*details, *note_lines(outcome.notes)]
 
 
 def failure_lines(step: ProofStep) -> list[str]:

@@ -24,6 +24,11 @@ _PHRASES = (
     ("requires", "a line such as `requires`, `every run of` or `ensures`, or `}`"),
     ("includes", "`includes`, `footprint`, `lemma` or `}`"),
 )
+_LACKING = {
+    "forall": "; write `all j in 1..n: ...`, or use a parameter, since a lemma holds for all their values",
+    "exists": "; there is no `exists`, but a `ghost`, `count(LABEL)` or `x % 2 == 0` often says the same",
+    "sum": "; there is no `sum`, but a def with a level can add up, as in `def S[k] = S[k - 1] + b[k]`",
+}
 
 
 def syntax_error(tokens: list[Token], index: int, spelled: list[str], kinds: Collection[str]) -> InputError:
@@ -57,14 +62,16 @@ def _hint(tokens: list[Token], index: int, spelled: list[str], kinds: Collection
         return "; did you mean `==>`?" if tokens[index + 1].text == ">" else "; did you mean `==`?"
     if token.text in RESERVED and "NAME" in kinds and "true" not in spelled:
         return ", which is a reserved word"
-    if previous in ("forall", "exists"):
-        return "; there are no quantifiers, but a lemma holds for all values of its parameters"
+    if previous in _LACKING:
+        return _LACKING[previous]
     if earlier == "of" and token.text == "{":
         return "; put the commands in a block, as in `every run of { loop { ... } }`"
     if earlier in ("invariant", "doomed", "witness") and spelled == [":"]:
         return f"; name the loop first, as in `{earlier} LABEL: ...`"
     if token.text == "-" and "->" in spelled and any(one.text == "->" for one in tokens[index : index + 8]):
         return "; the amount in `x -8-> y` must be written as a number, so for others use `-=` and `+=`"
+    if token.text == "," and "}" in spelled and "<==>" in spelled:
+        return "; conditions are joined by `and`, and commands and lines by `;`"
     if token.text == "," and "}" in spelled:
         return "; commands and lines are separated by `;`"
     if token.kind == "NAME" and (near := did_you_mean(token.text, spelled)):
