@@ -1,5 +1,6 @@
 """Property files and typed questions, compared with their meaning on all small markings."""
 
+import re
 import subprocess
 import sys
 from itertools import product
@@ -9,7 +10,7 @@ from small_nets import PNML, holds, net_from, refused
 
 from vassproof.formats.reading import conditions
 from vassproof.formats.reading.files import read_properties, read_question
-from vassproof.language.nets import Asks, Bound
+from vassproof.language.nets import Asks, Bound, bounds_in
 
 
 @pytest.fixture
@@ -85,6 +86,32 @@ def test_names_that_are_no_plain_words(tmp_path):
         assert read_question(f"{typed} <= 1", file, Asks.TARGET).target == Bound(((place, 1),), 1)
     for name in names[2:6]:
         assert "double quotes" in refused(read_question, f"{name} <= 1", file, Asks.TARGET).message
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("a-b", "1 <= a+a-b+1"),
+        ("a-1", "-a-1 <= -3"),
+        ("not a", "b > 1 or not a + a == 1"),
+        ("-a", "-a >= 1"),
+        ("2*a", "2*a >= 1"),
+        ("a + b", "2 * a + b >= 1"),
+    ],
+)
+def test_a_name_that_reads_as_a_formula_needs_quotes(tmp_path, name, text):
+    file = net_from(tmp_path, f"<pnml><net><place id='a'/><place id='b'/><place id='{name}'/></net></pnml>")
+    error = refused(read_question, text, file, Asks.TARGET)
+    assert f"`{name}` is the name of a place" in error.message
+    assert error.place.column == text.index(name) + 1
+    for meant, has_it in ((f'"{name}"', True), (re.sub(r"\b", " ", name), False)):
+        target = read_question(text.replace(name, meant) + " or a == 7", file, Asks.TARGET).target
+        assert (2 in {place for bound in bounds_in(target) for place, _ in bound.weights}) == has_it
+
+
+def test_a_name_that_reads_as_a_condition_is_not_in_the_way(tmp_path):
+    file = net_from(tmp_path, "<pnml><net><place id='a'/><place id='a > 0'/></net></pnml>")
+    assert read_question("a > 0", file, Asks.TARGET).target == Bound(((0, -1),), -1)
 
 
 def test_a_name_that_is_the_id_of_another_place(tmp_path):

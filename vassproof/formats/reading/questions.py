@@ -12,6 +12,7 @@ import lark
 
 from vassproof.formats.reading.conditions import Firing, Linear, Unsupported, compared, product_of
 from vassproof.formats.reading.net_file import Names, NetFile, UnknownName
+from vassproof.formats.reading.quoting import quoting_hint, unquoted_place
 from vassproof.formats.reading.words import natural, not_a_natural, quoted
 from vassproof.language.limits import MAX_NESTING, MAX_QUESTION_CHARACTERS
 from vassproof.language.nets import ALWAYS, NEVER, Condition, all_of, any_of
@@ -62,6 +63,7 @@ class _Reader:
         except lark.UnexpectedToken as error:
             raise self._unexpected(error.token.start_pos or 0, str(error.token)) from None
         self._refuse_deep_nesting(tree)
+        self._refuse_unquoted_name()
         try:
             return self._condition(tree, holds)
         except Unsupported as error:
@@ -121,7 +123,6 @@ class _Reader:
             case "minus":
                 total.add(self._number(parts[0]), -1)
             case "sum":
-                self._refuse_unquoted_name(tree)
                 for sign, part in zip(["+", *parts[1::2]], parts[::2], strict=True):
                     total.add(self._number(part), 1 if sign == "+" else -1)
             case "product":
@@ -142,16 +143,15 @@ class _Reader:
                     f"this compares only numbers; write the place {quoted(word)} in double quotes", number
                 )
 
-    def _refuse_unquoted_name(self, tree: _Tree) -> None:
-        """With places `a`, `b` and `a-b`, the text `a-b` could mean either."""
-        for match in re.finditer(
-            r'"(?:[^"\\]|\\.)*"|([\w+-]+)', self._source.text[tree.meta.start_pos : tree.meta.end_pos]
-        ):
-            word = match[1]
-            if word and ("-" in word or "+" in word) and word in self._ids.places:
-                start = tree.meta.start_pos + match.start()
-                message = f"{quoted(word)} is the name of a place: put it in double quotes, or spaces around the sign"
-                raise InputError(message, Place(self._source, start, start + len(word)))
+    def _refuse_unquoted_name(self) -> None:
+        text = self._source.text
+        tokens = ((token.start_pos or 0, token.end_pos or 0) for token in _grammar().lex(text))
+        if span := unquoted_place(text, tokens, self._ids.places):
+            word = quoted(text[slice(*span)])
+            message = (
+                f"{word} is the name of a place: put it in double quotes, or add a space if it is not meant"
+            )
+            raise InputError(message, Place(self._source, *span))
 
     def _find(self, token: lark.Token, names: Names) -> int:
         word = re.sub(r'\\(["\\])', r"\1", token[1:-1]) if token.type == "QUOTED" else str(token)
@@ -171,22 +171,7 @@ class _Reader:
             raise InputError(message, Place(self._source, start, start + len(token))) from None
 
     def _quoting_hint(self, at: int) -> str:
-        """For a name of the net that covers this position, and that is no plain word."""
-        text = self._source.text
-        for names in (self._ids.places, self._ids.transitions):
-            for name in (*names.names, *names.ids):
-                is_plain = name.isidentifier() and name not in (
-                    "true",
-                    "false",
-                    "deadlock",
-                    "fireable",
-                    "and",
-                    "or",
-                    "not",
-                )
-                if name and not is_plain and name in text[max(0, at - len(name) + 1) : at + len(name)]:
-                    return f"; write the name {quoted(name)} in double quotes"
-        return ""
+        return quoting_hint(self._source.text, at, self._ids)
 
     def _unexpected(self, at: int, found: str) -> InputError:
         text = self._source.text
