@@ -121,6 +121,12 @@ def test_a_name_that_is_the_id_of_another_place(tmp_path):
     assert question.target == Bound(((1, 1),), 1)
 
 
+def test_the_id_of_a_reference_goes_before_a_name(tmp_path):
+    file = net_from(tmp_path, PNML.replace(">a<", ">r<"))
+    [question] = properties(tmp_path, file, possibly(tag("integer-le", tokens("r"), number(1))))
+    assert question.target == Bound(((1, 1),), 1)
+
+
 def test_a_name_of_two_places_is_refused(tmp_path):
     file = net_from(tmp_path, PNML.replace(">b<", ">a<"))
     assert "use an id" in refused(read_question, "a <= 1", file, Asks.TARGET).message

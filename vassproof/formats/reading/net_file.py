@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from vassproof.formats.reading.words import quoted, suggestion
@@ -16,11 +16,15 @@ class UnknownName(Exception):
 
 @dataclass(frozen=True, eq=False)
 class Names:
-    """The id and the name of each place, or of each transition. A missing name is empty."""
+    """The id and the name of each place, or of each transition. A missing name is empty.
+
+    `references` are further ids, each with the position that it stands for.
+    """
 
     kind: str
     ids: Sequence[str]
     names: Sequence[str]
+    references: Mapping[str, int] = field(default_factory=dict)
 
     @cached_property
     def shown(self) -> tuple[str, ...]:
@@ -51,7 +55,7 @@ class Names:
 
     @cached_property
     def _by_id(self) -> dict[str, int]:
-        return {word: position for position, word in enumerate(self.ids)}
+        return {word: position for position, word in enumerate(self.ids)} | dict(self.references)
 
     @cached_property
     def _by_shown(self) -> dict[str, int]:

@@ -38,7 +38,7 @@ def read_pnml(root: Element) -> NetFile:
             start[position] = tokens
         if capacity:
             capacities[position] = capacity
-    ids = Ids(_names("place", graph.places), _names("transition", graph.transitions))
+    ids = Ids(graph.names("place"), graph.names("transition"))
     named_arcs = zip(ids.transitions.shown, graph.arcs_by_transition(numbers), strict=True)
     transitions = tuple(transition_with(name, arcs, capacities) for name, arcs in named_arcs)
     return NetFile(Net(ids.places.shown, transitions, start), None, ids)
@@ -57,10 +57,6 @@ def _only_net(root: Element) -> Element:
     check_net_type(nets[0])
     check_vocabulary(root)
     return nets[0]
-
-
-def _names(kind: str, nodes: list[Element]) -> Names:
-    return Names(kind, [node.attributes["id"] for node in nodes], [name_of(node) for node in nodes])
 
 
 def _refuse_priorities_and_time(transitions: list[Element], numbers: Numbers) -> None:
@@ -98,6 +94,15 @@ class _Graph:
         }
         for node in list(self._nodes.values()):
             self._resolve(node)
+
+    def names(self, kind: str) -> Names:
+        nodes = self.places if kind == "place" else self.transitions
+        references = {
+            name: self._positions[node]
+            for name, node in self._nodes.items()
+            if node.tag == kind and name != node.attributes["id"]
+        }
+        return Names(kind, [node.attributes["id"] for node in nodes], list(map(name_of, nodes)), references)
 
     def arcs_by_transition(self, numbers: Numbers) -> list[list[Arc]]:
         arcs: list[list[Arc]] = [[] for _ in self.transitions]
