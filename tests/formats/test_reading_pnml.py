@@ -97,7 +97,8 @@ WITH_PREFIXES = """\n <?xml version="1.0"?><!DOCTYPE pnml SYSTEM "pnml.dtd">
 <x:pnml xmlns:x="urn:x"><x:net><x:place id="a"><x:initialMarking><x:text>3</x:text></x:initialMarking></x:place>
 <x:transition id="go"/><x:arc source="a" target="go" weight="2"/></x:net></x:pnml>"""
 WITH_DATA_OF_TOOLS = pnml(f"""<page id="g"><referenceTransition id="r1" ref="r2"/><referenceTransition id="r2" ref="go"/>
-<place id="a" initialMarking="3"/><toolspecific tool="other"><place id="reset"/><capacity>0</capacity></toolspecific>
+<place id="a" initialMarking="3"/><toolspecific tool="other"><place name="reset"/><capacity>0</capacity>
+<property name="capacity" value="0"/></toolspecific>
 <transition id="go"><toolspecific tool="ProM" activity="reset"/></transition>{arc(weight(2), "", "a", "r1")}</page>
 <finalmarkings><marking><place idref="a"><text>1</text></place></marking></finalmarkings>""")
 
@@ -205,6 +206,14 @@ def transitions(inside="", attributes=""):
             transitions("<toolspecific tool='x'><property key='priority'>2</property></toolspecific>"),
             "say `priority`",
         ),
+        (
+            place("<toolspecific tool='x'><property name='capacity' value='1'/></toolspecific>"),
+            "say `capacity`",
+        ),
+        (transitions("<toolspecific tool='x'><guard>false</guard></toolspecific>"), "say `guard`"),
+        (NODES + arc("<name><toolspecific tool='x'><inhibitor/></toolspecific></name>"), "say `inhibitor`"),
+        (NODES + arc("<inscription><toolspecific tool='x' is='read'/></inscription>"), "say `read`"),
+        (NODES + arc("<inscription>1<graphics/>2</inscription>"), "natural number, not `1 2`"),
         ("<page><net/></page>", "several parts"),
         ("</net><net>", "2 nets"),
         ("<page>" * 300, "nested more than"),
@@ -229,6 +238,7 @@ def test_refusals(tmp_path, content, cause):
         (AS_TAPAAL.replace("3'dot", "2'dot"), "`<hlinitialMarking>`"),
         ('<!DOCTYPE pnml [<!ENTITY x "p">]>' + pnml(NODES), "DOCTYPE"),
         ('<!DOCTYPE pnml SYSTEM "pnml.dtd">' + pnml("<place id='p' initialMarking='1&x;'/>"), "entities"),
+        ('<pnml><net active="false"/></pnml>', "switched off"),
         ("<pnml/>", "no `<net>`"),
         ("<property-set/>", "--properties"),
         ("<Snoopy/>", "export the net as PNML"),

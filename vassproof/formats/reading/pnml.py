@@ -55,6 +55,7 @@ def _only_net(root: Element) -> Element:
     if len(nets) > 1:
         raise nets[1].error(f"there are {len(nets)} nets in this file; keep one")
     check_net_type(nets[0])
+    require(nets[0], "active", "true")
     check_vocabulary(root)
     return nets[0]
 

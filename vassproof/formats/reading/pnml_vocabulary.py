@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 
+from vassproof.formats.reading.pnml_tools import check_tool_data
 from vassproof.formats.reading.words import quoted
 from vassproof.formats.reading.xml_tree import Element
 from vassproof.language.source import InputError
@@ -60,19 +61,13 @@ _REASONS = {
     **dict.fromkeys(("delay", "invariant", "urgent", "isStochastic", "distribution", "transportArc"), _TIMED),
     **dict.fromkeys(("shared-place", "shared-transition", "net"), "a net in several parts is not supported"),
     **dict.fromkeys(("player", "isGame"), "games are not supported"),
+    "active": "the net is switched off",
 }
-
-# By the standard, a tool's own data leave the net as it is. Some tools break that rule.
-_HARMLESS_TOOLS = ("nupn", "woped", "prom", "org.pnml.tool")
-_CHANGES_THE_NET = re.compile(
-    r"inhibit|reset|capacit|priorit|guard|delay|interval|distribution|read.?arc|test.?arc|arc.?type",
-    re.IGNORECASE,
-)
-_SPECIAL_ARCS = ("read", "test", "equal", "transfer", "flush")
 
 
 def check_vocabulary(element: Element) -> None:
     _check(element, _VOCABULARY[element.tag])
+    check_tool_data(element)
     if element.text:
         raise element.error(f"{element} cannot hold the text {quoted(element.text)}")
 
@@ -131,22 +126,3 @@ def _check(element: Element, vocabulary: _Vocabulary) -> None:
     for child in element.children:
         if child.tag not in vocabulary.children:
             raise refusal(child, child.tag, f"{element} holds {child}")
-        if child.tag == "toolspecific":
-            _check_tool_data(child, is_on_arc=element.tag == "arc")
-
-
-def _check_tool_data(data: Element, is_on_arc: bool) -> None:
-    tool = data.attributes.get("tool", "")
-    if tool.lower() in _HARMLESS_TOOLS:
-        return
-    for element in data.walk():
-        words = [name for name, value in element.attributes.items() if value not in ("false", "0")]
-        if element.text not in ("false", "0"):
-            words += [element.tag, *(element.attributes.get(key, "") for key in ("key", "type", "kind"))]
-        if is_on_arc:
-            words += [element.text, *element.attributes.values()]
-        for word in words:
-            if _CHANGES_THE_NET.search(word) or (is_on_arc and word.lower() in _SPECIAL_ARCS):
-                raise element.error(
-                    f"the data of the tool {quoted(tool)} say {quoted(word)}, which may change what the net does"
-                )

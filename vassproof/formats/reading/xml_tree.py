@@ -146,6 +146,7 @@ class _Builder:
         element = Element(local, attributes, self._source, self._skipped + self._parser.CurrentByteIndex)
         self._open[-1].children.append(element)
         self._open.append(element)
+        self._texts[-1].append(" ")  # so that `1<a/>2` is not 12
         self._texts.append([])
 
     def _end(self, tag: str) -> None:
