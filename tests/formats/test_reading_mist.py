@@ -87,6 +87,8 @@ def test_as_people_save_it(tmp_path, encoding, newline):
         (spec("true -> x' = 1, x' = 2;"), 2, "two different values"),
         (spec("true -> x' = x + 1, x' = 0;"), 2, "two different values"),
         (spec("true -> x' = x + y, x' = 0, y' = y + 1;"), 2, "two different values"),
+        (spec("true -> x' = x + y, x' = 0, z' = z + y;"), 2, "two different values"),
+        (spec("true -> x' = x + y, x' = 0, z' = z + x;"), 2, "two different values"),
         (spec(init="x = 0 y = 0"), 3, "a comma is missing"),
         (spec(init="x in [2, 1]"), 3, "no marking meets `init`"),
         (spec(init="x = 1, x = 2"), 3, "no marking meets `init`"),

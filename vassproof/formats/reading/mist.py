@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from itertools import count, islice
 
@@ -103,10 +104,12 @@ class _Reader:
             else:
                 raise self._two_values(at)
         self._expect(";", "`,` or `;`")
-        # `x' = x + y, x' = 0` has no meaning as equations. mist moves the tokens of y to x.
+        # `x' = x + y, x' = 0` has no meaning as equations. mist moves the tokens of y to x, and to no other.
+        uses = Counter(source for weights in sums.values() for source in weights)
         for place, at in overwritten.items():
             for source, weight in sums[place].items():
-                if weight > 1 or (source != place and (sums.setdefault(source, {}) or change.get(source))):
+                is_given = source != place and (sums.setdefault(source, {}) or change.get(source))
+                if weight > 1 or uses[source] > 1 or is_given:
                     raise self._two_values(at)
         return normal_transition(name, least, change, most, sums)
 
