@@ -91,7 +91,7 @@ def test_names_that_are_no_plain_words(tmp_path):
 @pytest.mark.parametrize(
     ("name", "text"),
     [
-        ("a-b", "1 <= a+a-b+1"),
+        ("a-b", "3 <= a+a-b+1"),
         ("a-1", "-a-1 <= -3"),
         ("not a", "b > 1 or not a + a == 1"),
         ("-a", "-a >= 1"),
