@@ -256,7 +256,16 @@ def test_an_exported_program_is_read_back(folder, form):
     assert [answer for _, answer, _ in answers(result)] == ["reachable", "unreachable"]
 
 
-def test_without_fork():
+CTRL_C_AT_A_SLOW_IMPORT = """import signal, sys
+if "--multiprocessing-fork" in sys.orig_argv:
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    sys.addaudithook(lambda event, said: event == "import" and said[0] == "z3" and signal.raise_signal(signal.SIGINT))
+"""
+
+
+def test_without_fork_and_with_ctrl_c_for_each_worker_that_starts(folder, monkeypatch):
+    (folder / "sitecustomize.py").write_text(CTRL_C_AT_A_SLOW_IMPORT)
+    monkeypatch.setenv("PYTHONPATH", str(folder), prepend=os.pathsep)
     arguments = ["reach", "n.pnml", "--target", "b > 0", "--always", "a > 0", "-o", "out.vass", "--json"]
     command = [sys.executable, "-c", WITHOUT_FORK + MAIN, *arguments, *map(str, PATIENT)]
     result = subprocess.run(command, capture_output=True, text=True, timeout=600)

@@ -3,19 +3,16 @@
 from __future__ import annotations
 
 import math
-import multiprocessing
-import os
-import signal
 import time
 from dataclasses import dataclass
 from enum import StrEnum, auto
 from functools import partial
 from multiprocessing.connection import Connection, wait
 
-from vassproof.checking.workers import CAN_FORK, when_the_parent_ends
 from vassproof.language.limits import roomy_interpreter
 from vassproof.language.nets import Asks, Net, Question
 from vassproof.reaching.lemmas import is_confirmed
+from vassproof.reaching.processes import in_processes
 from vassproof.reaching.program import NetProgram
 from vassproof.search.nets.engines import LINES, Line, guesses
 from vassproof.search.nets.markings import Block, Invariant, Run
@@ -57,16 +54,8 @@ class Answer:
 
 def answer(program: NetProgram, question: Question, seconds: float) -> Answer:
     began = time.monotonic()
-    context = multiprocessing.get_context("fork") if CAN_FORK else multiprocessing.get_context("spawn")
-    workers = {}
-    try:
-        for line in LINES:
-            ours, theirs = context.Pipe(duplex=False)
-            worker = context.Process(target=_work, args=(program, question, line, theirs), daemon=True)
-            worker.start()
-            workers[ours] = worker
-            theirs.close()
-        busy, evidence, faults = list(workers), None, []
+    with in_processes(partial(_work, program, question, line) for line in LINES) as busy:
+        evidence, faults = None, []
         while busy and evidence is None and (left := began + seconds - time.monotonic()) > 0:
             for ready in filter(wait(busy, min(left, _LONGEST_WAIT)).__contains__, list(busy)):
                 busy.remove(ready)
@@ -75,16 +64,9 @@ def answer(program: NetProgram, question: Question, seconds: float) -> Answer:
                 else:
                     evidence = evidence or found
         return Answer(question, evidence, time.monotonic() - began, not busy, tuple(faults))
-    finally:
-        for connection, worker in workers.items():
-            worker.kill()
-            worker.join()
-            connection.close()
 
 
 def _work(program: NetProgram, question: Question, line: Line, parent: Connection) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    when_the_parent_ends(partial(os._exit, 1))
     net = program.net
     with roomy_interpreter():
         try:
@@ -110,7 +92,7 @@ def _received(worker: Connection, net: Net) -> Run | Invariant | str | None:
     """A run comes with the positions of its transitions, since a copy of one would not be the net's."""
     try:
         found = worker.recv()
-    except EOFError:  # the system has ended it, perhaps for its memory
+    except (EOFError, OSError):  # the system has ended it, perhaps for its memory, and perhaps in mid-message
         return None
     if found is None or isinstance(found, Invariant | str):
         return found
