@@ -66,16 +66,6 @@ class Habits:
         return decide
 
 
-def one_round_each(habit: Policy) -> Policy:
-    """It passes through every command, and uses up little."""
-    return lambda trail, most: (min(most, 1), most) if isinstance(trail.node, Flat) else habit(trail, most)
-
-
-def all_branches(trail: Trail, most: int) -> Sequence[int]:
-    """With flat loops maximal."""
-    return (most,) if isinstance(trail.node, Flat) else range(most + 1)
-
-
 def _distances_to_the_end(graph: Graph, before: dict[Node, list[Node]]) -> dict[Node, int]:
     distances, pending = {graph.end: 0}, [graph.end]
     for node in pending:

@@ -17,9 +17,10 @@ from vassproof.language import expressions as ex
 from vassproof.language.programs import may_use_stack
 from vassproof.language.statements import Claim, Quantifier
 from vassproof.language.variables import Param, Variable
-from vassproof.search.habits import Habits, all_branches, one_round_each
+from vassproof.search.habits import Habits
+from vassproof.search.policies import all_branches, at_random, every_way, one_round_each
 from vassproof.search.starts import Starts
-from vassproof.search.walks import Trail, Walker, at_random, every_way
+from vassproof.search.walks import Trail, Walker
 from vassproof.semantics import evidence
 from vassproof.semantics.evaluate import Evaluator, NoValue, TooLarge, Valuation
 from vassproof.semantics.evidence import Counterexample, Fault, Start

@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
-from random import Random
+from functools import cached_property
 from typing import Any
 
 from vassproof.language import expressions as ex
@@ -21,7 +20,6 @@ from vassproof.language.graph import (
     Node,
     Step,
     Turning,
-    reachable,
 )
 from vassproof.language.programs import Loop, Update, ZeroTest, walk
 from vassproof.language.statements import Claim
@@ -30,11 +28,10 @@ from vassproof.search.acceleration import self_loops
 from vassproof.semantics.evaluate import Evaluator, NoValue, Undefined, Valuation
 
 _MOST_BITS = 2000
-_FEW_ROUNDS = 16
 # The rounds that count as maximal for a flat loop that nothing bounds.
 _ROUNDS_WITHOUT_BOUND = 3
 # The decision to take a state's self-loop as often as it goes. The interpreter cannot replay it.
-_LEAP = -1
+LEAP = -1
 
 Values = Mapping[Variable, int]
 
@@ -127,7 +124,7 @@ class Walker:
         if not rounds or rounds.bit_length() > _MOST_BITS:
             return None
         effect.repeat(rounds, values)
-        return replace(trail, values=values, before=trail, decision=_LEAP)
+        return replace(trail, values=values, before=trail, decision=LEAP)
 
     def walk(
         self, start: Valuation, policy: Policy, most_steps: int, breadth_first: bool = False
@@ -172,7 +169,7 @@ class Walker:
         evaluator: Evaluator,
     ) -> Trail | None:
         """On to the next decision, stop or end. None if the run is blocked."""
-        if decision == _LEAP:
+        if decision == LEAP:
             return self._leap(trail, start, effects, evaluator)
         node, values = trail.node, dict(trail.values)
         laps, outer_laps, outermost = trail.laps, trail.outer_laps, trail.outermost
@@ -253,54 +250,3 @@ def _effect(
             [(counter, needs[counter], change) for counter, change in changes.items()], lowered
         )
     return effects[node]
-
-
-def maximal(walker: Walker, most_laps: int, leave_first: bool = False, with_fewer: bool = False) -> Policy:
-    """Each loop as often as it can. With `leave_first`, an outermost loop is first left, in each round.
-
-    With `with_fewer`, a flat loop then also takes fewer rounds.
-    """
-
-    @cache
-    def at_a_jump(node: Node) -> list[int]:
-        ways = range(len(node.successors))
-        leaving = [way for way in ways if node not in reachable(node.successors[way])]
-        staying = [_LEAP] * (node in walker.self_loops) + [way for way in ways if way not in leaving]
-        return leaving + staying if leave_first else staying + leaving
-
-    def policy(trail: Trail, most: int) -> Sequence[int]:
-        node = trail.node
-        if isinstance(node, Flat):
-            fewer = range(most - 1, -1, -1) if most <= 12 else (most - 1, 0, 1, most - 2, 2, most // 2)
-            return (most, *fewer) if with_fewer else (most,)
-        if not isinstance(node.command, Loop):
-            return () if trail.laps > most_laps else at_a_jump(node)
-        if trail.laps >= most_laps:
-            return (0,)
-        return (0, 1) if leave_first and walker.is_outermost_loop(node) else (1, 0)
-
-    return policy
-
-
-def every_way(trail: Trail, most: int) -> Sequence[int]:
-    """But of the rounds of a long flat loop, only the fewest and the most."""
-    return (
-        range(most + 1)
-        if most <= 2 * _FEW_ROUNDS
-        else (*range(_FEW_ROUNDS), *range(most - _FEW_ROUNDS, most + 1))
-    )
-
-
-def at_random(random: Random) -> Policy:
-    """It favours long runs and maximal rounds, and falls back on them where a zero test blocks."""
-
-    def policy(trail: Trail, most: int) -> Sequence[int]:
-        if isinstance(trail.node, Flat):
-            return list(
-                dict.fromkeys([random.choice([most, random.randint(0, most), max(most - 1, 0), 0]), most])
-            )
-        if isinstance(trail.node.command, Loop):
-            return (1, 0) if random.random() < 0.8 else (0, 1)
-        return random.sample(range(most + 1), most + 1)
-
-    return policy

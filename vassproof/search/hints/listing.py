@@ -11,7 +11,7 @@ from vassproof.language.formulas import CONSTANT, Feature, all_of, any_of, compa
 from vassproof.language.graph import Node
 from vassproof.language.programs import Loop
 from vassproof.language.variables import Counter
-from vassproof.search import walks
+from vassproof.search import policies
 from vassproof.search.hints.equations import Hull
 from vassproof.search.hints.problem import Problem
 from vassproof.search.hints.samples import Sample, Visits, by_node
@@ -60,7 +60,7 @@ class Listing:
             kept = {variable: start.start[variable] for variable in walker.graph.variables}
             last_step = walker.steps + _STEPS // len(starts)
             first = Valuation(start.parameters, kept, kept)
-            trails = list(walker.walk(first, walks.every_way, _STEPS // len(starts), breadth_first=True))
+            trails = list(walker.walk(first, policies.every_way, _STEPS // len(starts), breadth_first=True))
             is_complete &= walker.steps < last_step
             found.append(sampler.visits(first, trails, walker))
         return by_node(found), is_complete

@@ -13,9 +13,9 @@ from vassproof.language import expressions as ex
 from vassproof.language.formulas import Feature
 from vassproof.language.graph import Flat, Node
 from vassproof.language.programs import AbstractCall, updates_of, walk
-from vassproof.search import walks
+from vassproof.search import policies
 from vassproof.search.starts import Starts
-from vassproof.search.walks import Trail, Walker
+from vassproof.search.walks import Policy, Trail, Walker
 from vassproof.semantics.evaluate import Evaluator, NoValue, Undefined, Valuation
 
 _SIZES = (0, 1, 2, 3, 4, 5, *range(4, 14), *range(6, 30, 3))
@@ -109,7 +109,7 @@ class Sampler:
         random, found = Random(1), []
         for start in itertools.islice(itertools.cycle(self.starts), len(_SIZES)):
             assert self.walker is not None
-            trails = list(self.walker.walk(start, walks.at_random(random), _STEPS_AT_RANDOM))
+            trails = list(self.walker.walk(start, policies.at_random(random), _STEPS_AT_RANDOM))
             self.ends += [
                 self.sample(start, trail) for trail in trails if trail.node is self.walker.graph.end
             ][:3]
@@ -121,7 +121,7 @@ class Sampler:
     @cached_property
     def with_maximal_flat_loops(self) -> dict[Node, list[Sample]]:
         """All else is decided at random."""
-        chance, found = walks.at_random(Random(3)), []
+        chance, found = policies.at_random(Random(3)), []
         for start in itertools.islice(itertools.cycle(self.starts), len(_SIZES)):
             assert self.walker is not None
             trails = self.walker.walk(
@@ -163,7 +163,7 @@ class Sampler:
         """The run that gets furthest if each loop goes on as long as it can."""
         assert self.walker is not None
         best, depth = Trail(self.walker.graph.start, start.start), 0
-        policy = walks.maximal(self.walker, _STEPS_FOR_A_MAXIMAL_RUN)
+        policy = policies.maximal(self.walker, _STEPS_FOR_A_MAXIMAL_RUN)
         for trail in self.walker.walk(start, policy, _STEPS_FOR_A_MAXIMAL_RUN):
             if self.walker.site(trail) is not None and trail.laps >= depth:
                 best, depth = trail, trail.laps
@@ -179,7 +179,7 @@ class Sampler:
         )
 
     def good_run(
-        self, start: Valuation, policy: walks.Policy, steps: int, breadth_first: bool = False
+        self, start: Valuation, policy: Policy, steps: int, breadth_first: bool = False
     ) -> Visits | None:
         assert self.walker is not None
         trails = self.walker.walk(start, policy, steps, breadth_first)
@@ -191,7 +191,9 @@ class Sampler:
         assert self.walker is not None
         found, last_step = [], self.walker.steps + _STEPS_FOR_SHORTEST_RUNS
         for start in self.starts:
-            visits = self.good_run(start, walks.every_way, last_step - self.walker.steps, breadth_first=True)
+            visits = self.good_run(
+                start, policies.every_way, last_step - self.walker.steps, breadth_first=True
+            )
             if visits is None:
                 break
             found.append(visits)
@@ -203,7 +205,7 @@ class Sampler:
             return
         steps = _STEPS_FOR_ALL_GOOD_RUNS // max(len(self.starts), 4)
         for with_fewer, leave_first in itertools.product((False, True), (True, False)):
-            policy = walks.maximal(self.walker, steps // 8, leave_first, with_fewer)
+            policy = policies.maximal(self.walker, steps // 8, leave_first, with_fewer)
             found: list[Visits] = []
             for tried, start in enumerate(self.starts):
                 if tried - len(found) > 2 + len(found):

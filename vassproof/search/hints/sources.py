@@ -7,11 +7,12 @@ from collections.abc import Iterator
 from vassproof.search.hints.equations import Equations
 from vassproof.search.hints.growth import Exponentials, Growth
 from vassproof.search.hints.listing import Listing
-from vassproof.search.hints.nets import Sums, Traps
 from vassproof.search.hints.pool import Source
 from vassproof.search.hints.problem import Problem
 from vassproof.search.hints.spacer import Spacer
 from vassproof.search.hints.statement import Statement
+from vassproof.search.hints.sums import Sums
+from vassproof.search.hints.traps import Traps
 
 
 class Sources:

@@ -4,23 +4,21 @@ from __future__ import annotations
 
 import heapq
 import itertools
-import math
 from collections.abc import Callable, Iterator
 
 from vassproof.language.nets import Condition, Net
 from vassproof.search.nets.backward import Backward
-from vassproof.search.nets.forward import Tree, at_random, breadth_first, listing
+from vassproof.search.nets.forward import Tree, at_random, breadth_first
 from vassproof.search.nets.guided import towards
 from vassproof.search.nets.linear import Linear
-from vassproof.search.nets.markings import Engine, Invariant, Run, without_zeros
+from vassproof.search.nets.listing import by_listing
+from vassproof.search.nets.markings import Engine, Invariant, Run
 from vassproof.search.nets.reduction import Reduced
 from vassproof.search.nets.spacer import by_spacer
 
 _WORK_FOR_SHORT_RUNS = 30_000
 _WORK_FOR_LINEAR_INVARIANTS = 300_000
 _MOST_PLACES_FOR_SPACER = 100
-_MOST_LISTED = 3000
-_PRICE_OF_A_LISTED_PLACE = 20
 _MOST_CUBES_AT_ONCE = 6
 
 Line = Callable[[Linear], Engine]
@@ -36,7 +34,7 @@ def for_runs(linear: Linear) -> Engine:
 def for_invariants(linear: Linear) -> Engine:
     proof = linear.proof()
     yield from within(_WORK_FOR_LINEAR_INVARIANTS, proof)
-    yield from interleaved((3, proof), (3, Backward(linear).search()), (1, _by_listing(linear)))
+    yield from interleaved((3, proof), (3, Backward(linear).search()), (1, by_listing(linear)))
 
 
 def for_arithmetic(linear: Linear) -> Engine:
@@ -87,22 +85,3 @@ def _guided(linear: Linear) -> Engine:
 
     shares = itertools.islice(itertools.chain([4, 2], itertools.repeat(1)), _MOST_CUBES_AT_ONCE)
     return interleaved(*[(share, worker()) for share in shares])
-
-
-def _by_listing(linear: Linear) -> Engine:
-    """The list is only an invariant if it has each start."""
-    net, tree = linear.net, Tree(linear.net)
-    choices = [_MOST_LISTED + 1 if most is None else most + 1 for most in net.spare.values()]
-    if math.prod(choices) > _MOST_LISTED:
-        return
-    for extras in itertools.product(*map(range, choices)):
-        raised = {place: net.start.get(place, 0) + n for place, n in zip(net.spare, extras, strict=True)}
-        root, is_new = tree.add(without_zeros(net.start | raised))
-        tree.roots += [root] * is_new
-    for found in breadth_first(tree):
-        yield found
-        if len(tree.seen) > _MOST_LISTED or isinstance(found, Run):
-            return
-    # Its check is slow, and it teaches little. So the other searches get that much time first.
-    yield _PRICE_OF_A_LISTED_PLACE * len(tree.seen) * len(linear.net.places)
-    yield linear.invariant([listing([one.marking for one in tree.seen], linear.net.places)])

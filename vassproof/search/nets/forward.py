@@ -5,12 +5,9 @@ from __future__ import annotations
 import itertools
 import random
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 
-from vassproof.language import expressions as ex
-from vassproof.language.formulas import all_of, any_of
-from vassproof.language.net_formulas import sum_is
 from vassproof.language.nets import Transition
 from vassproof.search.nets.markings import (
     Block,
@@ -131,17 +128,3 @@ def at_random(tree: Tree) -> Engine:
             here, is_new = tree.add(marking, here, Block((transition,), times))
             if is_new and tree.is_target(marking):
                 yield here.run()
-
-
-def listing(markings: Sequence[Marking], places: Sequence[int]) -> ex.Expr:
-    """Exactly these markings. It splits by the place with the fewest values, and says each shared value once."""
-    values = {place: sorted({one.get(place, 0) for one in markings}) for place in places}
-    zeros = {place: 1 for place in places if values[place] == [0]}
-    parts = [sum_is("==", zeros, 0)] if zeros else []
-    parts += [sum_is("==", {p: 1}, values[p][0]) for p in places if p not in zeros and not values[p][1:]]
-    if varying := [place for place in places if values[place][1:]]:
-        first, cases = min(varying, key=lambda place: len(values[place])), defaultdict(list)
-        for marking in markings:
-            cases[marking.get(first, 0)].append(marking)
-        parts.append(any_of([listing(cases[value], varying) for value in values[first]]))
-    return all_of(parts)

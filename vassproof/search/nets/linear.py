@@ -11,11 +11,11 @@ from vassproof.language.formulas import Feature, weighted_sum
 from vassproof.language.net_formulas import expression, sum_is, tokens
 from vassproof.language.nets import AllOf, Bound, Condition
 from vassproof.search.lattice import Lattice
-from vassproof.search.nets.conditions import Markings
 from vassproof.search.nets.markings import Engine, Invariant, Marking, tester, without_zeros
 from vassproof.search.nets.reduction import Reduced
 from vassproof.search.nets.state_equation import StateEquation, columns_of, separating_sum
 from vassproof.search.nets.traps import Traps
+from vassproof.search.nets.unknowns import Markings
 from vassproof.semantics.evaluate import Valuation, evaluate
 from vassproof.smt.terms import Term
 
