@@ -87,6 +87,8 @@ def _questions(
     questions = [question for path in properties for question in read_properties(path, file)]
     questions += [read_question(text, file, Asks.POSSIBLY) for text in targets]
     questions += [read_question(text, file, Asks.ALWAYS) for text in always]
-    if not questions and (properties or file.question is None):
+    if questions:
+        return questions
+    if file.question is None:
         raise InputError("nothing is asked: give --target, --always, or --properties with a file of formulas")
-    return questions or [*filter(None, [file.question])]
+    return [file.question]

@@ -9,7 +9,6 @@ from vassproof.formats.vass import Vass
 
 def horn_clauses(vass: Vass) -> str:
     names = [vass.names[counter] for counter in vass.counters]
-    zeros = ["0"] * len(names)
 
     def at(state: str, values: Sequence[str]) -> str:
         return f"({state} {' '.join(values)})" if values else state
@@ -24,7 +23,7 @@ def horn_clauses(vass: Vass) -> str:
 
     lines = ["; unsat: there is a run from zero to zero. sat: there is none.", "(set-logic HORN)"]
     lines += [f"(declare-fun {state} ({' '.join(['Int'] * len(names))}) Bool)" for state in vass.states]
-    all_zero = [f"(= {name} {zero})" for name, zero in zip(names, zeros, strict=True)]
+    all_zero = [f"(= {name} 0)" for name in names]
     lines.append(clause(all_zero or ["true"], at(vass.start, names)))
     for transition in vass.transitions:
         guards = [f"(>= {vass.names[counter]} {need})" for counter, need in transition.effect.need.items()]

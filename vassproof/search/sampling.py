@@ -30,13 +30,16 @@ def has_plain_example(claim: Claim) -> bool:
             claim, dict.fromkeys(claim.parameters, value), dict.fromkeys(claim.variables, value) | named
         )
         with suppress(NoValue):
-            if is_example(start, None):
-                if claim.kind is not Quantifier.EVERY:
-                    return True
-                exploration = start.explore(_BUDGET_PER_START, lambda end: True)
-                if any(is_example(start, exploration.decisions(end)) for end in exploration.ends[:1]):
-                    return True
+            if is_example(start, None) and (
+                claim.kind is not Quantifier.EVERY or has_a_run(start, _BUDGET_PER_START)
+            ):
+                return True
     return False
+
+
+def has_a_run(start: Start, configurations: int) -> bool:
+    exploration = start.explore(configurations, lambda end: True)
+    return any(is_example(start, exploration.decisions(end)) for end in exploration.ends[:1])
 
 
 def _named_values(claim: Claim) -> dict[ex.Variable, int]:

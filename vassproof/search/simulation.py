@@ -62,15 +62,11 @@ class _FrugalStarts(Starts):
     """Counts its work, and rations the calls of functions: a repair may try huge arguments."""
 
     def __init__(self, claim: Claim) -> None:
-        super().__init__(claim, claim.variables)
-        self._rationed: Evaluator | None = None
+        super().__init__(claim, claim.variables, calls=_CALLS_PER_TRY)
         self._sizes: dict[int, int] = {}
         self.work = 0
 
     def _holds(self, condition: ex.Expr, at: Valuation) -> bool:
-        if self._rationed is not self._evaluator:
-            self._rationed = self._evaluator
-            self._evaluator.ration(_CALLS_PER_TRY)
         if id(condition) not in self._sizes:
             self._sizes[id(condition)] = _steps_to_evaluate(condition)
         self.work += self._sizes[id(condition)]
@@ -204,7 +200,7 @@ class Simulation:
 
     def _refute_from(self, start: Start, one: _Try) -> Counterexample | None:
         kind, good = self._claim.kind, []
-        exact = partial(Start, self._claim, self._parameters(start), start.values)  # with no ration
+        exact = partial(Start, self._claim, _values(start), start.values)  # with no ration
         for end in self._ends(start, one):
             if (start.failing_line(end.values) is None) == (kind is Quantifier.EVERY):
                 continue
@@ -218,7 +214,7 @@ class Simulation:
         return self._without_run(exact(), one) if kind and kind.claims_a_run and not good else None
 
     def _without_run(self, start: Start, one: _Try) -> Counterexample | None:
-        key = (one.steps, *self._parameters(start).values(), *start.values.values())
+        key = (one.steps, *_values(start).values())
         if key in self._settled or max(start.values.values(), default=0) > _MOST_ROUNDS_ON_A_STACK:
             return None
         exploration = start.explore(one.steps // 2, lambda end: start.failing_line(end) is None)
@@ -229,10 +225,6 @@ class Simulation:
         if all(start.failing_line(end.state.values) for end in exploration.ends):
             self.doubtful.append(start)
         return None
-
-    def _parameters(self, start: Start) -> dict[Param, int]:
-        parameters: Any = start.parameters
-        return dict(parameters)
 
     def _shrunk(self, one: _Try, found: Counterexample, steps: int) -> Counterexample:
         """Bisect each value of the start in turn, with the same policy."""
@@ -266,7 +258,8 @@ def _steps_to_evaluate(*exprs: ex.Expr) -> int:
     return 1 + len(parts) // 3 + _STEPS_FOR_A_CALL * sum(isinstance(part, ex.Apply) for part in parts)
 
 
-def _values(start: Start) -> dict[_Unknown, int]:
+def _values(start: Start) -> dict[Any, int]:
+    """Of the parameters and the variables."""
     values: Any = {**start.parameters, **start.values}
     return dict(values)
 

@@ -14,6 +14,7 @@ from vassproof.language import expressions as ex
 from vassproof.language.programs import symbols_of
 from vassproof.language.statements import Claim, Line, Quantifier, is_counted
 from vassproof.language.variables import STACK, Counter, Variable
+from vassproof.search.sampling import has_a_run
 from vassproof.search.starts import Starts
 from vassproof.semantics import evidence, words
 from vassproof.semantics.evaluate import NoValue, Valuation, evaluate
@@ -100,10 +101,7 @@ class OnStacks:
             if self._claim.kind is not Quantifier.EVERY:
                 return True
             with suppress(NoValue):
-                exploration = start.explore(_CONFIGURATIONS_FOR_AN_EXAMPLE, lambda end: True)
-                if any(
-                    evidence.is_example(start, exploration.decisions(end)) for end in exploration.ends[:1]
-                ):
+                if has_a_run(start, _CONFIGURATIONS_FOR_AN_EXAMPLE):
                     return True
         return False
 

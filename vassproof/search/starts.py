@@ -19,19 +19,12 @@ _LARGEST_EXPONENT = 6
 
 
 class Starts:
-    """Records start at 0. With `requires` left out, each start will do. A try makes at most that many `calls`."""
+    """Records start at 0. A try makes at most that many `calls`."""
 
-    def __init__(
-        self,
-        claim: Claim,
-        variables: Iterable[Variable],
-        with_requires: bool = True,
-        calls: int | None = None,
-    ) -> None:
+    def __init__(self, claim: Claim, variables: Iterable[Variable], calls: int | None = None) -> None:
         self._calls = calls
         self._parameters, self._variables = claim.parameters, list(variables)
-        lines = claim.requires if with_requires else ()
-        self._conditions = [part for line in lines for part in ex.flattened("and", line.expr)]
+        self._conditions = [part for line in claim.requires for part in ex.flattened("and", line.expr)]
         powers = [
             part
             for part in ex.subexpressions(*self._conditions)

@@ -15,6 +15,7 @@ from vassproof.kernel.obligations import Checker, Status
 from vassproof.kernel.states import State
 from vassproof.kernel.use import OF_SOME_RUN
 from vassproof.language import expressions as ex
+from vassproof.language.formulas import minus
 from vassproof.language.graph import Closed, Flat, Node
 from vassproof.language.programs import symbols_of
 from vassproof.language.statements import HintKind, Hints
@@ -146,7 +147,7 @@ def find_segment(task: Task) -> list[Plan]:
 def _gaps(task: Task) -> list[ex.Expr]:
     goals = [*task.runs.claim.ensures, *task.runs.hints.of(HintKind.INVARIANT)]
     symbols = symbols_of(task.runs.graph.start.command) if STACK in task.runs.graph.variables else []
-    pushed = [ex.Op("+", (symbol, ex.Op("negate", (ex.Old(symbol),)))) for symbol in symbols]
+    pushed = [minus(symbol, ex.Old(symbol)) for symbol in symbols]
     return [*pushed, *list(comparison_gaps(line.expr for line in goals))[::2]]
 
 

@@ -43,9 +43,9 @@ def _is_hopeless(problem: Problem) -> bool:
 
 
 def _violation(problem: Problem, pool: Pool, way: Way) -> Term:
-    goal = conjunction(problem.goal(way), pool.holds((way.node, way.state)))
+    goal = conjunction(problem.goal(way), pool.holds(way.arrival))
     return conjunction(way.hypothesis, pool.holds(*way.known), negation(goal))
 
 
 def _repair(pool: Pool, way: Way, model: Model) -> bool:
-    return pool.strengthen(model, way.known) or pool.weaken(model, (way.node, way.state))
+    return pool.strengthen(model, way.known) or pool.weaken(model, way.arrival)

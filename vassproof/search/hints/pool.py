@@ -138,13 +138,13 @@ def _drop_the_hardest(pools: Sequence[Pool]) -> bool:
     """After the solver gave up: the latest guess that is not linear."""
     for pool in pools:
         for entry in reversed(pool.taken):
-            if not is_linear(entry[1]):
+            if not _is_linear(entry[1]):
                 pool.taken.remove(entry)
                 return True
     return False
 
 
-def is_linear(expr: ex.Expr) -> bool:
+def _is_linear(expr: ex.Expr) -> bool:
     return not any(
         isinstance(part, ex.Apply)
         or (

@@ -63,8 +63,9 @@ def with_hints(case: Case, found: Sequence[Found]) -> Case:
 
 def _counted(command: Command) -> tuple[ex.Expr, ...]:
     """An invariant that says nothing, but makes the command a cut point and has its rounds counted."""
-    is_counted = isinstance(command, Loop) and command.flat_body is None
-    return (ex.Op(">=", (command.count, ex.ZERO)) if isinstance(command, Loop) and is_counted else ex.TRUE,)
+    if isinstance(command, Loop) and command.flat_body is None:
+        return (ex.Op(">=", (command.count, ex.ZERO)),)
+    return (ex.TRUE,)
 
 
 class Problem:

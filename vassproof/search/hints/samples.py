@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 from random import Random
 
@@ -148,7 +149,7 @@ class Sampler:
         stride = 1
         for amount in sorted(amounts - {0})[:3]:
             stride *= amount ** (_ROUNDS_OF_A_MAXIMAL_RUN + 1)
-        random, starts = Random(2), Starts(self._claim, self._variables, with_requires=False)
+        random, starts = Random(2), Starts(replace(self._claim, requires=()), self._variables)
 
         def wish(unknown: ex.Variable | ex.Param) -> int:
             if isinstance(unknown, ex.Param):

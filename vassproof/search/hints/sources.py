@@ -50,20 +50,14 @@ class Sources:
 
     def kept_by_good_runs(self) -> list[Source]:
         """For the runs that meet `ensures`."""
-        equations, statement = Equations(self._problem), self._statement
-        exact: list[Source] = [
-            equations.linear,
-            Exponentials(self._problem, self._growth),
-            equations.polynomial,
-        ]
-        return [*exact, statement.guesses, equations.congruences, equations.bounds]
+        equations = Equations(self._problem)
+        return [*self._exact(equations), self._statement.guesses, equations.congruences, equations.bounds]
 
     def lost_for_good(self) -> list[Source]:
         """For what holds on the runs that meet `ensures`, and never comes back once a run has lost it."""
-        equations, statement = Equations(self._problem), self._statement
-        exact: list[Source] = [
-            equations.linear,
-            Exponentials(self._problem, self._growth),
-            equations.polynomial,
-        ]
-        return [statement.guesses, self._growth.closed_forms, *exact, equations.congruences, equations.bounds]
+        equations = Equations(self._problem)
+        first: list[Source] = [self._statement.guesses, self._growth.closed_forms]
+        return [*first, *self._exact(equations), equations.congruences, equations.bounds]
+
+    def _exact(self, equations: Equations) -> list[Source]:
+        return [equations.linear, Exponentials(self._problem, self._growth), equations.polynomial]

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from vassproof.language import expressions as ex
 from vassproof.language import programs
+from vassproof.language.formulas import minus
 from vassproof.language.programs import Change, Command, Loop
 from vassproof.language.statements import Case, Claim, HintKind, Hints, Statement
 from vassproof.language.variables import STACK, Record
@@ -59,7 +60,7 @@ def about_order(claim: Claim) -> Iterator[list[Found]]:
     stated = [line.expr for line in conjuncts(claim.ensures) if ex.has_words(line.expr)]
     stated = [expr for expr in stated if not any(isinstance(one, Record) for one in ex.variables(expr))]
     guesses: list[list[ex.Expr]] = [stated]
-    pushed = {one: ex.Op("+", (one, ex.Op("negate", (ex.Old(one),)))) for one in symbols}
+    pushed = {one: minus(one, ex.Old(one)) for one in symbols}
     height = ex.total(list(pushed.values()))
     upper = ex.Op("top", (STACK, height))
     on_top = [

@@ -9,6 +9,7 @@ from vassproof.kernel.commands import Segment
 from vassproof.kernel.cut_points import Point
 from vassproof.kernel.uniqueness import same_run
 from vassproof.language.formulas import all_of, any_of, negated
+from vassproof.language.graph import Node
 from vassproof.language.statements import HintKind
 from vassproof.search.hints.pool import Check, Pool, settle
 from vassproof.search.hints.problem import At, Found, Problem, Way, known_at
@@ -53,8 +54,8 @@ class Uniqueness:
                 found.append(Found(HintKind.DOOMED, self._problem.command(node), (all_of(parts),)))
         return found
 
-    def _is_written(self, node: object) -> bool:
-        return any(node is one and self._problem.written(HintKind.DOOMED, one) for one in self._problem.nodes)
+    def _is_written(self, node: Node) -> bool:
+        return node in self._problem.nodes and bool(self._problem.written(HintKind.DOOMED, node))
 
     def _is_lost(self, at: At) -> Term:
         return self._runs.doomed(*at) if self._is_written(at[0]) else negation(self._good.holds(at))

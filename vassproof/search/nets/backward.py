@@ -19,7 +19,16 @@ from vassproof.language.net_formulas import expression
 from vassproof.language.nets import AllOf, Bound, Condition, Transition, Vector
 from vassproof.search.nets.forward import Reached, Tree, at_random, breadth_first
 from vassproof.search.nets.linear import Linear
-from vassproof.search.nets.markings import Block, Engine, Invariant, Marking, Run, fired, without_zeros
+from vassproof.search.nets.markings import (
+    Block,
+    Engine,
+    Invariant,
+    Marking,
+    Run,
+    fired,
+    weighed,
+    without_zeros,
+)
 from vassproof.search.nets.state_equation import StateEquation, separating_sum
 
 _WORK_FOR_SAMPLES = 60_000
@@ -184,7 +193,7 @@ class Backward:
 
     def _known_sum(self, least: Marking) -> Bound | None:
         for bound, weights in self._sums.items():
-            if sum([weights.get(place, 0) * count for place, count in least.items()]) > bound.limit:
+            if weighed(weights, least) > bound.limit:
                 return bound
         return None
 
@@ -221,7 +230,7 @@ def _limited(markings: Iterable[Marking]) -> list[Marking]:
 
 def _with_sum(least: Marking, weights: Vector, total: int) -> Iterator[Marking]:
     """Among them are the least markings above this one in which the weighted sum reaches the total."""
-    lacking = total - sum(weight * least.get(place, 0) for place, weight in weights.items())
+    lacking = total - weighed(weights, least)
     if lacking <= 0:
         yield least
     elif weights:

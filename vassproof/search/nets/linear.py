@@ -11,7 +11,7 @@ from vassproof.language.formulas import Feature, weighted_sum
 from vassproof.language.net_formulas import expression, sum_is, tokens
 from vassproof.language.nets import AllOf, Bound, Condition
 from vassproof.search.lattice import Lattice
-from vassproof.search.nets.markings import Engine, Invariant, Marking, tester, without_zeros
+from vassproof.search.nets.markings import Engine, Invariant, Marking, tester, weighed, without_zeros
 from vassproof.search.nets.reduction import Reduced
 from vassproof.search.nets.state_equation import StateEquation, columns_of, separating_sum
 from vassproof.search.nets.traps import Traps
@@ -121,7 +121,7 @@ class Linear:
             lattice.add([column.change.get(place, 0) for place in places])
         for listed, modulus in [*((one, 0) for one in lattice.equations()), *lattice.congruences()]:
             weights = without_zeros(dict(zip(places, listed, strict=True)))
-            value = sum(weights.get(place, 0) * count for place, count in start.items())
+            value = weighed(weights, start)
             if modulus:
                 total = weighted_sum((weight, Feature(tokens(place))) for place, weight in weights.items())
                 parts.append(ex.Op("==", (ex.Op("%", (total, ex.Const(modulus))), ex.Const(value % modulus))))

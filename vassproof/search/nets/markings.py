@@ -92,6 +92,10 @@ def most_times(plain: Transition, marking: Marking, limit: int) -> int:
     return limit
 
 
+def weighed(weights: Vector, vector: Vector) -> int:
+    return sum([weights.get(place, 0) * count for place, count in vector.items()])
+
+
 def without_zeros(vector: Vector) -> dict[int, int]:
     return {place: value for place, value in vector.items() if value}
 

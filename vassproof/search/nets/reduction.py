@@ -45,8 +45,8 @@ class Reduced:
             if change or sums:
                 self._originals[replace(one, least=least, change=change, most=most, sums=sums)] = one
         self.transitions = list(self._originals)
-        self.is_plain = all(one.is_plain for one in self.transitions)
-        unbounded = [place for place, most in self.spare.items() if most is None and self.is_plain]
+        is_plain = all(one.is_plain for one in self.transitions)
+        unbounded = [place for place, most in self.spare.items() if most is None and is_plain]
         self.sources = {place: Transition("", {}, {place: 1}) for place in unbounded}
 
     def in_the_net(self, run: Run) -> Run | None:

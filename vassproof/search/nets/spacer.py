@@ -21,13 +21,13 @@ _REACHED = "reached"
 
 def by_spacer(linear: Linear) -> Engine:
     known = list(dict.fromkeys([*linear.lattice, *linear.known]))
-    horn = clauses(linear, known)
+    horn = _clauses(linear, known)
     if solved(horn.solver, Budget(_EFFORT)) == "sat":
         with suppress(NoTranslation):
             yield linear.invariant([*known, *horn.conjuncts(_REACHED, list(map(tokens, linear.net.places)))])
 
 
-def clauses(linear: Linear, known: Sequence[ex.Expr]) -> Horn:
+def _clauses(linear: Linear, known: Sequence[ex.Expr]) -> Horn:
     """They have a solution if the target is unreachable."""
     net, unknowns, horn = linear.net, linear.markings.unknowns, Horn()
     here = (_REACHED, list(unknowns.values()))

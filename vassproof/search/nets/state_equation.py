@@ -16,7 +16,7 @@ import numpy
 
 from vassproof.language import nets
 from vassproof.language.nets import Bound, Transition, Vector
-from vassproof.search.nets.markings import Marking, without_zeros
+from vassproof.search.nets.markings import Marking, weighed, without_zeros
 from vassproof.search.nets.reduction import Reduced
 
 TINY = 1e-6
@@ -172,7 +172,7 @@ def separating_sum(net: Reduced, columns: Sequence[Column], bounds: Sequence[Bou
     values = _Program(unknowns, [-_ANY] * (last + 1), [0.0] * last + [-_gap(net, bounds)]).solved() or {}
     found = {p: values.get(2 * at, 0) - values.get(2 * at + 1, 0) for at, p in enumerate(net.places)}
     weights = dict(_whole((place, weight) for place, weight in found.items() if weight))
-    if not weights or any(_product(weights, column.change) > 0 for column in columns):
+    if not weights or any(weighed(weights, column.change) > 0 for column in columns):
         return None
     bound = nets.at_most(weights, sum(weight * _first(net, p, weight) for p, weight in weights.items()))
     return bound if isinstance(bound, Bound) else None
@@ -197,7 +197,3 @@ def _whole(weights: Iterable[tuple[int, float]]) -> Iterator[tuple[int, int]]:
     }
     scale = math.lcm(*(one.denominator for one in fractions.values()))
     return ((place, int(fractions[value] * scale)) for place, value in listed.items())
-
-
-def _product(weights: Vector, vector: Vector) -> int:
-    return sum(weights.get(place, 0) * count for place, count in vector.items())

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Container
 
 from vassproof.language.nets import Bound, Transition
+from vassproof.search.nets.markings import weighed
 from vassproof.search.nets.reduction import Reduced
 
 
@@ -48,9 +49,7 @@ class Traps:
 def _surely_marked_by(transition: Transition) -> list[int]:
     def fewest(place: int) -> int:
         weights = transition.sums.get(place, {place: 1})
-        return sum(n * transition.least.get(p, 0) for p, n in weights.items()) + transition.change.get(
-            place, 0
-        )
+        return weighed(transition.least, weights) + transition.change.get(place, 0)
 
     return [
         place for place in {**transition.least, **transition.change, **transition.sums} if fewest(place) > 0
