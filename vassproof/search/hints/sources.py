@@ -7,11 +7,12 @@ from collections.abc import Iterator
 from vassproof.search.hints.equations import Equations
 from vassproof.search.hints.growth import Exponentials, Growth
 from vassproof.search.hints.listing import Listing
-from vassproof.search.hints.nets import Sums, Traps
 from vassproof.search.hints.pool import Source
 from vassproof.search.hints.problem import Problem
 from vassproof.search.hints.spacer import Spacer
 from vassproof.search.hints.statement import Statement
+from vassproof.search.hints.sums import Sums
+from vassproof.search.hints.traps import Traps
 
 
 class Sources:
@@ -49,20 +50,14 @@ class Sources:
 
     def kept_by_good_runs(self) -> list[Source]:
         """For the runs that meet `ensures`."""
-        equations, statement = Equations(self._problem), self._statement
-        exact: list[Source] = [
-            equations.linear,
-            Exponentials(self._problem, self._growth),
-            equations.polynomial,
-        ]
-        return [*exact, statement.guesses, equations.congruences, equations.bounds]
+        equations = Equations(self._problem)
+        return [*self._exact(equations), self._statement.guesses, equations.congruences, equations.bounds]
 
     def lost_for_good(self) -> list[Source]:
         """For what holds on the runs that meet `ensures`, and never comes back once a run has lost it."""
-        equations, statement = Equations(self._problem), self._statement
-        exact: list[Source] = [
-            equations.linear,
-            Exponentials(self._problem, self._growth),
-            equations.polynomial,
-        ]
-        return [statement.guesses, self._growth.closed_forms, *exact, equations.congruences, equations.bounds]
+        equations = Equations(self._problem)
+        first: list[Source] = [self._statement.guesses, self._growth.closed_forms]
+        return [*first, *self._exact(equations), equations.congruences, equations.bounds]
+
+    def _exact(self, equations: Equations) -> list[Source]:
+        return [equations.linear, Exponentials(self._problem, self._growth), equations.polynomial]
