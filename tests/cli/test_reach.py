@@ -73,7 +73,7 @@ def test_the_text():
         "ok   reachable   busy == 1 and idle == 0  (the formula is true)",
         "     From idle = 1:",
         "     Replayed, 1 step: t1",
-        "ok   unreachable busy + lock <= 1  (the formula is true)",
+        "ok   unreachable a violation of busy + lock <= 1  (the formula is true)",
         "     Proved: this holds in each reachable marking, and implies the formula.",
         "       busy + lock <= 1",
         "ok   2 questions: 1 reachable, 1 unreachable.",

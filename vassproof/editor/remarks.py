@@ -7,12 +7,11 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 from vassproof.checking.outcomes import Outcome, Verdict
-from vassproof.kernel.obligations import Status
 from vassproof.language.source import InputError, Place, printable
 from vassproof.reports.counterexample import counterexample_lines
 from vassproof.reports.layout import where
-from vassproof.reports.obligations import note_text
-from vassproof.reports.verdicts import diagnosis, failure_lines, found_lines
+from vassproof.reports.obligations import note_lines
+from vassproof.reports.verdicts import diagnosis, failure_lines, found_lines, open_steps
 from vassproof.syntax import tree
 
 _MOST_STEPS = 5
@@ -62,7 +61,7 @@ def outcome_remarks(outcome: Outcome, failing_uses: Iterable[tree.Use]) -> Itera
         text = "\n".join(map(printable, lines))
         return Remark(*_first_line(_within(lemma, place)), text, outcome.verdict, outcome.ok)
 
-    steps = [step for step in outcome.obligations if step.status is not Status.VALID]
+    steps = open_steps(outcome)
     if outcome.ok:
         mark = "✓ proved" if outcome.verdict is Verdict.PROVED else "✓ refuted, as expected"
         yield remark(None, [mark, *found_lines(outcome)])
@@ -70,7 +69,7 @@ def outcome_remarks(outcome: Outcome, failing_uses: Iterable[tree.Use]) -> Itera
         line = outcome.refutation.counterexample.failing
         yield remark(line.place if line else None, [heading, *counterexample_lines(outcome.refutation)])
     elif steps and lemma.kind is tree.LemmaKind.LEMMA:
-        notes = dict.fromkeys(map(note_text, outcome.notes))
+        notes = note_lines(outcome.notes)
         for step in steps[:_MOST_STEPS]:
             yield remark(step.place, [f"{heading} {outcome.reason}", *failure_lines(step), *notes])
     else:

@@ -8,6 +8,7 @@ from enum import Enum, auto
 
 # A number for some places. It is 0 for the others.
 Vector = Mapping[int, int]
+_OPPOSITE = {"<": ">=", ">": "<=", "!=": "=="}
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +27,15 @@ class Transition:
     @property
     def is_plain(self) -> bool:
         return not (self.most or self.sums)
+
+    @property
+    def flows(self) -> dict[int, dict[int, int]]:
+        """For each place that `sums` names, the places where one of its tokens ends up, and how many times."""
+        flows: dict[int, dict[int, int]] = {place: {} for place in self.sums}
+        for place, weights in self.sums.items():
+            for source, weight in weights.items():
+                flows.setdefault(source, {source: 1})[place] = weight
+        return flows
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,6 +116,14 @@ def negated(condition: Condition) -> Condition:
             return any_of(map(negated, condition.parts))
         case AnyOf():
             return all_of(map(negated, condition.parts))
+
+
+def related(weights: Vector, relation: str, limit: int) -> Condition:
+    """The relation is one of the six comparisons."""
+    if relation in _OPPOSITE:
+        return negated(related(weights, _OPPOSITE[relation], limit))
+    low, high = at_least(weights, limit), at_most(weights, limit)
+    return {">=": low, "<=": high, "==": all_of([low, high])}[relation]
 
 
 def enabled(transition: Transition) -> Condition:

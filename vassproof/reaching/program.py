@@ -125,11 +125,7 @@ class NetProgram:
 
     def _transfers(self, transition: Transition) -> Iterator[Command]:
         """Tokens for a place that is itself emptied wait in a helper, so that all move at once."""
-        flows: dict[int, dict[int, int]] = {place: {} for place in transition.sums}
-        for place, weights in transition.sums.items():
-            for source, weight in weights.items():
-                flows.setdefault(source, {source: 1})[place] = weight
-        moving = {source: flow for source, flow in flows.items() if flow != {source: 1}}
+        moving = {source: flow for source, flow in transition.flows.items() if flow != {source: 1}}
         filled = {place for flow in moving.values() for place in flow}
         waiting = {place: self._helper(f"next_{self.places[place]}") for place in moving if place in filled}
         for source, flow in moving.items():

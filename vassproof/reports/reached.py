@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 
+from vassproof.formats.reading.quoting import KEYWORDS
 from vassproof.language import expressions as ex
 from vassproof.language.net_formulas import tokens
 from vassproof.language.nets import Asks, Net
@@ -18,12 +19,11 @@ from vassproof.search.nets.markings import Invariant, Run
 _MOST_BLOCKS = 30
 _MOST_PARTS = 8
 _LONGEST_PART = 200
-_KEYWORDS = ("and", "or", "not", "true", "false", "deadlock", "fireable")
 
 
 def _name(own: str) -> str:
     """As a condition on the command line has it."""
-    if re.fullmatch(r"[^\W\d]\w*", own) and own not in _KEYWORDS:
+    if re.fullmatch(r"[^\W\d]\w*", own) and own not in KEYWORDS:
         return own
     return '"' + own.replace("\\", "\\\\").replace('"', '\\"') + '"'
 
@@ -58,7 +58,8 @@ def _run_lines(net: Net, run: Run) -> Iterator[str]:
 def answer_lines(net: Net, answer: Answer) -> list[str]:
     question, evidence = answer.question, answer.evidence
     value = "" if answer.holds is None else f"  (the formula is {str(answer.holds).lower()})"
-    head = f"{'FAIL' if evidence is None else 'ok  '} {answer.verdict:<11} {question.id}{value}"
+    target = f"a violation of {question.id}" if question.asks is Asks.ALWAYS else question.id
+    head = f"{'FAIL' if evidence is None else 'ok  '} {answer.verdict:<11} {target}{value}"
     if isinstance(evidence, Run):
         details = list(_run_lines(net, evidence))
     elif evidence:

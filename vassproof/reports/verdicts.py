@@ -76,6 +76,12 @@ def _headline(step: ProofStep) -> str:
     return f"{where(step.place)}: {problem} that {title(step)}"
 
 
+def open_steps(outcome: Outcome) -> list[ProofStep]:
+    """While a level has no meaning, no hint that the search finds is kept, so other steps may fail for that alone."""
+    failures = [step for step in outcome.obligations if step.status is not Status.VALID]
+    return [step for step in failures if step.reason is Plain.LEVEL_IS_RULED_OUT] or failures
+
+
 def diagnosis(outcome: Outcome) -> list[str]:
     """Why a lemma that has no counterexample is not ok."""
     if outcome.refutation is not None:
@@ -83,9 +89,7 @@ def diagnosis(outcome: Outcome) -> list[str]:
     details = [outcome.reason] if outcome.reason else []
     if outcome.verdict is Verdict.PROVED and not outcome.ok:
         details.append(_STATES_THE_TRUTH)
-    failures = [obligation for obligation in outcome.obligations if obligation.status is not Status.VALID]
-    # While a level has no meaning, no hint that the search finds is kept, so the other failures may be none.
-    failures = [one for one in failures if one.reason is Plain.LEVEL_IS_RULED_OUT] or failures
+    failures = open_steps(outcome)
     for obligation in failures[:_MOST_FAILURES_SHOWN]:
         details += failure_lines(obligation)
     if len(failures) > _MOST_FAILURES_SHOWN:

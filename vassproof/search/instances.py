@@ -73,7 +73,9 @@ def _providers(source: LemmaSource, given: Instance, resolver: Resolver) -> Iter
     lemmas = list(source.module.lemmas.values())
     position = list(source.module.lemmas).index(source.syntax.name)
     for other in [*reversed(lemmas[:position]), *lemmas[position:]]:
-        if not other.syntax.parameters and not other.syntax.contracts(Role.GIVEN):
+        if other.syntax.contracts(Role.SHOWS) and not (
+            other.syntax.parameters or other.syntax.contracts(Role.GIVEN)
+        ):
             statement = resolver.lemma(other).cases[-1].statement
             shown = statement.shows.with_included() if statement.shows and not statement.requires else ()
             if any(instance.contract == given.contract for instance in shown):

@@ -7,10 +7,17 @@ from dataclasses import dataclass, field
 from functools import reduce
 
 from vassproof.language.limits import MAX_NET_DIGITS, MAX_QUESTION_TERMS
-from vassproof.language.nets import Condition, Net, all_of, any_of, at_least, at_most, enabled, negated
+from vassproof.language.nets import (
+    Condition,
+    Net,
+    all_of,
+    any_of,
+    enabled,
+    negated,
+    related,
+)
 
 _TOO_MANY_DIGITS = 10**MAX_NET_DIGITS
-_OPPOSITE = {"<=": ">", "<": ">=", ">=": "<", ">": "<=", "==": "!=", "!=": "=="}
 
 
 class Unsupported(Exception):
@@ -47,20 +54,8 @@ def product_of(factors: Iterable[Linear]) -> Linear:
 def compared(left: Linear, relation: str, right: Linear, holds: bool) -> Condition:
     difference = Linear(dict(left.weights), left.constant)
     difference.add(right, -1)
-    weights, limit = difference.weights, -difference.constant
-    match relation if holds else _OPPOSITE[relation]:
-        case "<=":
-            return at_most(weights, limit)
-        case "<":
-            return at_most(weights, limit - 1)
-        case ">=":
-            return at_least(weights, limit)
-        case ">":
-            return at_least(weights, limit + 1)
-        case "==":
-            return all_of([at_least(weights, limit), at_most(weights, limit)])
-        case _:
-            return any_of([at_most(weights, limit - 1), at_least(weights, limit + 1)])
+    condition = related(difference.weights, relation, -difference.constant)
+    return condition if holds else negated(condition)
 
 
 class Firing:

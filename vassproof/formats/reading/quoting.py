@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from vassproof.formats.reading.net_file import Ids, Names
 from vassproof.formats.reading.words import quoted
 
-_KEYWORDS = ("true", "false", "deadlock", "fireable", "and", "or", "not")
+KEYWORDS = ("true", "false", "deadlock", "fireable", "and", "or", "not")
 # No number stands where a text with one of these does, so that text cannot be meant as a place.
 _BETWEEN_CONDITIONS = ("==>", "or", "and", "==", "=", "!=", "<", "<=", ">", ">=")
 # Longer names are not looked for, which would take quadratic time.
@@ -43,5 +43,5 @@ def unquoted_place(text: str, tokens: Iterable[Span], places: Names) -> Span | N
 
 def _not_plain(names: Names) -> Iterator[str]:
     return (
-        name for name in (*names.names, *names.ids) if name in _KEYWORDS or (name and not name.isidentifier())
+        name for name in (*names.names, *names.ids) if name in KEYWORDS or (name and not name.isidentifier())
     )

@@ -41,15 +41,7 @@ def condition(expr: ex.Expr, leaf: Callable[[ex.Expr], _Form]) -> Condition:
         case ex.Op(operator, (left, right)) if operator in ex.COMPARISONS and not ex.is_condition(left):
             form = _form(minus(left, right), leaf)
             weights, limit = {p: n for p, n in form.items() if p is not None}, -form.get(None, 0)
-            low, high = nets.at_least(weights, limit), nets.at_most(weights, limit)
-            weak = (
-                low
-                if operator in (">=", "<")
-                else high
-                if operator in ("<=", ">")
-                else nets.all_of([low, high])
-            )
-            return weak if operator in (">=", "<=", "==") else nets.negated(weak)
+            return nets.related(weights, operator, limit)
         case _:
             raise NotLinear
 

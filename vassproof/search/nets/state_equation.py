@@ -56,12 +56,11 @@ def columns_of(net: Reduced) -> list[Column]:
 
 def _flows(transition: Transition) -> dict[int, Vector]:
     """The change for each token of a place."""
-    flows: dict[int, dict[int, int]] = {place: {place: -1} for place in transition.sums}
-    for place, weights in transition.sums.items():
-        for source, weight in weights.items():
-            flow = flows.setdefault(source, {})
-            flow[place] = flow.get(place, 0) + weight
-    return {source: without_zeros(flow) for source, flow in flows.items()}
+    flows = transition.flows.items()
+    return {
+        source: without_zeros({source: 0} | flow | {source: flow.get(source, 0) - 1})
+        for source, flow in flows
+    }
 
 
 def _float(number: int) -> float:
