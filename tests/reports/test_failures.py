@@ -75,3 +75,24 @@ def test_out_of_resources_says_what_to_try(tmp_path, monkeypatch):
     text = str(results(tmp_path, "lemma l(a, b) { ensures a * b >= a or b == 0 }")["l"])
     assert "ran out of resources" in text
     assert "Prove a part of this step as a lemma" in text
+
+
+def test_a_call_outside_the_requires_of_a_used_lemma_is_pointed_out(tmp_path):
+    found = results(
+        tmp_path,
+        """counters x, y
+        program P { loop { x -= 1; choice { y += 1 } or { skip } } }
+        lemma once { requires y == 0; every run of P; ensures x + y <= old(x) }
+        lemma always { every run of P; ensures x <= old(x) }
+        lemma twice { requires y == 0; use once; use always; every run of { P; P }; ensures y <= old(x) }""",
+    )
+    assert str(found["twice"]).endswith("starts outside its `requires`. Check those of `once`.")
+
+
+def test_a_level_without_a_meaning_is_the_only_complaint(tmp_path):
+    text = """counters x
+    program P[1] { x += 1 }
+    program P[d] { P[d - 1] }
+    lemma l(d) { every run of P[d]; ensures x > old(x) }"""
+    message = str(results(tmp_path, text)["l"])
+    assert (message.count("cannot show"), "Add a `requires` on the level" in message) == (1, True)

@@ -23,6 +23,7 @@ from vassproof.semantics.words import written
 _LONGEST_COMMAND = 60
 _LONGEST_STACK = 60
 _ROWS_AT_EACH_END = 30
+_MOST_ZEROS = 12
 
 
 @dataclass(frozen=True)
@@ -62,9 +63,7 @@ def story(refutation: Refutation) -> Story:
     chosen += [valuation(refutation.parameters)] if refutation.parameters else []
     chosen += [f"{name} = {text}" for name, text in refutation.words.items()]
     if not found.runs and start.values:
-        chosen.append(
-            valuation({name: value for name, value in start.values.items() if isinstance(name, Counter)})
-        )
+        chosen.append(_counters(start))
     clause = f" to `{claim.name}`" if refutation.concrete.statement.shows else ""
     heading = f"Counterexample{clause}{' with ' + ', '.join(filter(None, chosen)) if any(chosen) else ''}:"
     before, lines = _explained(found)
@@ -75,6 +74,14 @@ def story(refutation: Refutation) -> Story:
     return Story(
         [heading, *before], [_run_table(start, run, refutation.declared) for run in found.runs], lines
     )
+
+
+def _counters(start: Start) -> str:
+    values = {name: value for name, value in start.values.items() if isinstance(name, Counter)}
+    if list(values.values()).count(0) <= _MOST_ZEROS:
+        return valuation(values)
+    others = valuation({name: value for name, value in values.items() if value})
+    return f"{others}, and all other counters 0" if others else "all counters 0"
 
 
 def _explained(found: Counterexample) -> tuple[list[str], list[str]]:

@@ -28,7 +28,8 @@ def read_net(path: Path) -> NetFile:
             return read_pnml(read_xml(path, source))
     if is_mist(source) or (path.suffix.lower() == ".spec" and source.text.strip()):
         return read_mist(source, path.stem)
-    raise _wrong_format(source, "a net: PNML starts with `<`, and a mist file with `vars`")
+    advice = "; to ask about a program, `verify` a `no run` lemma" if path.suffix.lower() == ".vass" else ""
+    raise _wrong_format(source, f"a net: PNML starts with `<`, and a mist file with `vars`{advice}")
 
 
 def read_properties(path: Path, file: NetFile) -> list[Question]:
