@@ -229,7 +229,13 @@ def with_present_turns(expr: ex.Expr) -> ex.Expr:
     """`old` leaves the variable of a `for` as it is, like a parameter."""
 
     def old(part: ex.Expr) -> ex.Expr:
-        return ex.with_children(part, tuple(map(old, ex.children(part)))) if ex.turns(part) else ex.Old(part)
+        operator = part.operator if isinstance(part, ex.Op) else None
+        if operator == "letter":
+            return part
+        # A function that is passed on, and a stretch of a word, are no values by themselves.
+        if ex.turns(part) or ex.is_partial(part) or operator == "repeat":
+            return ex.with_children(part, tuple(map(old, ex.children(part))))
+        return ex.Old(part)
 
     if not any(isinstance(part, ex.Old) and ex.turns(part) for part in ex.subexpressions(expr)):
         return expr
