@@ -19,6 +19,9 @@ from vassproof.language.programs import (
     Mirror,
     Program,
     footprint,
+    for_loops,
+    mirrors_on,
+    walk,
     within_for_loops,
 )
 from vassproof.language.shapes import Shapes
@@ -68,6 +71,16 @@ def carried_over(programs: Sequence[Program], claims: Sequence[Claim], shapes: S
             about.setdefault(shapes.of(call), []).extend(one.claim for one in new)
         found += new
     return found
+
+
+def captures_a_turn(program: Program) -> bool:
+    """Whether a weight has been put into a `for` that sets a variable of it. Only a `use` can bring that about."""
+    return any(
+        loop.turn in turns
+        for command in walk(program)
+        if (turns := ex.turns(*(mirror.weight for mirror in mirrors_on(command))))
+        for loop in for_loops(command)
+    )
 
 
 def _by_shape(claims: Sequence[Claim], shapes: Shapes) -> dict[int, list[Claim]]:

@@ -2,7 +2,8 @@
 
 Assumes: each lemma that is used, each clause of a `given`, and the induction hypothesis.
 Shows: as premises of each instance, that its arguments are natural, its `given`s known, and its `requires` met.
-A lemma about runs applies only to a call with the very same commands.
+A lemma about runs applies only to a call with the very same commands. None applies if a `for` in it captures an
+argument, or if it takes a program parameter to leave the stack alone that may be seen to use it.
 Follows: its `ensures`, if the call returns, with unknown numbers for its own ghosts and loop counts. But if a lemma about
 every run of a member gains by the very same `after` lines as this claim, its ghosts are what the call adds to ours.
 """
@@ -10,18 +11,18 @@ every run of a member gains by the very same `after` lines as this claim, its gh
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, partial
 
 from vassproof.kernel.contracts import KnownContracts, are_natural
 from vassproof.kernel.induction import is_smaller
-from vassproof.kernel.mirrors import carried_over
+from vassproof.kernel.mirrors import captures_a_turn, carried_over
 from vassproof.kernel.states import Fresh, State
 from vassproof.language import expressions as ex
-from vassproof.language.programs import AbstractCall, Program
+from vassproof.language.programs import AbstractCall, Program, Unknown, within_for_loops
 from vassproof.language.shapes import Shapes
-from vassproof.language.statements import Case, Claim, Gain, Quantifier, Use, may_gain
+from vassproof.language.statements import Case, Claim, Gain, Quantifier, Statement, Use, may_gain
 from vassproof.language.variables import STACK, Ghost, Record, Turn
 from vassproof.smt.terms import TRUE, Term, conjunction, implication, negation
 from vassproof.smt.translate import Env, Partial, Translator
@@ -43,8 +44,11 @@ class AtCall:
 
 @dataclass(frozen=True)
 class _Known:
+    """The law of a mirror has its `weight`. Another call with the same commands may stand where that has no value."""
+
     claim: Claim
     use: Use | None
+    weight: ex.Expr = ex.ONE
 
 
 def linked_ghosts(claim: Claim, call: Program, gains: Sequence[Gain]) -> dict[Ghost, Ghost]:
@@ -54,6 +58,34 @@ def linked_ghosts(claim: Claim, call: Program, gains: Sequence[Gain]) -> dict[Gh
     if not (is_alike and sees_all and isinstance(call, AbstractCall) and may_gain(call, gains)):
         return {}
     return {theirs.ghost: ours.ghost for theirs, ours in zip(claim.gains, gains, strict=True)}
+
+
+def _usable(case: Case) -> Iterator[Use]:
+    """Those whose statement is a special case of the lemma."""
+    on_the_stack = _seen_on_the_stack(case.statement)
+    for use in case.uses:
+        is_captured = ex.turns(*use.arguments) and any(map(captures_a_turn, use.statement.programs))
+        if not is_captured and on_the_stack.isdisjoint(_unknowns(c.target for c in use.statement.claims)):
+            yield use
+
+
+def _seen_on_the_stack(statement: Statement) -> set[Unknown]:
+    """The program parameters of whose effect on the stack a `given` speaks.
+
+    One after `is a run of` in the statement itself has none, unless it stands in a `for` that may have no turn.
+    """
+    given = [claim for instance in statement.givens for claim in instance.claims]
+    seen = _unknowns(claim.program for claim in given if STACK in claim.variables)
+    return seen - _unknowns((claim.target for claim in (*given, *statement.claims)), in_for_loops=False)
+
+
+def _unknowns(programs: Iterable[Program | None], in_for_loops: bool = True) -> set[Unknown]:
+    return {
+        call.base
+        for program in filter(None, programs)
+        for call, around in within_for_loops(program)
+        if isinstance(call, AbstractCall) and isinstance(call.base, Unknown) and (in_for_loops or not around)
+    }
 
 
 class Knowledge:
@@ -70,7 +102,7 @@ class Knowledge:
             self.contracts.add(given, TRUE)
         self._known = [_Known(claim, None) for given in case.statement.givens for claim in given.claims]
         # An induction hypothesis comes first, because a used lemma may need it for its `given`.
-        for use in sorted(case.uses, key=lambda use: not use.is_hypothesis):
+        for use in sorted(_usable(case), key=lambda use: not use.is_hypothesis):
             statement = use.statement
             self._known += [_Known(claim, use) for claim in statement.claims]
             if statement.shows is not None and self.is_closed(statement.parameters, use):
@@ -81,7 +113,9 @@ class Knowledge:
         programs = [program for claim in claims for program in claim.programs[:1]]
         for one in carried_over(programs, list(uses), self.shapes):
             uses[one.claim] = uses[one.source] if one.source else None
-            self._known.append(_Known(one.claim, uses[one.claim]))
+            self._known.append(
+                _Known(one.claim, uses[one.claim], ex.ONE if one.source else one.mirror.weight)
+            )
         self._arithmetic = [known for known in self._known if known.claim.program is None]
         self._about: dict[int, list[_Known]] = {}
         for known in self._known:
@@ -186,6 +220,7 @@ class Knowledge:
             parameters[parameter], defined = self._translator.meaning(argument, here)
             premises.append(defined)
         env = Env(parameters, here.state, here.state)
+        premises.append(self._translator.meaning(known.weight, env).defined)
         premises.append(self._applies(known.use, env) if known.use else TRUE)
         premises.append(self._translator.of_lines(known.claim.requires, env).holds)
         return AtCall(known.claim, conjunction(*premises), env)
