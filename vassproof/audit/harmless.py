@@ -50,13 +50,8 @@ class Comparison:
             for command in programs.walk(*self._original.body)
             if command.place.source is edit.place.source
         ]
-        sides = [
-            [c for c in inside if node.place.start <= c.place.start < node.place.end]
-            for node in edit.pair or ()
-        ]
-        if sides and not any(
-            isinstance(command, AbstractCall) for side in sides for command in programs.walk(*side)
-        ):
+        sides = [[c for c in inside if c.place.starts_in(node.place)] for node in edit.pair or ()]
+        if sides and not programs.abstract_calls(*sides[0], *sides[1]):
             used = [{name for command in side for name in programs.footprint(command)} for side in sides]
             symbols = [{name for command in side for name in programs.symbols_of(command)} for side in sides]
             commands = list(programs.walk(*sides[0], *sides[1]))

@@ -33,7 +33,7 @@ from vassproof.kernel.states import Fresh, at_the_start, start_env, variables_of
 from vassproof.kernel.use import OF_ALL_RUNS, OF_SOME_RUN, Knowledge
 from vassproof.language import expressions as ex
 from vassproof.language.graph import Graph, Treatment
-from vassproof.language.programs import AbstractCall, Call, Loop, Program, is_flat, pops, walk
+from vassproof.language.programs import Call, Loop, Program, abstract_calls, is_flat, pops, walk
 from vassproof.language.statements import Case, Claim, HintKind, Quantifier, may_gain
 from vassproof.language.variables import STACK
 from vassproof.smt.solver import Solver, Solvers
@@ -114,7 +114,7 @@ class ClaimProof:
             )
         if claim.target is not None:
             blocks = simulation.block_by_block(claim, self._hypothesis, self.knowledge, self._checker)
-            is_concrete = not any(isinstance(call, AbstractCall) for call in walk(claim.program))
+            is_concrete = not abstract_calls(claim.program)
             if all_valid(blocks) or not (is_concrete and is_flat(claim.target)):
                 return obligations + blocks
         found = self._of_runs(self.runs(claim.program), advisor)

@@ -13,15 +13,7 @@ from collections.abc import Iterable
 
 from vassproof.kernel.states import State
 from vassproof.language import expressions as ex
-from vassproof.language.programs import (
-    AbstractCall,
-    Program,
-    Update,
-    accesses,
-    footprint,
-    mixes_symbols,
-    walk,
-)
+from vassproof.language.programs import Program, Update, abstract_calls, accesses, footprint, mixes_symbols
 from vassproof.language.statements import Claim, is_counted
 from vassproof.language.variables import STACK, Counter
 from vassproof.smt import terms, words
@@ -71,7 +63,7 @@ def counted_symbols(claim: Claim) -> list[Counter]:
 
 
 def _changed_otherwise(program: Program) -> list[Counter]:
-    unknown = [one for call in walk(program) if isinstance(call, AbstractCall) for one in footprint(call)]
+    unknown = [one for call in abstract_calls(program) for one in footprint(call)]
     return unknown + [counter for _, counter, on_stack in accesses(program) if not on_stack]
 
 

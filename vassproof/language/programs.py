@@ -356,6 +356,10 @@ def for_loops(*programs: Command) -> list[For]:
     return [command for command in walk(*programs) if isinstance(command, For)]
 
 
+def abstract_calls(*programs: Command) -> list[AbstractCall]:
+    return [command for command in walk(*programs) if isinstance(command, AbstractCall)]
+
+
 def own_numbers(command: Command) -> list[Expr]:
     """The amounts, bounds and weights of this very command, and the numbers that it passes to a member."""
     if isinstance(command, Change):
@@ -434,8 +438,7 @@ def named_by(command: Command) -> list[Counter]:
 
 def members_in(*programs: Command) -> dict[Member, Place]:
     """The members of families that are not unfolded, each with a place where it is called."""
-    calls = [call for call in walk(*programs) if isinstance(call, AbstractCall)]
-    return {call.base: call.place for call in calls if isinstance(call.base, Member)}
+    return {call.base: call.place for call in abstract_calls(*programs) if isinstance(call.base, Member)}
 
 
 def may_use_stack(program: Command) -> bool:
@@ -444,13 +447,12 @@ def may_use_stack(program: Command) -> bool:
 
 def may_change_stack(program: Command) -> bool:
     """A program parameter may, whatever its footprint is."""
-    calls = [call for call in walk(program) if isinstance(call, AbstractCall)]
-    return may_use_stack(program) or any(isinstance(call.base, Unknown) for call in calls)
+    return may_use_stack(program) or any(isinstance(call.base, Unknown) for call in abstract_calls(program))
 
 
 def raised_by(program: Command) -> list[Counter]:
     """What the program may add to or push."""
-    unknown = [one for call in walk(program) if isinstance(call, AbstractCall) for one in footprint(call)]
+    unknown = [one for call in abstract_calls(program) for one in footprint(call)]
     return [update.counter for update in updates_of(program) if update.sign > 0] + unknown
 
 

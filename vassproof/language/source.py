@@ -44,6 +44,10 @@ class Place:
         lines = self.source.text[self.start : self.end].split("\n")
         return " ".join(word for line in lines for word in line.partition("#")[0].split())
 
+    def starts_in(self, outer: Place) -> bool:
+        """For two places in one source."""
+        return outer.start <= self.start < outer.end
+
     def excerpt(self) -> str:
         """The source line, and a caret under this place."""
         offset = self.column - 1

@@ -40,9 +40,6 @@ class _Range(NamedTuple):
     def join(self, other: _Range) -> _Range:
         return _Range(min(self.low, other.low), max(self.high, other.high))
 
-    def shifted(self, step: int) -> _Range:
-        return _Range(self.low + step, self.high + step)
-
     def rounded(self, residue: int, period: int) -> _Range:
         low = self.low if math.isinf(self.low) else self.low + (residue - self.low) % period
         return _Range(low, self.high if math.isinf(self.high) else self.high - (self.high - residue) % period)

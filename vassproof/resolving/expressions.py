@@ -28,6 +28,10 @@ class ExpressionResolver:
     ) -> None:
         self.expansion, self.levels, self.functions = expansion, levels, functions
 
+    def anew(self) -> ExpressionResolver:
+        """One that has all of the limits before it."""
+        return ExpressionResolver(self.expansion.anew(), self.levels, self.functions)
+
     def number(self, node: tree.Expression, scope: Scope) -> ex.Expr:
         return self.typed(node, scope, Type.NUMBER)
 

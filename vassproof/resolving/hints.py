@@ -84,9 +84,8 @@ class HintReader:
     def _require_its_names(self, hint: tree.Hint) -> None:
         """The name may belong to a namesake of this clause, or be a ghost that the clause never uses."""
         for node, target in self._scope.references.targets.items() if self.clause else ():
-            is_here = hint.place.start <= node.place.start < hint.place.end
             if (
-                is_here
+                node.place.starts_in(hint.place)
                 and isinstance(target, Local)
                 and target.name not in (*self._scope.values, *self._turns)
             ):
@@ -105,8 +104,7 @@ class HintReader:
 
     def read(self, text: str, near: Command) -> ex.Expr | None:
         """What the text would mean in a hint about this command, if anything."""
-        own = self._expressions
-        expressions = ExpressionResolver(own.expansion.anew(), own.levels, own.functions)
+        expressions = self._expressions.anew()
         try:
             node = parse_expression(Source("a hint", text))
             references = references_in(node, Sort.NUMBER, self._source.module, {**self._turns, **self._sorts})

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import collections
 import itertools
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Protocol, TypeVar, cast
 
@@ -28,6 +27,7 @@ from vassproof.language.programs import (
 from vassproof.language.shapes import structure
 from vassproof.language.source import InputError, Place, Source
 from vassproof.language.variables import Counter, Counters, Index, Turn
+from vassproof.resolving.amounts import blaming_arguments, checked_amount
 from vassproof.resolving.expansion import Expansion, require_size
 from vassproof.resolving.expressions import ExpressionResolver, require_fixed
 from vassproof.resolving.levels import (
@@ -39,7 +39,6 @@ from vassproof.resolving.levels import (
     case_at,
     is_below,
     level_value,
-    linear,
     require_case,
 )
 from vassproof.resolving.modules import Entry, Family
@@ -63,14 +62,6 @@ _NO_SITE = 0
 _FOR = Origin("for", Place(Source("built in", ""), 0, 0))
 
 
-class _NegativeAmount(NoMeaning):
-    """The call around it may have passed the negative number, for a parameter that `node` names."""
-
-    def __init__(self, message: str, node: tree.Expression) -> None:
-        super().__init__(message, node.place)
-        self.node = node
-
-
 class ProgramResolver:
     """Equal calls share their commands, which have no sites yet. `numbered` takes them apart."""
 
@@ -91,7 +82,7 @@ class ProgramResolver:
             level = self._levels.index(self.expressions.number(node.index, scope), node.index.place)
             entry = scope.entry(node)
             values = self.arguments(entry, node, scope)
-            with _blaming_arguments(node, values):
+            with blaming_arguments(node, values):
                 return self.member(entry, level, values, scope, node.place)
         assert isinstance(node, tree.Reference)
         found = scope.find(node)
@@ -99,7 +90,7 @@ class ProgramResolver:
             return replace(found, place=node.place)
         entry = scope.entry(node)
         values = self.arguments(entry, node, scope)
-        with _blaming_arguments(node, values):
+        with blaming_arguments(node, values):
             return self.call(entry, values, scope, node.place)
 
     def call(self, entry: Entry, values: Mapping[str, Value], scope: Scope, place: Place) -> Call:
@@ -332,35 +323,7 @@ class ProgramResolver:
         )
 
     def _amount(self, node: tree.Expression, scope: Scope) -> ex.Expr:
-        amount = require_fixed(self.expressions.number(node, scope), "an amount", node.place)
-        if _is_negative(amount):
-            message = "an amount cannot be negative"
-            raise InputError(message, node.place) if _has_no_name(node) else _NegativeAmount(message, node)
-        return amount
-
-
-def _is_negative(value: Value) -> bool:
-    form = linear(value) if isinstance(value, ex.Expr) and not ex.turns(value) else None
-    return form is not None and len(form) == 1 and form[None] < 0
-
-
-@contextmanager
-def _blaming_arguments(call: tree.Reference, values: Mapping[str, Value]) -> Iterator[None]:
-    """Moves the error of a negative amount out to the argument that brought the number in."""
-    try:
-        yield
-    except _NegativeAmount as fault:
-        for (name, value), argument in zip(values.items(), arguments_of(call), strict=True):
-            if _is_negative(value) and _names(fault.node, name):
-                message = f"`{call.name}` uses `{name}` in an amount, and an amount cannot be negative"
-                raise _NegativeAmount(message, argument) from None
-        raise NoMeaning(fault.message, fault.place) from None  # the callers further out have other names
-
-
-def _names(node: tree.Expression, name: str) -> bool:
-    if isinstance(node, tree.Operation):
-        return any(_names(operand, name) for operand in node.operands)
-    return isinstance(node, tree.Name) and node.name == name
+        return checked_amount(self.expressions.number(node, scope), node)
 
 
 def _whole(node: tree.For, first: Index, last: Index, parts: Sequence[Command]) -> Call:
@@ -411,11 +374,3 @@ def _require_apart(named: Iterable[Counter], how: str, place: Place) -> None:
     for name, count in sorted(collections.Counter(name for name, _ in moves).items()):
         if count > 1:
             raise NoMeaning(f"at some level, one counter of `{name}[]` may be {how} twice here", place)
-
-
-def _has_no_name(node: tree.Expression) -> bool:
-    return (
-        all(map(_has_no_name, node.operands))
-        if isinstance(node, tree.Operation)
-        else isinstance(node, tree.Literal)
-    )

@@ -74,7 +74,9 @@ class ProofResolver:
         names = {
             target.name: None
             for node, target in self._scope.references.targets.items()
-            if isinstance(target, Local) and target.name not in self._scope.values and _lies_in(node, line)
+            if isinstance(target, Local)
+            and target.name not in self._scope.values
+            and node.place.starts_in(line.place)
         }
         programs = [program for claim in self._statement.claims for program in claim.programs[:1]]
         turns = [values for program in programs for values in Labels(program).turns] if names else [{}]
@@ -154,10 +156,6 @@ class ProofResolver:
         for index, change in enumerate(changes):
             if change and change not in changes[:index]:
                 yield {**own, **change}
-
-
-def _lies_in(inner: tree.Node, outer: tree.Node) -> bool:
-    return outer.place.start <= inner.place.start < outer.place.end
 
 
 def _clause_names(claims: Sequence[Claim]) -> dict[Claim, str]:

@@ -34,7 +34,7 @@ from vassproof.language.statements import (
     is_counted,
 )
 from vassproof.language.variables import STEPS, Counter, Ghost, Param, Renaming
-from vassproof.resolving.expressions import ExpressionResolver, require_fixed
+from vassproof.resolving.expressions import require_fixed
 from vassproof.resolving.labels import Labelled, Labels, at_any_depth
 from vassproof.resolving.modules import Entry, Family, LemmaSource
 from vassproof.resolving.programs import ProgramResolver, require_one_home
@@ -97,8 +97,7 @@ class StatementResolver:
 
     def _apart(self) -> StatementResolver:
         """One whose work does not count against this one's limits."""
-        own = self.expressions
-        expressions = ExpressionResolver(own.expansion.anew(), own.levels, own.functions)
+        expressions = self.expressions.anew()
         return StatementResolver(ProgramResolver(expressions, self.programs.members, self.programs.finely))
 
     def givens(self, lemma: tree.Lemma, scope: Scope) -> tuple[Instance, ...]:

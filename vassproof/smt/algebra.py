@@ -15,8 +15,9 @@ from vassproof.smt.budget import Budget
 from vassproof.smt.divisibility import Relations, sides
 from vassproof.smt.facts import Fact, fact
 from vassproof.smt.models import Model
-from vassproof.smt.multiplying import Case, Needs, Refuted, Row, Rule, Spent
+from vassproof.smt.multiplying import Case, Refuted
 from vassproof.smt.polynomials import Polynomial, Ring
+from vassproof.smt.rows import Needs, Row, Rule, Spent
 from vassproof.smt.terms import ONE, Term, constant_value
 from vassproof.smt.unfolding import Unfolding, true_value
 

@@ -8,133 +8,25 @@ from __future__ import annotations
 
 import itertools
 import math
-import re
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
-import z3
-
-from vassproof.smt.backend import units_so_far
 from vassproof.smt.budget import Budget
 from vassproof.smt.polynomials import Monomial, Polynomial, single, without
+from vassproof.smt.rows import PRICE_OF_A_ROW, Linear, Needs, Point, Row, Rule, Step
 
 _MOST_PASSES = 6
 _MOST_SUBSTITUTIONS = 80
 _MOST_POINTS = 12
-_VALUE = re.compile(r"(m\d+) \(\) Int\s+\(?(-?) ?(\d{1,100})\b")
 _LONGEST_ROW = 60
 _HIGHEST_DEGREE = 12
 _UNITS_FOR_A_QUESTION, _UNITS_FOR_PRODUCTS = 20_000, 600_000
-# Our own work, in Z3's units.
-_PRICE_OF_A_QUESTION, _PRICE_OF_A_ROW = 600, 150
-
-
-class Step(NamedTuple):
-    """The product is 0 since `left` is; or else it is natural since both are."""
-
-    is_zero: bool
-    left: Polynomial
-    right: Polynomial
-
-
-Needs = frozenset[Step]
-
-
-class Row(NamedTuple):
-    """The side is 0, or else natural. That follows linearly from the case and the steps that it `needs`."""
-
-    is_zero: bool
-    side: Polynomial
-    needs: Needs = frozenset()
-
-
-class Rule(NamedTuple):
-    premises: Sequence[Row]
-    conclusions: Sequence[Row]
 
 
 class Refuted(Exception):
     def __init__(self, needs: Needs) -> None:
         super().__init__()
         self.needs = needs
-
-
-class Spent(Exception):
-    """The budget is."""
-
-
-class _Point:
-    """A value for each monomial. An earlier one often answers a question without Z3."""
-
-    def __init__(self, values: dict[Monomial, int]) -> None:
-        self._values = values
-        self._sides: dict[Polynomial, int] = {}
-
-    def meets(self, rows: Iterable[Row]) -> bool:
-        for is_zero, side, _ in rows:
-            if (value := self._sides.get(side)) is None:
-                value = self._sides[side] = sum(w * self._values.get(m, 0) for m, w in side.weights.items())
-            if value < 0 or (is_zero and value):
-                return False
-        return True
-
-
-class _Linear:
-    """Rows as linear arithmetic, with an unknown for each monomial."""
-
-    def __init__(self, context: Any, budget: Budget, sort: str, units: int) -> None:
-        self._context, self._budget, self._sort = context, budget, sort
-        self._solver = z3.SimpleSolver(ctx=context)
-        self._solver.set(rlimit=units, timeout=max(1, int(budget.seconds * 1000)), ctrl_c=False)
-        self._names: dict[Monomial, str] = {}
-        self._switches: dict[tuple[bool, Polynomial], Any] = {}
-        self._lines: list[str] = []
-        self._units = units_so_far(self._solver)
-        self._has_model = False
-
-    def _switch(self, row: Row) -> Any:
-        if (switch := self._switches.get(row[:2])) is None:
-            parts = ["0"]
-            for monomial, weight in row.side.weights.items():
-                if monomial and monomial not in self._names:
-                    self._names[monomial] = f"m{len(self._names)}"
-                    self._lines.append(f"(declare-fun {self._names[monomial]} () {self._sort})")
-                number = str(weight) if weight > 0 else f"(- {-weight})"
-                parts.append(f"(* {number} {self._names[monomial]})" if monomial else number)
-            name, relation = f"s{len(self._switches)}", "=" if row.is_zero else ">="
-            self._lines.append(f"(declare-fun {name} () Bool)")
-            self._lines.append(f"(assert (=> {name} ({relation} (+ 0 {' '.join(parts)}) 0)))")
-            switch = self._switches[row[:2]] = z3.Bool(name, self._context)
-            self._budget.spend(_PRICE_OF_A_ROW)
-        return switch
-
-    def conflict(self, rows: Sequence[Row]) -> list[Row] | None:
-        if self._budget.units <= 0 or self._budget.seconds <= 0:
-            raise Spent
-        switches = [self._switch(row).ast for row in rows]
-        if self._lines:
-            self._solver.from_string("\n".join(self._lines))
-            self._lines = []
-        # Z3's Python layer takes longer to check its arguments than Z3 takes to answer.
-        context, array = self._context.ref(), (z3.Ast * len(switches))(*switches)
-        answer = z3.Z3_solver_check_assumptions(context, self._solver.solver, len(array), array)
-        before, self._units = self._units, units_so_far(self._solver)
-        self._budget.spend(self._units - before + _PRICE_OF_A_QUESTION)
-        self._has_model = answer == z3.Z3_L_TRUE
-        if answer != z3.Z3_L_FALSE:
-            return None
-        core = self._solver.unsat_core()
-        used = {z3.Z3_ast_vector_get(context, core.vector, index).value for index in range(len(core))}
-        return [row for row, switch in zip(rows, switches, strict=True) if switch.value in used]
-
-    def points(self) -> Iterator[_Point]:
-        """The last answer's model in the integers, if it had one."""
-        if self._has_model:
-            found = {
-                name: int(sign + digits)
-                for name, sign, digits in _VALUE.findall(self._solver.model().sexpr())
-            }
-            yield _Point({(): 1} | {monomial: found.get(name, 0) for monomial, name in self._names.items()})
 
 
 class Case:
@@ -145,13 +37,13 @@ class Case:
     ) -> None:
         """The `kept` unknowns are not substituted for."""
         self._context, self._budget, self._divisors, self._kept = context, budget, divisors, set(kept)
-        self._linear = _Linear(context, budget, "Int", _UNITS_FOR_A_QUESTION)
+        self._linear = Linear(context, budget, "Int", _UNITS_FOR_A_QUESTION)
         self._rows: dict[tuple[bool, Polynomial], Row] = {}
         self._solved: list[tuple[Monomial, Row]] = []
         self._signs: dict[Monomial, Row] = {}
         self._sign_rows: list[Row] = []
         self._rules: list[Rule] = []
-        self._points: list[_Point] = []
+        self._points: list[Point] = []
 
     def assume(self, rows: Iterable[Row], rules: Iterable[Rule] = ()) -> None:
         """A rule counts once its premises follow."""
@@ -186,7 +78,7 @@ class Case:
         self._rows[row.is_zero, side] = Row(row.is_zero, side, row.needs)
         return True
 
-    def _refute(self, linear: _Linear, rows: Sequence[Row]) -> None:
+    def _refute(self, linear: Linear, rows: Sequence[Row]) -> None:
         if (core := linear.conflict(rows)) is not None:
             raise Refuted(_needs(linear.conflict(core[::-1]) or core))
 
@@ -321,7 +213,7 @@ class Case:
             higher = [_times(row, one) for row in given if row.side.degree > 1 for one in positive]
             rows |= {row[:2]: row for row in higher}
         degree = max((row.side.degree for row in rows.values()), default=0)
-        linear = _Linear(self._context, self._budget, "Real", _UNITS_FOR_PRODUCTS)
+        linear = Linear(self._context, self._budget, "Real", _UNITS_FOR_PRODUCTS)
         products = _Products(given, self._sign, degree)
         for _ in range(rounds):
             wanted = dict.fromkeys(one for row in rows.values() for one in _occurrences(row) if one[0][1:])
@@ -332,7 +224,7 @@ class Case:
                 before = len(rows)
                 for row in itertools.islice(new, max(0, most - len(rows))):
                     rows.setdefault(row[:2], row)
-                self._budget.spend((len(rows) - before) * _PRICE_OF_A_ROW)
+                self._budget.spend((len(rows) - before) * PRICE_OF_A_ROW)
                 if len(rows) > before:
                     signs = {m: self._sign(m) for row in rows.values() for m in row.side.weights if m[1:]}
                     self._refute(linear, _useful([*rows.values(), *filter(None, signs.values())]))
