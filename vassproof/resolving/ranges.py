@@ -112,7 +112,8 @@ class All:
             levels.require(last, shift, "the end of the range", place)
             self._each(value_of(last))
             return whole
-        if last.offset <= split.offset + shift:
+        # The variable of a `for` may be anywhere below the split.
+        if last.level != split.level or last.offset <= split.offset + shift:
             return self._ranging(first.offset, last, self._last)
         below = self._ranging(first.offset, split + shift, value_of(split + shift))
         return self._written_out(whole.text, below, split + shift + 1, last)
