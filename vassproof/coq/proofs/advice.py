@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 from vassproof.coq.proofs import formulas as fo
 from vassproof.coq.proofs.arithmetic import Unproved
-from vassproof.coq.proofs.building import Advice, Strategy
+from vassproof.coq.proofs.attempts import Strategy
 from vassproof.coq.proofs.formulas import Node
 from vassproof.coq.proofs.meanings import State
 from vassproof.coq.proofs.walks import Walk
@@ -22,6 +22,14 @@ from vassproof.search.witnesses import Plan, find_segment
 from vassproof.semantics.evaluate import NoValue
 from vassproof.smt.terms import Term
 from vassproof.smt.translate import Env
+
+
+@dataclass(frozen=True)
+class Advice:
+    """What made the kernel's proof work."""
+
+    strategies: Mapping[gr.Node, Sequence[Strategy]] = field(default_factory=dict)
+    measures: Mapping[gr.Node, Sequence[ex.Expr]] = field(default_factory=dict)
 
 
 def advice_for(runs: Runs, walk: Walk) -> Advice:

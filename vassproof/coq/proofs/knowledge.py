@@ -14,7 +14,7 @@ from vassproof.coq.proofs.context import Context
 from vassproof.coq.proofs.formulas import Known, Node
 from vassproof.coq.proofs.meanings import Env, State
 from vassproof.coq.proofs.sheet import Script
-from vassproof.coq.proofs.uses import Usable
+from vassproof.coq.proofs.usable import Usable
 from vassproof.coq.text import applied, string
 from vassproof.kernel.use import MOST_INSTANCES_AT_A_CALL, OF_ALL_RUNS, linked_ghosts
 from vassproof.language import expressions as ex

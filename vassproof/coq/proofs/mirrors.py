@@ -13,8 +13,8 @@ from vassproof.coq.proofs.formulas import Known, Node, Reach
 from vassproof.coq.proofs.meanings import Env, conjunction
 from vassproof.coq.proofs.regions import OUTSIDE
 from vassproof.coq.proofs.sheet import Script, focused
+from vassproof.coq.proofs.usable import QUANTIFIERS, Usable, variables_for
 from vassproof.coq.proofs.usage import Usage, permit_of
-from vassproof.coq.proofs.uses import QUANTIFIERS, Usable, variables_for
 from vassproof.coq.text import applied, naturals
 from vassproof.kernel import mirrors
 from vassproof.language import expressions as ex

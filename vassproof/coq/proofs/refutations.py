@@ -23,7 +23,8 @@ from vassproof.coq.proofs.layout import Layout
 from vassproof.coq.proofs.meanings import conjunction
 from vassproof.coq.proofs.runs import kernel_runs, shown, walk_of
 from vassproof.coq.proofs.sheet import Script, Sheet, dispatched, lemma
-from vassproof.coq.proofs.uses import QUANTIFIERS, Uses
+from vassproof.coq.proofs.usable import QUANTIFIERS
+from vassproof.coq.proofs.uses import Uses
 from vassproof.coq.proofs.walks import Walk
 from vassproof.coq.proofs.words import operation
 from vassproof.coq.text import Uncertifiable, applied, listed, string

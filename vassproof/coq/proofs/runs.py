@@ -7,12 +7,13 @@ from contextlib import suppress
 from functools import partial
 
 from vassproof.coq.proofs import formulas as fo
-from vassproof.coq.proofs.advice import advice_for
+from vassproof.coq.proofs.advice import Advice, advice_for
 from vassproof.coq.proofs.arithmetic import Unproved
 from vassproof.coq.proofs.blocks import Blocks
-from vassproof.coq.proofs.building import Advice, Builder
+from vassproof.coq.proofs.building import Builder
 from vassproof.coq.proofs.claims import Section
 from vassproof.coq.proofs.commands import Cmd
+from vassproof.coq.proofs.comparing import Comparer
 from vassproof.coq.proofs.context import Context
 from vassproof.coq.proofs.contracts import Written
 from vassproof.coq.proofs.following import Follower, Path
@@ -20,8 +21,9 @@ from vassproof.coq.proofs.formulas import Node, Reach
 from vassproof.coq.proofs.knowledge import Applied
 from vassproof.coq.proofs.meanings import Env, State, conjunction
 from vassproof.coq.proofs.sheet import Script, dispatched, focused
+from vassproof.coq.proofs.usable import QUANTIFIERS
 from vassproof.coq.proofs.usage import permit_of
-from vassproof.coq.proofs.uses import QUANTIFIERS, Uses
+from vassproof.coq.proofs.uses import Uses
 from vassproof.coq.proofs.walks import Walk
 from vassproof.coq.text import applied
 from vassproof.kernel.invariants import Runs
@@ -77,7 +79,7 @@ def shown(section: Section, runs: Runs, walk: Walk, post: str) -> str:
     claim, knowns = runs.claim, tuple(section.knowns)
     assert claim.kind is not None
     ensures = partial(walk.meaning, claim.ensures)
-    follower = Follower(walk, knowns, claim.ensures, post, claim.kind is Quantifier.ONE)
+    follower = Follower(walk, knowns)
 
     def can() -> Script:
         return Builder(walk, advice_for(runs, walk), lambda end: ensures(end).met).can(knowns)
@@ -90,11 +92,8 @@ def shown(section: Section, runs: Runs, walk: Walk, post: str) -> str:
         case Quantifier.SOME:
             script = can()
         case Quantifier.ONE:
-            parts = (
-                can(),
-                follower.always(follower.exactly(lambda end: ensures(end).defined)),
-                follower.at_most_one(),
-            )
+            comparer = Comparer(walk, knowns, claim.ensures, post)
+            parts = can(), comparer.always_defined(), comparer.at_most_one()
             script = ["refine (conj _ (conj _ _)).", *focused(*parts)]
     return section.lemma("shown", f"@Shown z {walk.words()} {QUANTIFIERS[claim.kind]} {post}", script)
 
@@ -234,7 +233,7 @@ class _Claim:
         script = [
             f"refine (ends_alike {ours.described} {theirs.described} {names} _ eq_refl _ _); [|same_program fail..]."
         ]
-        script += Follower(ours, tuple(section.knowns), (), "", has_doom=False).always(at_the_end)
+        script += Follower(ours, tuple(section.knowns)).always(at_the_end)
         ends = section.lemma("ends", f"EndsAlike z {names}", script)
         obeys = " ".join(section.usage.obeys(cmd, permit) for cmd in cmds)
         script = [

@@ -1,136 +1,33 @@
-"""The lemmas, `given`s and induction hypotheses that one case may use, each turned into a lemma about its vectors."""
+"""The lemmas, `given`s and induction hypotheses that one case may use, and what they say of its programs."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
-from functools import cache, cached_property, partial
+from collections.abc import Iterator, Sequence
+from functools import cache, partial
 
 from vassproof.coq.mentions import counted_parameters
 from vassproof.coq.proofs import formulas as fo
 from vassproof.coq.proofs.apartness import names_of
 from vassproof.coq.proofs.commands import Cmd
-from vassproof.coq.proofs.context import Context, Records
+from vassproof.coq.proofs.context import Context
 from vassproof.coq.proofs.contracts import Part, Written, all_parts, are_same, carried_over, taking
 from vassproof.coq.proofs.derivations import Derivation, written
 from vassproof.coq.proofs.descents import Induction
 from vassproof.coq.proofs.formulas import Node
 from vassproof.coq.proofs.meanings import Env, conjunction
 from vassproof.coq.proofs.sheet import Script, dispatched, each_part, focused
+from vassproof.coq.proofs.usable import Provider, Usable, variables_for
 from vassproof.coq.proofs.usage import permit_of
 from vassproof.coq.statements import Statements
 from vassproof.coq.terms import program_parameters
-from vassproof.coq.text import Uncertifiable, applied, listed, naturals
+from vassproof.coq.text import Uncertifiable, applied, naturals
 from vassproof.language import expressions as ex
 from vassproof.language.programs import AbstractCall, Member, Mirrored, Program, Unknown, numbers_in
-from vassproof.language.statements import Case, Footprint, Instance, Quantifier, Restriction, Use
+from vassproof.language.statements import Case, Footprint, Instance, Restriction, Use
 from vassproof.language.variables import Turn
 from vassproof.resolving.modules import LemmaSource
 from vassproof.resolving.sorts import signature
 from vassproof.syntax.tree import Sort
-
-QUANTIFIERS = {
-    Quantifier.EVERY: "Every",
-    Quantifier.SOME: "Exists",
-    Quantifier.ONE: "Unique",
-    Quantifier.NO: "Never",
-}
-
-
-@dataclass(frozen=True)
-class Source:
-    """Under `condition`, `obtain(proof)` leaves a statement as S. `env` has variables for the `free` parameters.
-
-    It also holds for all values of the `turns`.
-    """
-
-    env: Env
-    free: tuple[ex.Param, ...]
-    condition: Node
-    obtain: Callable[[str], Script]
-    turns: tuple[Turn, ...] = ()
-
-    def part(self, script: Script) -> Source:
-        return replace(self, obtain=lambda proof: self.obtain(proof) + script)
-
-
-class Usable:
-    """A claim that holds for all values of its `free` parameters that meet its `premise`."""
-
-    def __init__(
-        self, context: Context, source: Source, text: Written, own: Sequence[ex.Param], use: Use | None
-    ) -> None:
-        self._context, self._source, self._text, self.claim, self.use = context, source, text, text.claim, use
-        self._own = {parameter: fo.variable(context.sheet.fresh("n")) for parameter in own}
-        self.free, self.env = (*source.free, *own), source.env.binding(self._own)
-        self.turns = source.turns
-        self.variables = variables_for(context, self.env, self.free, self.turns)
-        self.pre, self.post = conjunction(self.claim.requires), conjunction(self.claim.ensures)
-        fixed = [context.meanings.of(self.pre, self.env).met] if self.claim.target else []
-        self.premise = fo.all_of([source.condition, *map(fo.natural, self._own.values()), *fixed])
-        self.cmds = [context.cmd(program, self.env) for program in self.claim.programs]
-
-    @cached_property
-    def records(self) -> Records:
-        return self._text.records(self._context)
-
-    def _lemma(self, statement: str, last: str) -> str:
-        """The tactic `last` finds the claim as S."""
-        variables = " ".join(map(str, self.variables))
-        script = [f"intros {variables} H.", *self._source.obtain(fo.nth_of(0, "H"))]
-        for position, value in enumerate(self._own.values(), 1):
-            script.append(f"specialize (S (Build_natural {value} (as_bound {fo.nth_of(position, 'H')}))).")
-        stated = f"{f'forall {variables} : Z, ' * bool(variables)}holds {self.premise} -> {statement}"
-        return self._context.lemma("known", stated, [*script, f"{last}."])
-
-    @cached_property
-    def about_gains(self) -> str:
-        context, env, (program,) = self._context, self.env, self.claim.programs
-        gains, cmd = context.gains(self.claim.gains, env), context.commands.name(self.cmds[0])
-        readings = f"{context.reading(self.pre, env)} {context.reading(self.post, env, self.records)}"
-        reads, same = (
-            (context.reads(self.pre, env), context.reads(self.post, env, self.records)),
-            context.same_program(program, env),
-        )
-        last = dispatched(
-            f"refine (use_gains {gains} {cmd} {readings} S _ _ _ _ eq_refl _)",
-            *reads,
-            same,
-            same,
-            "each_additive",
-        )
-        return self._lemma(
-            f"OfGains ps {gains} {cmd} {listed(one.text for one in self.records.kept)} {readings}", last
-        )
-
-    @cached_property
-    def name(self) -> str:
-        context, claim, env = self._context, self.claim, self.env
-        cmds = " ".join(map(context.commands.name, self.cmds))
-        same = [context.same_program(program, env) for program in claim.programs]
-        pre, reads_pre = context.reading(self.pre, env), context.reads(self.pre, env)
-        if claim.target:
-            statement = f"Simulated {cmds}"
-            required = fo.nth_of(len(self._own) + 1, "H")
-            rule = f"refine (use_simulates (ps := ps) {cmds} {pre} S _ (fun _ => eq_refl) _ _ {required})"
-            last = dispatched(rule, reads_pre, *same)
-        else:
-            post, reads = (
-                context.reading(self.post, env, self.records),
-                context.reads(self.post, env, self.records),
-            )
-            statement = (
-                f"Used ps {QUANTIFIERS[claim.kind]} {cmds} {pre} {post}"
-                if claim.kind
-                else f"OfNumbers ps {pre} {post}"
-            )
-            last = dispatched(
-                f"refine ({'use_runs' if cmds else 'use_plainly'} {cmds} {pre} {post} S _ _{' _' * len(same)})",
-                reads_pre,
-                reads,
-                *same,
-            )
-        return self._lemma(statement, last)
 
 
 class Uses:
@@ -138,13 +35,13 @@ class Uses:
 
     def __init__(self, context: Context, case: Case, source: LemmaSource, has_givens: bool = True) -> None:
         self._context, self._user = context, source
-        self._contracts: list[tuple[Instance, Source]] = []
-        self._footprints: list[tuple[Footprint, Source]] = []
+        self._contracts: list[tuple[Instance, Provider]] = []
+        self._footprints: list[tuple[Footprint, Provider]] = []
         self.usable: list[Usable] = []
         givens = case.statement.givens if has_givens else ()
         self._counted = counted_parameters(source.syntax, source.entry, context.declarations.names)
         self._premises = len(givens) + len(self._counted) + 1
-        premises = Source(context.env, (), fo.TOP, lambda proof: ["pose proof Given as S."])
+        premises = Provider(context.env, (), fo.TOP, lambda proof: ["pose proof Given as S."])
         for position, given in enumerate(givens):
             self._add(given, premises.part(taking(position, self._premises)), None)
         self.obeys = cache(self._obeys)
@@ -152,17 +49,17 @@ class Uses:
         for use in sorted(case.uses, key=lambda use: not use.is_hypothesis):
             self._use(use)
 
-    def _add(self, instance: Instance, source: Source, use: Use | None) -> None:
+    def _add(self, instance: Instance, provider: Provider, use: Use | None) -> None:
         whole: tuple[Part, Script] = (instance, [])
         for part, script in [whole, *all_parts(instance, self._context)]:
             if isinstance(part, Written):
                 self.usable.append(
-                    Usable(self._context, source.part(script), part, part.claim.parameters, use)
+                    Usable(self._context, provider.part(script), part, part.claim.parameters, use)
                 )
-            elif isinstance(part, Instance) and not (source.free or source.turns):
-                self._contracts.append((part, source.part(script)))
+            elif isinstance(part, Instance) and not (provider.free or provider.turns):
+                self._contracts.append((part, provider.part(script)))
             elif isinstance(part, Footprint) and use is None:
-                self._footprints.append((part, source.part(script)))
+                self._footprints.append((part, provider.part(script)))
 
     def _use(self, use: Use) -> None:
         context, statement = self._context, use.statement
@@ -185,12 +82,12 @@ class Uses:
         turns = _turns_of(use, context, env)
         values = variables_for(context, env, free, turns)
         name = cache(partial(self._instance, use, used, env, free, condition, " ".join(map(str, values))))
-        source = Source(
+        provider = Provider(
             env, free, condition, lambda proof: [f"pose proof {applied(name(), *values, proof)} as S."], turns
         )
         if statement.shows is None:
             self.usable.append(
-                Usable(context, source, Written(statement.claims[0], used.syntax, used.entry), (), use)
+                Usable(context, provider, Written(statement.claims[0], used.syntax, used.entry), (), use)
             )
             return
         pre = conjunction(statement.requires)
@@ -198,22 +95,24 @@ class Uses:
         def shown(proof: str) -> Script:
             rule = f"eapply (use_shown (ps := ps) {context.reading(pre, env)}) in S"
             return [
-                *source.obtain(fo.nth_of(0, proof)),
+                *provider.obtain(fo.nth_of(0, proof)),
                 dispatched(rule, "", context.reads(pre, env), f"exact {fo.nth_of(1, proof)}") + ".",
             ]
 
         self._add(
             statement.shows,
-            Source(env, free, fo.all_of([condition, context.meanings.of(pre, env).met]), shown, turns),
+            Provider(env, free, fo.all_of([condition, context.meanings.of(pre, env).met]), shown, turns),
             use,
         )
 
-    def _matching(self, wanted: Instance, env: Env) -> list[tuple[Instance, Source]]:
+    def _matching(self, wanted: Instance, env: Env) -> list[tuple[Instance, Provider]]:
         return [pair for pair in self._contracts if are_same(pair[0], wanted, self._context, env)]
 
     def condition_for(self, wanted: Instance, env: Env) -> Node:
         """When the contract is known to hold."""
-        return fo.nested(fo.or_, [source.condition for _, source in self._matching(wanted, env)], fo.BOTTOM)
+        return fo.nested(
+            fo.or_, [provider.condition for _, provider in self._matching(wanted, env)], fo.BOTTOM
+        )
 
     def contract(
         self, wanted: Instance, env: Env, condition: Node, proof: str, is_as_given: bool = False
@@ -222,17 +121,19 @@ class Uses:
         script, matching = [f"pose proof {proof} as C."], self._matching(wanted, env)
         for count in range(len(matching), 0, -1):
             if (
-                fo.nested(fo.or_, [source.condition for _, source in matching[:count]], fo.BOTTOM)
+                fo.nested(fo.or_, [provider.condition for _, provider in matching[:count]], fo.BOTTOM)
                 is condition
             ):
                 cases = [
-                    source.obtain("C")
+                    provider.obtain("C")
                     + (
                         ["exact S."]
-                        if is_as_given and source.condition is fo.TOP and known.arguments == wanted.arguments
+                        if is_as_given
+                        and provider.condition is fo.TOP
+                        and known.arguments == wanted.arguments
                         else carried_over(known, self._context, env)
                     )
-                    for known, source in matching[:count]
+                    for known, provider in matching[:count]
                 ]
                 return (
                     script
@@ -363,7 +264,7 @@ class Uses:
     def _obeys(self, program: Unknown) -> str:
         """From the last footprint that a `given` states for it, as in the resolver."""
         context = self._context
-        stated, source = next(
+        stated, provider = next(
             pair
             for pair in reversed(self._footprints)
             if pair[0].kind is Restriction.FOOTPRINT
@@ -377,7 +278,7 @@ class Uses:
         )
         rule = f"refine (obeys_more {permit} (footprint_obeys (ps := ps) (is := {positions}) (same_footprint _ _ S)) eq_refl)"
         script = [
-            *source.obtain("top"),
+            *provider.obtain("top"),
             dispatched(
                 rule, f"apply equal_sym; {context.same_program(stated.program, context.env)}", "same_sums"
             )
@@ -396,12 +297,6 @@ def _turns_of(use: Use, context: Context, env: Env) -> tuple[Turn, ...]:
         if context.meanings.turn(turn) in free
     ]
     return tuple(dict.fromkeys([*ex.turns(*use.arguments, *dict(use.bound).values()), *inside]))
-
-
-def variables_for(context: Context, env: Env, free: Sequence[ex.Param], turns: Sequence[Turn]) -> list[Node]:
-    return [context.meanings.of(parameter, env).value for parameter in free] + list(
-        map(context.meanings.turn, turns)
-    )
 
 
 def _with_conditions(
