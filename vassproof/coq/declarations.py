@@ -37,9 +37,13 @@ class Declarations:
 
     def module_of(self, entry: Entry) -> str:
         """The file with the proofs about a lemma or a function. Its name is apart from the others also in upper case."""
-        first = [*self.cycle_of(entry), entry][0]
+        first = self._cycle_or_alone(entry)[0]
         name = re.sub(r"[^A-Za-z0-9_]", "", first.declaration.name)[:60]
         return f"Proof{self._serials[first.declaration]}_{name}"
+
+    def stated(self, entry: Entry) -> str:
+        """Its name in a file of proofs."""
+        return f"Statements.{self.spelling.of(entry)}"
 
     def named_in(self, entry: Entry) -> list[Entry]:
         """Also in its hints."""
@@ -53,17 +57,22 @@ class Declarations:
         cycle = [other for other in self.below(entry) if entry in self.below(other)]
         return sorted(cycle, key=lambda other: other.declaration.place.start)
 
+    def _cycle_or_alone(self, entry: Entry) -> list[Entry]:
+        return self.cycle_of(entry) or [entry]
+
     def in_order(self, entries: Iterable[Entry]) -> list[list[Entry]]:
         """These and all that they name, each after what it names. A cycle comes as one list."""
 
-        def first(entry: Entry) -> Entry:
-            return [*self.cycle_of(entry), entry][0]
-
         def needed(entry: Entry) -> list[Entry]:
-            return [first(other) for one in self.cycle_of(entry) or [entry] for other in self.named_in(one)]
+            return [
+                self._cycle_or_alone(other)[0]
+                for one in self._cycle_or_alone(entry)
+                for other in self.named_in(one)
+            ]
 
-        once = {identity(entry): entry for entry in postorder(map(first, entries), needed)}
-        return [self.cycle_of(entry) or [entry] for entry in once.values()]
+        firsts = [self._cycle_or_alone(entry)[0] for entry in entries]
+        once = {identity(entry): entry for entry in postorder(firsts, needed)}
+        return list(map(self._cycle_or_alone, once.values()))
 
     def roots(self, entry: Entry) -> list[Entry]:
         """The plain counters, symbols and groups that the declaration's meaning rests on."""
@@ -101,7 +110,7 @@ class Declarations:
                 )
 
     def _stages(self, family: Entry) -> Stages:
-        return stages_of(self.cycle_of(family) or [family], self.resolver)
+        return stages_of(self._cycle_or_alone(family), self.resolver)
 
 
 def is_function(entry: Entry) -> bool:

@@ -16,6 +16,15 @@ def string(text: str) -> str:
     return '"' + text.replace('"', '""') + '"'
 
 
+def indexed_name(name: str) -> str:
+    """The string that the counters `name[i]` share."""
+    return string(f"{name}[]")
+
+
+def boolean(value: bool) -> str:
+    return "true" if value else "false"
+
+
 def comment(text: str) -> str:
     """Coq reads strings and nested comments inside a comment, so quotes are doubled and its marks are parted."""
     safe = printable(text).replace('"', '""').replace("(*", "( *").replace("*)", "* )")

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from functools import cache
 
 from vassproof.coq.declarations import Declarations, is_group, is_root
-from vassproof.coq.text import listed, number, string
+from vassproof.coq.text import indexed_name, listed, number
 from vassproof.kernel.states import variables_of
 from vassproof.language import expressions as ex
 from vassproof.language.programs import counters_in
@@ -45,7 +45,7 @@ class Names:
         )
         if tops is not None:
             return f"apart ({joined}up_to {tops}) []"
-        return f"apart ({joined}[]) {listed(string(f'{name}[]') for name in self.indexed)}"
+        return f"apart ({joined}[]) {listed(indexed_name(name) for name in self.indexed)}"
 
 
 @cache
@@ -144,7 +144,7 @@ def needed_by_uses(source: LemmaSource, case: Case, declarations: Declarations) 
 
 def tops_text(tops: Mapping[str, Index], level: str) -> str:
     pairs = [
-        (string(f"{name}[]"), f"({level} + {number(top.offset)})" if top.level else number(top.offset))
+        (indexed_name(name), f"({level} + {number(top.offset)})" if top.level else number(top.offset))
         for name, top in tops.items()
     ]
     return f"({listed(f'({name}, {top})' for name, top in pairs)} : list (string * Z))"

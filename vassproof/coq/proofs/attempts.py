@@ -10,7 +10,7 @@ from vassproof.coq.proofs import formulas as fo
 from vassproof.coq.proofs.formulas import Known, Node
 from vassproof.coq.proofs.meanings import State
 from vassproof.coq.proofs.sheet import Script
-from vassproof.coq.proofs.walks import Frame, Walk
+from vassproof.coq.proofs.walks import Frame, Walk, changed_between
 from vassproof.coq.proofs.words import speaks_of_words
 from vassproof.coq.text import applied
 from vassproof.kernel.use import OF_SOME_RUN
@@ -173,8 +173,7 @@ def _pass(walk: Walk, attempt: Attempt, node: gr.Node, way: int) -> None:
 
 
 def _call(walk: Walk, attempt: Attempt, node: gr.Node, way: int) -> None:
-    before, call = attempt.state, walk.table.steps[node].call
-    assert call is not None
+    before, call = attempt.state, walk.table.call_at(node)
     _add_facts(walk, attempt)
     one = walk.knowledge.at_call(call, before, OF_SOME_RUN)[way]
     new, run, ran, meets = map(walk.fresh, ("x", "Run", "H", "H"))
@@ -187,7 +186,7 @@ def _call(walk: Walk, attempt: Attempt, node: gr.Node, way: int) -> None:
     script, known = walk.knowledge.unwrapped(
         one, attempt.state, attempt.guard, lambda: applied("witnessed_if _ _", meets)
     )
-    changed = [variable for variable, value in attempt.state.items() if value is not before[variable]]
+    changed = changed_between(before, attempt.state)
     attempt.script += script
     attempt.knowns += [
         known,

@@ -92,7 +92,7 @@ class Calls:
             raise Uncertifiable(
                 f"It is not proved that the function `{function.name}` ends for all arguments."
             )
-        self.sheet.modules[module := self._declarations.module_of(entry)] = entry
+        module = self.sheet.needing(self._declarations.module_of(entry))
         return f"{module}.{role}_{self._declarations.spelling.of(entry)}"
 
     def written(self, function: ex.Function) -> str:
@@ -100,11 +100,7 @@ class Calls:
         if function.is_unknown:
             return self.parameter(function).written
         entry = self._declarations.at(function.place)
-        return (
-            f"Statements.{self._declarations.spelling.of(entry)}"
-            if entry
-            else f"written_{self.local[function]}"
-        )
+        return self._declarations.stated(entry) if entry else f"written_{self.local[function]}"
 
     def head(self, symbol: Symbol) -> Head:
         function = symbol.function

@@ -10,7 +10,7 @@ from vassproof.coq.proofs.context import Context
 from vassproof.coq.proofs.contracts import Part, Written, natural_argument, parts_of
 from vassproof.coq.proofs.derivations import Derivation
 from vassproof.coq.proofs.runs import assuming, prove_claim
-from vassproof.coq.proofs.sheet import Script, dispatched, each_part
+from vassproof.coq.proofs.sheet import Script, each_part, sentence
 from vassproof.coq.proofs.usage import permit_of
 from vassproof.coq.proofs.uses import Uses
 from vassproof.coq.text import applied, naturals
@@ -92,22 +92,20 @@ class CaseProof:
                     "eq_refl",
                 )
                 return [
-                    dispatched(
+                    sentence(
                         f"refine (same_{part.kind} _ _ {kept})",
                         context.same_program(part.program, context.env),
                         "same_sums",
                     )
-                    + "."
                 ]
             case _:
                 holds = applied(section.holds(context.meanings.argument(part, context.env)[1]), *arguments)
                 return [
-                    dispatched(
+                    sentence(
                         f"refine (show_{natural_argument(part)} _ _)",
                         Derivation(context.meanings).of(part, context.env),
                         f"exact {holds}",
                     )
-                    + "."
                 ]
 
 

@@ -13,7 +13,7 @@ from vassproof.coq.proofs import formulas as fo
 from vassproof.coq.proofs.formulas import Node, Reach
 from vassproof.coq.proofs.layout import Layout
 from vassproof.coq.proofs.regions import Range, Region
-from vassproof.coq.text import applied, listed, naturals, number, string
+from vassproof.coq.text import applied, boolean, listed, naturals, number, string
 from vassproof.language import expressions as ex
 from vassproof.language import programs
 from vassproof.language.programs import AbstractCall, Command, Member, Unknown, Update
@@ -36,6 +36,10 @@ class Op(NamedTuple):
     @property
     def lowers(self) -> bool:
         return self.action in (Action.TAKE, Action.POP)
+
+    @property
+    def on_stack(self) -> bool:
+        return self.action in (Action.PUSH, Action.POP)
 
     @property
     def change(self) -> Node:
@@ -65,7 +69,7 @@ class Device(NamedTuple):
         if self.sources is None:
             return applied("stepping", target)
         sources = applied("map (counter_at ps)", naturals(self.sources))
-        return applied("echo", sources, target, str(self.is_against).lower(), self.weight)
+        return applied("echo", sources, target, boolean(self.is_against), self.weight)
 
 
 class Note(NamedTuple):
@@ -341,7 +345,7 @@ def is_maximal(ops: Sequence[Op], vector: Sequence[Node]) -> Node:
     zeros = [
         fo.and_(fo.lt(fo.ZERO, op.amount), fo.eq(vector[op.position], fo.ZERO)) for op in ops if op.lowers
     ]
-    return fo.ite(fo.nested(fo.or_, [*zeros, fo.BOTTOM], fo.BOTTOM), fo.ONE, fo.ZERO)
+    return fo.as_bit(fo.any_of([*zeros, fo.BOTTOM]))
 
 
 def straight(cmd: Cmd) -> list[Op]:

@@ -10,7 +10,7 @@ from vassproof.coq.proofs.following import Arrival, Ending, Follower, Path, Watc
 from vassproof.coq.proofs.formulas import Known, Node, Reach
 from vassproof.coq.proofs.knowledge import Applied
 from vassproof.coq.proofs.meanings import State
-from vassproof.coq.proofs.sheet import Script, focused
+from vassproof.coq.proofs.sheet import Script, each_case, focused
 from vassproof.coq.proofs.walks import Frame, Walk
 from vassproof.coq.text import Uncertifiable, applied
 from vassproof.language import graph as gr
@@ -136,7 +136,7 @@ class Comparer(Follower):
         goal = (
             fo.eq(fo.variable(decision), fo.variable(other_decision))
             if isinstance(node, gr.Flat)
-            else fo.nested(fo.or_, ways, fo.BOTTOM)
+            else fo.any_of(ways)
         )
 
         def other(viable: Path) -> Script:
@@ -154,17 +154,11 @@ class Comparer(Follower):
                 [f"refine (fact_of_one (second_if {one.proof}) (fun _ _ => eq_refl) _); exact {proof}."]
                 for one in unique
             ] or [[f"discriminate {proof}."]]
-            by_cases = [
-                line
-                for one in ones[:-1]
-                for line in (f"apply one_of in {proof} as [{proof}|{proof}].", *focused(one))
-            ]
-            script += [f"unshelve epose proof ({same} _) as {run}.", *focused(by_cases + ones[-1])]
+            script += [f"unshelve epose proof ({same} _) as {run}.", *focused(each_case(proof, ones))]
         return script, replace(first, run=run, is_of_two=True)
 
     def _unique_at(self, node: gr.Node, state: State) -> list[Applied]:
-        call = self._walk.table.steps[node].call
-        assert call is not None
+        call = self._walk.table.call_at(node)
         found = self._walk.knowledge.at_call(call, state, [Quantifier.ONE])
         if found and not (
             found := [

@@ -17,7 +17,7 @@ from vassproof.coq.proofs.formulas import Known, Node, Reach
 from vassproof.coq.proofs.layout import Layout
 from vassproof.coq.proofs.meanings import Env, Meanings
 from vassproof.coq.proofs.members import MemberTexts
-from vassproof.coq.proofs.sheet import Script, Sheet, lemma
+from vassproof.coq.proofs.sheet import Script, lemma
 from vassproof.coq.text import Uncertifiable, applied, listed, string
 from vassproof.language import expressions as ex
 from vassproof.language.programs import (
@@ -80,11 +80,16 @@ def _is_outermost(label: str, meant: set[Variable], claim: Claim | None) -> bool
 
 class Context:
     def __init__(
-        self, declarations: Declarations, sheet: Sheet, calls: Calls, layout: Layout, parameters: Parameters
+        self, declarations: Declarations, calls: Calls, layout: Layout, parameters: Parameters
     ) -> None:
-        self.declarations, self.sheet, self.layout, self.parameters = declarations, sheet, layout, parameters
+        self.declarations, self.sheet, self.layout, self.parameters = (
+            declarations,
+            calls.sheet,
+            layout,
+            parameters,
+        )
         self.meanings = Meanings(calls, layout, lambda: self.disjoint)
-        self.arithmetic = Arithmetic(sheet, self.meanings)
+        self.arithmetic = Arithmetic(self.sheet, self.meanings)
         self.env = Env(parameters.values)
         self.lines: dict[Reach, list[str]] = {
             Reach.CASE: [f"Let ps : list piece := {layout.pieces}."],
@@ -142,10 +147,7 @@ class Context:
     def amounts(self, program: Command, env: Env) -> str:
         derivation = Derivation(self.meanings)
         amounts = dict.fromkeys(number for number in numbers_in(program) if not isinstance(number, ex.Const))
-        return any_of(
-            f"etransitivity; [eapply fixed_den; {derivation.of(amount, env.at({}))} | exact eq_refl]"
-            for amount in amounts
-        )
+        return any_of(derivation.fixed(amount, env.at({})) for amount in amounts)
 
     def on_vectors(self, env: Env, records: Records, old: str = "o", now: str = "v", noted: str = "r") -> Env:
         entries = [fo.entry(noted, position) for position in range(len(records.kept))]

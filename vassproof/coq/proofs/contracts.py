@@ -6,12 +6,11 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from vassproof.coq.mentions import kept_records
-from vassproof.coq.proofs import formulas as fo
 from vassproof.coq.proofs.calls import Closure
 from vassproof.coq.proofs.context import Context, Records
 from vassproof.coq.proofs.derivations import Derivation
 from vassproof.coq.proofs.meanings import Env, conjunction
-from vassproof.coq.proofs.sheet import Script, dispatched, each_part
+from vassproof.coq.proofs.sheet import Script, dispatched, each_part, sentence
 from vassproof.language import expressions as ex
 from vassproof.language.programs import Program
 from vassproof.language.statements import Argument, Claim, Footprint, Instance
@@ -97,21 +96,17 @@ def carried_over(known: Part, context: Context, env: Env) -> Script:
                 [taking(at, len(parts)) + carried_over(part, context, env) for at, part in enumerate(parts)]
             )
         case Footprint():
-            return [
-                dispatched(f"refine (same_{known.kind} _ _ S)", through(known.program, env), "same_sums")
-                + "."
-            ]
+            return [sentence(f"refine (same_{known.kind} _ _ S)", through(known.program, env), "same_sums")]
         case Written():
             return _clause(known, context, env, through)
         case _:
             derivation = Derivation(context.meanings)
             return [
-                dispatched(
+                sentence(
                     f"refine (same_{natural_argument(known)} S _ _)",
                     derivation.of(known, env),
                     derivation.whole(known, env),
                 )
-                + "."
             ]
 
 
@@ -120,12 +115,7 @@ def _clause(known: Written, context: Context, env: Env, through: Callable[[Progr
     if known.records(context).kept:
         return ["exact S."]
     names = [context.sheet.fresh("n") for _ in claim.parameters]
-    env = Env(
-        {
-            **env.parameters,
-            **{p: fo.variable(f"(number {n})") for p, n in zip(claim.parameters, names, strict=True)},
-        }
-    )
+    env = env.binding_naturals(claim.parameters, names)
     pre, post = conjunction(claim.requires), conjunction(claim.ensures)
     reads, programs = [context.reads(post, env)] * 2, [through(program, env) for program in claim.programs]
     if claim.target:

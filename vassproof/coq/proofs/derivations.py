@@ -9,7 +9,7 @@ from vassproof.coq.proofs import formulas as fo
 from vassproof.coq.proofs.formulas import Node
 from vassproof.coq.proofs.meanings import Env, Meanings, in_pairs
 from vassproof.coq.proofs.sheet import dispatched
-from vassproof.coq.text import Uncertifiable, applied, number
+from vassproof.coq.text import Uncertifiable, applied, boolean, number
 from vassproof.language import expressions as ex
 from vassproof.language.unfolded import AtAnyLevel, AtLevel, Quantified, Reading, WrittenOut
 from vassproof.language.variables import Counter, Stack, Turn
@@ -48,6 +48,7 @@ _WRITTEN = {
     "repeat": "copies {} {}", "concat": "arithmetic Word.concat {} {}", "empty": "EMPTY", "top": "top_of {} {}",
     "below": "below_top {} {}", "gcd": "gcd {} {}", "lcm": "lcm {} {}", "length": "length_of {}",
 }  # fmt: skip
+_NOT_COVERED = "Certificates do not cover this `all` or def in an argument."
 
 
 class Derivation:
@@ -62,6 +63,10 @@ class Derivation:
         """For a goal whose meaning is already written out."""
         rule = "passes_as" if ex.is_partial(expr) else "den_as"
         return dispatched(f"refine ({rule} _ _ _)", self.of(expr, env), "exact eq_refl", "exact eq_refl")
+
+    def fixed(self, expr: ex.Expr, env: Env) -> str:
+        """For a goal that equates `fixed` of an amount, a level or a measure with its value."""
+        return f"etransitivity; [eapply fixed_den; {self.of(expr, env)} | exact eq_refl]"
 
     def of(self, expr: ex.Expr, env: Env) -> str:
         if _is_sum(expr):
@@ -90,7 +95,7 @@ class Derivation:
             case ex.Named(_, body):
                 return self.of(body, env.inside(expr))
             case ex.Apply(function, _) if function.is_opaque:
-                raise Uncertifiable("Certificates do not cover this `all` or def in an argument.")
+                raise Uncertifiable(_NOT_COVERED)
             case ex.Apply(function, arguments):
                 calls = self._meanings.theory
                 if function.is_unknown:
@@ -183,7 +188,7 @@ class Derivation:
             )
         shown = "(fun n => ite (Eq n 1) 1 0)" if function.is_condition else "(fun n => n)"
         rule = applied(
-            "den_any_level", shown, str(lemmas.is_natural).lower(), applied(lemmas.step, *numbers), expr.first,
+            "den_any_level", shown, boolean(lemmas.is_natural), applied(lemmas.step, *numbers), expr.first,
             meanings.of(expr.highest, env).value, level, lemmas.keeps_natural(numbers, naturals), "_ _",
         )  # fmt: skip
         asserted = "".join(
@@ -195,7 +200,7 @@ class Derivation:
 
     def _taken_as(self, expr: ex.Expr, env: Env) -> str:
         value, defined = self._meanings.of(expr, env)
-        number = fo.ite(value, fo.ONE, fo.ZERO) if ex.is_condition(expr) else value
+        number = fo.as_bit(value) if ex.is_condition(expr) else value
         return f"refine (den_as (x := {number}) (d := {defined}) _ eq_refl eq_refl)"
 
     def _by(self, rule: str, env: Env, *operands: ex.Expr) -> str:
@@ -233,7 +238,7 @@ def written(expr: ex.Expr, meanings: Meanings, parameters: Mapping[Any, str]) ->
             return applied("Old", *parts)
         case ex.Apply(function, _):
             if function.is_opaque:
-                raise Uncertifiable("Certificates do not cover this `all` or def in an argument.")
+                raise Uncertifiable(_NOT_COVERED)
             return applied(meanings.theory.written(function), *parts)
         case ex.Op():
             pair = in_pairs(expr)

@@ -12,7 +12,7 @@ from vassproof.coq.proofs.formulas import Kind, Known, Node, Reach
 from vassproof.coq.proofs.meanings import Env
 from vassproof.coq.proofs.members import MemberTexts
 from vassproof.coq.proofs.sheet import Script, dispatched, each_part, focused
-from vassproof.coq.text import applied, listed, string
+from vassproof.coq.text import applied, indexed_name, listed
 from vassproof.kernel.families import kept_numbers
 from vassproof.language import expressions as ex
 from vassproof.language import programs
@@ -86,7 +86,7 @@ class Induction:
                 rest.remove(Counter(prefix.name, last := last + 1))
             assert last is not None
             rest = [one for one in rest if one is not zero]
-            ranges += f"range {string(prefix.name + '[]')} {int(zero not in footprint)} {self._manner.amount(value_of(last))} ++ "
+            ranges += f"range {indexed_name(prefix.name)} {int(zero not in footprint)} {self._manner.amount(value_of(last))} ++ "
         return f"({''.join(f'{self._texts.counter(one)} :: ' for one in rest)}{ranges}[])"
 
     def _env(self, level: Node) -> Env:

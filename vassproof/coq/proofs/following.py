@@ -10,7 +10,8 @@ from vassproof.coq.proofs import formulas as fo
 from vassproof.coq.proofs.formulas import Known, Node
 from vassproof.coq.proofs.meanings import State
 from vassproof.coq.proofs.sheet import Script, focused
-from vassproof.coq.proofs.walks import Frame, Walk
+from vassproof.coq.proofs.tables import is_a_decision
+from vassproof.coq.proofs.walks import Frame, Walk, changed_between
 from vassproof.coq.text import applied
 from vassproof.language import graph as gr
 from vassproof.language.programs import Goto
@@ -177,11 +178,7 @@ class Follower:
 
     def _through(self, path: Path, node: gr.Node, arrive: Arrival) -> Script:
         walk, steps = self._walk, self._walk.table.steps[node]
-        if (
-            isinstance(node, gr.Branch)
-            and steps.rows
-            and (node.successors[1:] or isinstance(node.command, Goto))
-        ):
+        if steps.rows and is_a_decision(node):
             return self._branch(path, node, 0, arrive)
         if isinstance(node, gr.Turning):
             return self._turning(path, node, arrive)
@@ -279,7 +276,7 @@ class Follower:
             script, knowns = walk.knowledge.of_any_run(call, path.state, state, fo.TOP, ran)
             knowns += walk.tallies(node, path.state, state, fo.TOP, proof, path.knowns)
             knowns += walk.gains(node, path.state, state, fo.TOP, proof, decision)
-        changed = [variable for variable, value in state.items() if value is not path.state[variable]]
+        changed = changed_between(path.state, state)
         return (
             script,
             replace(after, state=state).knowing(*walk.naturals(state, changed, fo.TOP, after.real), *knowns),

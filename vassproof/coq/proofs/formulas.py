@@ -9,7 +9,7 @@ from functools import cached_property, reduce
 from typing import Any, NamedTuple
 from weakref import WeakValueDictionary
 
-from vassproof.coq.text import applied, listed, number
+from vassproof.coq.text import applied, boolean, listed, number
 from vassproof.language import expressions as ex
 from vassproof.language.traversal import postorder
 from vassproof.smt.models import Symbol
@@ -189,6 +189,10 @@ def ite(test: Node, then: Node, otherwise: Node) -> Node:
     return make(Kind.ITE, test, then, otherwise)
 
 
+def as_bit(formula: Node) -> Node:
+    return ite(formula, ONE, ZERO)
+
+
 def implies(premise: Node, conclusion: Node) -> Node:
     return or_(not_(premise), conclusion)
 
@@ -214,6 +218,15 @@ def nested(join: Callable[[Node, Node], Node], formulas: Sequence[Node], empty: 
     return reduce(lambda rest, formula: join(formula, rest), reversed(formulas)) if formulas else empty
 
 
+def total(numbers: Iterable[Node]) -> Node:
+    """It ends in 0, as a sum over a list does in Coq."""
+    return nested(Node.__add__, [*numbers, ZERO], ZERO)
+
+
+def any_of(formulas: Sequence[Node]) -> Node:
+    return nested(or_, formulas, BOTTOM)
+
+
 def all_of(formulas: Sequence[Node]) -> Node:
     """A conjunction from which `nth_of` takes the parts."""
     return nested(and_, [*formulas, TOP], TOP)
@@ -224,7 +237,7 @@ def nth_of(position: int, proof: str) -> str:
 
 
 def conjunct(path: Iterable[bool], proof: str) -> str:
-    return applied("conjunct", listed(str(way).lower() for way in path), proof)
+    return applied("conjunct", listed(boolean(way) for way in path), proof)
 
 
 def less(new: Sequence[Node], old: Sequence[Node]) -> Node:
@@ -240,6 +253,12 @@ def amount(value: Node, defined: Node) -> Node:
 
 def within(roots: Iterable[Node], is_open: Callable[[Node], bool] = lambda node: True) -> list[Node]:
     return postorder(roots, lambda node: node.parts if is_open(node) else ())
+
+
+def leaves(roots: Iterable[Node]) -> list[Node]:
+    """The variables, calls and choices that lie in no other of them."""
+    kinds = (Kind.VARIABLE, Kind.CALL, Kind.ITE)
+    return [node for node in within(roots, lambda node: node.kind not in kinds) if node.kind in kinds]
 
 
 def substituted(root: Node, values: Mapping[Node, Node]) -> Node:

@@ -10,25 +10,25 @@ from vassproof.coq.proofs.calls import Calls, Closure, Parameter
 from vassproof.coq.proofs.derivations import Derivation, written
 from vassproof.coq.proofs.formulas import Known
 from vassproof.coq.proofs.meanings import Env, Meanings
-from vassproof.coq.proofs.sheet import Script, Sheet, lemma
+from vassproof.coq.proofs.sheet import Script, lemma
 from vassproof.coq.text import applied
 from vassproof.language import expressions as ex
 
 
-def sample_function(function: ex.Function, calls: Calls, sheet: Sheet) -> Iterator[str]:
+def sample_function(function: ex.Function, calls: Calls) -> Iterator[str]:
     """One that a counterexample puts for a parameter."""
-    calls.local[function] = sheet.fresh("sample")
+    calls.local[function] = calls.sheet.fresh("sample")
     body = written(function.body, Meanings(calls), dict.fromkeys(ex.parameters(function.body), "(Const n)"))
     yield f"Definition {calls.written(function)} e := Natural e (fun n => {body})."
-    yield from FunctionLemmas(function, calls, sheet).lemmas()
+    yield from FunctionLemmas(function, calls).lemmas()
 
 
 class FunctionLemmas:
     """Argument i has the value x_i, and is written as a_i. A function's results are h_i."""
 
-    def __init__(self, function: ex.Function, calls: Calls, sheet: Sheet) -> None:
-        self.function, self._calls, self._sheet = function, calls, sheet
-        self._ids = [sheet.fresh("") for _ in function.parameters]
+    def __init__(self, function: ex.Function, calls: Calls) -> None:
+        self.function, self._calls, self._sheet = function, calls, calls.sheet
+        self._ids = [calls.sheet.fresh("") for _ in function.parameters]
         self._passed = {
             i
             for i, parameter in zip(self._ids, function.parameters, strict=True)
@@ -50,6 +50,8 @@ class FunctionLemmas:
             if i not in self._passed
         ]
         self.results = self._each("h{}", "x{}")
+        self.lifted_results = self._each("(lifted x{})", "x{}")
+        self.graphs = [f"x{i}" for i in self._ids if i in self._passed]
         self.implemented = self._each("implements h{0} x{0}", "0 <= x{0}")
         self.is_passable = (
             calls.is_natural(function) and bool(self._ids) and self._ids[-1] not in self._passed

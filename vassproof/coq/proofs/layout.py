@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from vassproof.coq.proofs import formulas as fo
 from vassproof.coq.proofs.apartness import Names
 from vassproof.coq.proofs.formulas import Node, Reach
-from vassproof.coq.text import Uncertifiable, applied, listed, number, string
+from vassproof.coq.text import Uncertifiable, applied, indexed_name, listed, number
 from vassproof.language.levels import LevelSet
 from vassproof.language.variables import STACK, Contents, Counter, Index, Prefix, Renaming, Variable
 
@@ -51,13 +51,13 @@ class Layout:
             if isinstance(counter, Counter) and counter.index and counter.name in names.indexed:
                 is_zero = moving and counter.index == Index(None, 0)
                 if is_zero:
-                    texts[counter] = f"({string(f'{counter.name}[]')}, 0)"
+                    texts[counter] = f"({indexed_name(counter.name)}, 0)"
                 if is_zero or counter.index.level == moving:
                     offsets.setdefault(counter.name, []).append(
                         -levels.least if levels and is_zero else counter.index.offset
                     )
         for name, seen in sorted(offsets.items()):
-            base, before = string(f"{name}[]"), -levels.least if levels and moving else min(1, *seen) - 1
+            base, before = indexed_name(name), -levels.least if levels and moving else min(1, *seen) - 1
 
             def position(offset: int) -> str:
                 return f"({level} + {number(offset)})" if moving else number(offset)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from vassproof.coq.declarations import Declarations, is_group
 from vassproof.coq.proofs import formulas as fo
@@ -14,9 +14,9 @@ from vassproof.coq.proofs.context import Context, Parameters
 from vassproof.coq.proofs.formulas import Known, Node, Reach
 from vassproof.coq.proofs.layout import Layout
 from vassproof.coq.proofs.meanings import conjunction
-from vassproof.coq.proofs.sheet import Script, Sheet, lemma
+from vassproof.coq.proofs.sheet import Script, Sheet, for_integers, lemma
 from vassproof.coq.statements import Statements
-from vassproof.coq.text import applied, listed, string
+from vassproof.coq.text import applied, boolean, indexed_name, listed, string
 from vassproof.kernel.prover import may_follow_stack
 from vassproof.kernel.states import variables_of
 from vassproof.language import expressions as ex
@@ -99,7 +99,9 @@ class _Lemma:
     def _hypothesis(self, values: dict[str, str]) -> str:
         lower = {name: f"w{value}" for name, value in self._values.items()}
         order = " ".join(listed(side[name] for name in self._measure) for side in (lower, values))
-        return f"{_for_all(lower.values())}holds (less {order}) -> {applied('statement', *lower.values())}"
+        return (
+            f"{for_integers(lower.values())}holds (less {order}) -> {applied('statement', *lower.values())}"
+        )
 
     def lines(self) -> Iterator[str]:
         values, binders = " ".join(self._values.values()), self._binders(self._values)
@@ -111,12 +113,13 @@ class _Lemma:
             yield from lines
             script += self._choosing(case, name, [name for name, _ in binders])
         script += ["exfalso; by_arithmetic."] * bool(self._level)
-        statement, all_values = applied("statement", *self._values.values()), _for_all(self._values.values())
+        statement, all_values = (
+            applied("statement", *self._values.values()),
+            for_integers(self._values.values()),
+        )
         yield lemma("step", f"{all_values}({self._hypothesis(self._values)}) -> {statement}", script)
         yield lemma("general", all_values + statement, self._by_induction(statement))
-        yield lemma(
-            "certified", f"Statements.{self._declarations.spelling.of(self._source.entry)}", self._as_stated()
-        )
+        yield lemma("certified", self._declarations.stated(self._source.entry), self._as_stated())
 
     def _choosing(self, case: Case, name: str, binders: list[str]) -> Script:
         levels, values = case.levels, self._values
@@ -141,7 +144,7 @@ class _Lemma:
             " ".join(f"w{value}" for value in self._values.values()),
             listed(f"w{self._values[name]}" for name in self._measure),
         )
-        claim = f"(fun m : list Z => {_for_all(self._values.values())}m = {measure} -> {statement})"
+        claim = f"(fun m : list Z => {for_integers(self._values.values())}m = {measure} -> {statement})"
         return [
             f"intros; refine (descent {len(self._measure)} {claim} _ {measure} eq_refl {values} eq_refl).",
             f"clear; intros m _ Lower {values} ->; apply step; intros {lower} L.",
@@ -155,12 +158,12 @@ class _Lemma:
         roots = [applied("plain", string(name)) for name in names.counters] + [
             f"(range {string(name)} 1 ({sizes} {string(name)}))" for name in names.groups
         ]
-        declared = listed(f"({string(name)}, {str(name in names.groups).lower()})" for name in names.roots)
+        declared = listed(f"({string(name)}, {boolean(name in names.groups)})" for name in names.roots)
         apart = applied(
             "declared_apart",
             sizes,
             declared,
-            listed(string(f"{name}[]") for name in names.indexed),
+            listed(indexed_name(name) for name in names.indexed),
             "eq_refl",
         )
         if tops := self._tops_text({name: f"(number a{at})" for name, (at, _) in self._sorts.items()}):
@@ -223,7 +226,6 @@ class _Lemma:
         )
         context = Context(
             self._declarations,
-            self.sheet,
             self._calls,
             Layout.general(
                 self._names, self._roots, variables, levels, level, tracks_stack, self._tops is not None
@@ -264,7 +266,3 @@ class _AnyIndex(Levels):
 
     def require(self, index: Index, lowest: int, what: str, place: Place) -> None:
         pass
-
-
-def _for_all(names: Iterable[str]) -> str:
-    return f"forall {bound} : Z, " if (bound := " ".join(names)) else ""

@@ -9,22 +9,21 @@ from vassproof.coq.proofs import arithmetic
 from vassproof.coq.proofs import formulas as fo
 from vassproof.coq.proofs.calls import Calls, Values
 from vassproof.coq.proofs.formulas import Known, Node
-from vassproof.coq.text import applied
+from vassproof.coq.text import applied, boolean
 from vassproof.language import expressions as ex
 
 
 class LevelledLemmas:
-    """They speak of the level k, the values g of the `lower` levels, and the numbers x_i that the def reads."""
+    """They speak of the level k, the values g of the lower levels, and the numbers y_i that the def reads."""
 
     def __init__(
         self,
         function: ex.Function,
-        lower: ex.Function,
         calls: Calls,
         known: arithmetic.Calls,
         meaning: Callable[[Values, ex.Expr], tuple[Node, Node]],
     ) -> None:
-        self._function, self.lower, self._sheet = function, lower, calls.sheet
+        self._function, self._sheet = function, calls.sheet
         self._arithmetic, self.is_natural = (
             arithmetic.Arithmetic(calls.sheet, known),
             calls.is_natural(function),
@@ -47,7 +46,7 @@ class LevelledLemmas:
         return f"({self._slots} : Z)" if self._slots else ""
 
     def _as_number(self, value: Node) -> Node:
-        return fo.ite(value, fo.ONE, fo.ZERO) if self._function.is_condition else value
+        return fo.as_bit(value) if self._function.is_condition else value
 
     def _lemma(self, conditions: Sequence[Node], goal: Node) -> str:
         """It takes the numbers, that they are natural, g and that it is natural, k and that it is, and the conditions."""
@@ -58,7 +57,9 @@ class LevelledLemmas:
         )
         naturals = "".join(f"0 <= {one} -> " for one in self._numbers[1:])
         premises = "".join(f"holds {one.formula} -> " for one in tests)
-        of_g = f"forall g, natural_if {str(self.is_natural).lower()} g -> forall k, 0 <= k -> {premises}holds {goal}"
+        of_g = (
+            f"forall g, natural_if {boolean(self.is_natural)} g -> forall k, 0 <= k -> {premises}holds {goal}"
+        )
         names = [
             self._slots,
             *(f"N{one}" for one in self._numbers[1:]),

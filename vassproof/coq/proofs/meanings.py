@@ -42,6 +42,11 @@ class Env:
     def binding(self, numbers: Mapping[ex.Param, Node]) -> Env:
         return replace(self, parameters=dict([*self.parameters.items(), *numbers.items()]))
 
+    def binding_naturals(self, parameters: Sequence[ex.Param], names: Sequence[str]) -> Env:
+        """Each name is that of a `natural` of Language.v."""
+        values = [fo.variable(f"(number {name})") for name in names]
+        return self.binding(dict(zip(parameters, values, strict=True)))
+
     def inside(self, named: ex.Named) -> Env:
         record = self.labelled.get(named.text)
         return self if record is None else self.at(dict.fromkeys(ex.variables(named), record))
@@ -198,7 +203,7 @@ class Meanings:
     def as_number(self, call: Closure) -> Node:
         """The body of a recursive function. That of a condition is 1 or 0."""
         value = self.body(call).value
-        return fo.ite(value, fo.ONE, fo.ZERO) if call.function.is_condition else value
+        return fo.as_bit(value) if call.function.is_condition else value
 
     def each(self, call: Closure, number: Node) -> Meaning:
         """The condition of an `all`, for one number."""
@@ -236,12 +241,10 @@ class Meanings:
 
     def _levelled(self, function: ex.Function) -> LevelledLemmas:
         inner = Meanings(self.theory)
-        inner.lower_levels[function] = lower = self.theory.unknown(
+        inner.lower_levels[function] = self.theory.unknown(
             "g", function.result, self.theory.is_natural(function)
         )
-        return LevelledLemmas(
-            function, lower, self.theory, inner, lambda values, expr: inner.of(expr, Env(values))
-        )
+        return LevelledLemmas(function, self.theory, inner, lambda values, expr: inner.of(expr, Env(values)))
 
     def natural(self, node: Node) -> Known | None:
         call, calls = Closure.of(node.data, iter(node.parts)), self.theory

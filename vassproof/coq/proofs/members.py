@@ -8,7 +8,7 @@ from functools import reduce
 from vassproof.coq.declarations import Declarations
 from vassproof.coq.proofs.commands import Manner
 from vassproof.coq.proofs.layout import Layout
-from vassproof.coq.text import applied, listed, number, string
+from vassproof.coq.text import applied, boolean, indexed_name, listed, number, string
 from vassproof.language import programs
 from vassproof.language.levels import value_of
 from vassproof.language.programs import Command, Member, Mirror, Origin, Turns, Update
@@ -40,7 +40,7 @@ class MemberTexts:
     def counter(self, counter: Counter) -> str:
         if counter in self._layout.texts or counter.index is None:
             return self._layout.texts[counter]
-        return f"({string(counter.name + '[]')}, {self._manner.amount(value_of(counter.index))})"
+        return f"({indexed_name(counter.name)}, {self._manner.amount(value_of(counter.index))})"
 
     def _command(self, command: Command) -> str:
         if isinstance(command, programs.Program) and command.original:
@@ -82,7 +82,7 @@ class MemberTexts:
         return applied("Act", action, self.counter(update.counter), self._manner.amount(update.amount))
 
     def _device(self, mirror: Mirror) -> str:
-        sources, against = listed(map(self.counter, mirror.sources or ())), str(mirror.sign < 0).lower()
+        sources, against = listed(map(self.counter, mirror.sources or ())), boolean(mirror.sign < 0)
         return applied(
             "echo", sources, self.counter(mirror.target), against, self._manner.amount(mirror.weight)
         )

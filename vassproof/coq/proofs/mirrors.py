@@ -12,10 +12,10 @@ from vassproof.coq.proofs.context import Context, Records
 from vassproof.coq.proofs.formulas import Known, Node, Reach
 from vassproof.coq.proofs.meanings import Env, conjunction
 from vassproof.coq.proofs.regions import OUTSIDE
-from vassproof.coq.proofs.sheet import Script, focused
+from vassproof.coq.proofs.sheet import Script, focused, for_integers
 from vassproof.coq.proofs.usable import QUANTIFIERS, Usable, variables_for
 from vassproof.coq.proofs.usage import Usage, permit_of
-from vassproof.coq.text import applied, naturals
+from vassproof.coq.text import applied, boolean, naturals
 from vassproof.kernel import mirrors
 from vassproof.language import expressions as ex
 from vassproof.language.programs import Mirror, Program
@@ -116,7 +116,7 @@ class _Carried(Usable):
             else:
                 script.append(f"exact {applied('carried_of_all', *arguments)}.")
         used = f"Used ps {QUANTIFIERS[kind]} {context.commands.name(self.cmds[0])} {pre} {post}"
-        statement = f"{f'forall {variables} : Z, ' * bool(variables)}holds {self.premise} -> {used}"
+        statement = f"{for_integers(self.variables)}holds {self.premise} -> {used}"
         return context.lemma("carried", statement, script, Reach.CLAIM)
 
     def _arguments(self) -> list[object]:
@@ -137,7 +137,7 @@ class _Carried(Usable):
             same = fo.eq(
                 after + weight * _sum("v", device.sources), before + weight * _sum("o", device.sources)
             )
-            against = str(device.is_against).lower()
+            against = boolean(device.is_against)
             law = Known(same, applied("echo_law_holds", *self._arguments(), against, device.weight, "E R"))
         proof = self._arithmetic.prove(
             [law, Known(self.premise, "H")], self._context.meanings.of(self.post, env).met
@@ -178,6 +178,4 @@ class _Carried(Usable):
 
 
 def _sum(vector: str, positions: Sequence[int]) -> Node:
-    return fo.nested(
-        Node.__add__, [*(fo.entry(vector, position) for position in positions), fo.ZERO], fo.ZERO
-    )
+    return fo.total(fo.entry(vector, position) for position in positions)

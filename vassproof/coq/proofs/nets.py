@@ -12,7 +12,7 @@ from dataclasses import fields
 from functools import partial
 
 from vassproof.coq.declarations import Declarations, is_group
-from vassproof.coq.proofs.sheet import lemma
+from vassproof.coq.proofs.sheet import OPEN_SCOPES, lemma
 from vassproof.coq.text import applied, number, require, string, typed_list
 from vassproof.language import expressions as ex
 from vassproof.language import nets
@@ -59,10 +59,10 @@ def net_file(source: LemmaSource, cases: Sequence[Case], declarations: Declarati
             if claim.kind is Quantifier.SOME
             else _by_invariant(case, claim)
         ):
-            name = f"Statements.{declarations.spelling.of(source.entry)}"
-            header = [require(["Nets"], imported=True), require(["Statements"]), "Open Scope string_scope."]
+            name = declarations.stated(source.entry)
+            header = [require(["Nets"], imported=True), require(["Statements"]), *OPEN_SCOPES]
             proof = lemma("certified", name, [f"unfold {name}.", f"{tactic}."])
-            return "\n".join([*header, "Open Scope list_scope.", "Open Scope Z_scope.", proof, ""])
+            return "\n".join([*header, proof, ""])
     return None
 
 

@@ -131,7 +131,7 @@ class Normal:
             case "and":
                 return fo.nested(fo.and_, parts, fo.TOP)
             case "or":
-                return fo.nested(fo.or_, parts, fo.BOTTOM)
+                return fo.any_of(parts)
             case "variable":
                 return fo.variable(str(term.data))  # a hole in a pattern, which no proof shows
             case "exists":

@@ -5,14 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from vassproof.coq.proofs import formulas as fo
-from vassproof.coq.proofs.formulas import Kind, Known, Node
+from vassproof.coq.proofs.formulas import Known, Node
 from vassproof.coq.proofs.normal import Normal
 from vassproof.coq.proofs.sheet import Sheet
 from vassproof.coq.text import applied
 from vassproof.smt import number_facts, terms
 from vassproof.smt.facts import Fact
-
-_LEAVES = (Kind.VARIABLE, Kind.CALL, Kind.ITE)
 
 
 def known(fact: Fact, sheet: Sheet, normal: Normal) -> Known:
@@ -26,8 +24,4 @@ def known(fact: Fact, sheet: Sheet, normal: Normal) -> Known:
         )
         return f"holds {general(formula)}", f"{posed}to_proposition; lia"
 
-    def proof() -> str:
-        inner = fo.within([formula, *about], lambda node: node.kind not in _LEAVES)
-        return sheet.for_all([node for node in inner if node.kind in _LEAVES], write)
-
-    return Known(formula, proof)
+    return Known(formula, lambda: sheet.for_all(fo.leaves([formula, *about]), write))

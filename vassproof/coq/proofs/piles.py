@@ -18,7 +18,7 @@ class Code:
 
     def __init__(self, ops: Sequence[Op], layout: Layout) -> None:
         self.ops, self._layout = ops, layout
-        self._on_stack = [op for op in ops if op.action in (Action.PUSH, Action.POP)]
+        self._on_stack = [op for op in ops if op.on_stack]
         self._is_exact = layout.tracks_stack and len({op[:2] for op in self._on_stack}) <= 1
         self._pops = any(op.action is Action.POP for op in ops)
 
@@ -28,7 +28,7 @@ class Code:
         return self._pops and not self._is_exact
 
     def _stretch(self, rounds: Node) -> tuple[Node, Node]:
-        height = fo.nested(Node.__add__, [*(op.amount for op in self._on_stack), fo.ZERO], fo.ZERO)
+        height = fo.total(op.amount for op in self._on_stack)
         return self._layout.letter(list(self._layout.index)[self._on_stack[0].position]), rounds * height
 
     def allows(self, vector: Sequence[Node], rounds: Node | None = None) -> Node:

@@ -36,13 +36,7 @@ class PowerFacts:
             return f"holds {general(formula)}", _from(instances)
 
         about = [self._normal.node(argument) for argument in fact.about if isinstance(argument, Term)]
-        leaves = (Kind.VARIABLE, Kind.CALL, Kind.ITE)
-        opaque = [
-            node
-            for node in fo.within([formula, *about], lambda node: node.kind not in leaves)
-            if node.kind in leaves
-        ]
-        return Known(formula, lambda: self._sheet.for_all(opaque, write))
+        return Known(formula, lambda: self._sheet.for_all(fo.leaves([formula, *about]), write))
 
     def _rules(self, schema: Callable[..., Any], about: tuple[Any, ...]) -> Known:
         """All rules of a schema, from a lemma that has variables for the powers."""

@@ -13,7 +13,7 @@ from vassproof.coq.proofs.derivations import Derivation
 from vassproof.coq.proofs.formulas import Known, Node
 from vassproof.coq.proofs.functions import FunctionLemmas
 from vassproof.coq.proofs.meanings import Env, Meanings
-from vassproof.coq.proofs.sheet import Script, Sheet, dispatched, focused, lemma
+from vassproof.coq.proofs.sheet import Script, Sheet, dispatched, focused, lemma, sentence
 from vassproof.coq.statements import Statements
 from vassproof.coq.text import Uncertifiable, applied, listed
 from vassproof.language import expressions as ex
@@ -27,15 +27,15 @@ def function_file(entry: Entry, declarations: Declarations) -> tuple[Sheet, list
         declarations.resolver.function(one): declarations.spelling.of(one) for one in cycle or [entry]
     }
     if cycle:
-        return sheet, list(CycleLemmas(cycle, declarations, calls, sheet).lemmas())
-    return sheet, list(FunctionLemmas(declarations.resolver.function(entry), calls, sheet).lemmas())
+        return sheet, list(CycleLemmas(cycle, declarations, calls).lemmas())
+    return sheet, list(FunctionLemmas(declarations.resolver.function(entry), calls).lemmas())
 
 
 class CycleLemmas:
     """By induction on the measure, each result is the body's value. `again` has the results of the smaller calls."""
 
-    def __init__(self, cycle: list[Entry], declarations: Declarations, calls: Calls, sheet: Sheet) -> None:
-        self._calls, self._sheet = calls, sheet
+    def __init__(self, cycle: list[Entry], declarations: Declarations, calls: Calls) -> None:
+        self._calls, self._sheet = calls, calls.sheet
         self._statements = Statements(declarations)
         self._entries = {declarations.resolver.function(entry): entry for entry in cycle}
         self._first = next(iter(self._entries))
@@ -47,7 +47,7 @@ class CycleLemmas:
             raise Uncertifiable(
                 f"The measure of `{self._first.name}` speaks of a function that it is passed."
             )
-        self._all = [FunctionLemmas(function, calls, sheet) for function in self._entries]
+        self._all = [FunctionLemmas(function, calls) for function in self._entries]
 
     def _part(self, function: ex.Function, role: str) -> str:
         return f"Statements.{self._statements.part_of(self._entries[function], role)}"
@@ -72,13 +72,14 @@ class CycleLemmas:
 
     def lemmas(self) -> Iterator[str]:
         for one in self._all:
-            yield f"Definition {one.name('value')}{one.binders} := value_of ({self._results} {self._on(one, self._lifted(one))})."
+            result = applied(self._results, self._on(one, one.lifted_results))
+            yield f"Definition {one.name('value')}{one.binders} := value_of {result}."
         for one in self._all:
             yield f"Definition {one.name('body')}{one.binders} := {one.meanings().as_number(one.call)}."
             yield self._size(one)
         cases = []
         for one in self._all:
-            graphs = " ".join(x for x, h in zip(one.values, one.results, strict=True) if x != h)
+            graphs = " ".join(one.graphs)
             right = " -> ".join([*one.implemented, self._is_right(one, "result")])
             cases.append(f"{self._on(one)} => {f'forall {graphs}, ' * bool(graphs)}{right}")
         yield f"Definition is_right call (result : option Z) := match call with {' | '.join(cases)} end."
@@ -93,7 +94,7 @@ class CycleLemmas:
         for one in self._all:
             results = (
                 f"(all_right {self._on(one)} {self._arguments(one)})",
-                f"(all_right {self._on(one, self._lifted(one))} {self._arguments(one, True)})",
+                f"(all_right {self._on(one, one.lifted_results)} {self._arguments(one, True)})",
             )
             script = [
                 f"intros {one.introduced(True)}.",
@@ -111,25 +112,20 @@ class CycleLemmas:
                 lemma, self._consequences(one, self._calls.written(one.function), None)
             )
 
-    def _lifted(self, one: FunctionLemmas) -> list[str]:
-        return [x if x == h else f"(lifted {x})" for x, h in zip(one.values, one.results, strict=True)]
-
     def _arguments(self, one: FunctionLemmas, lifted: bool = False) -> str:
         """What `is_right` takes."""
-        graphs = [x for x, h in zip(one.values, one.results, strict=True) if x != h]
-        return " ".join([*graphs, *(one.lifted() if lifted else one.given())[-len(one.values) :]])
+        return " ".join([*one.graphs, *(one.lifted() if lifted else one.given())[-len(one.values) :]])
 
     def _size(self, one: FunctionLemmas) -> str:
         derivation = Derivation(one.meanings())
         script = [f"intros {' '.join(one.results)}."]
         for part in self._measures[one.function]:
             script.append(
-                dispatched(
+                sentence(
                     "refine (fixed_each _ _ _ _ _ _)",
-                    f"etransitivity; [eapply fixed_den; {derivation.of(part, one.env)} | exact eq_refl]",
+                    derivation.fixed(part, one.env),
                     "",
                 )
-                + "."
             )
         size = f"map fixed ({self._part(self._first, 'measure')} {self._on(one)})"
         bound = f"forall {' '.join(one.results)}, " * bool(one.results)
@@ -147,9 +143,9 @@ class CycleLemmas:
         self._calls.recursion = Recursion(list(self._entries), smaller)
         script = [f"intros {self._arguments(one)}.", *one.as_naturals()]
         for function in self._entries:
-            callee = FunctionLemmas(function, self._calls, self._sheet)
+            callee = FunctionLemmas(function, self._calls)
             size, lifted = (
-                applied(sizes[function], *arguments) for arguments in (callee.results, self._lifted(callee))
+                applied(sizes[function], *arguments) for arguments in (callee.results, callee.lifted_results)
             )
             below = applied("below_as", size, applied(sizes[one.function], *one.results), "eq_refl S")
             right = f"destruct (IH {self._on(callee)} {below}) as [R1 R2]."

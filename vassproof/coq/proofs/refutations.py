@@ -13,7 +13,6 @@ from vassproof.coq.proofs import formulas as fo
 from vassproof.coq.proofs.apartness import names_of
 from vassproof.coq.proofs.calls import Calls
 from vassproof.coq.proofs.claims import Section
-from vassproof.coq.proofs.commands import Action
 from vassproof.coq.proofs.context import Context, Parameters
 from vassproof.coq.proofs.contracts import Written, all_parts
 from vassproof.coq.proofs.derivations import Derivation, written
@@ -22,12 +21,12 @@ from vassproof.coq.proofs.functions import sample_function
 from vassproof.coq.proofs.layout import Layout
 from vassproof.coq.proofs.meanings import conjunction
 from vassproof.coq.proofs.runs import kernel_runs, shown, walk_of
-from vassproof.coq.proofs.sheet import Script, Sheet, dispatched, lemma
+from vassproof.coq.proofs.sheet import Script, Sheet, dispatched, lemma, sentence
 from vassproof.coq.proofs.usable import QUANTIFIERS
 from vassproof.coq.proofs.uses import Uses
 from vassproof.coq.proofs.walks import Walk
 from vassproof.coq.proofs.words import operation
-from vassproof.coq.text import Uncertifiable, applied, listed, string
+from vassproof.coq.text import Uncertifiable, applied, boolean, indexed_name, listed, string
 from vassproof.language import expressions as ex
 from vassproof.language import graph as gr
 from vassproof.language.programs import Goto, Loop, Program, symbols_of
@@ -71,7 +70,7 @@ class _Refutation:
             line
             for f in dict.fromkeys(samples)
             if not f.is_unknown and not declarations.at(f.place)
-            for line in sample_function(f, self._calls, self.sheet)
+            for line in sample_function(f, self._calls)
         ]
         self._groups = {
             root.declaration.name: special.renaming(Counter(root.declaration.name))
@@ -85,9 +84,7 @@ class _Refutation:
             for parameter, value in found.start.parameters.items()
             if isinstance(value, int)
         }
-        self._context = Context(
-            declarations, self.sheet, self._calls, self._layout, Parameters(self._values, {}, {}, ())
-        )
+        self._context = Context(declarations, self._calls, self._layout, Parameters(self._values, {}, {}, ()))
 
     def _named_symbols(self) -> dict[str, Counter]:
         """Those in the words of the start. Some may be no counter of the lemma."""
@@ -118,7 +115,7 @@ class _Refutation:
             counters += [Counter(f"{name}~") for name in names.counters]
         counters += self._symbols.values()
         texts = {
-            one: f"({string(one.name + '[]')}, {one.index.offset})"
+            one: f"({indexed_name(one.name)}, {one.index.offset})"
             if one.index
             else f"({string(one.name)}, 0)"
             for one in counters
@@ -165,7 +162,7 @@ class _Refutation:
         script.append(self._assumed("use_assuming", conjunction(text.claim.requires), now))
         section = Section(context, Uses(context, as_case(claim), self._source, has_givens=False), start=start)
         script += self._false(section, text, now)
-        name = f"Statements.{self._declarations.spelling.of(self._source.entry)}"
+        name = self._declarations.stated(self._source.entry)
         body = [*context.lines[Reach.CASE], *section.closed(), lemma("certified", name, script)]
         return [*self._samples, "Section Counterexample.", *body, "End Counterexample."]
 
@@ -181,13 +178,10 @@ class _Refutation:
     def _assumed(self, rule: str, requires: ex.Expr, *start: str) -> str:
         context = self._context
         tactics = [context.reads(requires, context.env), *["apply listed_natural"] * bool(start), _COMPUTE]
-        return (
-            dispatched(
-                f"eapply ({rule} (ps := ps) {context.reading(requires, context.env)} {' '.join(start)}) in S",
-                "",
-                *tactics,
-            )
-            + "."
+        return sentence(
+            f"eapply ({rule} (ps := ps) {context.reading(requires, context.env)} {' '.join(start)}) in S",
+            "",
+            *tactics,
         )
 
     def _instantiated(self, uses: Uses) -> Script:
@@ -244,12 +238,11 @@ class _Refutation:
         ensures, env = conjunction(claim.ensures), context.env
         if claim.program is None:
             return [
-                dispatched(
+                sentence(
                     f"refine (refute_plainly (ps := ps) {context.reading(ensures, env)} S (listed_natural _ _) _ _)",
                     context.reads(ensures, env),
                     "vm_compute; reflexivity",
                 )
-                + "."
             ]
         section.run(claim.programs, text.records(context))
         natural, below = f"(listed_natural _ _ : nonnegative {now})", f"(stack_of {now})"
@@ -269,7 +262,7 @@ class _Refutation:
                 "computed", f"{walk.rule('unmatched', *arguments, below)} = true", [f"{_COMPUTE}."]
             )
             done = section.restated(walk.rule("refute_simulates", *arguments, now, computed, "eq_refl"))
-            return [dispatched(f"refine ({done} {real} _ _ S {start} _ _)", *same) + "."]
+            return [sentence(f"refine ({done} {real} _ _ S {start} _ _)", *same)]
         post = context.define(context.reading(ensures, env, section.records), Reach.CLAIM, "reading")
         assert claim.kind is not None
         kind = QUANTIFIERS[claim.kind]
@@ -300,10 +293,7 @@ class _Refutation:
 
     def _written(self, moves: Sequence[_Move]) -> str:
         return self._long(
-            [
-                f"Rounds {move[0]}" if isinstance(move, tuple) else f"Way {str(move).lower()}"
-                for move in moves
-            ],
+            [f"Rounds {move[0]}" if isinstance(move, tuple) else f"Way {boolean(move)}" for move in moves],
             "Concrete.move",
         )
 
@@ -332,7 +322,7 @@ def _moves(walk: Walk, decisions: Sequence[int]) -> Iterator[_Move]:
     while node.successors:
         steps, way = walk.table.steps[node], 0
         if isinstance(node, gr.Flat):
-            rounds, stacks = next(remaining), any(op.action in (Action.PUSH, Action.POP) for op in steps.ops)
+            rounds, stacks = next(remaining), any(op.on_stack for op in steps.ops)
             yield from itertools.repeat(True, min(rounds, _MOST_MOVES + 1)) if stacks else [(rounds,)]
             yield from [False] * len(steps.rows)
         elif node.successors[1:]:

@@ -20,7 +20,7 @@ from vassproof.coq.proofs.following import Follower, Path
 from vassproof.coq.proofs.formulas import Node, Reach
 from vassproof.coq.proofs.knowledge import Applied
 from vassproof.coq.proofs.meanings import Env, State, conjunction
-from vassproof.coq.proofs.sheet import Script, dispatched, focused
+from vassproof.coq.proofs.sheet import Script, dispatched, focused, sentence
 from vassproof.coq.proofs.usable import QUANTIFIERS
 from vassproof.coq.proofs.usage import permit_of
 from vassproof.coq.proofs.uses import Uses
@@ -116,12 +116,7 @@ class _Claim:
         self._now, self._natural, self._required = map(context.sheet.fresh, ("now", "N", "H"))
         self._arguments = self._section.arguments(self._numbers, self._now, self._natural, outer[1])
         # Outside the section.
-        self._env = Env(
-            {
-                **context.env.parameters,
-                **{p: fo.variable(f"(number {n})") for p, n in zip(own, self._numbers, strict=True)},
-            }
-        )
+        self._env = context.env.binding_naturals(own, self._numbers)
 
     def proof(self) -> tuple[list[str], Script]:
         context, section, claim = self._context, self._section, self._claim
@@ -150,7 +145,7 @@ class _Claim:
         holds = self._section.holds(context.meanings.of(post, self._section.env).met)
         arguments = context.reading(post, self._env), self._now, self._natural, "_", self._closed(holds)
         rule = f"refine {applied('show_plainly (ps := ps)', *arguments)}"
-        return [dispatched(rule, context.reads(post, self._env)) + "."]
+        return [sentence(rule, context.reads(post, self._env))]
 
     def _of_runs(self, program: Program) -> Script:
         context, section, runs = self._context, self._section, self._runs()
@@ -203,11 +198,10 @@ class _Claim:
         if blocks:
             done = section.lemma("done", f"Simulated {names}", [*script, f"exact {blocks()}."])
             return [
-                dispatched(
+                sentence(
                     f"refine (show_simulates _ _ {self._now} {self._closed(done)} {self._natural} _ _)",
                     *same,
                 )
-                + "."
             ]
         return self._by_ends(target, cmds, same)
 
@@ -242,11 +236,10 @@ class _Claim:
         ]
         done = section.lemma("done", f"SimulatesFrom z {names}", script)
         return [
-            dispatched(
+            sentence(
                 f"refine ({self._closed(done)} {self._now} _ _ {self._natural} eq_refl _ _)",
                 *same,
             )
-            + "."
         ]
 
 

@@ -8,17 +8,17 @@ from collections.abc import Callable, Iterable, Sequence
 from vassproof.coq.proofs import formulas as fo
 from vassproof.coq.proofs.formulas import Node
 from vassproof.coq.text import applied, require
-from vassproof.resolving.modules import Entry
 from vassproof.smt.backend import new_context
 
 Script = list[str]
+OPEN_SCOPES = ("Open Scope string_scope.", "Open Scope list_scope.", "Open Scope Z_scope.")
 
 
 class Sheet:
     """`modules` are the other proof files that it needs."""
 
     def __init__(self) -> None:
-        self.modules: dict[str, Entry] = {}
+        self.modules: dict[str, None] = {}
         self._closed: dict[tuple[str, str, str], str] = {}
         self._constants: dict[tuple[str, str], str] = {}
         self.z3_context = new_context()
@@ -26,6 +26,10 @@ class Sheet:
 
     def fresh(self, stem: str) -> str:
         return f"{stem}{next(self._serials)}"
+
+    def needing(self, module: str) -> str:
+        self.modules[module] = None
+        return module
 
     def constant(self, text: str, typed: str) -> str:
         if (text, typed) not in self._constants:
@@ -54,12 +58,7 @@ class Sheet:
 
     def text(self, body: Iterable[str]) -> str:
         lines = [require(["Tactics"], imported=True), require(["Statements", "General", *self.modules])]
-        lines += [
-            "Open Scope string_scope.",
-            "Open Scope list_scope.",
-            "Open Scope Z_scope.",
-            'Set Default Proof Using "All".',
-        ]
+        lines += [*OPEN_SCOPES, 'Set Default Proof Using "All".']
         lines += [
             f"Definition {name} : {typed} := {text}." for (text, typed), name in self._constants.items()
         ]
@@ -72,8 +71,8 @@ class Sheet:
         return "\n".join([*lines, *body, ""])
 
 
-def lemma(name: str, statement: str, script: Script, end: str = "Qed") -> str:
-    return "\n".join([f"Lemma {name} : {statement}.", "Proof.", *script, f"{end}."])
+def lemma(name: str, statement: str, script: Script) -> str:
+    return "\n".join([f"Lemma {name} : {statement}.", "Proof.", *script, "Qed."])
 
 
 def focused(*scripts: Script) -> Script:
@@ -92,3 +91,19 @@ def each_part(scripts: Sequence[Script]) -> Script:
 def dispatched(tactic: str, *tactics: str) -> str:
     """One tactic, and then one for each goal that it leaves."""
     return f"({tactic}; [{' | '.join(tactics)}])" if tactics else f"({tactic})"
+
+
+def sentence(tactic: str, *tactics: str) -> str:
+    """The same, as a line of a script."""
+    return f"{dispatched(tactic, *tactics)}."
+
+
+def each_case(disjunction: str, scripts: Sequence[Script]) -> Script:
+    """Takes a hypothesis apart. Each script finds its own part under the same name."""
+    split = f"apply one_of in {disjunction} as [{disjunction}|{disjunction}]."
+    return [*(line for script in scripts[:-1] for line in (split, *focused(script))), *scripts[-1]]
+
+
+def for_integers(variables: Iterable[object]) -> str:
+    """The start of a statement about all their values."""
+    return f"forall {bound} : Z, " if (bound := " ".join(map(str, variables))) else ""

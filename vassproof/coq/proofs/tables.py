@@ -67,15 +67,16 @@ class Table:
         self._context, self.graph, self.followed = context, graph, followed
         closed = {node.command for node in graph.heads if isinstance(node, gr.Closed)}
         gaining = {node.command: gains for node in graph.heads if graph.gained_by(node)}
-        manner = replace(
-            context.manner(env), marks=marks, is_shut=closed.__contains__, is_followed=followed.__contains__
+        self.manner = replace(
+            context.manner(env),
+            marks=marks,
+            is_shut=closed.__contains__,
+            is_followed=followed.__contains__,
+            gains=lambda call: gaining.get(call, ""),
         )
-        self.cmd = context.commands.of(
-            program, manner := replace(manner, gains=lambda call: gaining.get(call, ""))
-        )
+        self.cmd = context.commands.of(program, self.manner)
         self.around = dict(within_for_loops(program))
         self.turns = {loop.turn: context.meanings.turn(loop.turn) for loop in for_loops(program)}
-        self.manner = manner
         self.steps: dict[gr.Node, Steps] = {}
         self._after_call: dict[object, _Place] = {}
         places: dict[gr.Node, _Place] = {graph.start: ((self.cmd, (self.cmd, None)),)}
@@ -94,6 +95,12 @@ class Table:
         while not isinstance(node, _Row):
             node = [*self.steps[node].rows, *node.successors][0]
         return self._rows[node]
+
+    def call_at(self, node: gr.Node) -> Cmd:
+        """Of a closed or watched call, or the body of a `for`."""
+        call = self.steps[node].call
+        assert call is not None
+        return call
 
     def region(self, node: gr.Node) -> Region:
         return self.manner.region(self.around[node.command])
@@ -151,7 +158,7 @@ class Table:
         if not node.successors or (isinstance(node, gr.Leave) and node.command in self.followed):
             steps.rows.append(_Row(place, "Stop"))
             return [self._after_call[node.command] for _ in node.successors]
-        if isinstance(node, gr.Branch) and (node.successors[1:] or isinstance(node.command, Goto)):
+        if is_a_decision(node):
             return list(self._branches(node, steps, place))
         head = _head(place)
         if isinstance(node, gr.Turning):
@@ -187,14 +194,8 @@ class Table:
         elif isinstance(node, gr.Enter) and node.command in self.followed:
             steps.call, self._after_call[node.command] = head.parts[0], _with(place)
             leave = next(
-                (
-                    one
-                    for one in self.graph.nodes
-                    if isinstance(one, gr.Leave) and one.command is node.command
-                ),
-                None,
+                one for one in self.graph.nodes if isinstance(one, gr.Leave) and one.command is node.command
             )
-            assert leave is not None
             steps.rows.append(
                 _Row(
                     place,
@@ -314,6 +315,11 @@ class Table:
         return usage.by_its_events(
             "table", region, f"describes {table} (words_at {applied(places, *turns)})", script, turns
         )
+
+
+def is_a_decision(node: gr.Node) -> bool:
+    """A `goto` is one in Semantics.v even if it has a single target."""
+    return isinstance(node, gr.Branch) and (len(node.successors) > 1 or isinstance(node.command, Goto))
 
 
 def _filled(text: str, numbers: Iterator[int]) -> str:

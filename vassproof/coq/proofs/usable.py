@@ -11,7 +11,7 @@ from vassproof.coq.proofs.context import Context, Records
 from vassproof.coq.proofs.contracts import Written
 from vassproof.coq.proofs.formulas import Node
 from vassproof.coq.proofs.meanings import Env, conjunction
-from vassproof.coq.proofs.sheet import Script, dispatched
+from vassproof.coq.proofs.sheet import Script, dispatched, for_integers
 from vassproof.coq.text import listed
 from vassproof.language import expressions as ex
 from vassproof.language.statements import Quantifier, Use
@@ -75,7 +75,7 @@ class Usable:
         script = [f"intros {variables} H.", *self._provider.obtain(fo.nth_of(0, "H"))]
         for position, value in enumerate(self._own.values(), 1):
             script.append(f"specialize (S (Build_natural {value} (as_bound {fo.nth_of(position, 'H')}))).")
-        stated = f"{f'forall {variables} : Z, ' * bool(variables)}holds {self.premise} -> {statement}"
+        stated = f"{for_integers(self.variables)}holds {self.premise} -> {statement}"
         return self._context.lemma("known", stated, [*script, f"{last}."])
 
     @cached_property

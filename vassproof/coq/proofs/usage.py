@@ -50,7 +50,7 @@ def permit_of(context: Context, *cmds: Cmd) -> Permit:
 
 def changed_by(context: Context, call: Cmd) -> list[int]:
     """The entries of a vector that it may change."""
-    may_stack = any(op.action in (Action.PUSH, Action.POP) for op in call.ops) or any(
+    may_stack = any(op.on_stack for op in call.ops) or any(
         isinstance(program := one.data[0], Unknown) or program.has_stack for one in call.opaque
     )
     changed = permit_of(context, call).changed

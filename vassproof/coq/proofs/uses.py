@@ -15,7 +15,14 @@ from vassproof.coq.proofs.derivations import Derivation, written
 from vassproof.coq.proofs.descents import Induction
 from vassproof.coq.proofs.formulas import Node
 from vassproof.coq.proofs.meanings import Env, conjunction
-from vassproof.coq.proofs.sheet import Script, dispatched, each_part, focused
+from vassproof.coq.proofs.sheet import (
+    Script,
+    each_case,
+    each_part,
+    focused,
+    for_integers,
+    sentence,
+)
 from vassproof.coq.proofs.usable import Provider, Usable, variables_for
 from vassproof.coq.proofs.usage import permit_of
 from vassproof.coq.statements import Statements
@@ -31,7 +38,7 @@ from vassproof.syntax.tree import Sort
 
 
 class Uses:
-    """`user` is the lemma whose `Given` and `Hypothesis` are in scope. A counterexample has neither."""
+    """The `Given` and `Hypothesis_` of the lemma `source` are in scope. A counterexample has neither."""
 
     def __init__(self, context: Context, case: Case, source: LemmaSource, has_givens: bool = True) -> None:
         self._context, self._user = context, source
@@ -67,12 +74,7 @@ class Uses:
         free = tuple(
             parameter for parameter in statement.parameters if parameter not in context.env.parameters
         )
-        env = Env(
-            {
-                **context.env.parameters,
-                **{parameter: fo.variable(context.sheet.fresh("n")) for parameter in free},
-            }
-        )
+        env = context.env.binding({parameter: fo.variable(context.sheet.fresh("n")) for parameter in free})
         conditions = [context.meanings.argument(argument, env)[1] for argument in use.arguments]
         smaller = fo.less(
             *([context.meanings.of(pair[side], env).value for pair in use.induction or ()] for side in (0, 1))
@@ -81,7 +83,7 @@ class Uses:
         condition = fo.all_of([*conditions, smaller if use.is_hypothesis else fo.TOP, *givens])
         turns = _turns_of(use, context, env)
         values = variables_for(context, env, free, turns)
-        name = cache(partial(self._instance, use, used, env, free, condition, " ".join(map(str, values))))
+        name = cache(partial(self._instance, use, used, env, free, condition, values))
         provider = Provider(
             env, free, condition, lambda proof: [f"pose proof {applied(name(), *values, proof)} as S."], turns
         )
@@ -96,7 +98,7 @@ class Uses:
             rule = f"eapply (use_shown (ps := ps) {context.reading(pre, env)}) in S"
             return [
                 *provider.obtain(fo.nth_of(0, proof)),
-                dispatched(rule, "", context.reads(pre, env), f"exact {fo.nth_of(1, proof)}") + ".",
+                sentence(rule, "", context.reads(pre, env), f"exact {fo.nth_of(1, proof)}"),
             ]
 
         self._add(
@@ -120,10 +122,7 @@ class Uses:
         """Proves it, from a proof of its `condition_for`."""
         script, matching = [f"pose proof {proof} as C."], self._matching(wanted, env)
         for count in range(len(matching), 0, -1):
-            if (
-                fo.nested(fo.or_, [provider.condition for _, provider in matching[:count]], fo.BOTTOM)
-                is condition
-            ):
+            if fo.any_of([provider.condition for _, provider in matching[:count]]) is condition:
                 cases = [
                     provider.obtain("C")
                     + (
@@ -135,15 +134,7 @@ class Uses:
                     )
                     for known, provider in matching[:count]
                 ]
-                return (
-                    script
-                    + [
-                        line
-                        for case in cases[:-1]
-                        for line in ("apply one_of in C as [C|C].", *focused(case))
-                    ]
-                    + cases[-1]
-                )
+                return script + each_case("C", cases)
         return [*script, "discriminate C."]
 
     def _instance(
@@ -153,8 +144,9 @@ class Uses:
         env: Env,
         free: tuple[ex.Param, ...],
         condition: Node,
-        variables: str,
+        variables: Sequence[Node],
     ) -> str:
+        """The lemma which says that the used claim holds for the arguments, under the condition."""
         context, declarations = self._context, self._context.declarations
         names, stated = (
             names_of(used, declarations),
@@ -176,27 +168,18 @@ class Uses:
             value, defined = context.meanings.argument(expr, env)
             texts.append(written(expr, context.meanings, parameters))
             proof, value_text = context.sheet.fresh("A"), context.meanings.theory.text(value)
-            if sort is not Sort.FUNCTION:
-                rule, derived = (
-                    f"number_of {texts[-1]} {value_text} {context.meanings.of(expr, env).defined}",
-                    derivation.whole(expr, env),
-                )
-                values.append(value_text)
+            if sort is Sort.FUNCTION:
+                rule = f"function_of {texts[-1]} {value_text} {defined}"
             else:
-                rule, derived = f"function_of {texts[-1]} {value_text} {defined}", derivation.whole(expr, env)
-            script.append(
-                dispatched(
-                    f"unshelve epose proof ({rule} _ {fo.nth_of(position, 'H')}) as {proof}",
-                    f"intro; {derived}",
-                    "",
-                )
-                + "."
-            )
+                rule = f"number_of {texts[-1]} {value_text} {context.meanings.of(expr, env).defined}"
+                values.append(value_text)
+            posed = f"unshelve epose proof ({rule} _ {fo.nth_of(position, 'H')}) as {proof}"
+            script.append(sentence(posed, f"intro; {derivation.whole(expr, env)}", ""))
             proofs += [texts[-1], *[value_text] * (sort is Sort.FUNCTION), proof]
         if use.is_hypothesis:
             theorem = applied("Hypothesis_", *values, fo.nth_of(len(use.arguments), "H"))
         else:
-            context.sheet.modules[module := declarations.module_of(used.entry)] = used.entry
+            module = context.sheet.needing(declarations.module_of(used.entry))
             theorem = applied(f"{module}.general", *values)
         givens = [
             self.contract(given, env, part, fo.nth_of(position, "H"), not use.renaming.pairs)
@@ -209,7 +192,7 @@ class Uses:
             for name in counted_parameters(used.syntax, used.entry, declarations.names)
         ]
         script = [
-            f"intros {variables} H.",
+            f"intros {' '.join(map(str, variables))} H.",
             *script,
             f"refine {applied(theorem, *roots.values(), '_', *proofs, '_')}.",
         ]
@@ -219,9 +202,7 @@ class Uses:
             *[roots[name] for name in stated],
             *texts,
         )
-        return context.lemma(
-            "use", f"{f'forall {variables} : Z, ' * bool(variables)}holds {condition} -> {claim}", script
-        )
+        return context.lemma("use", f"{for_integers(variables)}holds {condition} -> {claim}", script)
 
     def program_text(self, program: Program, env: Env) -> str:
         """An argument of a lemma."""
@@ -232,7 +213,7 @@ class Uses:
     def without_stack(self, program: Program, env: Env) -> Script:
         cmd = self._context.cmd(program, env)
         rule = f"apply (only_same _ _ {self._context.commands.name(cmd)})"
-        return [dispatched(rule, self._context.same_program(program, env), "") + ".", *self.stackless(cmd)]
+        return [sentence(rule, self._context.same_program(program, env), ""), *self.stackless(cmd)]
 
     def stackless(self, cmd: Cmd) -> Script:
         return [*(f"pose proof {self._stackless(one)}." for one in cmd.opaque), "keeps_off_the_stack."]
@@ -279,10 +260,9 @@ class Uses:
         rule = f"refine (obeys_more {permit} (footprint_obeys (ps := ps) (is := {positions}) (same_footprint _ _ S)) eq_refl)"
         script = [
             *provider.obtain("top"),
-            dispatched(
+            sentence(
                 rule, f"apply equal_sym; {context.same_program(stated.program, context.env)}", "same_sums"
-            )
-            + ".",
+            ),
         ]
         return context.lemma("footprint", f"only (obeys ps {permit}) (unknown {cmd.data[1]})", script)
 

@@ -30,6 +30,10 @@ from vassproof.language.variables import STACK, Counter, Rounds, Variable
 _T = TypeVar("_T")
 
 
+def changed_between(before: State, after: State) -> list[Variable]:
+    return [variable for variable, value in after.items() if value is not before[variable]]
+
+
 @dataclass(frozen=True)
 class Frame:
     """The states that differ from `state` only in the `changing` variables. A vector gives those."""
@@ -108,8 +112,7 @@ class Walk:
     def turning(self, node: gr.Turning, state: State, knowns: Sequence[Known]) -> tuple[str, list[Way]]:
         """The tactic that decides at the head of a `for`, with its two goals: another turn, and the exit."""
         own, (proof, same, inside) = self.range(node, state), map(self.fresh, ("H", "Same", "H"))
-        call = self.table.steps[node].call
-        assert call is not None
+        call = self.table.call_at(node)
         turns, variable = self._turns(state), self.table.turns[node.command.turn]
         others = "".join(f"let {turn} := {turns[turn]} in " for turn in call.turns if turn is not variable)
         body = f"({others}fun {variable} : Z => {self.context.commands.name(call)})"
@@ -189,8 +192,7 @@ class Walk:
         return code.allows(vector, rounds), after
 
     def after_call(self, node: gr.Node, state: State, vector: str) -> State:
-        call = self.table.steps[node].call
-        assert call is not None
+        call = self.table.call_at(node)
         counters, ghosts = list(self.context.layout.index), self.table.graph.gained_by(node)
         gained = {ghost: state[ghost] + gain_of(vector, ghost) for ghost in ghosts}
         vector = applied("fst", vector) if ghosts else vector
@@ -254,8 +256,7 @@ class Walk:
     def plain_call(self, node: gr.Node, ran: str) -> tuple[commands.Cmd, str]:
         """A call as lemmas speak of it, with the proof that it ran."""
         assert isinstance(node.command, Program)
-        followed, plain = self.table.steps[node].call, self.context.cmd(node.command, self.env)
-        assert followed is not None
+        followed, plain = self.table.call_at(node), self.context.cmd(node.command, self.env)
         ran = self._plain_run(node, ran)
         return plain, ran if plain is followed else applied(
             "ran_unwatched", _same_but_for_notes(self.context, followed, plain, self.checked.places), ran
@@ -333,6 +334,7 @@ class Walk:
 
 @cache
 def _same_but_for_notes(context: Context, followed: commands.Cmd, plain: commands.Cmd, table: str) -> str:
+    """The `table` only keys the cache: the lemma is gone when the section of its claim ends."""
     names = " ".join(map(context.commands.name, (followed, plain)))
     stated = OUTSIDE.stated(f"equal unwatched {names}", ["same_program fail."], plain.turns)
     return applied(context.lemma("unwatched", *stated, Reach.CLAIM), *"_" * len(plain.turns))
