@@ -38,7 +38,7 @@ class Names:
         return self.counters + self.groups
 
     def apart(self, texts: Sequence[str], tops: str | None = None) -> str:
-        """That is said of these, one for each root. A tight lemma has the `tops` of its indices."""
+        """The premise that they are apart, with one Coq term for each root. A tight lemma has the `tops` of its indices."""
         joined = "".join(
             f"{text} {'::' if root in self.counters else '++'} "
             for root, text in zip(self.roots, texts, strict=True)

@@ -13,7 +13,7 @@ from vassproof.coq.proofs.case_trees import refutation
 from vassproof.coq.proofs.formulas import Head, Kind, Known, Node
 from vassproof.coq.proofs.linear import Problem, unknowns
 from vassproof.coq.proofs.links import Links
-from vassproof.coq.proofs.needed import needed_facts
+from vassproof.coq.proofs.needed_facts import needed_facts
 from vassproof.coq.proofs.normal import Normal
 from vassproof.coq.proofs.number_facts import known as known_of_numbers
 from vassproof.coq.proofs.powers import PowerFacts
@@ -41,8 +41,8 @@ class Unproved(Uncertifiable):
         super().__init__("A step that the kernel accepts could not be turned into a proof for Coq.")
 
 
-class Calls(Protocol):
-    """What the proof knows of functions."""
+class FunctionFacts(Protocol):
+    """What the proof knows of functions and letters. `Meanings` gives it, and itself needs this module."""
 
     @property
     def theory(self) -> FunctionTheory: ...
@@ -71,12 +71,14 @@ class Pattern:
 
 @dataclass(frozen=True)
 class Contradiction:
+    """The knowns that it needs, and a function that writes its proof of False."""
+
     used: list[Known]
     proof: Callable[[], str] = field(repr=False)
 
 
 class Arithmetic:
-    def __init__(self, sheet: Sheet, calls: Calls) -> None:
+    def __init__(self, sheet: Sheet, calls: FunctionFacts) -> None:
         self._sheet, self._calls = sheet, calls
         self.normal = Normal(calls.theory, calls.head)
         self.translator = Translator(calls.theory, lambda symbol: self.normal.term(calls.letter(symbol)))
@@ -145,7 +147,7 @@ class Arithmetic:
             answer = self.solve(formulas)
             if answer.status != "unsat":
                 return None
-            for facts in self._ever_more(formulas, answer):
+            for facts in self._growing_sets(formulas, answer):
                 query.add(filter(None, map(self._known, {(f.source, f.about): f for f in facts}.values())))
                 if (core := self._refined(query)) is not None:
                     break
@@ -158,8 +160,8 @@ class Arithmetic:
 
         return Contradiction([whole for _, whole in parts], proof)
 
-    def _ever_more(self, formulas: Sequence[Node], answer: Answer) -> Iterator[Sequence[Fact]]:
-        """Z3 does not tell how it reasons about products, so a linear refutation is sought first."""
+    def _growing_sets(self, formulas: Sequence[Node], answer: Answer) -> Iterator[Sequence[Fact]]:
+        """Facts to try, the fewest first. Z3 does not tell how it reasons about products, so a linear proof is preferred."""
         formula, context = self._as_term(formulas), self._sheet.z3_context
         facts = answer.facts
         if answer.nonlinear and (few := needed_facts(formula, facts, context, linear=True)) is not None:
@@ -224,7 +226,7 @@ class _Query:
         self.atoms: dict[Node, None] = {}
 
     def add(self, knowns: Iterable[Known]) -> bool:
-        """Whether any is new."""
+        """Adds them, with the facts about their unknowns. Says whether any is new."""
         before, waiting = len(self.parts), list(knowns)
         for known in waiting:
             for part in _parts(known):

@@ -56,14 +56,14 @@ class Parameter(NamedTuple):
 
 @dataclass(frozen=True)
 class Recursion:
-    """Inside the definition of a cycle: when a call is smaller, and when it is so whatever its last argument is."""
+    """Inside the definition of a cycle: when a call lowers the measure. Without its last argument, it must for all."""
 
     cycle: list[ex.Function] = field(default_factory=list)
     smaller: Callable[[Closure], Node] = lambda call: fo.TOP
 
 
 class Calls:
-    """For each function, `functions.py` proves lemmas that are named by their role. It is also the solver's theory."""
+    """Names the lemmas that `functions.py` proves of each function. It is also the solver's `FunctionTheory`."""
 
     def __init__(self, declarations: Declarations, sheet: Sheet) -> None:
         self._declarations, self.sheet, self._kernel = declarations, sheet, declarations.functions

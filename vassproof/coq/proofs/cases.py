@@ -5,13 +5,13 @@ from __future__ import annotations
 from dataclasses import replace
 
 from vassproof.coq.proofs import formulas as fo
-from vassproof.coq.proofs.claims import Section
+from vassproof.coq.proofs.claim_proofs import assuming, prove_claim
 from vassproof.coq.proofs.context import Context
 from vassproof.coq.proofs.contracts import Part, Written, natural_argument, parts_of
 from vassproof.coq.proofs.derivations import Derivation
-from vassproof.coq.proofs.runs import assuming, prove_claim
+from vassproof.coq.proofs.permits import permit_of
+from vassproof.coq.proofs.sections import Section
 from vassproof.coq.proofs.sheet import Script, each_part, sentence
-from vassproof.coq.proofs.usage import permit_of
 from vassproof.coq.proofs.uses import Uses
 from vassproof.coq.text import applied, naturals
 from vassproof.language import expressions as ex
@@ -52,7 +52,7 @@ class CaseProof:
                 f"apply absurd_form; exact {applied(section.holds(fo.BOTTOM), *arguments, required)}."
             )
             return section.closed(), script
-        section.knowns += section.usage.natural_amounts(
+        section.knowns += section.permits.natural_amounts(
             (one.program for one in statement.shows.footprints), section.env
         )
         plan = self._planned(statement.shows, section, [*arguments, required])
@@ -83,7 +83,7 @@ class CaseProof:
                     context.cmd(part.program, context.env),
                     naturals(context.layout.index[one] for one in part.counters),
                 )
-                obeys = applied(section.usage.obeys(cmd, permit_of(context, cmd)), *arguments)
+                obeys = applied(section.permits.obeys(cmd, permit_of(context, cmd)), *arguments)
                 kept = applied(
                     f"obeys_{part.kind}",
                     positions,

@@ -53,7 +53,7 @@ class Op(NamedTuple):
 
 
 class Device(NamedTuple):
-    """A mirror, on positions."""
+    """A mirror, with positions for its counters. The one that counts `steps` has no sources."""
 
     sources: tuple[int, ...] | None
     target: int
@@ -154,7 +154,7 @@ class Cmd:
 
 @dataclass(frozen=True)
 class Manner:
-    """`marks` are by site. A call that `is_shut` keeps the form that it has in a lemma about it."""
+    """How to turn a program into a `Cmd`. `marks` are by site. A call that `is_shut` keeps its form in a lemma about it."""
 
     amount: Callable[[ex.Expr], Node]
     marks: Mapping[int, Marks] = field(default_factory=dict)

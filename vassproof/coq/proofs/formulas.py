@@ -45,7 +45,7 @@ COMPARISONS = (Kind.LE, Kind.LT, Kind.EQ)
 
 
 class Reach(IntEnum):
-    """The part of a proof file in which a variable is known."""
+    """The part of a proof file in which a variable is in scope: the section of a case, that of a claim, or one script."""
 
     CASE = 0
     CLAIM = 1
@@ -211,6 +211,7 @@ def both(*formulas: Node) -> Node:
 
 
 def provided(premise: Node, formula: Node) -> Node:
+    """An implication, without what is trivially true."""
     return formula if TOP in (premise, formula) else implies(premise, formula)
 
 
@@ -241,6 +242,7 @@ def conjunct(path: Iterable[bool], proof: str) -> str:
 
 
 def less(new: Sequence[Node], old: Sequence[Node]) -> Node:
+    """In lexicographic order, where the part that falls was natural."""
     result = BOTTOM
     for after, before in reversed(list(zip(new, old, strict=True))):
         result = or_(and_(lt(after, before), natural(before)), and_(eq(after, before), result))
@@ -248,6 +250,7 @@ def less(new: Sequence[Node], old: Sequence[Node]) -> Node:
 
 
 def amount(value: Node, defined: Node) -> Node:
+    """As `fixed` in Language.v has it."""
     return value if defined is TOP else ite(defined, value, constant(-1))
 
 

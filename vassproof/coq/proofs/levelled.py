@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from functools import cache, cached_property, partial
 
-from vassproof.coq.proofs import arithmetic
 from vassproof.coq.proofs import formulas as fo
+from vassproof.coq.proofs.arithmetic import Arithmetic, FunctionFacts
 from vassproof.coq.proofs.calls import Calls, Values
 from vassproof.coq.proofs.formulas import Known, Node
 from vassproof.coq.text import applied, boolean
@@ -20,12 +20,12 @@ class LevelledLemmas:
         self,
         function: ex.Function,
         calls: Calls,
-        known: arithmetic.Calls,
+        facts: FunctionFacts,
         meaning: Callable[[Values, ex.Expr], tuple[Node, Node]],
     ) -> None:
         self._function, self._sheet = function, calls.sheet
         self._arithmetic, self.is_natural = (
-            arithmetic.Arithmetic(calls.sheet, known),
+            Arithmetic(calls.sheet, facts),
             calls.is_natural(function),
         )
         self._numbers = [

@@ -53,6 +53,8 @@ class Env:
 
 
 class Meaning(NamedTuple):
+    """A condition is `met` if it is defined and true, and `missed` if it is defined and false."""
+
     value: Node
     defined: Node
 

@@ -11,10 +11,10 @@ from vassproof.coq.proofs.commands import Cmd, Device
 from vassproof.coq.proofs.context import Context, Records
 from vassproof.coq.proofs.formulas import Known, Node, Reach
 from vassproof.coq.proofs.meanings import Env, conjunction
+from vassproof.coq.proofs.permits import Permits, permit_of
 from vassproof.coq.proofs.regions import OUTSIDE
 from vassproof.coq.proofs.sheet import Script, focused, for_integers
 from vassproof.coq.proofs.usable import QUANTIFIERS, Usable, variables_for
-from vassproof.coq.proofs.usage import Usage, permit_of
 from vassproof.coq.text import applied, boolean, naturals
 from vassproof.kernel import mirrors
 from vassproof.language import expressions as ex
@@ -26,7 +26,7 @@ from vassproof.language.statements import Quantifier
 def carried(
     context: Context,
     usable: Sequence[Usable],
-    usage: Usage,
+    permits: Permits,
     arithmetic: Arithmetic,
     program: Program,
     env: Env,
@@ -34,26 +34,28 @@ def carried(
     known = {one.claim: one for one in usable}
     for one in mirrors.carried_over([program], list(known), Shapes()):
         known[one.claim] = _Carried(
-            context, one, known[one.source] if one.source else None, usage, arithmetic, env
+            context, one, known[one.source] if one.source else None, permits, arithmetic, env
         )
     return list(known.values())[len(usable) :]
 
 
 class _Carried(Usable):
+    """A claim about a mirrored call: one about the call itself carried over, or with no `source`, the mirror's own law."""
+
     def __init__(
         self,
         context: Context,
         what: mirrors.Carried,
         source: Usable | None,
-        usage: Usage,
+        permits: Permits,
         arithmetic: Arithmetic,
         env: Env,
     ) -> None:
-        self._context, self._what, self._from, self._usage, self._arithmetic = (
+        self._context, self._what, self._from, self._permits, self._arithmetic = (
             context,
             what,
             source,
-            usage,
+            permits,
             arithmetic,
         )
         self.claim, self.use = what.claim, source.use if source else None
@@ -85,7 +87,9 @@ class _Carried(Usable):
     def _obeys(self, cmd: Cmd) -> str:
         ranges = [fo.nth_of(position, "H") for position, _ in enumerate(self._region.ranges, 2)]
         return applied(
-            self._usage.obeys(cmd, permit_of(self._context, cmd), self._region), *self._region.turns, *ranges
+            self._permits.obeys(cmd, permit_of(self._context, cmd), self._region),
+            *self._region.turns,
+            *ranges,
         )
 
     def _rewrites(self, name: str, device: Device, inner: Cmd, outer: Cmd) -> Script:

@@ -14,7 +14,7 @@ from vassproof.coq.text import applied, listed
 
 
 class Code:
-    """Without `rounds`, it runs once."""
+    """Straight-line code. Its methods speak of so many `rounds`, or else of one pass."""
 
     def __init__(self, ops: Sequence[Op], layout: Layout) -> None:
         self.ops, self._layout = ops, layout

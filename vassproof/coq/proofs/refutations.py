@@ -12,7 +12,7 @@ from vassproof.coq.mentions import counted_parameters
 from vassproof.coq.proofs import formulas as fo
 from vassproof.coq.proofs.apartness import names_of
 from vassproof.coq.proofs.calls import Calls
-from vassproof.coq.proofs.claims import Section
+from vassproof.coq.proofs.claim_proofs import kernel_runs, shown, walk_of
 from vassproof.coq.proofs.context import Context, Parameters
 from vassproof.coq.proofs.contracts import Written, all_parts
 from vassproof.coq.proofs.derivations import Derivation, written
@@ -20,7 +20,7 @@ from vassproof.coq.proofs.formulas import Node, Reach
 from vassproof.coq.proofs.functions import sample_function
 from vassproof.coq.proofs.layout import Layout
 from vassproof.coq.proofs.meanings import conjunction
-from vassproof.coq.proofs.runs import kernel_runs, shown, walk_of
+from vassproof.coq.proofs.sections import Section
 from vassproof.coq.proofs.sheet import Script, Sheet, dispatched, lemma, sentence
 from vassproof.coq.proofs.usable import QUANTIFIERS
 from vassproof.coq.proofs.uses import Uses
@@ -244,7 +244,7 @@ class _Refutation:
                     "vm_compute; reflexivity",
                 )
             ]
-        section.run(claim.programs, text.records(context))
+        section.prepare_for(claim.programs, text.records(context))
         natural, below = f"(listed_natural _ _ : nonnegative {now})", f"(stack_of {now})"
         start, real = f"{natural} ltac:(vm_compute; reflexivity)", f"(real_view ps {natural}) top"
         same = [context.same_program(program, env) for program in claim.programs]

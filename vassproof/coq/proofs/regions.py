@@ -12,6 +12,8 @@ from vassproof.coq.text import applied, number
 
 
 class Range(NamedTuple):
+    """The bounds of a `for`, and its variable."""
+
     step: int
     first: Node
     last: Node
@@ -43,7 +45,7 @@ class Range(NamedTuple):
 
 
 class Region(NamedTuple):
-    """Outermost first."""
+    """The ranges of the `for` loops around it, the outermost first."""
 
     ranges: tuple[Range, ...] = ()
 

@@ -15,7 +15,7 @@ OPEN_SCOPES = ("Open Scope string_scope.", "Open Scope list_scope.", "Open Scope
 
 
 class Sheet:
-    """`modules` are the other proof files that it needs."""
+    """It gives fresh names, and collects what goes before the proofs. `modules` are the other proof files that it needs."""
 
     def __init__(self) -> None:
         self.modules: dict[str, None] = {}

@@ -12,9 +12,9 @@ from vassproof.coq.proofs.commands import Cmd, Form, Marks, Note, Op, straight
 from vassproof.coq.proofs.context import Context
 from vassproof.coq.proofs.formulas import Node, Reach
 from vassproof.coq.proofs.meanings import Env
+from vassproof.coq.proofs.permits import Permits, changed_by, permit_of
 from vassproof.coq.proofs.regions import OUTSIDE, Region
 from vassproof.coq.proofs.sheet import Script, focused
-from vassproof.coq.proofs.usage import Usage, changed_by, permit_of
 from vassproof.coq.text import applied, listed, naturals
 from vassproof.language import graph as gr
 from vassproof.language.programs import Goto, Loop, Program, ZeroTest, for_loops, within_for_loops
@@ -275,14 +275,15 @@ class Table:
         defined = self._context.define(text, Reach.CLAIM, typed, list(self.turns.values()))
         return defined.lstrip("(").split()[0]
 
-    def checked(self, usage: Usage, stackless: Callable[[Cmd], Script]) -> Checked:
+    def checked(self, permits: Permits, stackless: Callable[[Cmd], Script]) -> Checked:
         """Writes the nodes. Amounts are natural only inside the ranges, so each region has a table of its own."""
         regions: dict[Region, dict[gr.Node, Steps]] = {OUTSIDE: {}}
         for node, steps in self.steps.items():
             regions.setdefault(self.region(node), {})[node] = steps
         places = self._places()
         return Checked(
-            places, {one: self._describes(one, own, places, usage, stackless) for one, own in regions.items()}
+            places,
+            {one: self._describes(one, own, places, permits, stackless) for one, own in regions.items()},
         )
 
     def _describes(
@@ -290,7 +291,7 @@ class Table:
         region: Region,
         own: Mapping[gr.Node, Steps],
         places: str,
-        usage: Usage,
+        permits: Permits,
         stackless: Callable[[Cmd], Script],
     ) -> str:
         context, name, turns = self._context, self._context.commands.name, list(self.turns.values())
@@ -303,7 +304,7 @@ class Table:
             steps.call for node, steps in own.items() if isinstance(node, gr.Closed) and steps.call
         ):
             script.append(
-                f"pose proof {applied(usage.obeys(call, permit_of(context, call), region), *region.arguments)}."
+                f"pose proof {applied(permits.obeys(call, permit_of(context, call), region), *region.arguments)}."
             )
             if context.layout.tracks_stack and 0 not in changed_by(context, call):
                 script += [f"assert (only stackless {name(call)}).", *focused(stackless(call))]
@@ -312,7 +313,7 @@ class Table:
             f"refine (checked {table} {applied(places, *turns)} {context.disjoint} eq_refl eq_refl _).",
             f"unfold {nodes}; unfold {places} at 2; each_node.",
         ]
-        return usage.by_its_events(
+        return permits.by_its_events(
             "table", region, f"describes {table} (words_at {applied(places, *turns)})", script, turns
         )
 

@@ -100,6 +100,7 @@ class Usable:
 
     @cached_property
     def name(self) -> str:
+        """That of its lemma, which is written at the first use."""
         context, claim, env = self._context, self.claim, self.env
         cmds = " ".join(map(context.commands.name, self.cmds))
         same = [context.same_program(program, env) for program in claim.programs]

@@ -15,6 +15,7 @@ from vassproof.coq.proofs.derivations import Derivation, written
 from vassproof.coq.proofs.descents import Induction
 from vassproof.coq.proofs.formulas import Node
 from vassproof.coq.proofs.meanings import Env, conjunction
+from vassproof.coq.proofs.permits import permit_of
 from vassproof.coq.proofs.sheet import (
     Script,
     each_case,
@@ -24,7 +25,6 @@ from vassproof.coq.proofs.sheet import (
     sentence,
 )
 from vassproof.coq.proofs.usable import Provider, Usable, variables_for
-from vassproof.coq.proofs.usage import permit_of
 from vassproof.coq.statements import Statements
 from vassproof.coq.terms import program_parameters
 from vassproof.coq.text import Uncertifiable, applied, naturals

@@ -14,11 +14,11 @@ from vassproof.coq.proofs.context import Context, Records
 from vassproof.coq.proofs.formulas import Known, Node, Reach
 from vassproof.coq.proofs.knowledge import Knowledge, gain_of
 from vassproof.coq.proofs.meanings import Env, Meaning, State, conjunction
+from vassproof.coq.proofs.permits import Permits, changed_by
 from vassproof.coq.proofs.piles import Code
 from vassproof.coq.proofs.regions import OUTSIDE, Range
 from vassproof.coq.proofs.sheet import Script, focused
 from vassproof.coq.proofs.tables import Checked, Table
-from vassproof.coq.proofs.usage import Usage, changed_by
 from vassproof.coq.proofs.words import operation
 from vassproof.coq.text import applied, listed, number
 from vassproof.language import graph as gr
@@ -62,7 +62,10 @@ class Way(NamedTuple):
 
 @dataclass(frozen=True)
 class Walk:
-    """`env` has the start. Each symbol that is `counted` is on the stack as often as its value says."""
+    """One claim with one table of its program. `env` has the start.
+
+    Each symbol that is `counted` is on the stack as often as its value says.
+    """
 
     context: Context
     arithmetic: Arithmetic
@@ -71,7 +74,7 @@ class Walk:
     records: Records
     table: Table
     checked: Checked
-    usage: Usage
+    permits: Permits
     hints: Hints
     cuts: Collection[gr.Node]
     counted: Sequence[Counter]
@@ -212,7 +215,7 @@ class Walk:
         ):
             at, turns = self.context.layout.index[symbol], map(self._turns(before).get, region.turns)
             only = applied(
-                self.usage.tallies(call, at, region), *turns, *self._in_range(node, before, knowns)
+                self.permits.tallies(call, at, region), *turns, *self._in_range(node, before, knowns)
             )
             same = fo.eq(
                 self._found(symbol, after) + before[symbol], self._found(symbol, before) + after[symbol]

@@ -24,6 +24,8 @@ from vassproof.language.variables import Contents
 
 
 class Permit(NamedTuple):
+    """The positions of the counters that a program may raise, lower and test."""
+
     raised: tuple[int, ...]
     lowered: tuple[int, ...]
     tested: tuple[int, ...]
@@ -60,8 +62,8 @@ def changed_by(context: Context, call: Cmd) -> list[int]:
     return [0] * (context.layout.tracks_stack and may_stack) + changed + contents
 
 
-class Usage:
-    """In one claim, where `knowns` hold. `given` proves what an unknown program obeys."""
+class Permits:
+    """Proves that the programs of one claim, where `knowns` hold, obey permits. `given` does so for an unknown one."""
 
     def __init__(
         self,
@@ -77,7 +79,7 @@ class Usage:
         self.obeys, self.tallies = cache(self._obeys), cache(self._tallies)
 
     def natural_amounts(self, programs: Iterable[Command], env: Env) -> list[Known]:
-        """Gives what that says outside all `for` loops."""
+        """Proves that each amount is natural. Gives that as a known for those outside all `for` loops."""
         context, knowns, self._env = self._context, [], env
         for expr, around in dict.fromkeys(pair for program in programs for pair in amounts_in(program)):
             meaning, region = context.meanings.of(expr, env), context.manner(env).region(around)
@@ -95,7 +97,7 @@ class Usage:
 
     @property
     def amount_hypotheses(self) -> Script:
-        """They come before any turn has a name."""
+        """Asserts that each amount is natural. It must come before any turn has a name."""
         script: Script = []
         for (amount, region), proof in self._amounts.items():
             statement, lines = region.stated(f"0 <= {amount}", [f"exact {proof}."])

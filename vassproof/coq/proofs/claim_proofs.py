@@ -11,7 +11,6 @@ from vassproof.coq.proofs.advice import Advice, advice_for
 from vassproof.coq.proofs.arithmetic import Unproved
 from vassproof.coq.proofs.blocks import Blocks
 from vassproof.coq.proofs.building import Builder
-from vassproof.coq.proofs.claims import Section
 from vassproof.coq.proofs.commands import Cmd
 from vassproof.coq.proofs.comparing import Comparer
 from vassproof.coq.proofs.context import Context
@@ -20,9 +19,10 @@ from vassproof.coq.proofs.following import Follower, Path
 from vassproof.coq.proofs.formulas import Node, Reach
 from vassproof.coq.proofs.knowledge import Applied
 from vassproof.coq.proofs.meanings import Env, State, conjunction
+from vassproof.coq.proofs.permits import permit_of
+from vassproof.coq.proofs.sections import Section
 from vassproof.coq.proofs.sheet import Script, dispatched, focused, sentence
 from vassproof.coq.proofs.usable import QUANTIFIERS
-from vassproof.coq.proofs.usage import permit_of
 from vassproof.coq.proofs.uses import Uses
 from vassproof.coq.proofs.walks import Walk
 from vassproof.coq.text import applied
@@ -133,7 +133,7 @@ class _Claim:
         if claim.program is None:
             script += self._arithmetic()
         else:
-            section.run(claim.programs, self._text.records(context))
+            section.prepare_for(claim.programs, self._text.records(context))
             script += self._simulation(*claim.programs) if claim.target else self._of_runs(claim.program)
         return section.closed(), script
 
@@ -162,7 +162,7 @@ class _Claim:
             post,
             context.commands.name(plain),
             shown(section, runs, walk, post),
-            section.usage.proper(plain),
+            section.permits.proper(plain),
         )
         done = section.restated(rule)
         same, computations = context.same_program(program, self._env), section.computations(self._env)
@@ -191,7 +191,7 @@ class _Claim:
         blocks = Blocks(context.commands, known).simulation(*cmds)
         names = " ".join(map(context.commands.name, cmds))
         script = [
-            f"refine (conj {section.usage.proper(cmds[0])} (conj {section.usage.proper(cmds[1])} (conj _ _))).",
+            f"refine (conj {section.permits.proper(cmds[0])} (conj {section.permits.proper(cmds[1])} (conj _ _))).",
             *focused(section.uses.stackless(cmds[1])),
         ]
         same = [context.same_program(one, self._env) for one in (program, target)]
@@ -229,7 +229,7 @@ class _Claim:
         ]
         script += Follower(ours, tuple(section.knowns)).always(at_the_end)
         ends = section.lemma("ends", f"EndsAlike z {names}", script)
-        obeys = " ".join(section.usage.obeys(cmd, permit) for cmd in cmds)
+        obeys = " ".join(section.permits.obeys(cmd, permit) for cmd in cmds)
         script = [
             f"refine (simulates_by_ends (z := z) {obeys} eq_refl {ends} _).",
             *section.uses.stackless(cmds[1]),

@@ -14,9 +14,9 @@ from vassproof.coq.proofs.formulas import Known, Node, Reach
 from vassproof.coq.proofs.knowledge import Knowledge
 from vassproof.coq.proofs.meanings import Env, Meaning, State
 from vassproof.coq.proofs.mirrors import carried
+from vassproof.coq.proofs.permits import Permits
 from vassproof.coq.proofs.sheet import Script, dispatched
 from vassproof.coq.proofs.tables import Table
-from vassproof.coq.proofs.usage import Usage
 from vassproof.coq.proofs.uses import Uses
 from vassproof.coq.proofs.walks import Walk
 from vassproof.coq.text import applied, listed
@@ -58,7 +58,7 @@ class Section:
         ]
         self.knowns.append(Known(outer, "Outer"))
         self.arithmetic = Arithmetic(context.sheet, context.meanings)
-        self.usage = Usage(context, self.arithmetic, self.knowns, uses.obeys)
+        self.permits = Permits(context, self.arithmetic, self.knowns, uses.obeys)
         self.knowledge = Knowledge(context, uses.usable, self.env)
         for pattern in self.knowledge.patterns():
             self.arithmetic.add_pattern(pattern)
@@ -98,18 +98,18 @@ class Section:
         return self.lemma("holds", f"holds {goal}", [f"exact {self.arithmetic.prove(self.knowns, goal)}."])
 
     def require(self, requires: Meaning) -> str:
-        """Assumes it from here on. Gives the lemma which says that it is defined."""
+        """Assumes the claim's `requires` from here on. Gives the lemma which says that it is defined."""
         defined = self.holds(requires.defined)
         self.lines.append(f"Hypothesis Required : holds {requires.met}.")
         self.knowns.append(Known(requires.met, "Required"))
         return defined
 
-    def run(self, programs: Sequence[Program], records: Records) -> None:
-        """Prepares for tables of these programs."""
+    def prepare_for(self, programs: Sequence[Program], records: Records) -> None:
+        """Declares what the tables of these programs need. It must come before `walk`."""
         self.records, self._whole = records, programs[0]
-        self.knowns += self.usage.natural_amounts(programs, self.env)
+        self.knowns += self.permits.natural_amounts(programs, self.env)
         self.knowledge.add(
-            carried(self.context, self.uses.usable, self.usage, self.arithmetic, programs[0], self.env)
+            carried(self.context, self.uses.usable, self.permits, self.arithmetic, programs[0], self.env)
         )
         self.lines.append(
             f"Let z := Build_setting ps {listed(one.text for one in records.kept)} {self._start}."
@@ -142,8 +142,8 @@ class Section:
             env,
             self.records,
             table,
-            table.checked(self.usage, self.uses.stackless),
-            self.usage,
+            table.checked(self.permits, self.uses.stackless),
+            self.permits,
             hints,
             cuts,
             counted,
