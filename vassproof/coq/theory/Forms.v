@@ -58,7 +58,6 @@ Proof. unfold holds; cbn; destruct (truth f); auto. Qed.
 
 Definition as_form {a b} := proj2 (holds_le a b).
 Definition as_bound {a b} := proj1 (holds_le a b).
-Definition as_equation {a b} := proj1 (holds_eq a b).
 Definition first_of f g (H : holds (both f g)) := proj1 (proj1 (holds_both f g) H).
 Definition second_of f g (H : holds (both f g)) := proj2 (proj1 (holds_both f g) H).
 Definition supposing c f := proj2 (holds_provided c f).

@@ -42,8 +42,6 @@ Section Alike.
     { intros ? ? ? A B u (v & (w & W & F)%B & E)%A; exists w; split; congruence. }
     intros [] []; split; eauto.
   Qed.
-  Lemma alike_refl p : alike p p.
-  Proof. induction p; auto using equal_refl. Qed.
   Lemma alike_sym p q : alike p q -> alike q p.
   Proof. induction 1; auto using equal_sym. Qed.
 
