@@ -96,3 +96,8 @@ def test_a_hint_about_the_stack_changes_no_statement(tmp_path):
         certify(tmp_path, source.format(hint))
         stated.append((tmp_path / "out" / "Statements.v").read_text())
     assert stated[0] == stated[1]
+
+
+def test_a_description_requires_no_file(tmp_path):
+    certify(tmp_path, 'lemma l { "From Vassproof Require Nets. " ensures 1 >= 0 }')
+    assert not (tmp_path / "out" / "Nets.v").exists()

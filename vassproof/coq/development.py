@@ -11,7 +11,7 @@ from vassproof.coq.certificates import Certificates, ProofFile
 from vassproof.coq.proofs.general import General
 from vassproof.coq.statements import HEADER, Statements
 from vassproof.coq.steps import application, own_files
-from vassproof.coq.text import comment, require
+from vassproof.coq.text import comment, require, without_comments
 from vassproof.language.traversal import postorder
 from vassproof.resolving.coq_files import LIBRARY, required_by
 from vassproof.resolving.modules import Entry, LemmaSource, Step
@@ -100,8 +100,10 @@ class Development:
         texts = {module: f"\n{text}" for module, text in texts.items()} | {
             m: f" {text}" for m, text in own.items()
         }
+        # A description stands in a comment there, and may read like a `Require`.
+        code = texts | {module: without_comments(texts[module]) for module in ("Statements", "General")}
         self.needs = {
-            module: [name for name in required_by(text) if name in texts] for module, text in texts.items()
+            module: [name for name in required_by(text) if name in texts] for module, text in code.items()
         }
         wanted = postorder([module for module in texts if module not in optional], self.needs.__getitem__)
         self.needs = {module: self.needs[module] for module in wanted}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 
 from vassproof.language.source import printable
@@ -29,6 +30,11 @@ def comment(text: str) -> str:
     """Coq reads strings and nested comments inside a comment, so quotes are doubled and its marks are parted."""
     safe = printable(text).replace('"', '""').replace("(*", "( *").replace("*)", "* )")
     return f"(* {safe} *)"
+
+
+def without_comments(text: str) -> str:
+    """Those that `comment` writes."""
+    return re.sub(r"\(\* .*? \*\)", "", text)
 
 
 def number(value: int) -> str:
