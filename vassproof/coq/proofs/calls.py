@@ -56,14 +56,14 @@ class Parameter(NamedTuple):
 
 @dataclass(frozen=True)
 class Recursion:
-    """Inside the definition of a cycle: when a call is smaller, and when it is so whatever its last argument is."""
+    """Inside the definition of a cycle: when a call lowers the measure. Without its last argument, it must for all."""
 
     cycle: list[ex.Function] = field(default_factory=list)
     smaller: Callable[[Closure], Node] = lambda call: fo.TOP
 
 
 class Calls:
-    """For each function, `functions.py` proves lemmas that are named by their role. It is also the solver's theory."""
+    """Names the lemmas that `functions.py` proves of each function. It is also the solver's `FunctionTheory`."""
 
     def __init__(self, declarations: Declarations, sheet: Sheet) -> None:
         self._declarations, self.sheet, self._kernel = declarations, sheet, declarations.functions
@@ -92,7 +92,7 @@ class Calls:
             raise Uncertifiable(
                 f"It is not proved that the function `{function.name}` ends for all arguments."
             )
-        self.sheet.modules[module := self._declarations.module_of(entry)] = entry
+        module = self.sheet.needing(self._declarations.module_of(entry))
         return f"{module}.{role}_{self._declarations.spelling.of(entry)}"
 
     def written(self, function: ex.Function) -> str:
@@ -100,11 +100,7 @@ class Calls:
         if function.is_unknown:
             return self.parameter(function).written
         entry = self._declarations.at(function.place)
-        return (
-            f"Statements.{self._declarations.spelling.of(entry)}"
-            if entry
-            else f"written_{self.local[function]}"
-        )
+        return self._declarations.stated(entry) if entry else f"written_{self.local[function]}"
 
     def head(self, symbol: Symbol) -> Head:
         function = symbol.function

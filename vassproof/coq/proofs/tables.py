@@ -12,9 +12,9 @@ from vassproof.coq.proofs.commands import Cmd, Form, Marks, Note, Op, straight
 from vassproof.coq.proofs.context import Context
 from vassproof.coq.proofs.formulas import Node, Reach
 from vassproof.coq.proofs.meanings import Env
+from vassproof.coq.proofs.permits import Permits, changed_by, permit_of
 from vassproof.coq.proofs.regions import OUTSIDE, Region
 from vassproof.coq.proofs.sheet import Script, focused
-from vassproof.coq.proofs.usage import Usage, changed_by, permit_of
 from vassproof.coq.text import applied, listed, naturals
 from vassproof.language import graph as gr
 from vassproof.language.programs import Goto, Loop, Program, ZeroTest, for_loops, within_for_loops
@@ -67,15 +67,16 @@ class Table:
         self._context, self.graph, self.followed = context, graph, followed
         closed = {node.command for node in graph.heads if isinstance(node, gr.Closed)}
         gaining = {node.command: gains for node in graph.heads if graph.gained_by(node)}
-        manner = replace(
-            context.manner(env), marks=marks, is_shut=closed.__contains__, is_followed=followed.__contains__
+        self.manner = replace(
+            context.manner(env),
+            marks=marks,
+            is_shut=closed.__contains__,
+            is_followed=followed.__contains__,
+            gains=lambda call: gaining.get(call, ""),
         )
-        self.cmd = context.commands.of(
-            program, manner := replace(manner, gains=lambda call: gaining.get(call, ""))
-        )
+        self.cmd = context.commands.of(program, self.manner)
         self.around = dict(within_for_loops(program))
         self.turns = {loop.turn: context.meanings.turn(loop.turn) for loop in for_loops(program)}
-        self.manner = manner
         self.steps: dict[gr.Node, Steps] = {}
         self._after_call: dict[object, _Place] = {}
         places: dict[gr.Node, _Place] = {graph.start: ((self.cmd, (self.cmd, None)),)}
@@ -94,6 +95,12 @@ class Table:
         while not isinstance(node, _Row):
             node = [*self.steps[node].rows, *node.successors][0]
         return self._rows[node]
+
+    def call_at(self, node: gr.Node) -> Cmd:
+        """Of a closed or watched call, or the body of a `for`."""
+        call = self.steps[node].call
+        assert call is not None
+        return call
 
     def region(self, node: gr.Node) -> Region:
         return self.manner.region(self.around[node.command])
@@ -151,7 +158,7 @@ class Table:
         if not node.successors or (isinstance(node, gr.Leave) and node.command in self.followed):
             steps.rows.append(_Row(place, "Stop"))
             return [self._after_call[node.command] for _ in node.successors]
-        if isinstance(node, gr.Branch) and (node.successors[1:] or isinstance(node.command, Goto)):
+        if is_a_decision(node):
             return list(self._branches(node, steps, place))
         head = _head(place)
         if isinstance(node, gr.Turning):
@@ -187,14 +194,8 @@ class Table:
         elif isinstance(node, gr.Enter) and node.command in self.followed:
             steps.call, self._after_call[node.command] = head.parts[0], _with(place)
             leave = next(
-                (
-                    one
-                    for one in self.graph.nodes
-                    if isinstance(one, gr.Leave) and one.command is node.command
-                ),
-                None,
+                one for one in self.graph.nodes if isinstance(one, gr.Leave) and one.command is node.command
             )
-            assert leave is not None
             steps.rows.append(
                 _Row(
                     place,
@@ -274,14 +275,15 @@ class Table:
         defined = self._context.define(text, Reach.CLAIM, typed, list(self.turns.values()))
         return defined.lstrip("(").split()[0]
 
-    def checked(self, usage: Usage, stackless: Callable[[Cmd], Script]) -> Checked:
+    def checked(self, permits: Permits, stackless: Callable[[Cmd], Script]) -> Checked:
         """Writes the nodes. Amounts are natural only inside the ranges, so each region has a table of its own."""
         regions: dict[Region, dict[gr.Node, Steps]] = {OUTSIDE: {}}
         for node, steps in self.steps.items():
             regions.setdefault(self.region(node), {})[node] = steps
         places = self._places()
         return Checked(
-            places, {one: self._describes(one, own, places, usage, stackless) for one, own in regions.items()}
+            places,
+            {one: self._describes(one, own, places, permits, stackless) for one, own in regions.items()},
         )
 
     def _describes(
@@ -289,7 +291,7 @@ class Table:
         region: Region,
         own: Mapping[gr.Node, Steps],
         places: str,
-        usage: Usage,
+        permits: Permits,
         stackless: Callable[[Cmd], Script],
     ) -> str:
         context, name, turns = self._context, self._context.commands.name, list(self.turns.values())
@@ -302,7 +304,7 @@ class Table:
             steps.call for node, steps in own.items() if isinstance(node, gr.Closed) and steps.call
         ):
             script.append(
-                f"pose proof {applied(usage.obeys(call, permit_of(context, call), region), *region.arguments)}."
+                f"pose proof {applied(permits.obeys(call, permit_of(context, call), region), *region.arguments)}."
             )
             if context.layout.tracks_stack and 0 not in changed_by(context, call):
                 script += [f"assert (only stackless {name(call)}).", *focused(stackless(call))]
@@ -311,9 +313,14 @@ class Table:
             f"refine (checked {table} {applied(places, *turns)} {context.disjoint} eq_refl eq_refl _).",
             f"unfold {nodes}; unfold {places} at 2; each_node.",
         ]
-        return usage.by_its_events(
+        return permits.by_its_events(
             "table", region, f"describes {table} (words_at {applied(places, *turns)})", script, turns
         )
+
+
+def is_a_decision(node: gr.Node) -> bool:
+    """A `goto` is one in Semantics.v even if it has a single target."""
+    return isinstance(node, gr.Branch) and (len(node.successors) > 1 or isinstance(node.command, Goto))
 
 
 def _filled(text: str, numbers: Iterator[int]) -> str:

@@ -7,21 +7,23 @@ from contextlib import suppress
 from functools import partial
 
 from vassproof.coq.proofs import formulas as fo
-from vassproof.coq.proofs.advice import advice_for
+from vassproof.coq.proofs.advice import Advice, advice_for
 from vassproof.coq.proofs.arithmetic import Unproved
 from vassproof.coq.proofs.blocks import Blocks
-from vassproof.coq.proofs.building import Advice, Builder
-from vassproof.coq.proofs.claims import Section
+from vassproof.coq.proofs.building import Builder
 from vassproof.coq.proofs.commands import Cmd
+from vassproof.coq.proofs.comparing import Comparer
 from vassproof.coq.proofs.context import Context
 from vassproof.coq.proofs.contracts import Written
 from vassproof.coq.proofs.following import Follower, Path
 from vassproof.coq.proofs.formulas import Node, Reach
 from vassproof.coq.proofs.knowledge import Applied
 from vassproof.coq.proofs.meanings import Env, State, conjunction
-from vassproof.coq.proofs.sheet import Script, dispatched, focused
-from vassproof.coq.proofs.usage import permit_of
-from vassproof.coq.proofs.uses import QUANTIFIERS, Uses
+from vassproof.coq.proofs.permits import permit_of
+from vassproof.coq.proofs.sections import Section
+from vassproof.coq.proofs.sheet import Script, dispatched, focused, sentence
+from vassproof.coq.proofs.usable import QUANTIFIERS
+from vassproof.coq.proofs.uses import Uses
 from vassproof.coq.proofs.walks import Walk
 from vassproof.coq.text import applied
 from vassproof.kernel.invariants import Runs
@@ -77,7 +79,7 @@ def shown(section: Section, runs: Runs, walk: Walk, post: str) -> str:
     claim, knowns = runs.claim, tuple(section.knowns)
     assert claim.kind is not None
     ensures = partial(walk.meaning, claim.ensures)
-    follower = Follower(walk, knowns, claim.ensures, post, claim.kind is Quantifier.ONE)
+    follower = Follower(walk, knowns)
 
     def can() -> Script:
         return Builder(walk, advice_for(runs, walk), lambda end: ensures(end).met).can(knowns)
@@ -90,11 +92,8 @@ def shown(section: Section, runs: Runs, walk: Walk, post: str) -> str:
         case Quantifier.SOME:
             script = can()
         case Quantifier.ONE:
-            parts = (
-                can(),
-                follower.always(follower.exactly(lambda end: ensures(end).defined)),
-                follower.at_most_one(),
-            )
+            comparer = Comparer(walk, knowns, claim.ensures, post)
+            parts = can(), comparer.always_defined(), comparer.at_most_one()
             script = ["refine (conj _ (conj _ _)).", *focused(*parts)]
     return section.lemma("shown", f"@Shown z {walk.words()} {QUANTIFIERS[claim.kind]} {post}", script)
 
@@ -117,12 +116,7 @@ class _Claim:
         self._now, self._natural, self._required = map(context.sheet.fresh, ("now", "N", "H"))
         self._arguments = self._section.arguments(self._numbers, self._now, self._natural, outer[1])
         # Outside the section.
-        self._env = Env(
-            {
-                **context.env.parameters,
-                **{p: fo.variable(f"(number {n})") for p, n in zip(own, self._numbers, strict=True)},
-            }
-        )
+        self._env = context.env.binding_naturals(own, self._numbers)
 
     def proof(self) -> tuple[list[str], Script]:
         context, section, claim = self._context, self._section, self._claim
@@ -139,7 +133,7 @@ class _Claim:
         if claim.program is None:
             script += self._arithmetic()
         else:
-            section.run(claim.programs, self._text.records(context))
+            section.prepare_for(claim.programs, self._text.records(context))
             script += self._simulation(*claim.programs) if claim.target else self._of_runs(claim.program)
         return section.closed(), script
 
@@ -151,7 +145,7 @@ class _Claim:
         holds = self._section.holds(context.meanings.of(post, self._section.env).met)
         arguments = context.reading(post, self._env), self._now, self._natural, "_", self._closed(holds)
         rule = f"refine {applied('show_plainly (ps := ps)', *arguments)}"
-        return [dispatched(rule, context.reads(post, self._env)) + "."]
+        return [sentence(rule, context.reads(post, self._env))]
 
     def _of_runs(self, program: Program) -> Script:
         context, section, runs = self._context, self._section, self._runs()
@@ -168,7 +162,7 @@ class _Claim:
             post,
             context.commands.name(plain),
             shown(section, runs, walk, post),
-            section.usage.proper(plain),
+            section.permits.proper(plain),
         )
         done = section.restated(rule)
         same, computations = context.same_program(program, self._env), section.computations(self._env)
@@ -197,18 +191,17 @@ class _Claim:
         blocks = Blocks(context.commands, known).simulation(*cmds)
         names = " ".join(map(context.commands.name, cmds))
         script = [
-            f"refine (conj {section.usage.proper(cmds[0])} (conj {section.usage.proper(cmds[1])} (conj _ _))).",
+            f"refine (conj {section.permits.proper(cmds[0])} (conj {section.permits.proper(cmds[1])} (conj _ _))).",
             *focused(section.uses.stackless(cmds[1])),
         ]
         same = [context.same_program(one, self._env) for one in (program, target)]
         if blocks:
             done = section.lemma("done", f"Simulated {names}", [*script, f"exact {blocks()}."])
             return [
-                dispatched(
+                sentence(
                     f"refine (show_simulates _ _ {self._now} {self._closed(done)} {self._natural} _ _)",
                     *same,
                 )
-                + "."
             ]
         return self._by_ends(target, cmds, same)
 
@@ -234,20 +227,19 @@ class _Claim:
         script = [
             f"refine (ends_alike {ours.described} {theirs.described} {names} _ eq_refl _ _); [|same_program fail..]."
         ]
-        script += Follower(ours, tuple(section.knowns), (), "", has_doom=False).always(at_the_end)
+        script += Follower(ours, tuple(section.knowns)).always(at_the_end)
         ends = section.lemma("ends", f"EndsAlike z {names}", script)
-        obeys = " ".join(section.usage.obeys(cmd, permit) for cmd in cmds)
+        obeys = " ".join(section.permits.obeys(cmd, permit) for cmd in cmds)
         script = [
             f"refine (simulates_by_ends (z := z) {obeys} eq_refl {ends} _).",
             *section.uses.stackless(cmds[1]),
         ]
         done = section.lemma("done", f"SimulatesFrom z {names}", script)
         return [
-            dispatched(
+            sentence(
                 f"refine ({self._closed(done)} {self._now} _ _ {self._natural} eq_refl _ _)",
                 *same,
             )
-            + "."
         ]
 
 
