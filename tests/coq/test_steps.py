@@ -163,3 +163,17 @@ def test_a_report_says_what_coq_has_checked(folder, is_closed):
     assert "certified by Coq" in result.stdout
     assert f'class="node {"proved" if is_closed else "failed"}"' in result.stdout
     assert ('<text class="coq"' in result.stdout) == is_closed == ("is not closed" not in result.stdout)
+
+
+@needs_coq
+def test_a_file_of_coq_cannot_stand_in_for_the_statement(tmp_path):
+    files = {
+        "p.vass": 'coq "main" "False" {\n  theorem BoolP in "ClassicalFacts.v"\n  proof in "Why.v"\n}\n',
+        "ClassicalFacts.v": "Definition BoolP : Prop := False.\n",
+        "Why.v": "From Coq Require ClassicalFacts.\nDefinition BoolP_holds := ClassicalFacts.TrueP.\n",
+    }
+    for name, text in files.items():
+        (tmp_path / name).write_text(text)
+    result = invoke("certify", "p.vass", "-o", "out", "--check", "--jobs", 1, cwd=tmp_path)
+    assert result.returncode == 1
+    assert "Coq refuses Certificate.v" in result.stdout

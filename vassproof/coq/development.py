@@ -39,7 +39,9 @@ class Theorem:
     @property
     def text(self) -> str:
         proof = f"Proof. exact {self.module}.certified. Qed."
-        return f"Theorem {self.title} : {self.stated}.{self.name}.\n{proof}"
+        # A file of Coq's library may have the name of the user's, and would hide it if the proof loads that.
+        stated = self.stated if self.stated == "Statements" else f"{LIBRARY}.{self.stated}"
+        return f"Theorem {self.title} : {stated}.{self.name}.\n{proof}"
 
 
 class Development:
