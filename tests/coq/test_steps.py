@@ -161,6 +161,7 @@ def test_a_report_says_what_coq_has_checked(folder, is_closed):
         result.stdout,
     )
     assert "certified by Coq" in result.stdout
+    assert ("<h2>Not certified</h2>" in result.stdout) != is_closed
     assert f'class="node {"proved" if is_closed else "failed"}"' in result.stdout
     assert ('<text class="coq"' in result.stdout) == is_closed == ("is not closed" not in result.stdout)
 

@@ -12,6 +12,10 @@ def test_the_outline_has_the_declarations_that_the_parser_finds(roomy):
     paths = [*(ROOT / "obligations").glob("*.vass"), *(ROOT / "tests" / "kernel" / "rules").glob("*.vass")]
     assert paths
     for source in map(read_source, paths):
-        parsed = [one.name for one in parse_file(source) if not isinstance(one, tree.Import | tree.Heading)]
+        parsed = [
+            one.name
+            for one in parse_file(source)
+            if not isinstance(one, tree.Import | tree.Caption | tree.Heading)
+        ]
         outlined = [one.word.text for section in outline(source.text) for one in section.declared()]
         assert outlined == parsed, source.name

@@ -106,7 +106,7 @@ def test_a_page_with_failures(tmp_path, visit):
     assert statuses == ["failed", "blocked", "refuted", "failed", "cited"]
     assert page.text_content(".lemma.proved .description") == HOSTILE
     assert page.text_content("h1") == page.text_content(".caption-source") == HOSTILE
-    assert "does not bear out" in page.text_content(".caption-finding")
+    assert "see what is not ok" in page.text_content(".caption-finding")
     assert (page.locator("script").count(), page.locator("img").count()) == (1, 0)
     assert page.locator(".erratum .refuted polyline").count() == 3
 

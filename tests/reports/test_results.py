@@ -75,8 +75,12 @@ def test_an_argued_step_shows_in_all_that_rests_on_it_and_in_nothing_else(tmp_pa
         (f'result "r" ""; lemma a {TRUE}; cited "r" ""; argued "r" ""', ["argued"]),
         (f'result "r" ""; lemma a {FALSE}; argued "r" ""', ["failed"]),
         (f'result "r" ""; lemma a {FALSE}; result "s" "" from "r"; lemma b {TRUE}', ["failed", "blocked"]),
-        (f'result "r" ""; refute a {FALSE}; result "s" "" from "r"; lemma b {TRUE}', ["refuted", "proved"]),
-        (f'result "r" "" from "s"; lemma a {TRUE}; result "s" "" from "r"; lemma b {TRUE}', ["proved"] * 2),
+        (f'result "r" ""; refute a {FALSE}; result "s" "" from "r"; lemma b {TRUE}', ["refuted", "blocked"]),
+        (f'result "r" ""; result "s" "" from "r"; lemma b {TRUE}', ["partial", "partial"]),
+        (
+            f'result "r" "" from "s"; lemma a {TRUE}; result "s" ""; lemma b {{ use a; ensures true }}',
+            ["proved"] * 2,
+        ),
         (
             f'result "r" as "A" ""; lemma a {FALSE}; result "r" as "B" ""; lemma b {TRUE}',
             ["failed", "proved"],
@@ -117,6 +121,71 @@ def test_what_a_later_file_adds_to_a_result_does_not_reach_the_earlier_one(tmp_p
     assert run(tmp_path, "report", ".").stdout.count('class="edge"') == 1
 
 
+@pytest.mark.parametrize(
+    ("target", "files", "expected"),
+    [
+        (
+            "p.vass",
+            {
+                "a": f'result "a" ""; lemma a {FALSE}',
+                "p": f'import "a.vass"; result "t" "" from "a"; lemma t {TRUE}',
+            },
+            "partial",
+        ),
+        (
+            "p.vass",
+            {
+                "a": f'result "a" ""; lemma a {FALSE}',
+                "p": f'import "a.vass"; lemma u {{ use a; ensures true }}; result "t" "" from "a"; lemma t {TRUE}',
+            },
+            "blocked",
+        ),
+        (
+            ".",
+            {"a": f'result "gap" ""; lemma a {TRUE}', "p": f'result "t" ""; lemma t {TRUE}; argued "gap" ""'},
+            "argued",
+        ),
+        (
+            ".",
+            {
+                "a": f'result "t" ""; lemma t {TRUE}; argued "gap" ""',
+                "p": f'import "a.vass"; result "gap" ""; lemma a {TRUE}',
+            },
+            "argued",
+        ),
+        (
+            ".",
+            {
+                "a": f'result "t" ""; lemma a {TRUE}; argued "t" ""',
+                "b": f'result "t" ""; lemma b {TRUE}',
+                "p": f'import "a.vass"; import "b.vass"; headline "t" ""; lemma t {TRUE}',
+            },
+            "argued",
+        ),
+        (
+            "p.vass",
+            {
+                "a": f'result "a" ""; lemma a {TRUE}; result "b" ""; lemma b {{ use a; ensures true }}',
+                "p": 'import "a.vass"; argued "a" ""; result "t" ""; lemma t { use b; ensures true }',
+            },
+            "argued",
+        ),
+    ],
+)
+def test_other_files_do_not_make_a_result_look_proved(tmp_path, target, files, expected):
+    assert {standing for name, standing in standings(tmp_path, target, **files) if name == "t"} == {expected}
+    assert {standing for standing, name in nodes(run(tmp_path, "report", target).stdout) if name == "t"} == {
+        expected
+    }
+
+
+def test_a_headline_without_a_lemma_claims_nothing(tmp_path):
+    text = f'headline "t" "P = NP"; headline "t" "Small"; lemma a {TRUE}'
+    for form in (["verify"], ["verify", "--brief"], ["report"], ["report", "--format", "md"]):
+        said = run(tmp_path, form[0], "p.vass", *form[1:], p=text).stdout
+        assert ("Small" in said, "P = NP" in said) == (True, False)
+
+
 def test_the_opening(tmp_path):
     opening = run(tmp_path, "report", "p.vass", "--format", "md", p=PAPER).stdout.split("\n\n")[:3]
     assert opening == [
@@ -133,7 +202,7 @@ def test_the_opening(tmp_path):
     part = run(tmp_path, "report", "start_keeps_total", "--format", "md").stdout
     assert part.startswith("# Lemma report: New Lower Bounds")
     assert "Finding" not in part
-    assert "## Checked only in part" in part
+    assert "## Checked only in part\n" in part
 
 
 @pytest.mark.parametrize(
@@ -141,7 +210,8 @@ def test_the_opening(tmp_path):
     [
         ('result "r" "" from "s"', "1:20: error: there is no heading with the label `s`"),
         ('result "s" as "Lemma 1" ""; result "r" "" from "Lemma 1"', "its label is `s`"),
-        ('result "r" "" from "r"', "cannot follow from itself"),
+        ('result "r" "" from "r"', "makes `r` follow from itself"),
+        ('result "r" "" from "s"; result "s" "" from "r"', "1:20: error: this makes `r` follow from itself"),
         ('result "r" as " " ""', "the name after `as` is empty"),
         ('title "A"\ntitle "B"', "2:1: error: this file has a title already, in line 1"),
         ('finding ""', "this finding is empty"),

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from vassproof.checking.targets import Selection
@@ -34,7 +34,7 @@ class Result:
 
     @property
     def title(self) -> str:
-        return next((heading.text for heading in self.headings if heading.has_lemmas), "")
+        return next((part.heading.text for part in self.parts if part.heading and part.lemmas), "")
 
     @property
     def is_a_step(self) -> bool:
@@ -44,7 +44,7 @@ class Result:
 
 @dataclass(eq=False)
 class Part:
-    """One heading of a result, in the file where it stands."""
+    """One heading of a result, in the file where it stands. Of what it `rests_on`, it names `derived_from` after `from`."""
 
     result: Result
     module: Module
@@ -52,6 +52,7 @@ class Part:
     lemmas: list[LemmaSource] = field(default_factory=list)
     coq_step: Step | None = None
     rests_on: list[Part] = field(default_factory=list)
+    derived_from: list[Part] = field(default_factory=list)
 
     @property
     def step(self) -> tree.Heading | None:
@@ -80,13 +81,8 @@ class Outline:
             if lemma.result is None:
                 self._add(lemma, Part(Result(lemma.syntax.name), module, None, [lemma]))
         for heading in module.headings:
-            earlier = (
-                part.result
-                for part in reversed(self._seen(heading.label, module))
-                if part.module.is_shipped == module.is_shipped
-                if not heading.name or part.result.given_name in (None, heading.name)
-            )
-            result = next(earlier, None) or Result(heading.label)
+            earlier = self._namesakes(heading, module, self._seen(heading.label, module))
+            result = earlier[-1].result if earlier else Result(heading.label)
             result.given_name = result.given_name or heading.name
             self._add(heading, Part(result, module, heading))
             self._by_label.setdefault(heading.label, []).append(self.part_of[heading])
@@ -105,40 +101,53 @@ class Outline:
     def _seen(self, label: str, module: Module) -> list[Part]:
         return [part for part in self._by_label.get(label, ()) if part.module in self._in_sight[module]]
 
+    @staticmethod
+    def _namesakes(heading: tree.Heading, module: Module, parts: list[Part]) -> list[Part]:
+        return [
+            part
+            for part in parts
+            if part.module.is_shipped == module.is_shipped
+            if not heading.name or part.result.given_name in (None, heading.name)
+        ]
+
     def link(self, lemmas: Sequence[LemmaSource]) -> None:
         """Follows the `use` lines of these lemmas, and all that the headings say."""
         uses = [(self.part_of[lemma], used) for lemma in lemmas for used in self._resolver.lemma(lemma).uses]
         uses += [(part, used) for part in self.parts if part.coq_step for used in part.coq_step.lemmas]
         for part, used in uses:
-            self._rest(part, self.part_of[used], part.result.uses)
+            _rest(part, self.part_of[used], part.result.uses)
         for part, base in self._bases():
-            self._rest(part, base, part.result.follows)
+            _rest(part, base, part.result.follows)
 
     def _bases(self) -> Iterator[tuple[Part, Part]]:
         above = None
         for part in self.parts:
             if (heading := part.heading) is None:
                 continue
-            yield from (
-                (part, base) for label in heading.basis for base in self._seen(label.name, part.module)
-            )
+            part.derived_from = [base for one in heading.basis for base in self._seen(one.name, part.module)]
+            # Two imports may each have a result with this label, and it has joined only one.
+            seen = self._namesakes(heading, part.module, self._seen(heading.label, part.module))
+            others = [one for one in seen if one.result is not part.result and one.module is not part.module]
+            yield from ((part, base) for base in (*part.derived_from, *others))
             if heading.has_lemmas:
                 above = part
-            elif part.result.is_a_step:
-                # No result has taken it in. It belongs to those with its label, or else to the one above it;
-                # but a `coq` step rests on the lemmas above it, and not they on it.
-                namesakes = [one for one in self._by_label[heading.label] if one.lemmas]
-                owners = [one for one in namesakes if one.module.is_shipped == part.module.is_shipped]
-                if not owners and not part.coq_step and above and above.module is part.module:
-                    owners = [above]
-                yield from ((owner, part) for owner in owners)
+            elif all(one.step for one in seen):
+                # Its file sees no result with its label. A `coq` step rests on the lemmas above it, not they on it.
+                if above and above.module is part.module and not part.coq_step:
+                    yield above, part
+                unseen = self._namesakes(heading, part.module, self._by_label[heading.label])
+                yield from ((one, part) for one in unseen if one.lemmas)
 
-    def _rest(self, part: Part, base: Part, arrows: list[Result]) -> None:
-        """It rests on as much of that result as its file sees, so not on what a later file adds."""
-        part.rests_on.append(base)
-        if base.result is not part.result:
-            part.rests_on += [
-                one for one in self._seen(base.result.label, part.module) if one.result is base.result
-            ]
-            if base.result not in arrows:
-                arrows.append(base.result)
+    def below(self, result: Result, edges: Callable[[Part], list[Part]]) -> list[Part]:
+        """Its parts, and each result that they lead to, but for what a file adds that none of them imports."""
+        in_sight = set().union(*(self._in_sight[part.module] for part in result.parts))
+        return postorder(
+            result.parts,
+            lambda part: [*edges(part), *(one for one in part.result.parts if one.module in in_sight)],
+        )
+
+
+def _rest(part: Part, base: Part, arrows: list[Result]) -> None:
+    part.rests_on.append(base)
+    if base.result is not part.result and base.result not in arrows:
+        arrows.append(base.result)

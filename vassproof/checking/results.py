@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum, auto
 
 from vassproof.checking.outcomes import Outcome, Verdict
 from vassproof.checking.outline import Outline, Part, Result
 from vassproof.checking.targets import Selection
-from vassproof.language.traversal import postorder
 from vassproof.resolving.modules import LemmaSource, Step
 from vassproof.syntax import tree
 from vassproof.syntax.tree import HeadingKind
@@ -56,24 +55,39 @@ class Status:
     def is_refuted(self) -> bool:
         return _has_a_refutation(self.outcomes)
 
+    @property
+    def is_whole(self) -> bool:
+        """All its lemmas were checked."""
+        return len(self.outcomes) == sum(len(part.lemmas) for part in self.result.parts)
+
 
 def _has_a_refutation(outcomes: Sequence[Outcome]) -> bool:
     return any(outcome.verdict is Verdict.REFUTED for outcome in outcomes)
 
 
 class Results:
-    """`statuses` has each result with one of the outcomes or a selected step, and each step that these rest on."""
+    """`statuses` has each result with one of the outcomes or a selected step, those that it names after `from`,
+    and each step that these rest on. A lemma under no heading has one only with `each_lemma`.
+    """
 
     def __init__(
-        self, selection: Selection, outcomes: Sequence[Outcome], coq: CoqAnswers | None = None
+        self,
+        selection: Selection,
+        outcomes: Sequence[Outcome],
+        coq: CoqAnswers | None = None,
+        each_lemma: bool = False,
     ) -> None:
         self._outcomes, self._coq = {outcome.source: outcome for outcome in outcomes}, coq or {}
+        self._failing = {
+            one.source for outcome in outcomes for one in (outcome, *outcome.causes) if not one.ok
+        }
         self.outline = outline = Outline(selection)
         outline.link(selection.and_used(self._outcomes))
-        chosen = dict.fromkeys(
-            [*map(outline.result_of, self._outcomes), *map(outline.result_of, selection.unchecked)]
-        )
-        found = {result: self._status(result) for result in chosen}
+        self._caveats = {part: list(self._caveats_of(part)) for part in outline.parts}
+        lemmas = [source for source in self._outcomes if source.result or each_lemma]
+        chosen = [*map(outline.result_of, lemmas), *map(outline.result_of, selection.unchecked)]
+        chosen += [base.result for result in chosen for part in result.parts for base in part.derived_from]
+        found = {result: self._status(result) for result in dict.fromkeys(chosen)}
         self.steps = list(
             dict.fromkeys([*selection.unchecked, *(s for one in found.values() for s in one.steps)])
         )
@@ -88,23 +102,32 @@ class Results:
         return self._coq.get(coq_step) if coq_step else None
 
     def _status(self, result: Result) -> Status:
-        below = postorder(result.parts, lambda part: part.rests_on)
+        below = self.outline.below(result, lambda part: part.rests_on)
         lemmas = [lemma for part in result.parts for lemma in part.lemmas]
         outcomes = [self._outcomes[lemma] for lemma in lemmas if lemma in self._outcomes]
-        standings = {Standing.REFUTED if _has_a_refutation(outcomes) else Standing.PROVED}
-        if len(outcomes) < len(lemmas):
+        standings = {standing for part in below for standing in self._caveats[part]}
+        standings.add(Standing.REFUTED if _has_a_refutation(outcomes) else Standing.PROVED)
+        if any(map(self._fails, result.parts)):
+            standings.add(Standing.FAILED)
+        # What a proof uses has been checked with it. What only the text rests on may not have been.
+        if not all(map(self._is_checked, self.outline.below(result, lambda part: part.derived_from))):
             standings.add(Standing.PARTIAL)
-        for part in below:
-            if self._fails(part):
-                standings.add(Standing.FAILED if part.result is result else Standing.BLOCKED)
-            elif part.step and self.coq_answer(part.step) is None:
-                standings.add(_OF_A_STEP[part.step.kind])
         answers = [self._coq.get(lemma) for lemma in lemmas]
         answers += [self.coq_answer(part.step) for part in result.parts if part.step]
         steps = [part.step for part in below if part.step]
         return Status(result, outcomes, steps, worst(standings), set(answers) == {""})
 
+    def _caveats_of(self, part: Part) -> Iterator[Standing]:
+        """For all that rests on it."""
+        bases = (lemma for base in part.derived_from for lemma in base.lemmas)
+        if self._fails(part) or any(lemma.syntax.kind is tree.LemmaKind.REFUTE for lemma in bases):
+            yield Standing.BLOCKED
+        if part.step and self.coq_answer(part.step) is None:
+            yield _OF_A_STEP[part.step.kind]
+
     def _fails(self, part: Part) -> bool:
-        if part.step:
-            return bool(self.coq_answer(part.step))
-        return not all(self._outcomes[lemma].ok for lemma in part.lemmas if lemma in self._outcomes)
+        return bool(self.coq_answer(part.step)) if part.step else not self._failing.isdisjoint(part.lemmas)
+
+    def _is_checked(self, part: Part) -> bool:
+        is_empty = not any(one.lemmas or one.step for one in part.result.parts)
+        return not is_empty and all(lemma in self._outcomes for lemma in part.lemmas)

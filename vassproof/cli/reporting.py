@@ -48,7 +48,6 @@ def report(
         from vassproof.checking.targets import select
         from vassproof.reports.document import content, html, latex, markdown
         from vassproof.reports.files import require_writable, write_atomically
-        from vassproof.reports.summary import tally
 
         selection = select([target]).with_premises()
         selection.require_lemmas()
@@ -63,7 +62,7 @@ def report(
         if proofs:
             prepare(proofs, check=True)
         verifier = new_verifier(selection, solver, seed, hints_only)
-        outcomes = checked(selection, verifier, jobs)
+        checked(selection, verifier, jobs)
         coq = None
         if proofs:
             from vassproof.coq.compiling import coq_version
@@ -79,5 +78,5 @@ def report(
             emit_document(text, is_html=form is Format.html)
         else:
             write_atomically(output, text)
-            tell(f"Wrote {printable(str(output))}: {tally(outcomes)}" + (f" {coq.tally}" if coq else ""))
+            tell(f"Wrote {printable(str(output))}: {document.tally}" + (f" {coq.tally}" if coq else ""))
     raise typer.Exit(0 if document.is_ok else NOT_OK)

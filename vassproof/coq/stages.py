@@ -12,7 +12,7 @@ from vassproof.coq.text import Uncertifiable
 from vassproof.language.limits import MAX_LEVEL_CASES
 from vassproof.language.variables import Index
 from vassproof.resolving.levels import level_value
-from vassproof.resolving.modules import Entry, Family
+from vassproof.resolving.modules import Entry, family_of
 from vassproof.resolving.resolver import Resolver
 from vassproof.resolving.scope import Scope
 from vassproof.semantics.evaluate import Valuation, evaluate
@@ -33,7 +33,7 @@ def stages_of(cycle: list[Entry], resolver: Resolver) -> Stages:
     if len(cycle) == 1:
         return Stages(1, {cycle[0]: 0}, {cycle[0]: {}})
     # The level is None for the offset of all the higher ones.
-    unknowns = {(entry, level): 0 for entry in cycle for level in (*_family(entry).bases, None)}
+    unknowns = {(entry, level): 0 for entry in cycle for level in (*family_of(entry).bases, None)}
     size, highest = len(unknowns), max(level or 0 for _, level in unknowns) + _LEVELS_PAST_THE_FIRST
 
     def stage(entry: Entry, level: int) -> tuple[tuple[Entry, int | None], int]:
@@ -42,9 +42,9 @@ def stages_of(cycle: list[Entry], resolver: Resolver) -> Stages:
     calls = [
         (stage(entry, level), stage(*called))
         for entry in cycle
-        for level in range(min(_family(entry).bases), highest)
+        for level in range(min(family_of(entry).bases), highest)
         for called in _calls(entry, level, cycle, resolver)
-        if called[1] >= min(_family(called[0]).bases)
+        if called[1] >= min(family_of(called[0]).bases)
     ]
     for _ in range(size + 1):
         before = dict(unknowns)
@@ -52,7 +52,7 @@ def stages_of(cycle: list[Entry], resolver: Resolver) -> Stages:
             unknowns[caller] = max(unknowns[caller], unknowns[called] + below + 1 - above)
         if unknowns == before:
             first = {
-                entry: {level: unknowns[entry, level] for level in _family(entry).bases} for entry in cycle
+                entry: {level: unknowns[entry, level] for level in family_of(entry).bases} for entry in cycle
             }
             return Stages(size, {entry: unknowns[entry, None] for entry in cycle}, first)
     names = ", ".join(f"`{entry.declaration.name}`" for entry in cycle)
@@ -61,7 +61,7 @@ def stages_of(cycle: list[Entry], resolver: Resolver) -> Stages:
 
 def _calls(entry: Entry, level: int, cycle: list[Entry], resolver: Resolver) -> Iterator[tuple[Entry, int]]:
     """Each member of the cycle that the text of this member calls."""
-    family, references = _family(entry), resolver.names.of(entry)
+    family, references = family_of(entry), resolver.names.of(entry)
     if case := family.bases.get(level) or family.general.get(level % 2):
         scope = Scope(references, level_value(case, Index(None, level)))
         for node, target in references.targets.items():
@@ -72,8 +72,3 @@ def _calls(entry: Entry, level: int, cycle: list[Entry], resolver: Resolver) -> 
                     target,
                     evaluate(resolver.statements().expressions.number(node.index, scope), Valuation()),
                 )
-
-
-def _family(entry: Entry) -> Family:
-    assert isinstance(entry.declaration, Family)
-    return entry.declaration

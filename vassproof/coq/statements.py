@@ -12,7 +12,7 @@ from vassproof.coq.terms import ARGUMENT, Terms, label_text, program_parameters
 from vassproof.coq.text import applied, comment, listed, string
 from vassproof.language.printer import expression_text
 from vassproof.language.source import Source
-from vassproof.resolving.modules import Entry, Family, LemmaSource, LevelledDef
+from vassproof.resolving.modules import Entry, Family, LemmaSource, LevelledDef, family_of
 from vassproof.resolving.names import references_in
 from vassproof.resolving.sorts import signature
 from vassproof.syntax import tree
@@ -158,7 +158,7 @@ class Statements:
     def _families(self, group: list[Entry]) -> str:
         first, names = group[0], list(map(self._spelling.of, group))
         cases = [self._cases(entry, group) for entry in group]
-        if len(group) == 1 and not _family(first).parameters:
+        if len(group) == 1 and not family_of(first).parameters:
             return f"{self.head(first)} := family (fun {names[0]} {cases[0]})."
         cycle, (size, offsets, low) = self.part_of(first, "cycle"), self._declarations.stages(first)
         bound = "".join(
@@ -180,7 +180,7 @@ class Statements:
 
     def _by_sort(self, entry: Entry) -> tuple[list[str], list[str]]:
         """A family's parameters that are counters, and those that are numbers."""
-        sorts = signature(_family(entry)).items()
+        sorts = signature(family_of(entry)).items()
         counters, numbers = (
             [self._spelling.parameter(name) for name, sort in sorts if (sort is Sort.NUMBER) == wanted]
             for wanted in (False, True)
@@ -191,7 +191,7 @@ class Statements:
         """The rest of a definition that takes the level, and then the arguments one by one."""
         level = self._spelling.fresh("level", "this_level")
         passed = applied("passing", *map(listed, self._by_sort(entry)))
-        return f" ({level} : expr){self.binders(_family(entry))} := {family} {passed} {level}"
+        return f" ({level} : expr){self.binders(family_of(entry))} := {family} {passed} {level}"
 
     def _passed(self, entry: Entry) -> str:
         """What stands between `fun` and the level."""
@@ -302,11 +302,6 @@ class Statements:
             case _:
                 raise AssertionError("a lemma claims one thing")
         return "\n  ".join(lines)
-
-
-def _family(entry: Entry) -> Family:
-    assert isinstance(entry.declaration, Family)
-    return entry.declaration
 
 
 def _described(declaration: tree.WithLines) -> str:

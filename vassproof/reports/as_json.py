@@ -13,6 +13,7 @@ from vassproof.language.printer import command_text
 from vassproof.language.source import InputError, Place
 from vassproof.reports.obligations import title
 from vassproof.resolving.shipped import file_name
+from vassproof.syntax import tree
 
 SCHEMA = 1
 
@@ -20,12 +21,12 @@ Json = dict[str, Any]
 
 
 def verify_json(selection: Selection, outcomes: Sequence[Outcome]) -> Json:
-    results = Results(selection, [outcome for outcome in outcomes if outcome.source.result])
+    results = Results(selection, outcomes)
     return {
         "schema": SCHEMA,
         "ok": all(outcome.ok for outcome in outcomes),
         "lemmas": [_lemma(outcome) for outcome in outcomes],
-        "unchecked": [{"kind": h.kind, "label": h.label, "text": h.text} for h in selection.unchecked],
+        "unchecked": list(map(_step, selection.unchecked)),
         "results": list(map(_result, results.statuses.values())),
     }
 
@@ -36,7 +37,12 @@ def _result(status: Status) -> Json:
         "name": status.result.name,
         "standing": status.standing,
         "lemmas": [outcome.name for outcome in status.outcomes],
+        "steps": list(map(_step, status.steps)),
     }
+
+
+def _step(heading: tree.Heading) -> Json:
+    return {"kind": heading.kind, "label": heading.label, "text": heading.text}
 
 
 def _lemma(outcome: Outcome) -> Json:

@@ -56,14 +56,14 @@ def _is_ours(path: Path) -> bool:
     return False
 
 
-def _name(claimed: Claimed) -> str:
+def name_of(claimed: Claimed) -> str:
     return claimed.syntax.theorem.name if isinstance(claimed, Step) else claimed.syntax.name
 
 
 def certify_json(selection: Selection, reasons: Mapping[Claimed, str], checked: bool) -> dict[str, Any]:
     def entry(one: Claimed) -> dict[str, Any]:
         return {
-            "name": _name(one),
+            "name": name_of(one),
             **place_json(one.syntax.place),
             "certified": one not in reasons,
             "reason": reasons.get(one, ""),
@@ -84,7 +84,7 @@ def certify_lines(
     lines, total = [], len(selection.lemmas) + len(selection.steps)
     for claimed, reason in reasons.items():
         lines += [
-            f"FAIL not certified  {_name(claimed)}  ({where(claimed.syntax.place)})",
+            f"FAIL not certified  {name_of(claimed)}  ({where(claimed.syntax.place)})",
             *indented([reason]),
             "",
         ]
@@ -92,7 +92,9 @@ def certify_lines(
     if steps:
         lines.append("Checked only by Coq:" if checked else "Checked only by Coq, and not by this run:")
         result_of = Outline(selection).result_of
-        lines += indented(f"{result_of(one.syntax).name}: {one.syntax.text} ({_name(one)})" for one in steps)
+        lines += indented(
+            f"{result_of(one.syntax).name}: {one.syntax.text} ({name_of(one)})" for one in steps
+        )
     done = counted(total - len(reasons), "statement")
     if checked:
         others = dict.fromkeys(f" and {one.path.name}" for step in steps for one in step.statement)

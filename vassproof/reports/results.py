@@ -11,12 +11,13 @@ from vassproof.syntax import tree
 from vassproof.syntax.tree import HeadingKind
 
 CAVEATS = {
-    Standing.BLOCKED: "resting on a result that is not ok",
+    Standing.BLOCKED: "resting on a result that fails or is refuted",
     Standing.ARGUED: "resting on a step that is only argued",
-    Standing.PARTIAL: "only in part: some of its lemmas were not selected",
-    Standing.AWAITING: "resting on a step that only Coq checks",
+    Standing.PARTIAL: "derived from a result that this run did not check",
+    Standing.AWAITING: "resting on a Coq step that this run did not check",
     Standing.CITED: "resting on a citation",
 }
+_IN_PART = "Checked only in part"
 _UNCHECKED = {
     HeadingKind.COQ: (Standing.AWAITING, "Checked only by Coq, with certify --check, and not by this run"),
     HeadingKind.ARGUED: (Standing.ARGUED, "Argued on paper, not checked"),
@@ -50,8 +51,8 @@ def result_sections(results: Results) -> Iterator[Section]:
         title, result = _title(status), status.result
         section = found.setdefault(title, Section(title, status.standing, [], []))
         # The words of a headline may claim more than the selected lemmas do.
-        is_whole = len(status.outcomes) == sum(len(part.lemmas) for part in result.parts)
-        texts = [one.text for one in result.headings if one.kind is HeadingKind.HEADLINE and is_whole]
+        headings = [part.heading for part in result.parts if part.heading and part.lemmas and status.is_whole]
+        texts = [heading.text for heading in headings if heading.kind is HeadingKind.HEADLINE]
         section.claims.extend((result, text) for text in texts)
         section.others.extend([] if texts else [result])
     yield from found.values()
@@ -61,14 +62,24 @@ def _with_lemmas(results: Results) -> list[Status]:
     return [status for status in results.statuses.values() if status.outcomes and status.result.headings]
 
 
+def caveat(status: Status) -> str:
+    """What a reader must know beside the verdicts of its lemmas."""
+    notes = [] if status.is_whole else [_IN_PART.lower()]
+    is_said = status.standing is Standing.PARTIAL and not (status.is_whole and status.outcomes)
+    return ", and ".join(
+        [*notes, *([CAVEATS[status.standing]] if status.standing in CAVEATS and not is_said else [])]
+    )
+
+
 def _title(status: Status) -> str:
     if status.standing is Standing.FAILED:
         return "Not established"
-    if status.standing is Standing.PARTIAL:
-        return "Checked only in part, since some of their lemmas were not selected"
-    if status.standing in CAVEATS:
-        return f"{'Refuted' if status.is_refuted else 'Proved'}, but {CAVEATS[status.standing]}"
-    return "Refuted by counterexamples that were replayed" if status.is_refuted else "Proved for all values"
+    if not status.is_whole:
+        return _IN_PART + caveat(status)[len(_IN_PART) :]
+    if status.is_refuted:
+        title = "With a false claim, whose counterexample was replayed"
+        return f"{title}; but {caveat(status)}" if caveat(status) else title
+    return f"Proved, but {caveat(status)}" if caveat(status) else "Proved for all values"
 
 
 def step_sections(results: Results) -> Iterator[Section]:
@@ -97,6 +108,6 @@ def result_lines(results: Results) -> Iterator[str]:
         text = status.result.title
         if status.standing is Standing.FAILED:
             mark, verdict = "FAIL", "not ok"
-        elif status.standing in CAVEATS:
-            mark, text = "part", f"{text} [{CAVEATS[status.standing]}]"
+        elif caveat(status):
+            mark, text = "part", f"{text} [{caveat(status)}]"
         yield f"{mark} {verdict:8} {status.result.name:{width}}  {text}".rstrip()

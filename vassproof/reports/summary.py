@@ -22,7 +22,7 @@ def summary_lines(
     selection: Selection, outcomes: Sequence[Outcome], by_result: bool = False
 ) -> Iterator[str]:
     """With `by_result`, each result has a line, in place of the lists by standing."""
-    results = Results(selection, [outcome for outcome in outcomes if outcome.source.result])
+    results = Results(selection, outcomes)
     lines = list(result_lines(results)) if by_result else []
     yield from [*lines, ""] if lines else []
     for section in step_sections(results) if by_result else sections(results):

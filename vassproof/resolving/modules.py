@@ -13,7 +13,7 @@ from typing import Generic, NamedTuple, TypeVar, cast
 from vassproof.language.limits import MAX_FUNCTIONS
 from vassproof.language.programs import Origin
 from vassproof.language.source import InputError, Place, Source, did_you_mean
-from vassproof.language.traversal import postorder
+from vassproof.language.traversal import back_edges, postorder
 from vassproof.language.variables import Counter
 from vassproof.resolving.coq_files import CoqFile, as_coq_spells, coq_files, stems_in
 from vassproof.resolving.shipped import shipped_file, shipped_files
@@ -126,6 +126,11 @@ def key_of(node: Declaration | tree.Reference) -> Key:
 class Entry:
     declaration: Declaration
     module: Module
+
+
+def family_of(entry: Entry) -> Family:
+    assert isinstance(entry.declaration, Family)
+    return entry.declaration
 
 
 @dataclass(frozen=True, eq=False)
@@ -271,7 +276,7 @@ class Loader:
             raise InputError(
                 f"a file can see at most {MAX_FUNCTIONS} functions", functions[MAX_FUNCTIONS].place
             )
-        _require_known_bases(module)
+        _require_sound_outline(module)
         module.steps = [self._step(module, one) for one in module.headings if isinstance(one, tree.CoqStep)]
         return module
 
@@ -321,18 +326,23 @@ def _add_caption(module: Module, caption: tree.Caption) -> None:
     module.captions.append(caption)
 
 
-def _require_known_bases(module: Module) -> None:
+def _require_sound_outline(module: Module) -> None:
     for heading in module.headings:
         if heading.name is not None and not heading.name.strip():
             raise InputError("the name after `as` is empty", heading.place)
-        for base in heading.basis:
-            known = {one.label: one for seen in module.with_imported for one in seen.headings}
-            if base.name not in known:
-                labels = [label for label, one in known.items() if one.name == base.name]
-                hint = f"; its label is `{labels[0]}`" if labels else did_you_mean(base.name, known)
-                raise InputError(f"there is no heading with the label `{base.name}`{hint}", base.place)
-            if base.name == heading.label:
-                raise InputError("a result cannot follow from itself", base.place)
+    named = [(heading, base) for heading in module.headings for base in heading.basis]
+    seen = [heading for one in module.with_imported for heading in one.headings] if named else []
+    bases: dict[str, list[str]] = {heading.label: [] for heading in seen}
+    for _, base in named:
+        if base.name not in bases:
+            labels = [heading.label for heading in seen if heading.name == base.name]
+            hint = f"; its label is `{labels[0]}`" if labels else did_you_mean(base.name, bases)
+            raise InputError(f"there is no heading with the label `{base.name}`{hint}", base.place)
+    for heading in seen:
+        bases[heading.label] += [base.name for base in heading.basis]
+    for heading, base in named if back_edges(bases, bases.__getitem__) else ():
+        if heading.label in postorder([base.name], bases.__getitem__):
+            raise InputError(f"this makes `{heading.label}` follow from itself", base.place)
 
 
 def _merge(module: Module, imported: Module, place: Place) -> None:

@@ -19,6 +19,7 @@ from vassproof.checking.verifier import Verifier
 from vassproof.language import programs
 from vassproof.language.source import InputError, counted
 from vassproof.reports import summary, verdicts
+from vassproof.reports.certificates import name_of
 from vassproof.reports.counterexample import Story, story
 from vassproof.reports.document import formulas
 from vassproof.reports.document.formulas import Line, Math
@@ -26,7 +27,7 @@ from vassproof.reports.document.opening import opening
 from vassproof.reports.layout import where
 from vassproof.reports.listings import loop_summary
 from vassproof.reports.obligations import title
-from vassproof.reports.results import CAVEATS, Section, sections, step_section
+from vassproof.reports.results import Section, caveat, sections, step_section
 from vassproof.resolving.modules import Entry, Family, LemmaSource, LevelledDef
 from vassproof.resolving.shipped import file_name
 from vassproof.search.closed_forms import ClosedForms
@@ -132,7 +133,11 @@ class Group:
 
     @property
     def title(self) -> str:
-        return self.passages[0].text
+        return self.statuses[0].result.title or self.passages[0].text
+
+    @property
+    def has_a_heading(self) -> bool:
+        return bool(self.title or self.statuses[0].result.headings)
 
     @property
     def standing(self) -> Standing:
@@ -140,7 +145,9 @@ class Group:
 
     @property
     def caveat(self) -> str:
-        return "" if self.statuses[0].result.is_a_step else CAVEATS.get(self.standing, "")
+        """A step that rests on nothing says all in its passage."""
+        status = next(one for one in self.statuses if one.standing is self.standing)
+        return "" if status.result.is_a_step and not self.bases else caveat(status)
 
     @property
     def is_certified(self) -> bool:
@@ -168,7 +175,7 @@ class Document:
         self._selection, self._verifier = selection, verifier
         sources = list(dict.fromkeys([*selection.lemmas, *selection.with_used]))
         outcomes = list(map(verifier.outcome, sources))
-        self._results = Results(selection, outcomes, answers)
+        self._results = Results(selection, outcomes, answers, each_lemma=True)
         lemmas = {}
         for at, (source, outcome) in enumerate(zip(sources, outcomes, strict=True), 1):
             result = self._results.outline.result_of(source).name if source.result else ""
@@ -200,16 +207,22 @@ class Document:
         self.group_of = _groups(self._results, lemmas)
         self.groups = list(dict.fromkeys(self.group_of.values()))
         self.sections = sections(self._results)
-        self._tally = summary.tally(outcomes)
+        self.tally = summary.tally(outcomes)
         self._assumptions = sum(bool(s.syntax.contracts(tree.Role.GIVEN)) for s in sources)
         self.is_ok = not self.failures and not any(answers.values())
+        failing = {lemma.outcome.source for lemma in self.failures}
+        self.refusals = [
+            (name_of(one), reason) for one, reason in answers.items() if reason and one not in failing
+        ]
 
     @property
     def standing(self) -> Standing:
         """Of the whole, as far as it calls for the reader's attention."""
         if not self.is_ok:
             return Standing.FAILED
-        return Standing.ARGUED if self._steps(HeadingKind.ARGUED) else Standing.PROVED
+        if self._steps(HeadingKind.ARGUED):
+            return Standing.ARGUED
+        return Standing.AWAITING if self.coq is None and self._steps(HeadingKind.COQ) else Standing.PROVED
 
     def _steps(self, kind: HeadingKind) -> int:
         return sum(step.kind is kind for step in self._results.steps)
@@ -218,8 +231,13 @@ class Document:
     def verdict(self) -> list[str]:
         """The opening sentences."""
         argued, cited = self._steps(HeadingKind.ARGUED), self._steps(HeadingKind.CITED)
-        passing = "All checks pass, but not all is checked." if argued else "All checks pass."
-        sentences = [passing if self.is_ok else "Some checks fail.", self._tally]
+        passing = (
+            "All checks pass."
+            if self.standing is Standing.PROVED
+            else "All checks pass, but not all is checked."
+        )
+        failing = "Some checks fail." if self.failures else "Coq has not certified all."
+        sentences = [passing if self.is_ok else failing, self.tally]
         sentences += [f"Only argued on paper: {counted(argued, 'step')}."] * bool(argued)
         sentences += [f"Cited, not proved: {counted(cited, 'fact')}."] * bool(cited)
         sentences += ["Nothing is cited, or only argued on paper."] * (not argued and not cited)
@@ -235,9 +253,7 @@ class Document:
     @property
     def finding_is(self) -> str:
         """A finding is prose, which no run checks."""
-        return "Finding, as the file states it" + (
-            ", which this run does not bear out" if self.failures else ""
-        )
+        return "Finding, as the file states it" + ("; but see what is not ok" if not self.is_ok else "")
 
     @property
     def about_coq(self) -> str:

@@ -29,10 +29,10 @@ _LOOKS = {
     Standing.PROVED: ("✓", "proved"),
     Standing.REFUTED: ("≠", "refuted as expected"),
     Standing.CITED: ("§", "cited, or rests on a citation"),
-    Standing.AWAITING: ("○", "awaits a step that only Coq checks"),
-    Standing.PARTIAL: ("◐", "only some lemmas selected"),
+    Standing.AWAITING: ("○", "rests on a Coq step that this run did not check"),
+    Standing.PARTIAL: ("◐", "it, or what it is derived from, was not checked whole"),
     Standing.ARGUED: ("¶", "argued on paper, or rests on such a step"),
-    Standing.BLOCKED: ("?", "rests on one that is not ok"),
+    Standing.BLOCKED: ("?", "rests on one that fails or is refuted"),
     Standing.FAILED: ("✗", "not ok"),
 }
 _TAGS = {"row": "mrow", "sup": "msup", "sub": "msub", "over": "mover"}

@@ -160,6 +160,9 @@ def appendix(document: Document) -> str:
     if document.failures:
         lines.append(r"\subsection{Not ok}")
         lines += [line for lemma in document.failures for line in _lemma(lemma, document.solver)]
+    if document.refusals:
+        lines.append(r"\subsection{Not certified}")
+        lines += [rf"\textsf{{{_text(name)}}}: {_text(why)}\par" for name, why in document.refusals]
     for section in document.sections:
         lines += [
             rf"\vphead{{\textbf{{{section.title}}}}}",
@@ -179,7 +182,7 @@ def appendix(document: Document) -> str:
             lines += [*_lines(one.lines), r"\smallskip"]
     lines.append(r"\subsection{Lemmas}")
     for group in document.groups:
-        if group.title:
+        if group.has_a_heading:
             caveat = rf" \textmd{{({group.caveat})}}" if group.caveat else ""
             lines.append(rf"\subsubsection*{{{_text(group.name)}{caveat}}}")
         for passage in group.passages:

@@ -21,6 +21,13 @@ def summary(document: Document) -> str:
         lines += ["## Not ok", ""]
     for lemma in document.failures:
         lines += [f"### {_text(lemma.name)}: {lemma.outcome.verdict}", "", *_details(lemma)]
+    if document.refusals:
+        lines += [
+            "## Not certified",
+            "",
+            *(f"- **{_text(name)}**: {_text(why)}" for name, why in document.refusals),
+            "",
+        ]
     for section in document.sections:
         rows = [f"- **{_text(result.name)}**: {_text(text)}" for result, text in section.rows]
         lines += [f"## {section.title}", "", *rows, ""]
