@@ -19,3 +19,8 @@ def test_the_outline_has_the_declarations_that_the_parser_finds(roomy):
         ]
         outlined = [one.word.text for section in outline(source.text) for one in section.declared()]
         assert outlined == parsed, source.name
+
+
+def test_a_caption_is_a_declaration_only_before_a_string():
+    sections = outline('def A =\nsource + title\nsource "A journal"\n')
+    assert [(one.keyword, len(one.words)) for one in sections] == [("def", 6), ("source", 2)]

@@ -13,7 +13,8 @@ CONNECTING = ("in", "by", "with", "all", "if", "then", "else")
 OPERATORS = ("and", "or", "not")
 CONSTANTS = ("true", "false")
 # Names such as `source` are common, so these are keywords only before a string.
-BEFORE_A_STRING = ("title", "source", "finding", "as", "from")
+CAPTIONS = ("title", "source", "finding")
+BEFORE_A_STRING = (*CAPTIONS, "as", "from")
 # Alone, a word such as `a` or `one` is a name.
 PHRASES = ("every run of", "some run of", "one run of", "no run of", "is a run of", "down to")
 

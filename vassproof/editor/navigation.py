@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from vassproof.editor.files import Files, identity
-from vassproof.editor.keywords import KEYWORDS
+from vassproof.editor.keywords import BEFORE_A_STRING, KEYWORDS
 from vassproof.editor.outline import Section, Symbol, is_in_prose, outline
 from vassproof.language.source import InputError
 from vassproof.resolving.modules import BuiltIn
@@ -91,7 +91,11 @@ class Navigator:
                 names.setdefault(one.symbol.word.text, one.symbol.kind)
         if _BEFORE_A_LEMMA.search(before) or _BEFORE_A_LABEL.search(before):
             return names
-        return dict.fromkeys(KEYWORDS, "keyword") | {one.value: "built-in" for one in BuiltIn} | names
+        return (
+            dict.fromkeys((*KEYWORDS, *BEFORE_A_STRING), "keyword")
+            | {one.value: "built-in" for one in BuiltIn}
+            | names
+        )
 
     def _before(self, offset: int) -> str:
         return self.file.text[max(0, offset - _LONGEST_CONTEXT) : offset].rpartition("\n")[2]

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
 
-from vassproof.editor.keywords import DECLARING, STARTING_A_CLAUSE
+from vassproof.editor.keywords import CAPTIONS, DECLARING, STARTING_A_CLAUSE
 from vassproof.syntax.tokens import RESERVED
 
 _MOST_OUTLINES = 128
@@ -147,7 +147,8 @@ def outline(text: str) -> list[Section]:
         is_outside = depth <= 0 or (word.indent is not None and word.indent <= margin)
         is_last_of_line = following.indent is not None or following is _NOTHING
         is_head = following.is_name or following.is_string if not is_last_of_line else word.indent is not None
-        if word.text in DECLARING and is_outside and is_head:
+        declares = word.text in DECLARING or (word.text in CAPTIONS and following.is_string)
+        if declares and is_outside and is_head:
             starts.append(at)
             depth, margin = 0, indent
         depth += _NESTING.get(word.text, 0)
