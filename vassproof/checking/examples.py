@@ -16,13 +16,15 @@ from vassproof.language import expressions as ex
 from vassproof.language.programs import cycle_heads, may_use_stack, walk
 from vassproof.language.statements import Claim, Line, Quantifier, as_case
 from vassproof.language.variables import Counter
+from vassproof.resolving.modules import Key
 from vassproof.resolving.resolver import Lemma
+from vassproof.resolving.sorts import sort_of
 from vassproof.search.counterexamples import EXPLORATION_BUDGET, Search
 from vassproof.search.sampling import has_plain_example
 from vassproof.search.simulation import Simulation
 from vassproof.search.stacks import OnStacks
 from vassproof.semantics.evaluate import NoValue, TooLarge
-from vassproof.semantics.evidence import Counterexample, Fault, Start
+from vassproof.semantics.evidence import Counterexample, Fault, Start, stack_symbols
 from vassproof.smt.budget import Budget
 from vassproof.smt.solver import Solver, Solvers
 from vassproof.smt.translate import Translator
@@ -54,7 +56,7 @@ class Examples:
     def __init__(self, lemma: Lemma, instances: Instances, prover: Prover, seed: int) -> None:
         self._lemma, self._prover, self._seed = lemma, prover, seed
         self._low, self._deep = _Replayed(instances.of(lemma)), _Replayed(instances.at_deep_levels(lemma))
-        self._simulation, self._on_stacks = cache(Simulation), cache(OnStacks)
+        self._simulation, self._stacks = cache(Simulation), cache(OnStacks)
         self._checker = self._new_checker(_EFFORT_PER_LEMMA)
         self._were_cut = False
         self.suspects: Collection[str | None] = ()
@@ -67,6 +69,14 @@ class Examples:
         # What a search finds is checked by the interpreter, so it needs no second solver.
         solver = Solver(Solvers(seed=self._seed), _EFFORT_PER_QUERY)
         return Checker(solver, Translator(self._prover.functions), pool=Budget(effort))
+
+    def _on_stacks(self, claim: Claim, whole: Claim | None = None) -> OnStacks:
+        """If the claim is a part of a `whole` one, that says which counters are on the stack."""
+        return self._stacks(claim, stack_symbols(whole or claim, self._is_a_declared_symbol))
+
+    def _is_a_declared_symbol(self, counter: Counter) -> bool:
+        entry = self._lemma.source.module.names.get(Key(counter.name, counter.index is not None))
+        return entry is not None and sort_of(entry.declaration) in (Sort.SYMBOL, Sort.INDEXED_SYMBOL)
 
     @cached_property
     def glance(self) -> Refutation | None:
@@ -251,9 +261,9 @@ class Examples:
             reason += " The order of the stack may block every run."
         return Verdict.UNKNOWN, reason
 
-    def _has_example(self, claim: Claim) -> bool:
+    def _has_example(self, claim: Claim, whole: Claim | None = None) -> bool:
         if claim.has_words:
-            return self._on_stacks(claim).has_example()
+            return self._on_stacks(claim, whole).has_example()
         with suppress(TooLarge):  # an instance may be out of reach though the lemma is not
             return (
                 has_plain_example(claim)
@@ -283,7 +293,7 @@ class Examples:
         some = replace(claim, kind=Quantifier.SOME, ensures=(), target=None)
         case = replace(case, statement=replace(case.statement, claims=(some,)))
         return self._has_example(
-            replace(some, kind=None, program=None, ghost_updates=())
+            replace(some, kind=None, program=None, ghost_updates=()), claim
         ) and self._prover.proves([case])
 
     def _is_empty(self, position: int, runs: bool) -> bool:

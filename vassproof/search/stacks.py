@@ -38,8 +38,8 @@ def without_words(lines: tuple[Line, ...]) -> tuple[Line, ...]:
 
 
 class OnStacks:
-    def __init__(self, claim: Claim) -> None:
-        self._claim, self._random = claim, Random(0)
+    def __init__(self, claim: Claim, symbols: tuple[Counter, ...]) -> None:
+        self._claim, self._symbols, self._random = claim, symbols, Random(0)
         self._required = [line.expr for line in conjuncts(claim.requires)]
         named = [
             one for one in claim.counters if ex.Op("letter", (one,)) in ex.subexpressions(*claim.expressions)
@@ -47,9 +47,9 @@ class OnStacks:
         own = symbols_of(claim.program) if claim.program else []
         self._letters = list(map(str, dict.fromkeys([*own, *named])))
         is_real = STACK in claim.variables
-        self._counted = [
-            one for one in claim.counters if is_real and (one in own or is_counted(one) in self._required)
-        ]
+        linked = [one for one in claim.counters if one in own or is_counted(one) in self._required]
+        self._bystanders = [one for one in symbols if is_real and one not in linked]
+        self._counted = [*linked, *self._bystanders] if is_real else []
         self._numbers = Starts(
             replace(claim, requires=without_words(claim.requires)), claim.variables, calls=_CALLS_FOR_A_START
         )
@@ -88,13 +88,23 @@ class OnStacks:
             if STACK in values and (repair or random.random() < 0.5):
                 letters = [str(one) for one in self._counted for _ in range(min(values[one], 1000))]
                 values[STACK] = words.word((one, 1) for one in random.sample(letters, len(letters)))
-            for condition in self._required:
-                _solve(condition, values)
-            values |= {one: words.occurrences(words.letter(one), values[STACK]) for one in self._counted}
-            if (start := Start(claim, values, values)).meets_requires():
+            if start := self._fitted(values):
                 return start
+            # A symbol of which only the count is asked may lie at the bottom of the stack, or of a word in it.
+            if missing := words.word((one, at.state[one] - values[one]) for one in self._bystanders):
+                for holder in chosen:
+                    if start := self._fitted(values | {holder: words.concat(values[holder], missing)}):
+                        return start
             wishes = values
         return None
+
+    def _fitted(self, values: dict[Any, Any]) -> Start | None:
+        """Changes the words to meet the equations in `requires`, and then the counts to match the stack."""
+        for condition in self._required:
+            _solve(condition, values)
+        values |= {one: words.occurrences(words.letter(one), values[STACK]) for one in self._counted}
+        start = Start(self._claim, values, values, symbols=self._symbols)
+        return start if start.meets_requires() else None
 
     def has_example(self) -> bool:
         for start in self._starts():

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 
 from vassproof.language import expressions as ex
-from vassproof.language.programs import symbols_of
+from vassproof.language.programs import accesses, symbols_of
 from vassproof.language.statements import Claim, Line, Quantifier, is_counted
 from vassproof.language.variables import STACK, Counter, Record, Variable
 from vassproof.semantics import words
@@ -50,8 +50,22 @@ class Counterexample:
     ends: int = 0
 
 
+def stack_symbols(claim: Claim, is_declared: Callable[[Counter], bool]) -> tuple[Counter, ...]:
+    """Its declared symbols, and each counter that it pushes, pops or puts in a word, and does not use as a counter."""
+    used = {counter: on_stack for one in claim.programs[:1] for _, counter, on_stack in accesses(one)}
+    letters = {
+        part.operands[0]
+        for part in ex.subexpressions(*claim.expressions)
+        if isinstance(part, ex.Op) and part.operator == "letter"
+    }
+    return tuple(one for one in claim.counters if is_declared(one) or used.get(one, one in letters))
+
+
 class Start:
     """Values for the parameters and counters of a claim, and for the stack if it speaks of that.
+
+    If it does, `symbols` must be its `stack_symbols`: a start is real only if each is on the stack as often as its
+    value says. If not, those that the program leaves alone may lie at the bottom, and are left out.
 
     Any method may raise `NoValue`.
     """
@@ -62,6 +76,7 @@ class Start:
         parameters: Mapping[ex.Param, int],
         counters: Mapping[Variable, int],
         evaluator: Evaluator | None = None,
+        symbols: Sequence[Counter] = (),
     ) -> None:
         self._evaluate = (evaluator or Evaluator()).value
         self.claim = claim
@@ -70,6 +85,9 @@ class Start:
         }
         self.values = {name: 0 if isinstance(name, Record) else counters[name] for name in claim.variables}
         self._symbols = symbols_of(claim.program) if claim.program else []
+        self._counted = [
+            one for one in (*self._symbols, *symbols) if STACK in self.values and one in self.values
+        ]
 
     def valuation(self, state: Mapping[Variable, int]) -> Valuation:
         return Valuation(self.parameters, state, self.values)
@@ -77,7 +95,7 @@ class Start:
     def meets_requires(self) -> bool:
         numbers = [*self.values.values(), *self.parameters.values()]
         naturals = all(isinstance(number, int) and number >= 0 for number in numbers)
-        conditions = [is_counted(symbol) for symbol in self._symbols if STACK in self.values]
+        conditions = [is_counted(symbol) for symbol in self._counted]
         conditions += [line.expr for line in self.claim.requires]
         return naturals and all(self._evaluate(expr, self.valuation(self.values)) for expr in conditions)
 
