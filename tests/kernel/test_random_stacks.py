@@ -7,6 +7,8 @@ import pytest
 from helpers import results
 from seeds import seeds
 
+import vassproof
+
 
 def random_block(rng, depth, turns=()):
     """Its text, and a function from a state and the turns to the ends of all runs. A state is x and the stack."""
@@ -93,3 +95,13 @@ def test_verdicts_agree_with_the_runs(tmp_path, seed):
         # A `for` needs an invariant, and there is none.
         assert found[name] in (("proved", "unproved", "unknown") if is_true else ("refuted",)), (name, source)
     assert "for " in text or found["all_ends"] == "proved", source
+
+
+def test_a_symbol_named_steps_is_not_the_length_of_the_run(tmp_path):
+    (tmp_path / "cost.vass").write_text("def Cost = steps\n")
+    (tmp_path / "pops.vass").write_text(
+        'import "cost.vass"\nsymbols steps\n'
+        "refute pops { requires stack == [steps]; some run of { pop steps }; ensures Cost == 1 }\n"
+    )
+    (lemma,) = vassproof.lemmas(tmp_path / "pops.vass", hints_only=True)
+    assert lemma.verify().verdict == "proved"

@@ -130,7 +130,8 @@ class Start:
         if max(sum(self.values[one] for one in self._symbols), sum(times for _, times in stated)) > MAX_STACK:
             raise TooLarge(f"the stack holds more than {MAX_STACK} symbols")
         if STACK in self.values:
-            named = {str(counter): counter for counter in self.claim.counters}
+            # A symbol may have the name of the hidden counter for `steps`.
+            named = {str(counter): counter for counter in (*self.claim.counters, *self._symbols)}
             return [
                 one for name, times in reversed(stated) for one in [named.get(name) or Counter(name)] * times
             ]
