@@ -145,9 +145,9 @@ class Names:
             return []
         found = {one.declaration.name: one for one in self.rests_on(entry) if _sort(one) is Sort.SYMBOL}
         assert isinstance(entry.declaration, tree.WithLines)
-        own = [
-            Local(name, sort) for name, sort in signature(entry.declaration).items() if sort is Sort.SYMBOL
-        ]
+        # A parameter of a clause hides one of its contract.
+        sorts = signature(entry.declaration) | signature(lemma)
+        own = [Local(name, sort) for name, sort in sorts.items() if sort is Sort.SYMBOL]
         return [*(found[name] for name in sorted(found)), *own]
 
 
