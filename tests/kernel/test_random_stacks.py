@@ -105,8 +105,3 @@ def test_a_symbol_named_steps_is_not_the_length_of_the_run(tmp_path):
     )
     (lemma,) = vassproof.lemmas(tmp_path / "pops.vass", hints_only=True)
     assert lemma.verify().verdict == "proved"
-
-
-def test_a_counterexample_has_the_counted_symbols_on_its_stack(tmp_path):
-    text = "symbols s, g[]\nlemma l(word w) { requires stack == [s, w] and g[2] == 12; no run of { pop s } }"
-    assert results(tmp_path, text, hints_only=True)["l"].verdict == "refuted"

@@ -25,7 +25,7 @@ from vassproof.language.shapes import Shapes
 from vassproof.language.statements import Case, Claim, Gain, Quantifier, Statement, Use, may_gain
 from vassproof.language.variables import STACK, Ghost, Record, Turn
 from vassproof.smt.terms import TRUE, Term, conjunction, implication, negation
-from vassproof.smt.translate import Env, Partial, Translator
+from vassproof.smt.translate import Env, FunctionTheory, Partial, Translator
 from vassproof.smt.unfolding import Schema
 
 MOST_INSTANCES_AT_A_CALL = 16
@@ -88,6 +88,19 @@ def _unknowns(programs: Iterable[Program | None], in_for_loops: bool = True) -> 
     }
 
 
+def _may_be_assumed(clause: Claim, theory: FunctionTheory) -> bool:
+    """Whether each function in its `ensures` is proved to end, and to be natural if it is passed on.
+
+    A call of any other is read as undefined though it may have a value, so a true clause would be read as false.
+    """
+    ensures = [line.expr for line in clause.ensures]
+    called = ex.called_functions(*ensures)
+    parts = ex.subexpressions(*ensures, *(function.body for function in called))
+    passed = [part.function for part in parts if isinstance(part, ex.Apply) and ex.is_partial(part)]
+    ends = all(theory.may_call(Partial(one, ())) is TRUE for one in called if theory.is_recursive(one))
+    return ends and all(map(theory.is_natural, passed))
+
+
 class Knowledge:
     def __init__(
         self, case: Case, own: Env, translator: Translator, fresh: Fresh, claims: Sequence[Claim] = ()
@@ -100,7 +113,8 @@ class Knowledge:
         self.contracts = KnownContracts(self.shapes, translator)
         for given in case.statement.givens:
             self.contracts.add(given, TRUE)
-        self._known = [_Known(claim, None) for given in case.statement.givens for claim in given.claims]
+        clauses = [claim for given in case.statement.givens for claim in given.claims]
+        self._known = [_Known(claim, None) for claim in clauses if _may_be_assumed(claim, translator.theory)]
         # An induction hypothesis comes first, because a used lemma may need it for its `given`.
         for use in sorted(_usable(case), key=lambda use: not use.is_hypothesis):
             statement = use.statement

@@ -247,6 +247,8 @@ class _Refutation:
         section.prepare_for(claim.programs, text.records(context))
         natural, below = f"(listed_natural _ _ : nonnegative {now})", f"(stack_of {now})"
         start, real = f"{natural} ltac:(vm_compute; reflexivity)", f"(real_view ps {natural}) top"
+        if STACK in found.start.values:  # unification would unfold the number of a word without end
+            real = f"ltac:(exists {now}; split; [exact {natural} | vm_compute; reflexivity]) top"
         same = [context.same_program(program, env) for program in claim.programs]
         never = replace(claim, kind=Quantifier.NO, requires=(), target=None)
         runs = kernel_runs(context, as_case(never), never)
