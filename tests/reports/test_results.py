@@ -261,3 +261,8 @@ def test_a_terminal_gets_a_line_for_each_result_and_all_of_a_failure(tmp_path):
         on_a_terminal(tmp_path, "verify", "p.vass", "-v")
         == run(tmp_path, "verify", "p.vass").stdout.splitlines()
     )
+
+
+def test_a_number_is_a_target_and_a_named_lemma_claims_no_result(tmp_path):
+    assert "Proved for all values:\n  Lemma 12\n" in run(tmp_path, "verify", "Lemma 12").stdout
+    assert run(tmp_path, "verify", "start_keeps_total").stdout.endswith("\n\nok   1 lemma proved.\n")

@@ -17,7 +17,7 @@ CAVEATS = {
     Standing.AWAITING: "resting on a Coq step that this run did not check",
     Standing.CITED: "resting on a citation",
 }
-_IN_PART = "Checked only in part"
+IN_PART = "Checked only in part"
 _UNCHECKED = {
     HeadingKind.COQ: (Standing.AWAITING, "Checked only by Coq, with certify --check, and not by this run"),
     HeadingKind.ARGUED: (Standing.ARGUED, "Argued on paper, not checked"),
@@ -64,7 +64,7 @@ def _with_lemmas(results: Results) -> list[Status]:
 
 def caveat(status: Status) -> str:
     """What a reader must know beside the verdicts of its lemmas."""
-    notes = [] if status.is_whole else [_IN_PART.lower()]
+    notes = [] if status.is_whole else [IN_PART.lower()]
     is_said = status.standing is Standing.PARTIAL and not (status.is_whole and status.outcomes)
     return ", and ".join(
         [*notes, *([CAVEATS[status.standing]] if status.standing in CAVEATS and not is_said else [])]
@@ -75,7 +75,7 @@ def _title(status: Status) -> str:
     if status.standing is Standing.FAILED:
         return "Not established"
     if not status.is_whole:
-        return _IN_PART + caveat(status)[len(_IN_PART) :]
+        return IN_PART + caveat(status)[len(IN_PART) :]
     if status.is_refuted:
         title = "With a false claim, whose counterexample was replayed"
         return f"{title}; but {caveat(status)}" if caveat(status) else title

@@ -6,11 +6,11 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from vassproof.checking.outcomes import Link, Outcome, Verdict
-from vassproof.checking.results import Results, Standing
+from vassproof.checking.results import Results
 from vassproof.checking.targets import Selection
 from vassproof.language.source import counted
 from vassproof.reports.layout import indented
-from vassproof.reports.results import result_lines, sections, step_sections
+from vassproof.reports.results import IN_PART, result_lines, sections, step_sections
 from vassproof.reports.verdicts import gist
 
 _IN_SIGHT = 2
@@ -26,7 +26,7 @@ def summary_lines(
     lines = list(result_lines(results)) if by_result else []
     yield from [*lines, ""] if lines else []
     for section in step_sections(results) if by_result else sections(results):
-        if section.standing is Standing.PARTIAL and not selection.whole:
+        if section.title == IN_PART and not selection.whole:
             continue  # whoever names a lemma knows that it is not the whole result
         rows = [f"{result.name}: {text}" for result, text in section.claims]
         if others := ", ".join(result.name for result in section.others):
