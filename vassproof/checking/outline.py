@@ -29,6 +29,11 @@ class Result:
         return self.given_name or self.label
 
     @property
+    def other_label(self) -> str:
+        """Empty if the name says the same."""
+        return "" if self.label.casefold() == self.name.casefold() else self.label
+
+    @property
     def headings(self) -> list[tree.Heading]:
         return [part.heading for part in self.parts if part.heading]
 

@@ -45,7 +45,7 @@ def _digest(*parts: object) -> bytes:
 def module_digests(root: Module, states: Mapping[Path, State]) -> dict[Module, bytes]:
     """For each file, of its text and that of its imports."""
     digests: dict[Module, bytes] = {}
-    for module in postorder([root], lambda one: one.imports):
+    for module in root.with_imported:
         digests[module] = _digest(module.path, states[module.path], [digests[one] for one in module.imports])
     return digests
 

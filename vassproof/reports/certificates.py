@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -60,6 +60,11 @@ def name_of(claimed: Claimed) -> str:
     return claimed.syntax.theorem.name if isinstance(claimed, Step) else claimed.syntax.name
 
 
+def statement_files(folder: Path, steps: Iterable[Step]) -> str:
+    others = dict.fromkeys(one.path.name for step in steps for one in step.statement)
+    return " and ".join([str(folder / "Statements.v"), *others])
+
+
 def certify_json(selection: Selection, reasons: Mapping[Claimed, str], checked: bool) -> dict[str, Any]:
     def entry(one: Claimed) -> dict[str, Any]:
         return {
@@ -97,8 +102,7 @@ def certify_lines(
         )
     done = counted(total - len(reasons), "statement")
     if checked:
-        others = dict.fromkeys(f" and {one.path.name}" for step in steps for one in step.statement)
-        summary = f"Coq has checked {done}, with no axiom. Read {folder / 'Statements.v'}{''.join(others)}."
+        summary = f"Coq has checked {done}, with no axiom. Read {statement_files(folder, steps)}."
     else:
         proofs = "proof" if total - len(reasons) == 1 else "proofs"
         summary = f"Wrote the {proofs} of {done} to {folder}. Coq has not checked them: --check does that."

@@ -44,6 +44,6 @@ class Transcript:
             lines += [*([""] if previous else []), file_name(str(source.module.path))]
         if source.result and (previous is None or previous.result is not source.result):
             result = self._outline.result_of(source)
-            label = "" if result.name.casefold() == result.label.casefold() else f" [{result.label}]"
+            label = f" [{result.other_label}]" if result.other_label else ""
             lines.append(f"{result.name}{label}: {source.result.text}")
         return lines

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from enum import StrEnum, auto
 from pathlib import Path
@@ -13,9 +13,10 @@ from typing import Generic, NamedTuple, TypeVar, cast
 from vassproof.language.limits import MAX_FUNCTIONS
 from vassproof.language.programs import Origin
 from vassproof.language.source import InputError, Place, Source, did_you_mean
-from vassproof.language.traversal import back_edges, postorder
+from vassproof.language.traversal import postorder
 from vassproof.language.variables import Counter
 from vassproof.resolving.coq_files import CoqFile, as_coq_spells, coq_files, stems_in
+from vassproof.resolving.headings import check_captions, check_headings
 from vassproof.resolving.shipped import shipped_file, shipped_files
 from vassproof.syntax import tree
 from vassproof.syntax.parser import parse_file
@@ -256,7 +257,7 @@ class Loader:
                 case tree.Import():
                     _merge(module, self._imported(node, path.parent), node.place)
                 case tree.Caption():
-                    _add_caption(module, node)
+                    module.captions.append(node)
                 case tree.Heading():
                     module.headings.append(node)
                     result = node if node.has_lemmas else result
@@ -276,7 +277,8 @@ class Loader:
             raise InputError(
                 f"a file can see at most {MAX_FUNCTIONS} functions", functions[MAX_FUNCTIONS].place
             )
-        _require_sound_outline(module)
+        check_captions(module.captions)
+        check_headings(module.headings, _headings_in_sight(module))
         module.steps = [self._step(module, one) for one in module.headings if isinstance(one, tree.CoqStep)]
         return module
 
@@ -317,32 +319,9 @@ class Loader:
         return self._coq_sources[path]
 
 
-def _add_caption(module: Module, caption: tree.Caption) -> None:
-    if not caption.text.strip():
-        raise InputError(f"this {caption.kind} is empty", caption.place)
-    titles = [one for one in module.captions if one.kind is caption.kind is tree.CaptionKind.TITLE]
-    if titles:
-        raise InputError(f"this file has a title already, in line {titles[0].place.line}", caption.place)
-    module.captions.append(caption)
-
-
-def _require_sound_outline(module: Module) -> None:
-    for heading in module.headings:
-        if heading.name is not None and not heading.name.strip():
-            raise InputError("the name after `as` is empty", heading.place)
-    named = [(heading, base) for heading in module.headings for base in heading.basis]
-    seen = [heading for one in module.with_imported for heading in one.headings] if named else []
-    bases: dict[str, list[str]] = {heading.label: [] for heading in seen}
-    for _, base in named:
-        if base.name not in bases:
-            labels = [heading.label for heading in seen if heading.name == base.name]
-            hint = f"; its label is `{labels[0]}`" if labels else did_you_mean(base.name, bases)
-            raise InputError(f"there is no heading with the label `{base.name}`{hint}", base.place)
-    for heading in seen:
-        bases[heading.label] += [base.name for base in heading.basis]
-    for heading, base in named if back_edges(bases, bases.__getitem__) else ():
-        if heading.label in postorder([base.name], bases.__getitem__):
-            raise InputError(f"this makes `{heading.label}` follow from itself", base.place)
+def _headings_in_sight(module: Module) -> Iterator[tree.Heading]:
+    for one in module.with_imported:
+        yield from one.headings
 
 
 def _merge(module: Module, imported: Module, place: Place) -> None:

@@ -19,7 +19,7 @@ from vassproof.checking.verifier import Verifier
 from vassproof.language import programs
 from vassproof.language.source import InputError, counted
 from vassproof.reports import summary, verdicts
-from vassproof.reports.certificates import name_of
+from vassproof.reports.certificates import name_of, statement_files
 from vassproof.reports.counterexample import Story, story
 from vassproof.reports.document import formulas
 from vassproof.reports.document.formulas import Line, Math
@@ -127,9 +127,7 @@ class Group:
 
     @property
     def label(self) -> str:
-        """Empty if the name says the same, or there is no heading."""
-        result = self.statuses[0].result
-        return result.label if result.headings and result.label.casefold() != self.name.casefold() else ""
+        return self.statuses[0].result.other_label
 
     @property
     def title(self) -> str:
@@ -250,9 +248,10 @@ class Document:
             )
         return sentences
 
-    @property
-    def finding_is(self) -> str:
+    def lead(self, caption: tree.Caption) -> str:
         """A finding is prose, which no run checks."""
+        if caption.kind is not tree.CaptionKind.FINDING:
+            return caption.kind.capitalize()
         return "Finding, as the file states it" + ("; but see what is not ok" if not self.is_ok else "")
 
     @property
@@ -263,11 +262,7 @@ class Document:
             return f"Coq was not run for this report{unchecked}. The option --certify runs it."
         return (
             f"{self.coq.tally} It ran for this report, on {self.coq.ended:%Y-%m-%d at %H:%M} UTC. "
-            f"What it certified needs no axiom, and is stated in {self.coq.folder / 'Statements.v'}"
-            + "".join(
-                dict.fromkeys(f" and {one.path.name}" for s in self._selection.steps for one in s.statement)
-            )
-            + "."
+            f"What it certified needs no axiom, and is stated in {statement_files(self.coq.folder, self._selection.steps)}."
         )
 
     def _definition(self, anchor: str, entry: Entry) -> Definition:

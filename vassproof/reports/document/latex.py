@@ -9,7 +9,7 @@ from vassproof.language.source import counted, printable
 from vassproof.reports.counterexample import RunTable
 from vassproof.reports.document.content import Document, Item, Kind
 from vassproof.reports.document.formulas import SUBSCRIPT, Line, Math
-from vassproof.syntax.tree import CaptionKind, LemmaKind
+from vassproof.syntax.tree import LemmaKind
 
 _PREAMBLE = r"""\documentclass[10pt]{article}
 \usepackage[a4paper,margin=25mm]{geometry}
@@ -154,8 +154,7 @@ def appendix(document: Document) -> str:
         rf"\section{{Lemma report: {_text(document.title)}}}",
     ]
     for caption in document.captions:
-        lead = document.finding_is if caption.kind is CaptionKind.FINDING else caption.kind.capitalize()
-        lines.append(rf"\textbf{{{lead}:}} {_prose(caption.text)}\par\smallskip")
+        lines.append(rf"\textbf{{{document.lead(caption)}:}} {_prose(caption.text)}\par\smallskip")
     lines += [*map(_text, document.verdict), r"\par\smallskip", _text(document.about_coq), ""]
     if document.failures:
         lines.append(r"\subsection{Not ok}")

@@ -8,14 +8,12 @@ from collections.abc import Sequence
 from vassproof.language.source import printable
 from vassproof.reports.counterexample import counterexample_lines
 from vassproof.reports.document.content import Document, Item
-from vassproof.syntax.tree import CaptionKind
 
 
 def summary(document: Document) -> str:
     lines = [f"# Lemma report: {_text(document.title)}", ""]
     for caption in document.captions:
-        lead = document.finding_is if caption.kind is CaptionKind.FINDING else caption.kind.capitalize()
-        lines += [f"**{lead}:** {_text(caption.text)}", ""]
+        lines += [f"**{document.lead(caption)}:** {_text(caption.text)}", ""]
     lines += [" ".join(map(_text, document.verdict)), "", _text(document.about_coq), ""]
     if document.failures:
         lines += ["## Not ok", ""]
